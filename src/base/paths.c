@@ -1,0 +1,182 @@
+#include "base/paths.h"
+
+#include <dirent.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/text.h"
+
+static const struct {
+    const char *noun, *extension, *shipped, *user;
+    UserFolder user_folder;
+} kinds[] = {
+    [RESOURCE_MODEL] = {"model", "safetensors", "models", "models", USER_DATA},
+    [RESOURCE_PRESET] = {"preset", "ini", "config/presets", "presets", USER_CONFIG},
+    [RESOURCE_MAP] = {"controller map", "ini", "config/maps", "maps", USER_CONFIG},
+};
+
+bool paths_user(UserFolder folder, const char *file, char path[PATH_MAX], Error *error)
+{
+    static const char *const places[][2] = {
+        [USER_CONFIG] = {"XDG_CONFIG_HOME", ".config"},
+        [USER_DATA] = {"XDG_DATA_HOME", ".local/share"},
+        [USER_STATE] = {"XDG_STATE_HOME", ".local/state"},
+        [USER_CACHE] = {"XDG_CACHE_HOME", ".cache"},
+    };
+    const char *base = getenv(places[folder][0]), *home = getenv("HOME");
+    if (base && *base == '/')
+        snprintf(path, PATH_MAX, "%s/octone/%s", base, file);
+    else if (home && *home)
+        snprintf(path, PATH_MAX, "%s/%s/octone/%s", home, places[folder][1], file);
+    else
+        return fail(error, "%s: there is no home folder; set HOME or %s", file, places[folder][0]);
+    return true;
+}
+
+/* Looks for `file` under each prefix in the program's folder and the few above it. */
+static bool find_near_program(const char *const prefixes[2], const char *file, char path[PATH_MAX],
+                              Error *error)
+{
+    char folder[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", folder, sizeof folder - 1) > 0) {
+        char *slash;
+        for (int up = 0; up < 5 && (slash = strrchr(folder, '/')); up++) {
+            *slash = 0;
+            for (int i = 0; i < 2; i++) {
+                snprintf(path, PATH_MAX, "%s/%s%s", folder, prefixes[i], file);
+                if (access(path, F_OK) == 0)
+                    return true;
+            }
+        }
+    }
+    return fail(error, "%s: missing from this copy of Octone; run make, or install it again", file);
+}
+
+bool paths_shipped(const char *file, char path[PATH_MAX], Error *error)
+{
+    return find_near_program((const char *[]){"share/octone/", ""}, file, path, error);
+}
+
+bool paths_program(const char *name, char path[PATH_MAX], Error *error)
+{
+    return find_near_program((const char *[]){"", "lib/octone/"}, name, path, error);
+}
+
+static DIR *open_folder(Resource kind, bool user, char folder[PATH_MAX])
+{
+    Error ignored;
+    bool known = user ? paths_user(kinds[kind].user_folder, kinds[kind].user, folder, &ignored)
+                      : paths_shipped(kinds[kind].shipped, folder, &ignored);
+    return known ? opendir(folder) : NULL;
+}
+
+/* The folder's next file of this kind, and the name that it goes by. */
+static const char *next_file(DIR *folder, Resource kind, char name[NAME_SIZE])
+{
+    for (struct dirent *entry; (entry = readdir(folder));) {
+        if (entry->d_name[0] != '.' &&
+            strcasecmp(file_extension(entry->d_name), kinds[kind].extension) == 0) {
+            file_stem(entry->d_name, name, NAME_SIZE);
+            return entry->d_name;
+        }
+    }
+    return NULL;
+}
+
+static int compare_entries(const void *a, const void *b)
+{
+    return strcasecmp(((const ResourceEntry *)a)->name, ((const ResourceEntry *)b)->name);
+}
+
+ResourceEntry *paths_list(Resource kind, int *count)
+{
+    ResourceEntry *entries = NEW(ResourceEntry, 1);
+    int found = 0;
+    for (int user = 1; user >= 0; user--) {
+        char path[PATH_MAX];
+        DIR *folder = open_folder(kind, user, path);
+        if (!folder)
+            continue;
+        for (ResourceEntry entry = {.user = user}; next_file(folder, kind, entry.name);) {
+            bool hidden = false;
+            for (int i = 0; i < found; i++)
+                hidden |= text_same_name(entries[i].name, entry.name);
+            if (!hidden) {
+                entries = memory_resize(entries, (size_t)found + 1, sizeof entry);
+                entries[found++] = entry;
+            }
+        }
+        closedir(folder);
+    }
+    qsort(entries, (size_t)found, sizeof *entries, compare_entries);
+    *count = found;
+    return entries;
+}
+
+static bool find_in(Resource kind, bool user, const char *name, char path[PATH_MAX])
+{
+    char place[PATH_MAX], candidate[NAME_SIZE];
+    DIR *folder = open_folder(kind, user, place);
+    if (!folder)
+        return false;
+    const char *file;
+    while ((file = next_file(folder, kind, candidate)) && !text_same_name(candidate, name))
+        continue;
+    if (file)
+        snprintf(path, PATH_MAX, "%s/%s", place, file);
+    closedir(folder);
+    return file != NULL;
+}
+
+bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error *error)
+{
+    if (find_in(kind, true, name, path) || find_in(kind, false, name, path))
+        return true;
+    int count;
+    ResourceEntry *entries = paths_list(kind, &count);
+    Nearest nearest = {.typed = name};
+    for (int i = 0; i < count; i++)
+        text_offer(&nearest, entries[i].name);
+    if (nearest.best)
+        error_set(error, false, "%s: no %s has this name; did you mean '%s'?", name,
+                  kinds[kind].noun, nearest.best);
+    else
+        error_set(error, false, "%s: Octone's %s folder is missing or empty; install it again",
+                  name, kinds[kind].shipped);
+    free(entries);
+    return false;
+}
+
+bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Error *error)
+{
+    if (!strchr(name_or_file, '/') &&
+        strcasecmp(file_extension(name_or_file), kinds[kind].extension) != 0) {
+        struct stat status;
+        if (paths_find_name(kind, name_or_file, path, error))
+            return true;
+        if (stat(name_or_file, &status) != 0 || S_ISDIR(status.st_mode))
+            return false;
+    }
+    snprintf(path, PATH_MAX, "%s", name_or_file);
+    return true;
+}
+
+bool paths_for_saving(Resource kind, const char *name, char path[PATH_MAX], Error *error)
+{
+    char printable[NAME_SIZE], file[2 * NAME_SIZE];
+    text_copy_printable(printable, sizeof printable, name);
+    if (!*name || *name == '.' || strpbrk(name, "/\\") || strcmp(printable, name) != 0)
+        return fail(error,
+                    "'%s' cannot name a %s; use up to %d letters, with no slash and no "
+                    "leading dot",
+                    name, kinds[kind].noun, NAME_SIZE - 1);
+    if (find_in(kind, true, name, path))
+        return true;
+    snprintf(file, sizeof file, "%s/%s.%s", kinds[kind].user, name, kinds[kind].extension);
+    return paths_user(kinds[kind].user_folder, file, path, error) && file_make_parents(path, error);
+}

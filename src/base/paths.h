@@ -1,0 +1,38 @@
+/* Where models, presets and controller maps live: the user's XDG folders first, then the
+ * checkout or installation that the running program belongs to. */
+#pragma once
+
+#include <limits.h>
+
+#include "base/error.h"
+
+typedef enum { RESOURCE_MODEL, RESOURCE_PRESET, RESOURCE_MAP } Resource;
+typedef enum { USER_CONFIG, USER_DATA, USER_STATE, USER_CACHE } UserFolder;
+
+enum { NAME_SIZE = 96 };
+
+/* `file` in Octone's own part of an XDG folder, which may not exist yet. */
+bool paths_user(UserFolder folder, const char *file, char path[PATH_MAX], Error *error);
+
+/* A shipped file, by its path in the checkout, such as "config/demo.mid". */
+bool paths_shipped(const char *file, char path[PATH_MAX], Error *error);
+
+/* A companion program, such as "octone-train": beside this one, or in ../lib/octone. */
+bool paths_program(const char *name, char path[PATH_MAX], Error *error);
+
+/* Finds a resource by name alone, so it is safe for remote callers. */
+bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error *error);
+/* Takes a word with a slash or the kind's extension as a file, and any other as a name. */
+bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Error *error);
+
+/* Where the user's resource of this name is saved. Refuses names that could leave the folder,
+ * and makes the folder. */
+bool paths_for_saving(Resource kind, const char *name, char path[PATH_MAX], Error *error);
+
+typedef struct {
+    char name[NAME_SIZE];
+    bool user; /* in the user's folder, where it hides a shipped one of the same name */
+} ResourceEntry;
+
+/* Every resource of a kind, sorted by name. The caller frees the array. */
+ResourceEntry *paths_list(Resource kind, int *count);

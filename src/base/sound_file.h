@@ -1,0 +1,50 @@
+/* Sound files, through libsndfile. Samples are interleaved floats with full scale at 1. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+enum { SOUND_MIN_RATE = 1000, SOUND_MAX_RATE = 768000, SOUND_MAX_CHANNELS = 256 };
+
+typedef struct {
+    int rate, channels;
+    int64_t frames;
+} SoundInfo;
+
+/* Streaming input. NaN and infinity read as 0, and samples are held within +60 dB. */
+typedef struct SoundReader SoundReader;
+
+SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error);
+/* Returns the frames read: fewer than asked only at the end. */
+size_t sound_reader_read(SoundReader *reader, float *samples, size_t frames);
+void sound_reader_free(SoundReader *reader);
+
+/* A whole file in memory. */
+typedef struct {
+    int rate, channels;
+    size_t frames;
+    float *samples; /* the caller frees */
+} Sound;
+
+/* Refuses an empty file, and one longer than `max_seconds` before reading it. */
+bool sound_read(const char *path, double max_seconds, Sound *sound, Error *error);
+/* Averages the channels in place. If they cancel, it keeps the loudest instead. */
+void sound_mix_to_mono(Sound *sound);
+void sound_resample(Sound *sound, int rate);
+
+/* The libsndfile format that a path's extension names: 24-bit where the format has depths,
+ * and RF64 for .wav, which the writer turns into plain WAV under 4 GiB. */
+bool sound_format_of(const char *path, int *format, Error *error);
+
+/* Streaming output, which clips rather than wraps. The file appears only at _finish. */
+typedef struct SoundWriter SoundWriter;
+
+SoundWriter *sound_writer_new(const char *path, int rate, int channels, Error *error);
+bool sound_writer_write(SoundWriter *writer, const float *samples, size_t frames, Error *error);
+bool sound_writer_finish(SoundWriter *writer, Error *error);
+/* Discards the file unless it was finished. */
+void sound_writer_free(SoundWriter *writer);
+
+bool sound_write(const char *path, const Sound *sound, Error *error);

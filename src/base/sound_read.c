@@ -1,0 +1,133 @@
+#include "base/sound_file.h"
+
+#include <errno.h>
+#include <sndfile.h>
+#include <soxr.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/numbers.h"
+
+#define LOUDEST_SAMPLE 1000.0f
+#define MOST_SAMPLES 1e9 /* held in memory at once */
+
+struct SoundReader {
+    SNDFILE *file;
+    int channels;
+};
+
+SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error)
+{
+    struct stat status;
+    int number = access(path, R_OK) || stat(path, &status) ? errno
+                 : S_ISDIR(status.st_mode)                 ? EISDIR
+                                                           : 0;
+    if (number) {
+        error_set_system(error, path, "open", number);
+        return NULL;
+    }
+    SF_INFO found = {0};
+    SNDFILE *file = sf_open(path, SFM_READ, &found);
+    if (!file) {
+        error_set(error, false, "%s: not readable as sound (%s); use WAV, FLAC, AIFF, Ogg or MP3",
+                  path, sf_strerror(NULL));
+        return NULL;
+    }
+    if (found.samplerate < SOUND_MIN_RATE || found.samplerate > SOUND_MAX_RATE ||
+        found.channels > SOUND_MAX_CHANNELS) {
+        error_set(error, false,
+                  "%s: %d channels at %d Hz is beyond the limits; convert it to at "
+                  "most %d channels at %d to %d Hz",
+                  path, found.channels, found.samplerate, SOUND_MAX_CHANNELS, SOUND_MIN_RATE,
+                  SOUND_MAX_RATE);
+        sf_close(file);
+        return NULL;
+    }
+    *info = (SoundInfo){found.samplerate, found.channels, found.frames};
+    SoundReader *reader = NEW(SoundReader, 1);
+    *reader = (SoundReader){file, found.channels};
+    return reader;
+}
+
+size_t sound_reader_read(SoundReader *reader, float *samples, size_t frames)
+{
+    sf_count_t got = sf_readf_float(reader->file, samples, (sf_count_t)frames);
+    for (sf_count_t i = 0; i < got * reader->channels; i++)
+        samples[i] = isfinite(samples[i]) ? clamp(samples[i], -LOUDEST_SAMPLE, LOUDEST_SAMPLE) : 0;
+    return (size_t)MAX(got, 0);
+}
+
+void sound_reader_free(SoundReader *reader)
+{
+    if (reader)
+        sf_close(reader->file);
+    free(reader);
+}
+
+bool sound_read(const char *path, double max_seconds, Sound *sound, Error *error)
+{
+    *sound = (Sound){0};
+    SoundInfo info;
+    SoundReader *reader = sound_reader_new(path, &info, error);
+    if (!reader)
+        return false;
+    double seconds = (double)info.frames / info.rate;
+    max_seconds = fmin(max_seconds, MOST_SAMPLES / info.channels / info.rate);
+    if (seconds > max_seconds) {
+        sound_reader_free(reader);
+        return fail(error, "%s: %.0f s is longer than the limit of %.0f s; cut it shorter", path,
+                    seconds, max_seconds);
+    }
+    float *samples = NEW(float, (size_t)info.frames *(size_t)info.channels);
+    size_t frames = sound_reader_read(reader, samples, (size_t)info.frames);
+    sound_reader_free(reader);
+    if (!frames) {
+        free(samples);
+        return fail(error, "%s: holds no samples; record or export it again", path);
+    }
+    *sound = (Sound){info.rate, info.channels, frames, samples};
+    return true;
+}
+
+void sound_mix_to_mono(Sound *sound)
+{
+    int channels = sound->channels, loudest = 0;
+    if (channels == 1)
+        return;
+    double energy[SOUND_MAX_CHANNELS] = {0}, sum_energy = 0;
+    for (size_t i = 0; i < sound->frames; i++) {
+        double sum = 0;
+        for (int c = 0; c < channels; c++) {
+            double sample = sound->samples[i * channels + c];
+            energy[c] += sample * sample;
+            sum += sample;
+        }
+        sum_energy += sum * sum;
+    }
+    for (int c = 1; c < channels; c++)
+        loudest = energy[c] > energy[loudest] ? c : loudest;
+
+    bool cancels = sum_energy < 0.1 * energy[loudest];
+    for (size_t i = 0; i < sound->frames; i++) {
+        const float *frame = sound->samples + i * channels;
+        float sum = 0;
+        for (int c = 0; c < channels; c++)
+            sum += frame[c];
+        sound->samples[i] = cancels ? frame[loudest] : sum / (float)channels;
+    }
+    sound->channels = 1;
+}
+
+void sound_resample(Sound *sound, int rate)
+{
+    if (sound->rate == rate)
+        return;
+    size_t frames = (size_t)ceil((double)sound->frames * rate / sound->rate);
+    float *samples = NEW(float, frames *(size_t)sound->channels);
+    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
+    soxr_oneshot(sound->rate, rate, (unsigned)sound->channels, sound->samples, sound->frames, NULL,
+                 samples, frames, NULL, NULL, &quality, NULL);
+    free(sound->samples);
+    *sound = (Sound){rate, sound->channels, frames, samples};
+}

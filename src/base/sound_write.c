@@ -1,0 +1,113 @@
+#include "base/sound_file.h"
+
+#include <sndfile.h>
+#include <strings.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+
+struct SoundWriter {
+    SNDFILE *file;
+    Draft draft;
+    double frames_left; /* before the format's size fields overflow */
+};
+
+bool sound_format_of(const char *path, int *format, Error *error)
+{
+    static const struct {
+        const char *extension;
+        int format;
+    } formats[] = {
+        {"wav", SF_FORMAT_RF64 | SF_FORMAT_PCM_24},
+        {"rf64", SF_FORMAT_RF64 | SF_FORMAT_PCM_24},
+        {"flac", SF_FORMAT_FLAC | SF_FORMAT_PCM_24},
+        {"aiff", SF_FORMAT_AIFF | SF_FORMAT_PCM_24},
+        {"aif", SF_FORMAT_AIFF | SF_FORMAT_PCM_24},
+        {"caf", SF_FORMAT_CAF | SF_FORMAT_PCM_24},
+        {"w64", SF_FORMAT_W64 | SF_FORMAT_PCM_24},
+        {"ogg", SF_FORMAT_OGG | SF_FORMAT_VORBIS},
+        {"opus", SF_FORMAT_OGG | SF_FORMAT_OPUS},
+        {"mp3", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III},
+    };
+    for (int i = 0; i < COUNT(formats); i++) {
+        if (strcasecmp(file_extension(path), formats[i].extension) == 0) {
+            *format = formats[i].format;
+            return true;
+        }
+    }
+    return fail_usage(error,
+                      "%s: the extension names no sound format; end the name with .wav, "
+                      ".flac, .aiff, .caf, .w64, .ogg, .opus or .mp3",
+                      path);
+}
+
+SoundWriter *sound_writer_new(const char *path, int rate, int channels, Error *error)
+{
+    SF_INFO info = {.samplerate = rate, .channels = channels};
+    if (!sound_format_of(path, &info.format, error))
+        return NULL;
+    int container = info.format & SF_FORMAT_TYPEMASK;
+    SoundWriter *writer = NEW(SoundWriter, 1);
+    writer->frames_left = container == SF_FORMAT_AIFF ? 0x7fff0000 / (3.0 * channels) : INFINITY;
+    if (draft_open(&writer->draft, path, error)) {
+        writer->file = sf_open_fd(writer->draft.descriptor, SFM_WRITE, &info, SF_FALSE);
+        if (!writer->file)
+            error_set(error, false,
+                      "%s: cannot write %d channels at %d Hz (%s); check the disk, "
+                      "or write a .wav",
+                      path, channels, rate, sf_strerror(NULL));
+    }
+    if (!writer->file) {
+        sound_writer_free(writer);
+        return NULL;
+    }
+    sf_command(writer->file, SFC_SET_CLIPPING, NULL, SF_TRUE);
+    if (strcasecmp(file_extension(path), "wav") == 0)
+        sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+    return writer;
+}
+
+bool sound_writer_write(SoundWriter *writer, const float *samples, size_t frames, Error *error)
+{
+    writer->frames_left -= (double)frames;
+    if (writer->frames_left < 0)
+        return fail(error, "%s: AIFF ends at 2 GiB; write a .wav or .flac", writer->draft.path);
+    if (sf_writef_float(writer->file, samples, (sf_count_t)frames) != (sf_count_t)frames)
+        return fail(error, "%s: cannot write (%s); free some space or choose another disk",
+                    writer->draft.path, sf_strerror(writer->file));
+    return true;
+}
+
+bool sound_writer_finish(SoundWriter *writer, Error *error)
+{
+    int status = sf_close(writer->file);
+    writer->file = NULL;
+    if (status != 0)
+        return fail(error, "%s: cannot finish (%s); free some space or choose another disk",
+                    writer->draft.path, sf_error_number(status));
+    return draft_commit(&writer->draft, error);
+}
+
+void sound_writer_free(SoundWriter *writer)
+{
+    if (!writer)
+        return;
+    if (writer->file)
+        sf_close(writer->file);
+    draft_discard(&writer->draft);
+    free(writer);
+}
+
+bool sound_write(const char *path, const Sound *sound, Error *error)
+{
+    enum { CHUNK = 4096 }; /* the Vorbis encoder keeps a whole write on its stack */
+    SoundWriter *writer = sound_writer_new(path, sound->rate, sound->channels, error);
+    bool ok = writer != NULL;
+    for (size_t at = 0; ok && at < sound->frames; at += CHUNK)
+        ok = sound_writer_write(writer, sound->samples + at * (size_t)sound->channels,
+                                MIN(sound->frames - at, (size_t)CHUNK), error);
+    ok = ok && sound_writer_finish(writer, error);
+    sound_writer_free(writer);
+    return ok;
+}

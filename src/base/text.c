@@ -1,0 +1,186 @@
+#include "base/text.h"
+
+#include <ctype.h>
+#include <iconv.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+
+/* The length of the UTF-8 character that starts here, or 0 if none does. */
+static size_t character_length(const char *text, size_t left)
+{
+    const unsigned char *bytes = (const unsigned char *)text;
+    if (bytes[0] < 0x80)
+        return 1;
+    size_t length = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
+    if (bytes[0] < 0xc2 || bytes[0] > 0xf4 || length > left)
+        return 0;
+    unsigned code = bytes[0] & (0x7fu >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xc0) != 0x80)
+            return 0;
+        code = code << 6 | (bytes[i] & 0x3f);
+    }
+    bool overlong = code < (length == 4 ? 0x10000u : length == 3 ? 0x800u : 0x80u);
+    return overlong || code > 0x10ffff || (code >= 0xd800 && code < 0xe000) ? 0 : length;
+}
+
+static const char *guess_encoding(const char *bytes, size_t size)
+{
+    if (size >= 4 && memcmp(bytes, "\xff\xfe\0\0", 4) == 0)
+        return "UTF-32LE";
+    if (size >= 4 && memcmp(bytes, "\0\0\xfe\xff", 4) == 0)
+        return "UTF-32BE";
+    if (size >= 2 && (memcmp(bytes, "\xff\xfe", 2) == 0 || (bytes[0] && !bytes[1])))
+        return "UTF-16LE";
+    if (size >= 2 && (memcmp(bytes, "\xfe\xff", 2) == 0 || (!bytes[0] && bytes[1])))
+        return "UTF-16BE";
+    for (size_t at = 0, length; at < size; at += length) {
+        length = character_length(bytes + at, size - at);
+        if (!length)
+            return "WINDOWS-1252";
+    }
+    return "UTF-8";
+}
+
+static bool convert(const char *encoding, const char *bytes, size_t size, char *text, size_t room,
+                    size_t *length)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((ptrdiff_t)converter == -1)
+        return false;
+    char *in = (char *)bytes, *out = text;
+    bool whole = iconv(converter, &in, &size, &out, &room) != (size_t)-1;
+    iconv_close(converter);
+    *length = (size_t)(out - text);
+    return whole;
+}
+
+char *text_decode(const void *bytes, size_t size, const char *name, Error *error)
+{
+    char *text = NEW(char, 3 * size + 1);
+    size_t length = 0;
+    if (size && (!convert(guess_encoding(bytes, size), bytes, size, text, 3 * size, &length) ||
+                 memchr(text, 0, length))) {
+        free(text);
+        error_set(error, false, "%s: this is not a text file; save it as plain text in UTF-8",
+                  name);
+        return NULL;
+    }
+    char *to = text;
+    for (const char *from = text; *from; from++) {
+        if (strncmp(from, "\xef\xbb\xbf", 3) == 0) /* byte-order marks, also of joined files */
+            from += 2;
+        else if (*from == '\r')
+            *to++ = '\n', from += from[1] == '\n';
+        else if (*from != '\x1a' || from[1]) /* DOS ends a file with Ctrl-Z */
+            *to++ = *from;
+    }
+    *to = 0;
+    return text;
+}
+
+char *text_read(const char *path, size_t limit, Error *error)
+{
+    size_t size;
+    void *bytes = file_read(path, limit, &size, error);
+    char *text = bytes ? text_decode(bytes, size, path, error) : NULL;
+    free(bytes);
+    return text;
+}
+
+char *text_trim(char *text)
+{
+    static const char no_break[] = "\xc2\xa0";
+    while (isspace((unsigned char)*text) || strncmp(text, no_break, 2) == 0)
+        text += isspace((unsigned char)*text) ? 1 : 2;
+    size_t length = strlen(text);
+    for (;;) {
+        if (length >= 1 && isspace((unsigned char)text[length - 1]))
+            length -= 1;
+        else if (length >= 2 && memcmp(text + length - 2, no_break, 2) == 0)
+            length -= 2;
+        else
+            break;
+    }
+    text[length] = 0;
+    return text;
+}
+
+bool text_to_number(const char *text, double *number)
+{
+    char copy[96];
+    size_t length = strlen(text);
+    if (length >= sizeof copy)
+        return false;
+    char *digits = text_trim(memcpy(copy, text, length + 1));
+    if (strncmp(digits, "\xe2\x88\x92", 3) == 0) { /* a typeset minus */
+        digits += 2;
+        *digits = '-';
+    }
+    char *comma = strchr(digits, ','), *end;
+    if (comma)
+        *comma = '.';
+    double value = strtod(digits, &end);
+    if (end == digits || *end || !isfinite(value) || strpbrk(digits, "xX"))
+        return false;
+    *number = value;
+    return true;
+}
+
+void text_copy_printable(char *to, size_t size, const char *from)
+{
+    size_t used = 0;
+    for (size_t left = strlen(from); left;) {
+        size_t length = character_length(from, left), step = length ? length : 1;
+        if (used + step >= size)
+            break;
+        if (!length || iscntrl((unsigned char)*from))
+            to[used] = '?';
+        else
+            memmove(to + used, from, step);
+        used += step, from += step, left -= step;
+    }
+    to[used] = 0;
+}
+
+static int fold(char letter)
+{
+    return letter == '-' || letter == ' ' ? '_' : tolower((unsigned char)letter);
+}
+
+bool text_same_name(const char *a, const char *b)
+{
+    while (*a && fold(*a) == fold(*b))
+        a++, b++;
+    return !*a && !*b;
+}
+
+/* Levenshtein distance over the first 63 bytes. */
+static int edit_distance(const char *a, const char *b)
+{
+    int row[64] = {0}, width = (int)strnlen(b, 63);
+    for (int j = 0; j <= width; j++)
+        row[j] = j;
+    for (int i = 0; i < 63 && a[i]; i++) {
+        int diagonal = row[0]++;
+        for (int j = 1; j <= width; j++) {
+            int replace = diagonal + (fold(a[i]) != fold(b[j - 1]));
+            int skip = 1 + MIN(row[j], row[j - 1]);
+            diagonal = row[j];
+            row[j] = MIN(replace, skip);
+        }
+    }
+    return row[width];
+}
+
+void text_offer(Nearest *nearest, const char *candidate)
+{
+    int distance = edit_distance(nearest->typed, candidate);
+    if (!nearest->best || distance < nearest->distance) {
+        nearest->best = candidate;
+        nearest->distance = distance;
+    }
+}

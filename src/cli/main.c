@@ -1,0 +1,45 @@
+#include <stdio.h>
+#include <string.h>
+
+#include "base/log.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "cli/command.h"
+
+#define COMMAND(name) extern const Command command_##name;
+#include "commands.def"
+#undef COMMAND
+
+static const Command *const commands[] = {
+#define COMMAND(name) &command_##name,
+#include "commands.def"
+#undef COMMAND
+};
+
+static void print_help(void)
+{
+    puts("Usage: octone [COMMAND] [OPTIONS]\n\n"
+         "A real-time neural synthesizer. With no command, it plays.\n\nCommands:");
+    for (int i = 0; i < COUNT(commands); i++)
+        printf("  %-10s %s\n", commands[i]->name, commands[i]->summary);
+    puts("\n'octone COMMAND --help' lists a command's options; --version prints the version.");
+}
+
+int main(int argc, char **argv)
+{
+    const char *first = argc > 1 ? argv[1] : "-";
+    if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0 || strcmp(first, "help") == 0) {
+        print_help();
+        return 0;
+    }
+    int skipped = first[0] == '-' ? 1 : 2;
+    Nearest nearest = {.typed = first[0] == '-' ? "play" : first};
+    for (int i = 0; i < COUNT(commands); i++) {
+        if (strcmp(commands[i]->name, nearest.typed) == 0)
+            return command_run(commands[i], argc - skipped, argv + skipped);
+        text_offer(&nearest, commands[i]->name);
+    }
+    log_warning("%s: no such command; did you mean '%s'? See octone --help", nearest.typed,
+                nearest.best);
+    return 2;
+}

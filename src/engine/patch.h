@@ -1,0 +1,36 @@
+/* A sound as the engine takes it: plain data, copied by value. A preset file holds one. */
+#pragma once
+
+#include "engine/params.h"
+#include "model/model.h"
+
+enum { PATH_MAX_POINTS = 256 };
+
+typedef struct {
+    float time;         /* seconds since the key went down; rising, and 0 in the first point */
+    float level;        /* dB, 0 at the loudest */
+    float knobs[KNOBS]; /* 0 to 1 */
+} PathPoint;
+
+/* A way through the latent space that each note follows, in straight lines between the points.
+ * The latent knobs offset it by their distance from 0.5. */
+typedef struct {
+    int count; /* 0 for none */
+    /* Seconds. A note goes back and forth between them, so that the loop has no seam.
+     * If they are equal there is no loop, and a note stays on the last point. */
+    float loop_start, loop_end;
+    PathPoint points[PATH_MAX_POINTS];
+} LatentPath;
+
+typedef struct {
+    float values[PARAM_COUNT]; /* those marked `setup` are ignored */
+    LatentPath path;
+} Patch;
+
+/* Every parameter at its default: the preset `init`. */
+static inline void patch_reset(Patch *patch)
+{
+    *patch = (Patch){0};
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        patch->values[id] = params[id].initial;
+}

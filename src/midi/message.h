@@ -1,0 +1,64 @@
+/* A MIDI channel message, or a one-byte system message. */
+#pragma once
+
+#include <stdint.h>
+
+typedef struct {
+    uint8_t status, data1, data2;
+} MidiMessage;
+
+enum {
+    MIDI_CHANNELS = 16,
+    MIDI_KEYS = 128,
+
+    MIDI_NOTE_OFF = 0x80,
+    MIDI_NOTE_ON = 0x90,
+    MIDI_KEY_PRESSURE = 0xa0,
+    MIDI_CONTROL = 0xb0,
+    MIDI_PROGRAM = 0xc0,
+    MIDI_CHANNEL_PRESSURE = 0xd0,
+    MIDI_BEND = 0xe0,
+    MIDI_SYSTEM = 0xf0,
+    MIDI_RESET = 0xff,
+};
+
+enum {
+    CC_BANK = 0,
+    CC_WHEEL = 1,
+    CC_PORTAMENTO_TIME = 5,
+    CC_DATA = 6,
+    CC_VOLUME = 7,
+    CC_PAN = 10,
+    CC_EXPRESSION = 11,
+    CC_FINE = 32, /* added to a controller under 32, gives its low seven bits */
+    CC_SUSTAIN = 64,
+    CC_PORTAMENTO = 65,
+    CC_SOSTENUTO = 66,
+    CC_SOFT = 67,
+    CC_SLIDE = 74,
+    CC_PORTAMENTO_CONTROL = 84,
+    CC_DATA_UP = 96,
+    CC_DATA_DOWN = 97,
+    CC_NRPN_FINE = 98,
+    CC_NRPN = 99,
+    CC_RPN_FINE = 100,
+    CC_RPN = 101,
+    CC_SOUND_OFF = 120,
+    CC_RESET_CONTROLLERS = 121,
+    CC_NOTES_OFF = 123,
+    CC_OMNI_OFF = 124,
+    CC_OMNI_ON = 125,
+    CC_MONO = 126,
+    CC_POLY = 127,
+};
+
+static inline int midi_type(MidiMessage message)
+{
+    return message.status & 0xf0;
+}
+
+/* From 0. */
+static inline int midi_channel(MidiMessage message)
+{
+    return message.status & 0x0f;
+}

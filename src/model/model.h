@@ -1,0 +1,69 @@
+/* A trained autoencoder with its analysis settings and knob calibration. Read-only once made,
+ * so threads may share it. docs/model-format.md specifies its file. */
+#pragma once
+
+#include "base/error.h"
+#include "base/paths.h"
+#include "model/mlp.h"
+
+enum {
+    KNOBS = 8,
+    KNOB_CURVE_POINTS = 9,
+    MODEL_MAX_LATENTS = 256,
+    MODEL_HARMONICS = 128,
+    MODEL_NOISE_BANDS = 32,
+    MODEL_MAX_FRAME_SIZE = 8192,
+};
+
+typedef enum { MODEL_PITCHED, MODEL_SPECTRAL } ModelKind;
+
+/* What follows the latents in the decoder's input. */
+typedef enum {
+    SIDE_NONE,
+    SIDE_PITCH,  /* (note - 60) / 24, with the note held from lowest_note to highest_note */
+    SIDE_CHROMA, /* 12 inputs, one-hot from C */
+} SideInput;
+
+/* What follows a spectral frame in the encoder's input. */
+typedef enum { APPEND_NONE, APPEND_DIFF1, APPEND_DIFF2, APPEND_DIFF12, APPEND_MFCC } Append;
+
+/* A training sound's place on the panel's map. */
+typedef struct {
+    float x, y; /* 0 to 1 */
+    float knobs[KNOBS];
+} MapPoint;
+
+typedef struct {
+    char name[NAME_SIZE]; /* the file's stem */
+    char credit[1024];    /* of the corpus */
+    char recipe[1024];    /* how it was trained or converted */
+    ModelKind kind;
+    int rate, frame_size, hop; /* of the analysis, with a Hann window */
+    int latents;
+    SideInput side;
+    Append append;
+    float lowest_note, highest_note; /* of the corpus */
+    Mlp decoder;
+    Mlp encoder; /* may be empty */
+    /* Each latent's value at even steps of its knob's travel, rising or falling throughout.
+     * Latents past the eighth stay at their middle point. */
+    float curves[MODEL_MAX_LATENTS][KNOB_CURVE_POINTS];
+    int map_count;
+    MapPoint *map;
+} Model;
+
+/* Without the encoder a model loads faster and smaller, and can only play. */
+Model *model_load(const char *path, bool with_encoder, Error *error);
+bool model_save(const Model *model, const char *path, Error *error);
+void model_free(Model *model);
+
+/* Runs the decoder on knob positions from 0 to 1. Safe in the audio callback. The result lies in
+ * `scratch`, is finite and not negative, and has no set level:
+ * - spectral: frame_size / 2 + 1 magnitudes;
+ * - pitched: the amplitudes of MODEL_HARMONICS harmonics, then the noise between them at
+ *   MODEL_NOISE_BANDS frequencies, each as the amplitude of a sine that has the power of 1 Hz
+ *   of that noise. */
+float *model_decode(const Model *model, const float knobs[KNOBS], float note, MlpScratch *scratch);
+
+/* The centre of a noise band: even steps on the mel scale, from 50 Hz to 18 kHz. */
+float model_noise_hz(int band);

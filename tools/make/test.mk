@@ -1,0 +1,70 @@
+# Tests. Each tests/**/test_*.c is a cmocka program; tests/e2e drives the built programs.
+
+.PHONY: test test-unit test-e2e test-data test-asan test-tsan fuzz
+
+TEST_SOURCES := $(sort $(shell find tests -name 'test_*.c'))
+SUPPORT_LIB := $(BUILD)/libsupport.a
+# ONLY=word narrows the unit tests to the paths that hold it.
+UNIT_SOURCES = $(if $(ONLY),$(foreach s,$(TEST_SOURCES),$(if $(findstring $(ONLY),$s),$s)),$(TEST_SOURCES))
+UNIT_RUNS = $(UNIT_SOURCES:%.c=$(BUILD)/%.run)
+PYTEST = OCTONE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -c tests/pytest.ini \
+	-n $(JOBS) --dist loadfile tests/e2e
+
+$(BUILD)/obj/tests/%.o: FILE_FLAGS += -Itests
+$(BUILD)/obj/tests/train/%.o: FILE_FLAGS += $(TRAIN_CPPFLAGS)
+$(SUPPORT_LIB): $(call objects,$(call sources,tests/support))
+
+$(TEST_SOURCES:%.c=$(BUILD)/%): $(BUILD)/%: $(BUILD)/obj/%.o $(SUPPORT_LIB) $(TRAIN_LIB) $(LIB)
+	@mkdir -p $(@D)
+	@$(LINK) $^ $(TEST_LDFLAGS) -lcmocka $(TRAIN_LIBS) $(LIBS) -o $@
+
+$(BUILD)/%.run: $(BUILD)/% FORCE
+	@$< >$@.log 2>&1 || { cat $@.log; echo "FAILED: $<"; exit 1; }
+	@echo "$*: $$(grep -c '^\[       OK' $@.log) passed"
+
+test:
+	@$(call packages,build test)
+	@$(MAKE) -j$(JOBS) programs $(E2E_PROGRAMS) test-unit
+	@$(MAKE) test-e2e
+
+test-unit: $(UNIT_RUNS)
+
+test-e2e: programs $(E2E_PROGRAMS)
+	@$(PYTEST) -m '$(or $(MARK),not data)'
+
+# The checks on other people's files; docs/development.md says what DATA holds.
+test-data:
+	@test -d "$(DATA)" || { echo "Name the folder of test files: make test-data DATA=FOLDER"; exit 2; }
+	@$(call packages,build test)
+	@OCTONE_TEST_DATA=$(abspath $(DATA)) $(MAKE) -j$(JOBS) test-e2e MARK=data
+
+ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+test-asan:
+	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' programs test-unit
+	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' test-e2e MARK=asan
+
+# Threads meet in the unit tests named *_threads.c.
+test-tsan:
+	@$(MAKE) -j$(JOBS) BUILD=build/tsan CFLAGS='-O1 -g' SANITIZE=-fsanitize=thread \
+		test-unit ONLY=_threads
+
+# make fuzz [ONLY=name] [SECONDS=300] runs each tests/fuzz/fuzz_NAME.c under libFuzzer,
+# starting from the files in FUZZ_SEEDS_NAME.
+SECONDS ?= 300
+FUZZERS := $(or $(ONLY),$(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c)))
+
+fuzz:
+	@$(call packages,build fuzz)
+	@$(MAKE) -j$(JOBS) BUILD=build/fuzz CC=clang CFLAGS='-O1 -g' \
+		SANITIZE='$(ASAN) -fsanitize=fuzzer-no-link' $(FUZZERS:%=build/fuzz/fuzz_%.fuzz)
+
+$(BUILD)/fuzz_%.bin: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(SUPPORT_LIB) $(LIB)
+	@$(LINK) -fsanitize=fuzzer $^ -lcmocka $(LIBS) -o $@
+
+$(BUILD)/fuzz_%.fuzz: $(BUILD)/fuzz_%.bin FORCE
+	@mkdir -p $(BUILD)/corpus/$*
+	@$(if $(FUZZ_SEEDS_$*),cp $(FUZZ_SEEDS_$*) $(BUILD)/corpus/$*)
+	@$< -max_total_time=$(SECONDS) -timeout=20 -artifact_prefix=$(BUILD)/$*- $(BUILD)/corpus/$* \
+		>$@.log 2>&1 || { tail -n 60 $@.log; exit 1; }
+	@echo "$*: $$(tail -n 1 $@.log)"
