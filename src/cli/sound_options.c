@@ -1,0 +1,125 @@
+#include "cli/sound_options.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "midi/scala.h"
+#include "preset/map_file.h"
+
+/* The file is needed before the other options are parsed. */
+static const char *find_config(int argc, char **argv, const char *config)
+{
+    static const char joined[] = "--config=";
+    for (int i = 0; i < argc && strcmp(argv[i], "--") != 0; i++) {
+        if (strcmp(argv[i], "--help") == 0 || strcmp(argv[i], "-h") == 0)
+            return NULL;
+        if (strcmp(argv[i], "--config") == 0 && i + 1 < argc)
+            config = argv[++i];
+        else if (strncmp(argv[i], joined, strlen(joined)) == 0)
+            config = argv[i] + strlen(joined);
+    }
+    return config;
+}
+
+static bool read_config(const char *path, SoundOptions *options, const Command *command,
+                        const Option *const tables[], Error *error)
+{
+    char *text = text_read(path, INI_FILE_MAX_SIZE, error);
+    bool done = text && config_parse(text, path, options, command, tables, error);
+    free(text);
+    return done;
+}
+
+static bool mentions(int argc, char **argv, const char *option)
+{
+    for (int i = 0; i < argc; i++)
+        if (strcspn(argv[i], "=") == strlen(option) && !strncmp(argv[i], option, strlen(option)))
+            return true;
+    return false;
+}
+
+/* A list on the command line replaces the configuration's. */
+static void drop_replaced_lists(const Option *table, int argc, char **argv)
+{
+    for (const Option *option = table; option->name; option++)
+        if (option->repeated && mentions(argc, argv, option->name))
+            option->repeated->count = 0;
+}
+
+static bool read_setting(SoundSetup *setup, const char *setting, Error *error)
+{
+    char *name = memory_copy_text(setting), *equals = strchr(name, '=');
+    if (equals)
+        *equals = 0;
+    bool done = equals ? setup_set(setup, text_trim(name), equals + 1, error)
+                       : fail(error, "'%s' has no value; write it as in gain=-6", setting);
+    free(name);
+    return done || fail_usage(error, "--set: %s", error->text);
+}
+
+static bool read_preset(const char *name, Preset *preset, Error *error)
+{
+    char path[PATH_MAX];
+    return paths_find(RESOURCE_PRESET, name, path, error) && preset_load(path, preset, error);
+}
+
+static bool read_map(const char *name, ControlMap *map, Error *error)
+{
+    char path[PATH_MAX];
+    return paths_find(RESOURCE_MAP, name, path, error) && control_map_load(path, map, error);
+}
+
+static bool load(SoundOptions *options, Error *error)
+{
+    SoundSetup *setup = &options->setup;
+    for (int i = 0; i < options->sets.count; i++)
+        if (!read_setting(setup, options->sets.items[i], error))
+            return false;
+    setup->has_preset = options->preset, setup->has_model = options->model;
+    setup->has_morph = options->morph, setup->has_map = options->map;
+
+    Preset preset = setup->preset;
+    if (options->model)
+        snprintf(setup->preset.model, sizeof setup->preset.model, "%s", options->model);
+    return (!options->preset || read_preset(options->preset, &preset, error)) &&
+           (!options->morph || read_preset(options->morph, &setup->morph, error)) &&
+           (!options->map || read_map(options->map, &setup->map, error)) &&
+           scala_load(options->scl, options->kbm, &setup->tuning, error) &&
+           setup_choose_preset(setup, &preset, error);
+}
+
+bool sound_options_parse(SoundOptions *options, const Command *command, const Option *own, int argc,
+                         char **argv, Operands *operands, Error *error)
+{
+    const Option sound[] = {
+        {"--preset", "NAME_OR_FILE", "the sound; 'octone presets' lists them",
+         .text = &options->preset},
+        {"--model", "NAME_OR_FILE", "a model in place of the preset's", .text = &options->model},
+        {"--set", "PARAMETER=VALUE", "set one of 'octone params'; repeatable",
+         .repeated = &options->sets},
+        {"--morph", "NAME_OR_FILE", "the preset that the parameter morph leads to",
+         .text = &options->morph},
+        {"--map", "NAME_OR_FILE", "a controller map in place of CC 70 to 77",
+         .text = &options->map},
+        {"--scl", "FILE", "a Scala scale", .text = &options->scl},
+        {"--kbm", "FILE", "a Scala keyboard map", .text = &options->kbm},
+        OPTION_SEED(&options->setup.seed),
+        {"--config", "FILE", "read options from a file; the command line wins",
+         .text = &options->config},
+        {0},
+    };
+    const Option *const tables[] = {own, sound, NULL};
+    if (argc >= SOUND_MAX_ARGUMENTS)
+        return fail_usage(error, "there are over %d arguments; move some to a --config file",
+                          SOUND_MAX_ARGUMENTS - 1);
+    setup_reset(&options->setup);
+    const char *config = find_config(argc, argv, options->config);
+    if (config && !read_config(config, options, command, tables, error))
+        return false;
+    drop_replaced_lists(own, argc, argv);
+    memcpy(options->arguments, argv, (size_t)argc * sizeof *argv);
+    return command_parse(command, tables, argc, options->arguments, operands, error) &&
+           load(options, error);
+}

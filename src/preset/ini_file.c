@@ -1,0 +1,228 @@
+#include "preset/ini_file.h"
+
+#include <ini.h>
+#include <pthread.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "base/text.h"
+
+typedef struct {
+    const char *path, *rest;
+    const IniFormat *format;
+    void *context;
+    Error *error;
+    bool version_only; /* the first of two passes */
+    int line, failed_line;
+} Reading;
+
+/* Comments are cut here instead, where quotes can protect them. */
+static void configure_inih(void)
+{
+    ini_allow_inline_comments = false;
+    ini_max_line = INI_FILE_MAX_LINE + 1;
+}
+
+/* Lines arrive trimmed, so that inih never takes an indented one as a continuation. */
+static char *next_line(char *line, int size, void *stream)
+{
+    Reading *reading = stream;
+    if (!*reading->rest || reading->failed_line)
+        return NULL;
+    size_t length = strcspn(reading->rest, "\n");
+    reading->line++;
+    if (length >= (size_t)size) {
+        error_set(reading->error, false, "this line is longer than %d bytes; shorten it", size - 1);
+        reading->failed_line = reading->line;
+        return NULL;
+    }
+    memcpy(line, reading->rest, length);
+    line[length] = 0;
+    reading->rest += length + (reading->rest[length] == '\n');
+    const char *trimmed = text_trim(line);
+    return memmove(line, trimmed, strlen(trimmed) + 1);
+}
+
+static bool is_blank(char letter)
+{
+    return !letter || letter == ' ' || letter == '\t';
+}
+
+/* ';' after a space, or '#' between spaces, so that "C# #2" stays text. */
+static void cut_comment(char *text)
+{
+    for (char *at = text; *at; at++) {
+        if ((at == text || is_blank(at[-1])) && (*at == ';' || (*at == '#' && is_blank(at[1])))) {
+            *at = 0;
+            return;
+        }
+    }
+}
+
+/* Within double quotes, two of them stand for one. */
+static char *plain_value(char *text)
+{
+    text = text_trim(text);
+    char *end = text + 1;
+    while (*text == '"' && (end = strchr(end, '"')) && end[1] == '"')
+        end += 2;
+    if (*text == '"' && end) {
+        cut_comment(end + 1);
+        if (!end[1 + strspn(end + 1, " \t")]) {
+            char *to = text;
+            for (const char *from = text + 1; from < end; from += 1 + (*from == '"'))
+                *to++ = *from;
+            *to = 0;
+            return text;
+        }
+    }
+    cut_comment(text);
+    return text_trim(text);
+}
+
+static bool check_version(const IniFormat *format, const char *text, Error *error)
+{
+    int version;
+    if (!ini_integer("version", text, 1, INT_MAX, &version, error))
+        return fail(error, "version cannot be '%s'; use %d", text, format->version);
+    return version <= format->version ||
+           fail(error, "this %s is version %d, but this Octone reads up to %d; update Octone",
+                format->noun, version, format->version);
+}
+
+static bool take(Reading *reading, const IniEntry *entry)
+{
+    const IniFormat *format = reading->format;
+    int section;
+    if (text_same_name(entry->key, "version"))
+        return check_version(format, entry->value, reading->error);
+    if (reading->version_only)
+        return true;
+    if (*entry->section &&
+        !ini_choose(entry->section, format->sections, "section", &section, reading->error))
+        return false;
+    return format->take(reading->context, entry, reading->error);
+}
+
+static int on_entry(void *stream, const char *section, const char *key, const char *value)
+{
+    Reading *reading = stream;
+    char *copies[] = {memory_copy_text(section), memory_copy_text(key), memory_copy_text(value)};
+    IniEntry entry = {reading->path, text_trim(copies[0]), text_trim(copies[1]),
+                      plain_value(copies[2])};
+    if (!take(reading, &entry))
+        reading->failed_line = reading->line;
+    for (int i = 0; i < COUNT(copies); i++)
+        free(copies[i]);
+    return !reading->failed_line;
+}
+
+bool ini_file_parse(const char *text, const char *path, const IniFormat *format, void *context,
+                    Error *error)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, configure_inih);
+    for (int pass = 0; pass < 2; pass++) {
+        Reading reading = {path, text, format, context, error, .version_only = pass == 0};
+        int malformed = ini_parse_stream(next_line, &reading, on_entry, &reading);
+        if (reading.failed_line)
+            return fail(error, "%s:%d: %s", path, reading.failed_line, error->text);
+        if (malformed)
+            return fail(error,
+                        "%s:%d: this is not a line of a %s; write 'name = value' or "
+                        "'[section]', or start a comment with #",
+                        path, malformed, format->noun);
+    }
+    return true;
+}
+
+bool ini_file_read(const char *path, const IniFormat *format, void *context, Error *error)
+{
+    char *text = text_read(path, INI_FILE_MAX_SIZE, error);
+    bool done = text && ini_file_parse(text, path, format, context, error);
+    free(text);
+    return done;
+}
+
+bool ini_choose(const char *word, const char *const *words, const char *noun, int *index,
+                Error *error)
+{
+    Nearest nearest = {.typed = word};
+    for (int i = 0; words[i]; i++) {
+        if (text_same_name(words[i], word)) {
+            *index = i;
+            return true;
+        }
+        text_offer(&nearest, words[i]);
+    }
+    return fail(error, "no %s is named '%.80s'; did you mean '%s'?", noun, word, nearest.best);
+}
+
+bool ini_integer(const char *name, const char *text, int min, int max, int *number, Error *error)
+{
+    double value;
+    if (!text_to_number(text, &value) || value < min || value > max || value != floor(value))
+        return fail(error, "%s cannot be '%.80s'; use a whole number from %d to %d", name, text,
+                    min, max);
+    *number = (int)value;
+    return true;
+}
+
+bool ini_switch(const IniEntry *entry, bool *on, Error *error)
+{
+    static const char *const words[] = {"no", "yes", "off", "on", "false", "true", "0", "1", NULL};
+    int index;
+    if (!ini_choose(entry->value, words, "", &index, error))
+        return fail(error, "%s cannot be '%.80s'; use yes or no", entry->key, entry->value);
+    *on = index % 2;
+    return true;
+}
+
+bool ini_names_file(const char *value)
+{
+    const char *extension = file_extension(value);
+    return strchr(value, '/') || text_same_name(extension, "ini") ||
+           text_same_name(extension, "safetensors");
+}
+
+bool ini_path(const IniEntry *entry, char path[PATH_MAX], Error *error)
+{
+    const char *slash = strrchr(entry->file, '/'), *home = getenv("HOME"), *value = entry->value;
+    int folder = slash && *value != '/' ? (int)(slash + 1 - entry->file) : 0;
+    int length = home && strncmp(value, "~/", 2) == 0
+                     ? snprintf(path, PATH_MAX, "%s%s", home, value + 1)
+                     : snprintf(path, PATH_MAX, "%.*s%s", folder, entry->file, value);
+    return length < PATH_MAX ||
+           fail(error, "%s is longer than %d bytes; shorten it", entry->key, PATH_MAX - 1);
+}
+
+void ini_writer_open(IniWriter *writer, const char *section, int version)
+{
+    writer->stream = open_memstream(&writer->text, &writer->size);
+    if (!writer->stream)
+        abort(); /* out of memory */
+    fprintf(writer->stream, "[%s]\nversion = %d\n", section, version);
+}
+
+void ini_write_text(FILE *stream, const char *key, const char *value)
+{
+    char text[PATH_MAX];
+    text_copy_printable(text, sizeof text, value);
+    char *read_back = memory_copy_text(text);
+    bool bare = *text != '"' && strcmp(plain_value(read_back), text) == 0;
+    free(read_back);
+    fprintf(stream, "%s = %s", key, bare ? "" : "\"");
+    for (const char *at = text; *at; at++)
+        fprintf(stream, "%c%s", *at, !bare && *at == '"' ? "\"" : "");
+    fputs(bare ? "\n" : "\"\n", stream);
+}
+
+bool ini_writer_save(IniWriter *writer, const char *path, Error *error)
+{
+    fclose(writer->stream);
+    bool done = file_write(path, writer->text, writer->size, error);
+    free(writer->text);
+    return done;
+}

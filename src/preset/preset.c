@@ -1,0 +1,269 @@
+#include "preset/preset.h"
+
+#include <string.h>
+
+#include "base/file.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "base/text.h"
+
+enum { PRESET_VERSION = 1, LONGEST_PATH_SECONDS = 3600 };
+
+enum { KEY_DESCRIPTION, KEY_CATEGORY, KEY_MODEL, KEY_BANK, KEY_PROGRAM };
+static const char *const keys[] = {"description", "category", "model", "bank", "program", NULL};
+
+typedef struct {
+    Preset preset;
+    int bank, program;
+} Loading;
+
+void preset_reset(Preset *preset)
+{
+    *preset = (Preset){.name = "init", .model = "default", .program = PRESET_NO_PROGRAM};
+    patch_reset(&preset->patch);
+}
+
+/* Exactly `count` numbers, parted by spaces. */
+static bool read_numbers(const char *text, float *numbers, int count)
+{
+    char *copy = memory_copy_text(text), *rest = copy, *word;
+    int found = 0;
+    double number;
+    while ((word = strtok_r(rest, " \t", &rest)) && found < count &&
+           text_to_number(word, &number) && fabs(number) <= LONGEST_PATH_SECONDS)
+        numbers[found++] = (float)number;
+    bool exact = !word && found == count;
+    free(copy);
+    return exact;
+}
+
+static bool take_point(LatentPath *path, const char *text, Error *error)
+{
+    float numbers[2 + KNOBS];
+    if (path->count == PATH_MAX_POINTS)
+        return fail(error, "a path has at most %d points; remove some", PATH_MAX_POINTS);
+    bool valid = read_numbers(text, numbers, COUNT(numbers)) && numbers[1] <= 0;
+    for (int i = 0; valid && i < KNOBS; i++)
+        valid = numbers[2 + i] >= 0 && numbers[2 + i] <= 1;
+    if (!valid)
+        return fail(error,
+                    "this point is not valid; write a time up to %d s, a level up to 0 dB and "
+                    "%d latents from 0 to 1, with spaces between",
+                    LONGEST_PATH_SECONDS, KNOBS);
+    if (path->count ? numbers[0] <= path->points[path->count - 1].time : numbers[0] != 0)
+        return fail(error, "this point is out of order; start at time 0 and make each later");
+    PathPoint *point = &path->points[path->count++];
+    *point = (PathPoint){.time = numbers[0], .level = numbers[1]};
+    memcpy(point->knobs, numbers + 2, sizeof point->knobs);
+    return true;
+}
+
+static bool take_loop(LatentPath *path, const char *text, Error *error)
+{
+    float ends[2];
+    if (!path->count || !read_numbers(text, ends, 2) || ends[0] < 0 || ends[1] < ends[0] ||
+        ends[1] > path->points[path->count - 1].time)
+        return fail(error, "this loop is not within the points above it; after them, write its "
+                           "start and end in seconds");
+    path->loop_start = ends[0];
+    path->loop_end = ends[1];
+    return true;
+}
+
+bool patch_take(Patch *patch, const IniEntry *entry, Error *error)
+{
+    if (text_same_name(entry->section, "path")) {
+        int key;
+        return ini_choose(entry->key, (const char *[]){"point", "loop", NULL}, "key of a path",
+                          &key, error) &&
+               (key == 0 ? take_point : take_loop)(&patch->path, entry->value, error);
+    }
+    ParamId id;
+    return param_find(entry->key, &id, error) &&
+           param_parse(id, entry->value, &patch->values[id], error);
+}
+
+static bool take_model(Preset *preset, const IniEntry *entry, Error *error)
+{
+    if (ini_names_file(entry->value))
+        return ini_path(entry, preset->model, error);
+    text_copy_printable(preset->model, NAME_SIZE, *entry->value ? entry->value : "default");
+    return true;
+}
+
+static bool take_key(Loading *loading, int key, const IniEntry *entry, Error *error)
+{
+    Preset *preset = &loading->preset;
+    switch (key) {
+    case KEY_DESCRIPTION:
+        text_copy_printable(preset->description, sizeof preset->description, entry->value);
+        return true;
+    case KEY_CATEGORY:
+        text_copy_printable(preset->category, sizeof preset->category, entry->value);
+        return true;
+    case KEY_MODEL:
+        return take_model(preset, entry, error);
+    case KEY_BANK:
+        return ini_integer("bank", entry->value, 0, PRESET_MAX_BANK, &loading->bank, error);
+    default:
+        return ini_integer("program", entry->value, 0, PRESET_BANK_SIZE - 1, &loading->program,
+                           error);
+    }
+}
+
+static bool fail_unknown(const char *key, Error *error)
+{
+    Nearest nearest = {.typed = key};
+    text_offer(&nearest, "version");
+    for (int i = 0; keys[i]; i++)
+        text_offer(&nearest, keys[i]);
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        text_offer(&nearest, params[id].name);
+    return fail(error, "a preset has no setting named '%.80s'; did you mean '%s'?", key,
+                nearest.best);
+}
+
+/* No key is also a parameter, so either may stand in any section but [path]. */
+static bool take(void *context, const IniEntry *entry, Error *error)
+{
+    Loading *loading = context;
+    int key;
+    ParamId id;
+    if (!text_same_name(entry->section, "path")) {
+        if (ini_choose(entry->key, keys, "key", &key, error))
+            return take_key(loading, key, entry, error);
+        if (!param_find(entry->key, &id, error))
+            return fail_unknown(entry->key, error);
+        if (params[id].setup)
+            return fail(error,
+                        "%s is not part of a sound, so presets leave it alone; use --set or "
+                        "the configuration file",
+                        params[id].name);
+    }
+    return patch_take(&loading->preset.patch, entry, error);
+}
+
+bool preset_parse(const char *text, const char *path, Preset *preset, Error *error)
+{
+    static const char *const sections[] = {"preset", "parameters", "path", NULL};
+    static const IniFormat format = {"preset", PRESET_VERSION, sections, take};
+    Loading loading = {.program = PRESET_NO_PROGRAM};
+    preset_reset(&loading.preset);
+    if (!text[strspn(text, " \t\n")])
+        return fail(error, "%s: the file is empty; choose another preset or save it again", path);
+    if (!ini_file_parse(text, path, &format, &loading, error))
+        return false;
+    *preset = loading.preset;
+    file_stem(path, preset->name, sizeof preset->name);
+    if (loading.program != PRESET_NO_PROGRAM)
+        preset->program = loading.bank * PRESET_BANK_SIZE + loading.program;
+    return true;
+}
+
+bool preset_load(const char *path, Preset *preset, Error *error)
+{
+    char *text = text_read(path, INI_FILE_MAX_SIZE, error);
+    bool done = text && preset_parse(text, path, preset, error);
+    free(text);
+    return done;
+}
+
+/* The shortest text that reads back exactly. */
+static void write_number(FILE *stream, float number)
+{
+    char text[32];
+    for (int digits = 6; digits <= 9; digits++) {
+        snprintf(text, sizeof text, "%.*g", digits, number);
+        if ((float)strtod(text, NULL) == number)
+            break;
+    }
+    fprintf(stream, " %s", text);
+}
+
+static void write_path(FILE *stream, const LatentPath *path)
+{
+    fputs("\n[path]\n# seconds, level in dB, and the eight latents\n", stream);
+    for (const PathPoint *point = path->points; point < path->points + path->count; point++) {
+        fputs("point =", stream);
+        write_number(stream, point->time);
+        write_number(stream, point->level);
+        for (int i = 0; i < KNOBS; i++)
+            write_number(stream, point->knobs[i]);
+        fputc('\n', stream);
+    }
+    if (path->loop_end > 0) {
+        fputs("loop =", stream);
+        write_number(stream, path->loop_start);
+        write_number(stream, path->loop_end);
+        fputc('\n', stream);
+    }
+}
+
+void patch_write(FILE *stream, const Patch *patch, bool with_setup)
+{
+    fputs("\n[parameters]\n", stream);
+    for (ParamId id = 0; id < PARAM_COUNT; id++) {
+        const Param *param = &params[id];
+        if (patch->values[id] == param->initial || param->fleeting || (param->setup && !with_setup))
+            continue;
+        char value[32];
+        param_format(id, patch->values[id], value, sizeof value);
+        ini_write_text(stream, param->name, value);
+    }
+    if (patch->path.count)
+        write_path(stream, &patch->path);
+}
+
+/* A model file is named so that the preset finds it from any working folder. */
+static void write_model(FILE *stream, const char *model)
+{
+    char absolute[PATH_MAX];
+    bool file = ini_names_file(model) && realpath(model, absolute);
+    ini_write_text(stream, keys[KEY_MODEL], file ? absolute : model);
+}
+
+bool preset_save(const Preset *preset, const char *path, Error *error)
+{
+    IniWriter writer;
+    ini_writer_open(&writer, "preset", PRESET_VERSION);
+    if (*preset->description)
+        ini_write_text(writer.stream, keys[KEY_DESCRIPTION], preset->description);
+    if (*preset->category)
+        ini_write_text(writer.stream, keys[KEY_CATEGORY], preset->category);
+    write_model(writer.stream, preset->model);
+    if (preset->program >= PRESET_BANK_SIZE)
+        fprintf(writer.stream, "bank = %d\n", preset->program / PRESET_BANK_SIZE);
+    if (preset->program != PRESET_NO_PROGRAM)
+        fprintf(writer.stream, "program = %d\n", preset->program % PRESET_BANK_SIZE);
+    patch_write(writer.stream, &preset->patch, false);
+    return ini_writer_save(&writer, path, error);
+}
+
+Preset *preset_list(int *count)
+{
+    int listed;
+    ResourceEntry *entries = paths_list(RESOURCE_PRESET, &listed);
+    Preset *presets = NEW(Preset, (size_t)listed + 1);
+    *count = 0;
+    for (int i = 0; i < listed; i++) {
+        char path[PATH_MAX];
+        Error error;
+        if (paths_find_name(RESOURCE_PRESET, entries[i].name, path, &error) &&
+            preset_load(path, &presets[*count], &error))
+            presets[(*count)++].user = entries[i].user;
+        else
+            log_warning("%s", error.text);
+    }
+    free(entries);
+    return presets;
+}
+
+const Preset *preset_for_program(const Preset *presets, int count, int program)
+{
+    const Preset *found = NULL;
+    for (int i = 0; i < count; i++)
+        if (presets[i].program == program && (!found || presets[i].user > found->user))
+            found = &presets[i];
+    return found;
+}

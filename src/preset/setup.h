@@ -1,0 +1,34 @@
+/* Everything that a command's options and configuration file say about the sound. */
+#pragma once
+
+#include "engine/engine.h"
+#include "preset/preset.h"
+
+/* Plain data, copied by value. cli/sound_options.h fills it. */
+typedef struct {
+    Preset preset;             /* with `values` and a forced model already in it */
+    char model_path[PATH_MAX]; /* of the preset's model, for model_load */
+    Preset morph;              /* if has_morph */
+    ControlMap map;
+    Tuning tuning;
+    int seed;
+
+    /* From --set and the configuration: these outlast a change of preset. */
+    bool is_set[PARAM_COUNT];
+    float values[PARAM_COUNT];
+    /* Which were asked for, rather than left to their defaults. */
+    bool has_preset, has_model, has_morph, has_map;
+} SoundSetup;
+
+/* The preset `init`, equal temperament and the default map; no model is found yet. */
+void setup_reset(SoundSetup *setup);
+
+/* Reads a value for a parameter, which takes effect at the next setup_choose_preset. */
+bool setup_set(SoundSetup *setup, const char *name, const char *value, Error *error);
+
+/* Makes this the preset, keeping what was set and a model that was asked for, and finds its
+ * model's file. A failure changes nothing. */
+bool setup_choose_preset(SoundSetup *setup, const Preset *preset, Error *error);
+
+/* Gives an engine everything but the model and the seed. Safe in the audio callback. */
+void setup_apply(const SoundSetup *setup, Engine *engine);
