@@ -5,11 +5,12 @@
 #include "base/half.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "kernel/kernels.h"
 
 Layer *mlp_add_layer(Mlp *mlp, int inputs, int outputs, Activation activation, bool half)
 {
     Layer *layer = &mlp->layers[mlp->count++];
-    int stride = round_up(outputs, 16);
+    int stride = round_up(outputs, KERNEL_STEP);
     *layer = (Layer){inputs, outputs, activation, .half = half, .stride = stride};
     layer->weights = memory_new((size_t)inputs * (size_t)stride, half ? 2 : 4);
     layer->bias = NEW(float, stride);
@@ -41,40 +42,70 @@ void layer_set_weight(Layer *layer, int input, int output, float weight)
         ((float *)layer->weights)[at] = weight;
 }
 
-static float activate(const Layer *layer, float x)
+static void activate(const Kernels *loops, const Layer *layer, float *x)
 {
     switch (layer->activation) {
     case ACTIVATION_RELU:
-        return MAX(x, 0);
-    case ACTIVATION_LEAKY_RELU:
-        return x > 0 ? x : layer->slope * x;
-    case ACTIVATION_SIGMOID:
-        return 1 / (1 + expf(-x));
-    case ACTIVATION_TANH:
-        return tanhf(x);
+        loops->rectify(x, layer->stride);
+        break;
     case ACTIVATION_EXP:
-        return expf(MIN(x, 80));
+        loops->exponential(x, layer->stride);
+        break;
+    case ACTIVATION_LEAKY_RELU:
+        for (int i = 0; i < layer->outputs; i++)
+            x[i] *= x[i] > 0 ? 1 : layer->slope;
+        break;
+    case ACTIVATION_SIGMOID:
+        for (int i = 0; i < layer->outputs; i++)
+            x[i] = 1 / (1 + expf(-x[i]));
+        break;
+    case ACTIVATION_TANH:
+        for (int i = 0; i < layer->outputs; i++)
+            x[i] = tanhf(x[i]);
+        break;
     case ACTIVATION_ELU:
-        return x > 0 ? x : expm1f(x);
+        for (int i = 0; i < layer->outputs; i++)
+            x[i] = x[i] > 0 ? x[i] : expm1f(x[i]);
+        break;
     case ACTIVATION_SOFTPLUS:
-        return x > 20 ? x : log1pf(expf(x));
+        for (int i = 0; i < layer->outputs; i++)
+            x[i] = x[i] > 20 ? x[i] : log1pf(expf(x[i]));
+        break;
     default:
-        return x;
+        break;
     }
+}
+
+/* Lists the inputs that are not zero, without a branch to mispredict, and fills up the last
+ * group with zeros. Returns the list's length. */
+static int list_active(const float *input, int inputs, MlpScratch *scratch)
+{
+    int count = 0;
+    for (int i = 0; i < inputs; i++) {
+        uint32_t bits;
+        memcpy(&bits, input + i, sizeof bits);
+        scratch->rows[count] = i;
+        memcpy(scratch->active + count, &bits, sizeof bits);
+        count += bits << 1 != 0;
+    }
+    for (; count % KERNEL_ROW_GROUP; count++) {
+        scratch->rows[count] = scratch->rows[count - 1];
+        scratch->active[count] = 0;
+    }
+    return count;
 }
 
 float *mlp_run(const Mlp *mlp, const float *input, MlpScratch *scratch)
 {
-    float *output = scratch->values[0];
+    const Kernels *loops = kernels();
+    float *output = scratch->values;
     for (int n = 0; n < mlp->count; n++, input = output) {
         const Layer *layer = &mlp->layers[n];
-        output = scratch->values[n % 2];
-        memcpy(output, layer->bias, (size_t)layer->outputs * sizeof *output);
-        for (int i = 0; i < layer->inputs; i++)
-            for (int j = 0; input[i] != 0 && j < layer->outputs; j++)
-                output[j] += input[i] * layer_weight(layer, i, j);
-        for (int j = 0; j < layer->outputs; j++)
-            output[j] = activate(layer, output[j]);
+        int count = list_active(input, layer->inputs, scratch);
+        memcpy(output, layer->bias, (size_t)layer->stride * sizeof *output);
+        loops->add_rows(output, layer->stride, layer->weights, layer->half, scratch->rows,
+                        scratch->active, count);
+        activate(loops, layer, output);
     }
     return output;
 }

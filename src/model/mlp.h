@@ -45,7 +45,7 @@ void layer_set_weight(Layer *layer, int input, int output, float weight);
 
 /* Working memory for one thread's mlp_run, of any network. Allocate it with NEW. */
 typedef struct {
-    _Alignas(64) float values[2][MLP_MAX_WIDTH];
+    _Alignas(64) float values[MLP_MAX_WIDTH];
     float active[MLP_MAX_WIDTH + 16];
     int32_t rows[MLP_MAX_WIDTH + 16];
 } MlpScratch;

@@ -1,0 +1,142 @@
+/* The kernels on vectors, compiled once for each instruction set; vector_math.h says what the
+ * including file supplies. */
+#pragma once
+
+#include <stddef.h>
+
+#include "kernel/kernels.h"
+#include "kernel/vector_math.h"
+#include "kernel/vector_phase.h"
+
+/* Whole rows are read from end to end, a group at a time, which is what prefetchers do best. */
+__attribute__((always_inline)) static inline void add_row_group(float *output, int stride,
+                                                                const void *weights, bool half,
+                                                                const int32_t *rows,
+                                                                const float *values)
+{
+    const char *row[KERNEL_ROW_GROUP];
+    Vector value[KERNEL_ROW_GROUP];
+    size_t size = half ? 2 : 4;
+#pragma GCC unroll 8
+    for (int i = 0; i < KERNEL_ROW_GROUP; i++) {
+        row[i] = (const char *)weights + (size_t)rows[i] * (size_t)stride * size;
+        value[i] = v_set(values[i]);
+    }
+    for (size_t j = 0; j < (size_t)stride; j += LANES) {
+        Vector sums[2] = {v_load(output + j), v_set(0)};
+#pragma GCC unroll 8
+        for (int i = 0; i < KERNEL_ROW_GROUP; i++) {
+            const void *at = row[i] + j * size;
+            sums[i % 2] = v_fma(half ? v_load_half(at) : v_load(at), value[i], sums[i % 2]);
+        }
+        v_store(output + j, v_add(sums[0], sums[1]));
+    }
+}
+
+static void add_rows(float *output, int stride, const void *weights, bool half, const int32_t *rows,
+                     const float *values, int count)
+{
+    for (int i = 0; i < count; i += KERNEL_ROW_GROUP) {
+        if (half)
+            add_row_group(output, stride, weights, true, rows + i, values + i);
+        else
+            add_row_group(output, stride, weights, false, rows + i, values + i);
+    }
+}
+
+static void rectify(float *values, int count)
+{
+    for (int i = 0; i < count; i += LANES) {
+        Vector x = v_load(values + i);
+        v_store(values + i, v_max(x, v_set(0)));
+    }
+}
+
+static void exponential(float *values, int count)
+{
+    for (int i = 0; i < count; i += LANES)
+        v_store(values + i, v_exp2(v_mul(v_clamp(v_load(values + i), 80), v_set(1.44269504f))));
+}
+
+static inline Vector gaussian(Vector x, float scale, float curve)
+{
+    return v_mul(v_set(scale), v_exp2(v_mul(v_mul(x, x), v_set(curve))));
+}
+
+#if LANES > 8
+/* A lobe is narrower than this vector. */
+static void draw_lobes(float *magnitudes, const float *positions, const float *amplitudes,
+                       int count, float curve)
+{
+    kernels_avx2.draw_lobes(magnitudes, positions, amplitudes, count, curve);
+}
+#else
+static void draw_lobes(float *magnitudes, const float *positions, const float *amplitudes,
+                       int count, float curve)
+{
+    for (int i = 0; i < count; i++) {
+        int first = (int)positions[i] - (LOBE_BINS / 2 - 1);
+        for (int m = first; m < first + LOBE_BINS; m += LANES) {
+            Vector distance = v_add(v_count(), v_set((float)m - positions[i]));
+            Vector lobe = gaussian(distance, amplitudes[i], -curve);
+            v_store(magnitudes + m, v_max(v_load(magnitudes + m), lobe));
+        }
+    }
+}
+#endif
+
+static inline Vector unwindow(const Overlap *step, int t)
+{
+    Vector window = gaussian(v_add(v_count(), v_set((float)t)), step->scale, step->curve);
+    return v_mul(v_load(step->time + (t < 0 ? t + step->size : t)), window);
+}
+
+static void overlap(const Overlap *shared)
+{
+    const Overlap step = *shared;
+    const Vector per_sample = v_set(1 / (float)step.rise);
+    for (int i = 0; i < step.rise; i += LANES) {
+        Vector sample = unwindow(&step, i - step.rise);
+        if (step.old) {
+            Vector x = v_mul(v_add(v_count(), v_set((float)i)), per_sample),
+                   old = v_load(step.old + i);
+            Vector weight = v_mul(v_mul(x, x), v_fma(x, v_set(-2), v_set(3)));
+            sample = v_fma(v_sub(sample, old), weight, old);
+        }
+        v_store(step.output + i, sample);
+    }
+    for (int i = 0; i < step.fall; i += LANES)
+        v_store(step.output + step.rise + i, unwindow(&step, i));
+}
+
+static inline void add_under_ramp(float *output, Vector input, Ramp ramp, int i)
+{
+    Vector gain =
+        v_fma(v_add(v_count(), v_set((float)(i + 1))), v_set(ramp.step), v_set(ramp.from));
+    v_store(output + i, v_fma(input, gain, v_load(output + i)));
+}
+
+static void add_ramped(float *output, const float *input, int count, Ramp ramp)
+{
+    int i = 0;
+    for (; i + LANES <= count; i += LANES)
+        add_under_ramp(output, v_load(input + i), ramp, i);
+    for (; i < count; i++)
+        output[i] += input[i] * (ramp.from + ramp.step * (float)(i + 1));
+}
+
+static void mix(float *left, float *right, const float *input, const float *envelope, int count,
+                const Ramp ramps[2])
+{
+    for (int i = 0; i < count; i += LANES) {
+        Vector sample = v_mul(v_load(input + i), v_load(envelope + i));
+        add_under_ramp(left, sample, ramps[0], i);
+        add_under_ramp(right, sample, ramps[1], i);
+    }
+}
+
+#define VECTOR_KERNELS(name)                                                                      \
+    {                                                                                             \
+        name, add_rows, rectify, exponential, draw_lobes, logarithm, combine, integrate, overlap, \
+            add_ramped, mix                                                                       \
+    }

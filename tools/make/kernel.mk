@@ -1,0 +1,12 @@
+# Each instruction set's kernels get their own flags; nothing else may use those instructions.
+
+MACHINE := $(shell $(CC) -dumpmachine)
+kernel = $(BUILD)/obj/src/kernel/$(1).o $(BUILD)/tidy/src/kernel/$(1).c.ok
+
+$(call kernel,scalar): FILE_FLAGS += -fno-tree-vectorize -fno-tree-slp-vectorize
+ifneq ($(filter x86_64-%,$(MACHINE)),)
+$(call kernel,avx2): FILE_FLAGS += -mavx2 -mfma -mf16c
+$(call kernel,avx512): FILE_FLAGS += -mavx512f -mavx2 -mfma -mf16c
+else ifneq ($(filter arm-%eabihf,$(MACHINE)),)
+$(call kernel,neon): FILE_FLAGS += -march=armv7-a -mfpu=neon-vfpv4 -mfp16-format=ieee
+endif
