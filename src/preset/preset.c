@@ -240,6 +240,16 @@ bool preset_save(const Preset *preset, const char *path, Error *error)
     return ini_writer_save(&writer, path, error);
 }
 
+bool preset_save_as(const Preset *preset, const char *name_or_file, char path[PATH_MAX],
+                    Error *error)
+{
+    if (ini_names_file(name_or_file))
+        snprintf(path, PATH_MAX, "%s", name_or_file);
+    else if (!paths_for_saving(RESOURCE_PRESET, name_or_file, path, error))
+        return false;
+    return preset_save(preset, path, error);
+}
+
 Preset *preset_list(int *count)
 {
     int listed;
