@@ -79,7 +79,7 @@ typedef struct {
     float limiting;   /* the deepest gain reduction since the last call, in dB; 0 for none */
     MidiMessage last_control; /* status 0 before the first */
     int last_param;           /* the ParamId that it moved, or -1 */
-    Gesture gesture;          /* zero without a follower */
+    Gesture gesture;          /* silent without a follower */
 } EngineStatus;
 
 void engine_status(Engine *engine, EngineStatus *status);

@@ -1,0 +1,226 @@
+#include "engine/channel.h"
+
+#include "base/numbers.h"
+
+enum {
+    RPN_BEND_RANGE = 0,
+    RPN_FINE_TUNING = 1,
+    RPN_COARSE_TUNING = 2,
+    RPN_WHEEL_DEPTH = 5,
+    RPN_MPE = 6,
+    RPN_NONE = 0x3fff,
+    CENTRE = 0x2000,
+    LAST_CHANNEL = MIDI_CHANNELS - 1,
+};
+
+#define MOST_PORTAMENTO 4.0f /* seconds */
+
+static void rest_hands(Channel *channel)
+{
+    channel->bend = channel->pressure = channel->wheel = channel->slide = 0;
+}
+
+static void lift_pedals(Channel *channel)
+{
+    channel->sustain = channel->sostenuto = channel->soft = channel->portamento = false;
+}
+
+void channel_reset_controllers(Channel *channel)
+{
+    rest_hands(channel);
+    lift_pedals(channel);
+    channel->expression = 1;
+    channel->portamento_from = -1;
+    channel->rpn = RPN_NONE;
+}
+
+void channels_reset(Channel channels[MIDI_CHANNELS])
+{
+    for (int i = 0; i < MIDI_CHANNELS; i++) {
+        channels[i] = (Channel){.volume = 1,
+                                .bend_range = -1,
+                                .wheel_vibrato = -1,
+                                .portamento_time = 0.15f,
+                                .pedal_source = NO_SOURCE,
+                                .hand_source = NO_SOURCE,
+                                .level_source = NO_SOURCE,
+                                .manager = i};
+        channel_reset_controllers(&channels[i]);
+    }
+}
+
+void channel_release_source(Channel *channel, int source)
+{
+    if (channel->pedal_source == source)
+        lift_pedals(channel);
+    if (channel->hand_source == source)
+        rest_hands(channel);
+    if (channel->level_source == source)
+        channel->volume = channel->expression = 1;
+}
+
+void channels_set_zones(Channel channels[MIDI_CHANNELS], int lower, int upper)
+{
+    upper = lower ? MIN(upper, LAST_CHANNEL - 1 - lower) : upper;
+    for (int i = 0; i < MIDI_CHANNELS; i++) {
+        int manager = i <= lower && lower ? 0 : i >= LAST_CHANNEL - upper ? LAST_CHANNEL : i;
+        if (manager != channels[i].manager) {
+            channel_reset_controllers(&channels[i]);
+            channels[i].bend_range = -1;
+            channels[i].manager = manager;
+        }
+    }
+}
+
+/* From -1 at 0, through 0 at `centre`, to 1 at the top. */
+static float bipolar(int value, int centre)
+{
+    return (float)(value - centre) / (float)(value < centre ? centre : centre - 1);
+}
+
+static void set_bend_range(Channel channels[MIDI_CHANNELS], int number, float range)
+{
+    /* The members of a zone share one range. */
+    for (int i = 0; i < MIDI_CHANNELS; i++)
+        if (i == number || (channel_is_member(channels, number) && channel_is_member(channels, i) &&
+                            channels[i].manager == channels[number].manager))
+            channels[i].bend_range = range;
+}
+
+static int enter_data(Channel channels[MIDI_CHANNELS], int number, int data)
+{
+    Channel *channel = &channels[number];
+    channel->data = data = MIN(MAX(data, 0), 0x3fff);
+    float coarse = (float)(data >> 7), fine = (float)(data & 127);
+    switch (channel->rpn) {
+    case RPN_BEND_RANGE:
+        set_bend_range(channels, number, coarse + fine / 100);
+        break;
+    case RPN_FINE_TUNING:
+        channel->fine_tuning = (float)(data - CENTRE) / CENTRE;
+        break;
+    case RPN_COARSE_TUNING:
+        channel->coarse_tuning = coarse - 64;
+        break;
+    case RPN_WHEEL_DEPTH:
+        channel->wheel_vibrato = 100 * (coarse + fine / 128);
+        break;
+    case RPN_MPE:
+        return number == 0 || number == LAST_CHANNEL ? MIN(data >> 7, LAST_CHANNEL) : -1;
+    default:
+        break;
+    }
+    return -1;
+}
+
+/* Selects a registered parameter, and makes its value the one that data entry goes on from. */
+static void select_rpn(Channel *channel, int rpn)
+{
+    long cents = channel->bend_range < 0 ? 200 : lrintf(100 * channel->bend_range);
+    channel->rpn = rpn;
+    channel->data =
+        rpn == RPN_BEND_RANGE      ? (int)(cents / 100 << 7 | cents % 100)
+        : rpn == RPN_FINE_TUNING   ? (int)lrintf(CENTRE * (1 + channel->fine_tuning))
+        : rpn == RPN_COARSE_TUNING ? (int)(channel->coarse_tuning + 64) << 7
+        : rpn == RPN_WHEEL_DEPTH
+            ? (int)lrintf(1.28f * (channel->wheel_vibrato < 0 ? 50 : channel->wheel_vibrato))
+            : 0;
+}
+
+static int take_parameter_number(Channel channels[MIDI_CHANNELS], int number, int control,
+                                 int value)
+{
+    Channel *channel = &channels[number];
+    int step = channel->rpn == RPN_COARSE_TUNING ? 128 : 1;
+    switch (control) {
+    case CC_RPN:
+        select_rpn(channel, value << 7 | (channel->rpn & 127));
+        return -1;
+    case CC_RPN_FINE:
+        select_rpn(channel, (channel->rpn & ~127) | value);
+        return -1;
+    case CC_NRPN:
+    case CC_NRPN_FINE:
+        channel->rpn = RPN_NONE;
+        return -1;
+    case CC_DATA:
+        return enter_data(channels, number, value << 7);
+    case CC_DATA + CC_FINE:
+        return enter_data(channels, number, (channel->data & ~127) | value);
+    case CC_DATA_UP:
+        return enter_data(channels, number, channel->data + step);
+    case CC_DATA_DOWN:
+        return enter_data(channels, number, channel->data - step);
+    default:
+        return -1;
+    }
+}
+
+static void take_control(Channel *channel, int source, int control, int value)
+{
+    float amount = (float)value / 127;
+    switch (control) {
+    case CC_BANK:
+        channel->bank = value << 7 | (channel->bank & 127);
+        break;
+    case CC_BANK + CC_FINE:
+        channel->bank = (channel->bank & ~127) | value;
+        break;
+    case CC_WHEEL:
+        channel->wheel = amount;
+        channel->hand_source = source;
+        break;
+    case CC_SLIDE:
+        channel->slide = bipolar(value, 64) / 2;
+        channel->hand_source = source;
+        break;
+    case CC_VOLUME:
+    case CC_EXPRESSION:
+        *(control == CC_VOLUME ? &channel->volume : &channel->expression) = amount;
+        channel->level_source = source;
+        break;
+    case CC_PAN:
+        channel->pan = bipolar(value, 64);
+        break;
+    case CC_SUSTAIN:
+    case CC_PORTAMENTO:
+    case CC_SOSTENUTO:
+    case CC_SOFT: {
+        bool *pedals[] = {&channel->sustain, &channel->portamento, &channel->sostenuto,
+                          &channel->soft};
+        *pedals[control - CC_SUSTAIN] = value >= 64;
+        channel->pedal_source = source;
+        break;
+    }
+    case CC_PORTAMENTO_TIME:
+        channel->portamento_time = MOST_PORTAMENTO * amount * amount;
+        break;
+    case CC_PORTAMENTO_CONTROL:
+        channel->portamento_from = value;
+        break;
+    case CC_RESET_CONTROLLERS:
+        channel_reset_controllers(channel);
+        break;
+    case CC_MONO:
+    case CC_POLY:
+        channel->mono = control == CC_MONO;
+        break;
+    default:
+        break;
+    }
+}
+
+int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage message)
+{
+    Channel *channel = &channels[midi_channel(message)];
+    if (midi_type(message) == MIDI_CONTROL) {
+        take_control(channel, source, message.data1, message.data2);
+        return take_parameter_number(channels, midi_channel(message), message.data1, message.data2);
+    }
+    if (midi_type(message) == MIDI_BEND)
+        channel->bend = bipolar(message.data2 << 7 | message.data1, CENTRE);
+    else
+        channel->pressure = (float)message.data1 / 127;
+    channel->hand_source = source;
+    return -1;
+}

@@ -1,0 +1,52 @@
+/* The controllers of the sixteen MIDI channels, with registered parameters and MPE zones. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "midi/message.h"
+
+enum { NO_SOURCE = -1 };
+
+typedef struct {
+    float bend;                       /* -1 to 1 */
+    float pressure, wheel;            /* 0 to 1 */
+    float slide;                      /* -0.5 to 0.5 */
+    float volume, expression;         /* 0 to 1 */
+    float pan;                        /* -1 to 1 */
+    float bend_range, wheel_vibrato;  /* semitones and cents; negative until an RPN sets them */
+    float fine_tuning, coarse_tuning; /* semitones */
+    bool sustain, sostenuto, soft, portamento, mono;
+    float portamento_time;
+    int portamento_from; /* the key that the next note slides from, or -1 */
+    int bank;            /* both halves, the coarse one in the high seven bits */
+    int rpn, data;       /* likewise */
+    /* Who last moved what could be left sounding wrong, or silent, by a pulled cable. */
+    int pedal_source, hand_source, level_source;
+    int manager; /* the channel that manages this one in an MPE zone, or else itself */
+} Channel;
+
+void channels_reset(Channel channels[MIDI_CHANNELS]);
+
+/* Makes zones of so many member channels. Where they meet, the lower one keeps its channels. */
+void channels_set_zones(Channel channels[MIDI_CHANNELS], int lower, int upper);
+
+static inline bool channel_is_member(const Channel channels[MIDI_CHANNELS], int channel)
+{
+    return channels[channel].manager != channel;
+}
+
+/* Takes a controller, channel pressure or bend. Returns the number of members that it asks for in
+ * the zone of its channel, or -1. */
+int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage message);
+
+/* What Reset All Controllers does. */
+void channel_reset_controllers(Channel *channel);
+/* Undoes what a sender that has gone was holding. */
+void channel_release_source(Channel *channel, int source);
+
+/* Bend and tuning in semitones; `range` stands unless an RPN has set another. */
+static inline float channel_pitch(const Channel *channel, float range)
+{
+    return channel->bend * (channel->bend_range < 0 ? range : channel->bend_range) +
+           channel->fine_tuning + channel->coarse_tuning;
+}

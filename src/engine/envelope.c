@@ -1,0 +1,68 @@
+#include "engine/envelope.h"
+
+/* Anything quicker is a click. */
+#define LEAST_ATTACK 0.0005
+#define LEAST_FALL 0.005
+#define FADE_SECONDS 0.005
+#define DEPTH 1e-3 /* that decay and release reach in their time */
+#define SETTLED 1e-5
+
+EnvelopeRates envelope_rates(const float settings[4], double step)
+{
+    return (EnvelopeRates){
+        .attack = step / fmax(settings[0], LEAST_ATTACK),
+        .decay = exp(log(DEPTH) * step / fmax(settings[1], LEAST_FALL)),
+        .sustain = settings[2],
+        .release = exp(log(DEPTH / (1 + DEPTH)) * step / fmax(settings[3], LEAST_FALL)),
+        .fade = step / FADE_SECONDS,
+    };
+}
+
+void envelope_enter(Envelope *envelope, EnvelopeStage stage)
+{
+    *envelope = (Envelope){stage, envelope->level, envelope->level, 0};
+}
+
+/* Moves along an S-curve, and enters the next stage at its end. */
+static inline void ease(Envelope *envelope, double step, double target, EnvelopeStage next)
+{
+    double x = envelope->progress += step;
+    envelope->level = envelope->from + (target - envelope->from) * x * x * (3 - 2 * x);
+    if (x >= 1)
+        *envelope = (Envelope){next, target, target, 0};
+}
+
+static inline void advance(Envelope *envelope, const EnvelopeRates *rates)
+{
+    switch (envelope->stage) {
+    case ENVELOPE_ATTACK:
+        ease(envelope, rates->attack, 1, ENVELOPE_DECAY);
+        break;
+    case ENVELOPE_DECAY:
+        envelope->level = envelope->level * rates->decay + rates->sustain * (1 - rates->decay);
+        break;
+    case ENVELOPE_RELEASE: /* aims a little under zero, so as to arrive on time */
+        envelope->level =
+            envelope->level * rates->release - DEPTH * envelope->from * (1 - rates->release);
+        if (envelope->level <= 0)
+            *envelope = (Envelope){0};
+        break;
+    case ENVELOPE_FADE:
+        ease(envelope, rates->fade, 0, ENVELOPE_IDLE);
+        break;
+    case ENVELOPE_IDLE:
+        break;
+    }
+}
+
+void envelope_run(Envelope *envelope, const EnvelopeRates *rates, float *levels, int count)
+{
+    Envelope now = *envelope; /* in registers */
+    for (int i = 0; i < count; i++) {
+        advance(&now, rates);
+        levels[i] = (float)now.level;
+    }
+    if (now.stage == ENVELOPE_DECAY && fabs(now.level - rates->sustain) < SETTLED)
+        now.level = rates->sustain;
+    *envelope = now;
+}

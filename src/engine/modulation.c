@@ -1,0 +1,117 @@
+#include "engine/modulation.h"
+
+enum { SHAPE_SINE, SHAPE_TRIANGLE, SHAPE_SAW, SHAPE_SQUARE, SHAPE_STEPS, SHAPE_DRIFT };
+enum { START_KEY, START_RANDOM, START_SHARED };
+enum { LFO_PARAMS = PARAM_LFO2_RATE - PARAM_LFO1_RATE };
+
+_Static_assert(PARAM_SLIDE_TO_PITCH - PARAM_LFO1_TO_LATENT1 + 1 == MOD_SOURCES * MOD_TARGETS,
+               "the matrix in params.def has a parameter for each source and target");
+
+void lfos_advance(Lfo lfos[LFOS], const float *values, double seconds)
+{
+    for (int i = 0; i < LFOS; i++)
+        lfos[i].cycles += seconds * values[PARAM_LFO1_RATE + i * LFO_PARAMS];
+}
+
+static float random_of_cycle(const Lfo *lfo, uint64_t cycle)
+{
+    return random_signed(&(Random){lfo->seed + cycle});
+}
+
+/* From -1 to 1. */
+static float lfo_value(const Lfo *lfo, int shape)
+{
+    uint64_t cycle = (uint64_t)lfo->cycles;
+    float x = (float)(lfo->cycles - (double)cycle);
+    switch (shape) {
+    case SHAPE_TRIANGLE:
+        return x < 0.75f ? 1 - fabsf(4 * x - 1) : 4 * x - 4;
+    case SHAPE_SAW:
+        return 1 - 2 * x;
+    case SHAPE_SQUARE:
+        return x < 0.5f ? 1 : -1;
+    case SHAPE_STEPS:
+        return random_of_cycle(lfo, cycle);
+    case SHAPE_DRIFT:
+        return lerp(random_of_cycle(lfo, cycle), random_of_cycle(lfo, cycle + 1),
+                    x * x * (3 - 2 * x));
+    default:
+        return sinf((float)TAU * x);
+    }
+}
+
+void modulation_start(Modulation *modulation, const float *values, const Lfo shared[LFOS],
+                      Random *random)
+{
+    *modulation = (Modulation){0};
+    for (int i = 0; i < LFOS; i++) {
+        int start = (int)values[PARAM_LFO1_START + i * LFO_PARAMS];
+        Lfo own = {.seed = random_bits(random)};
+        own.cycles = start == START_RANDOM ? random_uniform(random) : 0;
+        modulation->lfos[i] = start == START_SHARED ? shared[i] : own;
+    }
+    envelope_enter(&modulation->envelope, ENVELOPE_ATTACK);
+}
+
+static float vibrato_semitones(const Modulation *modulation, const float *now, float extra)
+{
+    float delay = now[PARAM_VIBRATO_DELAY];
+    float grown = modulation->age < delay ? (float)modulation->age / delay : 1;
+    float cents = now[PARAM_VIBRATO] * grown * grown + extra;
+    return cents > 0 ? cents / 100 * sinf((float)(TAU * modulation->vibrato_cycles)) : 0;
+}
+
+void modulation_step(Modulation *modulation, const Values *values, double seconds, float vibrato,
+                     float sources[MOD_SOURCES], float offsets[MOD_TARGETS])
+{
+    const float *now = values->now;
+    modulation->age += seconds;
+    modulation->path_time += seconds * now[PARAM_PATH_SPEED];
+    modulation->vibrato_cycles += seconds * now[PARAM_VIBRATO_RATE];
+    modulation->vibrato_cycles -= (int)modulation->vibrato_cycles;
+    lfos_advance(modulation->lfos, now, seconds);
+    for (int i = 0; i < LFOS; i++)
+        sources[MOD_LFO1 + i] =
+            lfo_value(&modulation->lfos[i], (int)now[PARAM_LFO1_SHAPE + i * LFO_PARAMS]);
+    /* The first frame is a millisecond in, so that an instant attack has already peaked. */
+    EnvelopeRates rates = envelope_rates(now + PARAM_ENV_ATTACK, MAX(seconds, 1e-3));
+    envelope_run(&modulation->envelope, &rates, &sources[MOD_ENV], 1);
+
+    float sums[MOD_TARGETS] = {0};
+    for (int source = 0; source < MOD_SOURCES; source++)
+        for (int target = 0; target < MOD_TARGETS; target++)
+            sums[target] +=
+                sources[source] * now[PARAM_LFO1_TO_LATENT1 + source * MOD_TARGETS + target];
+    for (int target = 0; target < MOD_TARGETS; target++)
+        offsets[target] = sums[target];
+    offsets[MOD_PITCH] += vibrato_semitones(modulation, now, vibrato);
+}
+
+static void add_path(const LatentPath *path, double time, float amount, float offsets[MOD_TARGETS])
+{
+    if (path->count < 1 || amount == 0)
+        return;
+    double loop = path->loop_end - path->loop_start;
+    if (loop > 0 && time > path->loop_end)
+        time = path->loop_start + fabs(fmod(time - path->loop_end, 2 * loop) - loop);
+
+    int low = 0, high = path->count - 1;
+    while (high - low > 1) {
+        int middle = (low + high) / 2;
+        *(path->points[middle].time <= time ? &low : &high) = middle;
+    }
+    const PathPoint *a = &path->points[low], *b = &path->points[high];
+    float x = b->time > a->time ? clamp((float)(time - a->time) / (b->time - a->time), 0, 1) : 0;
+    for (int i = 0; i < KNOBS; i++)
+        offsets[MOD_LATENT1 + i] += amount * (lerp(a->knobs[i], b->knobs[i], x) - 0.5f);
+    offsets[MOD_GAIN] += amount * lerp(a->level, b->level, x);
+}
+
+void modulation_add_path(const Modulation *modulation, const Values *values,
+                         float offsets[MOD_TARGETS])
+{
+    float amount = values->now[PARAM_PATH_AMOUNT],
+          morph = values->morphing ? values->now[PARAM_MORPH] : 0;
+    add_path(&values->patch.path, modulation->path_time, amount * (1 - morph), offsets);
+    add_path(&values->target.path, modulation->path_time, amount * morph, offsets);
+}

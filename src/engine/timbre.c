@@ -1,0 +1,267 @@
+#include "engine/timbre.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "dsp/peaks.h"
+#include "engine/oscillator.h"
+#include "kernel/kernels.h"
+
+#define MIDDLE_C 60
+#define MIDDLE_C_HZ 261.6256f
+#define MIDDLE_C_HOP 0.006f /* seconds; lower notes may take longer in proportion */
+#define PAPER_TOP_HZ 22050.0f
+#define PAPER_BIN_HZ (PAPER_TOP_HZ / 2048)
+#define SHIFTED_SPACING 60.0f /* lets a shifted partial come down to half of this, in Hz */
+#define SPECTRAL_SPACING 5.7f /* in the model's bins */
+#define WEAKEST_PEAK 1e-4f    /* of a spectral frame's strongest */
+#define INAUDIBLE 3e-5f       /* of the voice's RMS */
+#define MOST_BOOST 1e3f       /* in power, to make up for partials that are out of range */
+#define TOP_FADE 0.05f        /* partials fade out over this share of the range */
+
+struct Decoder {
+    const Model *model;
+    unsigned serial;
+    float top_hz, band_hz[MODEL_NOISE_BANDS];
+    const Kernels *kernels;
+    Random random;
+    Partials partials;
+    float numbers[MAX_PARTIALS];
+    float frame[MODEL_MAX_FRAME_SIZE / 2 + 1];
+    MlpScratch scratch;
+};
+
+Decoder *decoder_new(int rate, uint64_t seed)
+{
+    Decoder *decoder = NEW(Decoder, 1);
+    decoder->top_hz = frames_top_hz(rate);
+    decoder->kernels = kernels();
+    decoder->random.state = seed;
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
+        decoder->band_hz[band] = model_noise_hz(band);
+    return decoder;
+}
+
+void decoder_free(Decoder *decoder)
+{
+    free(decoder);
+}
+
+void decoder_set_model(Decoder *decoder, const Model *model)
+{
+    decoder->model = model;
+    decoder->serial++;
+}
+
+void timbre_reset(Timbre *timbre)
+{
+    timbre->model = 0;
+    memset(timbre->shimmer.states, 0, sizeof timbre->shimmer.states);
+}
+
+static bool same_floats(const float *a, const float *b, size_t count)
+{
+    bool same = true;
+    for (size_t i = 0; i < count; i++)
+        same &= a[i] == b[i];
+    return same;
+}
+
+/* Runs the decoder, unless the voice already has its answer. Scales the answer to at most 1, so
+ * that no model's level can overflow what follows. */
+static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone)
+{
+    const Model *model = decoder->model;
+    float note = model->side == SIDE_PITCH
+                     ? clamp(tone->note, model->lowest_note, model->highest_note)
+                 : model->side == SIDE_CHROMA ? roundf(tone->key)
+                                              : MIDDLE_C;
+    if (timbre->model == decoder->serial && note == timbre->side_note &&
+        same_floats(tone->knobs, timbre->tone.knobs, KNOBS))
+        return;
+    int count = model->kind == MODEL_PITCHED ? MODEL_HARMONICS + MODEL_NOISE_BANDS
+                                             : model->frame_size / 2 + 1;
+    const float *decoded = model_decode(model, tone->knobs, note, &decoder->scratch);
+    float largest = 1e-30f;
+    for (int i = 0; i < count; i++)
+        largest = MAX(decoded[i], largest);
+    float scale = 1 / largest;
+    for (int i = 0; i < count; i++)
+        timbre->decoded[i] = decoded[i] * scale;
+    timbre->side_note = note;
+}
+
+static void list_harmonics(const Timbre *timbre, Decoder *decoder, const Tone *tone)
+{
+    Partials *partials = &decoder->partials;
+    float pitch = (float)note_to_hz(tone->note), offset = tone->shift * PAPER_BIN_HZ;
+    int count = (int)fminf((offset ? PAPER_TOP_HZ : decoder->top_hz) / pitch, MODEL_HARMONICS);
+    for (int p = 0; p < MODEL_HARMONICS; p++) {
+        decoder->numbers[p] = (float)(p + 1);
+        partials->hz[p] = (float)(p + 1) * pitch;
+    }
+    for (int p = 0; offset && p < count; p++) {
+        float hz = partials->hz[p] + offset;
+        partials->hz[p] = hz - PAPER_TOP_HZ * floorf(hz / PAPER_TOP_HZ);
+    }
+    memcpy(partials->amplitudes, timbre->decoded, MODEL_HARMONICS * sizeof(float));
+    memcpy(partials->noise, timbre->decoded + MODEL_HARMONICS, sizeof partials->noise);
+    partials->count = count;
+    partials->pitch = pitch;
+    partials->offset = offset;
+    partials->spacing = offset ? fminf(pitch, SHIFTED_SPACING) : pitch;
+    partials->hop = MIDDLE_C_HOP * fmaxf(MIDDLE_C_HZ / pitch, 1);
+}
+
+/* A spectral frame's noise is its RMS around each band. */
+static void measure_bands(Decoder *decoder, int bins, float bin_hz)
+{
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++) {
+        int from = (int)fminf(decoder->band_hz[MAX(band - 1, 0)] / bin_hz, (float)bins);
+        int to = (int)fminf(decoder->band_hz[MIN(band + 1, MODEL_NOISE_BANDS - 1)] / bin_hz + 1,
+                            (float)bins);
+        float energy = 0;
+        for (int m = from; m < to; m++)
+            energy += decoder->frame[m] * decoder->frame[m];
+        decoder->partials.noise[band] = to > from ? sqrtf(energy / (float)(to - from)) : 0;
+    }
+}
+
+static void list_peaks(const Timbre *timbre, Decoder *decoder, const Tone *tone)
+{
+    const Model *model = decoder->model;
+    Partials *partials = &decoder->partials;
+    int bins = model->frame_size / 2 + 1, shift = ((int)lrintf(tone->shift) % bins + bins) % bins;
+    memcpy(decoder->frame + shift, timbre->decoded, (size_t)(bins - shift) * sizeof(float));
+    memcpy(decoder->frame, timbre->decoded + bins - shift, (size_t)shift * sizeof(float));
+    for (int m = 0; tone->jitter > 0 && m < bins; m++)
+        decoder->frame[m] *= 1 + tone->jitter * random_signed(&decoder->random);
+
+    /* A model with chroma inputs makes the notes of the middle octave itself. */
+    float made = MIDDLE_C + timbre->side_note - 12 * floorf(timbre->side_note / 12);
+    float ratio = exp2f((tone->note - (model->side == SIDE_PITCH ? timbre->side_note : made)) / 12);
+    float bin_hz = ratio * (float)model->rate / (float)model->frame_size;
+    partials->count =
+        peaks_find(decoder->frame, bins, WEAKEST_PEAK, partials->hz, partials->amplitudes);
+    partials->pitch = (float)note_to_hz(tone->note);
+    for (int i = 0; i < partials->count; i++) {
+        partials->hz[i] *= bin_hz;
+        decoder->numbers[i] = fmaxf(partials->hz[i] / partials->pitch, 1);
+    }
+    if (tone->noise > 0)
+        measure_bands(decoder, bins, bin_hz);
+    partials->offset = 0;
+    partials->spacing = SPECTRAL_SPACING * bin_hz;
+    partials->hop = MIDDLE_C_HOP * fmaxf(MIDDLE_C_HZ / partials->spacing, 1);
+}
+
+static float power_of(const Partials *partials)
+{
+    float sums[4] = {0};
+    for (int i = 0; i < partials->count; i++)
+        sums[i % 4] += partials->amplitudes[i] * partials->amplitudes[i];
+    return (sums[0] + sums[1] + sums[2] + sums[3]) / 2;
+}
+
+static void fade_top(Partials *partials, float top_hz)
+{
+    float start = (1 - TOP_FADE) * top_hz;
+    for (int i = 0; i < partials->count; i++)
+        if (partials->hz[i] > start)
+            partials->amplitudes[i] *= MAX((top_hz - partials->hz[i]) / (top_hz - start), 0);
+}
+
+static void apply_tint(Decoder *decoder, const Tint *tint)
+{
+    Partials *partials = &decoder->partials;
+    const float *edges = decoder->band_hz;
+    for (int i = 0, band = 0; i < partials->count; i++) {
+        float hz = partials->hz[i];
+        band = hz < edges[band] ? 0 : band; /* after a circular shift */
+        while (band + 2 < MODEL_NOISE_BANDS && hz > edges[band + 1])
+            band++;
+        float x = clamp((hz - edges[band]) / (edges[band + 1] - edges[band]), 0, 1);
+        partials->amplitudes[i] *=
+            db_to_gain(lerp(tint->partials[band], tint->partials[band + 1], x));
+    }
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
+        partials->noise[band] *= db_to_gain(tint->noise[band]);
+}
+
+static void apply_tilt(Decoder *decoder, float tilt)
+{
+    Partials *partials = &decoder->partials;
+    int padded = round_up(partials->count, KERNEL_STEP);
+    float *gains = decoder->numbers;
+    decoder->kernels->logarithm(gains, gains, padded, 1);
+    for (int i = 0; i < padded; i++)
+        gains[i] *= -tilt * (float)M_LN2;
+    decoder->kernels->exponential(gains, padded);
+    for (int i = 0; i < partials->count; i++)
+        partials->amplitudes[i] *= gains[i];
+}
+
+/* Shapes the partials and brings them to the given RMS, at most. */
+static void shape_partials(Decoder *decoder, const Tone *tone, float rms)
+{
+    Partials *partials = &decoder->partials;
+    float whole = power_of(partials);
+    fade_top(partials, decoder->top_hz);
+    float power = fmaxf(power_of(partials), whole / MOST_BOOST);
+    if (tone->tilt != 0)
+        apply_tilt(decoder, tone->tilt);
+    if (tone->odd_even != 0 && decoder->model->kind == MODEL_PITCHED)
+        for (int i = tone->odd_even > 0; i < partials->count; i += 2)
+            partials->amplitudes[i] *= 1 - fabsf(tone->odd_even);
+    if (tone->tilt < 0)
+        power = fmaxf(power, power_of(partials));
+
+    float least = INAUDIBLE * sqrtf(power), scale = power > 1e-24f ? rms / sqrtf(power) : 0;
+    while (partials->count > 0 && partials->amplitudes[partials->count - 1] <= least)
+        partials->count--;
+    for (int i = 0; i < partials->count; i++)
+        partials->amplitudes[i] *= scale;
+}
+
+/* Brings the noise to the given RMS. A model that learned none gets a dull one. */
+static void shape_noise(Decoder *decoder, float rms)
+{
+    float *noise = decoder->partials.noise, *hz = decoder->band_hz, power = 0;
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
+        noise[band] += 1e-9f / (1 + hz[band] / 1000);
+    for (int band = 0; band + 1 < MODEL_NOISE_BANDS; band++) {
+        float low = noise[band], high = noise[band + 1];
+        float width = fminf(hz[band + 1], decoder->top_hz) - fminf(hz[band], decoder->top_hz);
+        power += width * (low * low + low * high + high * high) / 6;
+    }
+    float scale = rms / sqrtf(power);
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
+        noise[band] *= scale;
+}
+
+Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const Tint *tint,
+                      float interval, bool may_repeat)
+{
+    bool pitched = decoder->model->kind == MODEL_PITCHED;
+    bool random = tone->shimmer > 0 || (!pitched && tone->jitter > 0);
+    if (may_repeat && !random && !tint && timbre->model == decoder->serial &&
+        same_floats((const float *)tone, (const float *)&timbre->tone,
+                    sizeof *tone / sizeof(float)))
+        return NULL;
+    decode(timbre, decoder, tone);
+    timbre->model = decoder->serial;
+    timbre->tone = *tone;
+
+    Partials *partials = &decoder->partials;
+    (pitched ? list_harmonics : list_peaks)(timbre, decoder, tone);
+    if (tint)
+        apply_tint(decoder, tint);
+    shape_partials(decoder, tone, tone->level * sqrtf(1 - tone->noise));
+    if (tone->shimmer > 0)
+        shimmer_apply(&timbre->shimmer, &decoder->random, tone->shimmer, tone->shimmer_exponent,
+                      interval, partials->amplitudes, partials->count);
+    partials->noisy = tone->noise > 0;
+    if (partials->noisy)
+        shape_noise(decoder, tone->level * sqrtf(tone->noise));
+    return partials;
+}

@@ -1,0 +1,45 @@
+/* From a voice's latents and pitch to its partials, through the decoder of either kind of model.
+ * Only _new and _free allocate. */
+#pragma once
+
+#include "engine/partials.h"
+#include "engine/shimmer.h"
+
+/* What a voice asks for in one frame. */
+typedef struct {
+    float knobs[KNOBS];
+    float key;  /* the note that was played */
+    float note; /* the one that sounds, after glide, bend and vibrato */
+    float level;
+    float tilt, odd_even, shift, jitter, shimmer, shimmer_exponent;
+    float noise; /* its share of the power */
+} Tone;
+
+/* Colours the partials and the noise before their level is set: dB at each model_noise_hz. */
+typedef struct {
+    const float *partials, *noise;
+} Tint;
+
+/* The model and working memory that an engine's voices share. */
+typedef struct Decoder Decoder;
+
+Decoder *decoder_new(int rate, uint64_t seed);
+void decoder_free(Decoder *decoder);
+void decoder_set_model(Decoder *decoder, const Model *model);
+
+/* A voice's memory of its last frame. */
+typedef struct {
+    unsigned model; /* counts the decoder's models; 0 before the first frame */
+    Tone tone;
+    float side_note; /* that `decoded` was made for */
+    Shimmer shimmer;
+    float decoded[MODEL_MAX_FRAME_SIZE / 2 + 1];
+} Timbre;
+
+void timbre_reset(Timbre *timbre);
+
+/* The partials of a frame `interval` seconds after the last, with an RMS of tone->level unless
+ * tilt or odd_even take some away. They lie in the decoder. `tint` may be NULL. Returns NULL if
+ * they are the same as the last time and `may_repeat` is set. */
+Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const Tint *tint,
+                      float interval, bool may_repeat);

@@ -1,0 +1,243 @@
+#include "engine/voice.h"
+
+#include <string.h>
+
+#define BRISK_AGE 0.05    /* seconds of short hops, for the attack's changing timbre */
+#define LEAST_GATE 0.002f /* so that a note of no length still sounds */
+#define CHORD_LEVEL 0.7f  /* of the input, for each key at full velocity */
+#define LOWEST_NOTE (-24.0f)
+#define HIGHEST_NOTE 140.0f
+#define MOST_MODULATED_GAIN 24.0f
+
+void voice_start(Voice *voice, VoiceContext *context, const Stroke *stroke)
+{
+    voice->active = true;
+    voice->serial++;
+    voice_slide(voice, stroke);
+    /* Neighbouring keys fall on opposite sides, and a key keeps its place. */
+    float turns = 0.381966f * (stroke->note + 400) - 0.204f;
+    voice->side = stroke->channel ? 2 * (turns - floorf(turns)) - 1 : 0;
+    voice->starts_in = context->offset;
+    voice->releases_in = -1;
+    voice->envelope = (Envelope){0};
+    envelope_enter(&voice->envelope, ENVELOPE_ATTACK);
+    modulation_start(&voice->modulation, context->values->now, context->lfos, &context->random);
+    oscillator_reset(&voice->oscillator);
+    timbre_reset(&voice->timbre);
+}
+
+void voice_slide(Voice *voice, const Stroke *stroke)
+{
+    voice->stroke = *stroke;
+    voice->glided = 0;
+    voice->bend_heard = NAN;
+}
+
+static bool has_sounded(const Voice *voice)
+{
+    return voice->oscillator.size != 0;
+}
+
+void voice_release(Voice *voice, const VoiceContext *context)
+{
+    if (voice_is_released(voice))
+        return;
+    int least =
+        has_sounded(voice) ? 0 : voice->starts_in + (int)(LEAST_GATE * (float)context->rate);
+    voice->releases_in = MAX(context->offset, least);
+}
+
+void voice_fade(Voice *voice)
+{
+    voice->active &= has_sounded(voice);
+    voice->releases_in = -1;
+    if (!voice_is_fading(voice))
+        envelope_enter(&voice->envelope, ENVELOPE_FADE);
+}
+
+float voice_note(const Voice *voice)
+{
+    const Stroke *stroke = &voice->stroke;
+    return voice->glided < stroke->glide
+               ? lerp(stroke->glide_from, stroke->note, voice->glided / stroke->glide)
+               : stroke->note;
+}
+
+static float velocity_gain(float velocity, float dynamics)
+{
+    return powf(0.05f + 0.95f * velocity, 1.7f * dynamics);
+}
+
+float voice_loudness(const Voice *voice)
+{
+    if (!has_sounded(voice))
+        return velocity_gain(voice->stroke.velocity, 1);
+    float envelope = voice->envelope.stage == ENVELOPE_ATTACK ? 1 : (float)voice->envelope.level;
+    return envelope * voice->timbre.tone.level / VOICE_RMS * MAX(voice->goals[0], voice->goals[1]);
+}
+
+/* The semitones that the player adds to a key. */
+static float bend_of(const Voice *voice, const float *now)
+{
+    return voice->stroke.finger.pitch + channel_pitch(voice->stroke.channel, now[PARAM_BEND_RANGE]);
+}
+
+static void modulate(Voice *voice, const Values *values, float seconds, float offsets[MOD_TARGETS])
+{
+    const Stroke *stroke = &voice->stroke;
+    const Channel *channel = stroke->channel;
+    float sources[MOD_SOURCES] = {[MOD_KEY] = (voice_note(voice) - 60) / 48}, vibrato = 0;
+    if (channel) {
+        sources[MOD_VELOCITY] = 2 * stroke->velocity - 1;
+        sources[MOD_PRESSURE] = MAX(channel->pressure, stroke->finger.pressure);
+        sources[MOD_WHEEL] = channel->wheel;
+        sources[MOD_SLIDE] = stroke->finger.slide;
+        vibrato = channel->wheel * (channel->wheel_vibrato < 0 ? values->now[PARAM_WHEEL_VIBRATO]
+                                                               : channel->wheel_vibrato);
+    }
+    modulation_step(&voice->modulation, values, seconds, vibrato, sources, offsets);
+    if (channel)
+        modulation_add_path(&voice->modulation, values, offsets);
+}
+
+static Tone tone_of(const Voice *voice, const float *now, const Gesture *gesture,
+                    const float offsets[MOD_TARGETS])
+{
+    float breath = clamp(now[PARAM_BREATH] + offsets[MOD_BREATH], 0, 1);
+    Tone tone = {
+        .key = voice->stroke.note,
+        .note = voice_note(voice) + offsets[MOD_PITCH],
+        .level = VOICE_RMS * db_to_gain(MIN(offsets[MOD_GAIN], MOST_MODULATED_GAIN)),
+        .tilt = clamp(now[PARAM_TILT] + offsets[MOD_TILT], -4, 8),
+        .odd_even = now[PARAM_ODD_EVEN],
+        .shift = now[PARAM_SHIFT],
+        .jitter = now[PARAM_JITTER],
+        .shimmer = now[PARAM_SHIMMER],
+        .shimmer_exponent = now[PARAM_SHIMMER_EXPONENT],
+        .noise = 1 - (1 - breath * breath * breath) * (1 - (gesture ? gesture->noise : 0)),
+    };
+    if (voice->stroke.channel) {
+        tone.key += now[PARAM_TRANSPOSE];
+        tone.note +=
+            now[PARAM_TRANSPOSE] + voice->bend_heard + 12 * log2f(now[PARAM_REFERENCE] / 440);
+    }
+    tone.note = clamp(tone.note, LOWEST_NOTE, HIGHEST_NOTE);
+    for (int i = 0; i < KNOBS; i++) {
+        float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
+        tone.knobs[i] = clamp(now[PARAM_LATENT1 + i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
+    }
+    return tone;
+}
+
+/* Pans at constant power, with a gain of 1 on both sides at the centre. */
+static void aim_gains(Voice *voice, const float *now)
+{
+    const Channel *channel = voice->stroke.channel;
+    float gain = 1, pan = now[PARAM_PAN] + now[PARAM_SPREAD] * voice->side;
+    if (channel) {
+        float fader = channel->volume * channel->expression;
+        gain = fader * fader * velocity_gain(voice->stroke.velocity, now[PARAM_DYNAMICS]);
+        pan += channel->pan;
+    }
+    pan = clamp(pan, -1, 1);
+    voice->goals[0] = gain * sqrtf(1 - pan);
+    voice->goals[1] = gain * sqrtf(1 + pan);
+}
+
+static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gesture)
+{
+    const float *now = context->values->now;
+    Oscillator *oscillator = &voice->oscillator;
+    bool first = !has_sounded(voice);
+    /* Modulation runs to the end of the coming hop, and gives back what an early frame cuts off. */
+    float seconds = (float)MAX(oscillator->fall - (oscillator->rise - oscillator->position), 0) /
+                    (float)context->rate;
+    if (voice->stroke.channel) {
+        voice->glided += isnan(voice->bend_heard) ? MIN(seconds, 0.006f) : seconds;
+        voice->bend_heard = bend_of(voice, now);
+    } else if (gesture) {
+        voice->stroke.note = gesture->note;
+    }
+
+    float offsets[MOD_TARGETS];
+    modulate(voice, context->values, seconds, offsets);
+    Tone tone = tone_of(voice, now, gesture, offsets);
+    Partials *partials = timbre_next(&voice->timbre, context->decoder, &tone,
+                                     gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
+                                     MAX(seconds, 0.004f), oscillator_is_due(oscillator));
+    oscillator_add_frame(oscillator, context->frames, partials,
+                         gesture || voice->modulation.age < BRISK_AGE);
+
+    aim_gains(voice, now);
+    for (int side = 0; first && side < 2; side++) {
+        voice->gains[side] = voice->goals[side];
+        voice->applied[side] = gesture ? 0 : voice->goals[side];
+    }
+}
+
+static bool needs_frame(const Voice *voice, const VoiceContext *context)
+{
+    return oscillator_is_due(&voice->oscillator) ||
+           (voice->stroke.channel && voice->bend_heard != bend_of(voice, context->values->now) &&
+            oscillator_is_slow(&voice->oscillator, context->frames));
+}
+
+/* A quantum of the envelope, which starts and is released at the very sample of its event. */
+static const float *run_envelope(Voice *voice, const VoiceContext *context, float *levels)
+{
+    Envelope *envelope = &voice->envelope;
+    int quantum = context->quantum, done = voice->starts_in;
+    if (voice->releases_in < 0 && envelope_is_sustaining(envelope, &context->rates)) {
+        voice->active = envelope->level > 0;
+        return context->sustained;
+    }
+    memset(levels, 0, (size_t)done * sizeof *levels);
+    voice->starts_in = 0;
+    if (voice->releases_in >= 0 && voice->releases_in < quantum) {
+        envelope_run(envelope, &context->rates, levels + done, voice->releases_in - done);
+        done = voice->releases_in;
+        envelope_enter(envelope, ENVELOPE_RELEASE);
+        envelope_enter(&voice->modulation.envelope, ENVELOPE_RELEASE);
+    }
+    voice->releases_in = MAX(voice->releases_in - quantum, -1);
+    envelope_run(envelope, &context->rates, levels + done, quantum - done);
+    voice->active = envelope->stage != ENVELOPE_IDLE;
+    return levels;
+}
+
+/* The follower's voice is shaped by the input alone, until it is faded out. */
+static const float *run_gate(Voice *voice, const VoiceContext *context, const Gesture *gesture,
+                             float *levels)
+{
+    if (voice_is_fading(voice))
+        return run_envelope(voice, context, levels);
+    voice->starts_in = 0;
+    voice->envelope.level = 1;
+    voice->active = gesture && gesture->level > 0;
+    for (int i = 0; i < context->quantum; i++)
+        levels[i] = 1;
+    return levels;
+}
+
+void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture, float *left,
+                  float *right)
+{
+    if (needs_frame(voice, context))
+        add_frame(voice, context, gesture);
+    float levels[MAX_QUANTUM], followed = gesture ? gesture->level / VOICE_RMS : 1;
+    const float *envelope = voice->stroke.channel ? run_envelope(voice, context, levels)
+                                                  : run_gate(voice, context, gesture, levels);
+    if (gesture && voice->stroke.channel)
+        followed *= CHORD_LEVEL;
+
+    Ramp ramps[2];
+    for (int side = 0; side < 2; side++) {
+        voice->gains[side] = lerp(voice->gains[side], voice->goals[side], context->gain_pull);
+        float gain = voice->gains[side] * followed;
+        ramps[side] =
+            (Ramp){voice->applied[side], (gain - voice->applied[side]) / (float)context->quantum};
+        voice->applied[side] = gain;
+    }
+    context->kernels->mix(left, right, oscillator_read(&voice->oscillator, context->quantum),
+                          envelope, context->quantum, ramps);
+}
