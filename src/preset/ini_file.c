@@ -127,13 +127,13 @@ bool ini_file_parse(const char *text, const char *path, const IniFormat *format,
     for (int pass = 0; pass < 2; pass++) {
         Reading reading = {path, text, format, context, error, .version_only = pass == 0};
         int malformed = ini_parse_stream(next_line, &reading, on_entry, &reading);
-        if (reading.failed_line)
-            return fail(error, "%s:%d: %s", path, reading.failed_line, error->text);
-        if (malformed)
+        if (malformed && malformed != reading.failed_line && !reading.version_only)
             return fail(error,
                         "%s:%d: this is not a line of a %s; write 'name = value' or "
                         "'[section]', or start a comment with #",
                         path, malformed, format->noun);
+        if (reading.failed_line)
+            return fail(error, "%s:%d: %s", path, reading.failed_line, error->text);
     }
     return true;
 }
