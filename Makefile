@@ -20,7 +20,7 @@ OCTONE_CPPFLAGS = -Isrc -I$(BUILD)/gen -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 COMPILE = $(CC) $(OCTONE_CPPFLAGS) $(CPPFLAGS) $(OCTONE_CFLAGS) $(CFLAGS) $(FILE_FLAGS) -MMD -MP
 LINK = $(CC) -pthread $(SANITIZE) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 LIBS = -ljack -lportaudio -lportmidi -lasound -lwebsockets -llo -lsndfile -lsoxr -lfftw3f -linih \
-	-ljansson -lm
+	-ljansson -lz -lm
 TRAIN_LIBS = -lopenblas -lcairo
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))

@@ -12,7 +12,13 @@ enum {
     MODEL_MAX_LATENTS = 256,
     MODEL_HARMONICS = 128,
     MODEL_NOISE_BANDS = 32,
+    MODEL_MIN_FRAME_SIZE = 256,
     MODEL_MAX_FRAME_SIZE = 8192,
+    MODEL_MIN_RATE = 8000,
+    MODEL_MAX_RATE = 192000,
+    MODEL_MAX_MAP_POINTS = 65536,
+    MODEL_MFCCS = 251, /* appended by APPEND_MFCC: 256 less the first five */
+    MODEL_FORMAT_VERSION = 1,
 };
 
 typedef enum { MODEL_PITCHED, MODEL_SPECTRAL } ModelKind;
@@ -32,6 +38,7 @@ typedef struct {
     float x, y; /* 0 to 1 */
     float knobs[KNOBS];
 } MapPoint;
+enum { MAP_POINT_VALUES = sizeof(MapPoint) / sizeof(float) };
 
 typedef struct {
     char name[NAME_SIZE]; /* the file's stem */
@@ -52,10 +59,33 @@ typedef struct {
     MapPoint *map;
 } Model;
 
+/* Names as the file spells them, by enum value. Each list ends with NULL. */
+extern const char *const model_kind_names[], *const model_side_names[];
+extern const char *const model_append_names[], *const model_activation_names[];
+
+/* A model with no layers, for the caller to fill: 8 latents that equal their knobs, 4096/1024 at
+ * 44.1 kHz, notes 0 to 127, and pitch as the side input if it is pitched. */
+Model *model_new(ModelKind kind);
 /* Without the encoder a model loads faster and smaller, and can only play. */
 Model *model_load(const char *path, bool with_encoder, Error *error);
 bool model_save(const Model *model, const char *path, Error *error);
 void model_free(Model *model);
+
+/* Whether the settings, networks and curves fit together. Loading and saving both check. */
+bool model_check(const Model *model, const char *path, Error *error);
+/* Wraps the cause that `error` holds in the path and a remedy. */
+#define fail_model(error, path) \
+    fail(error, "%s: not a valid model: %s; see docs/model-format.md", path, (error)->text)
+
+/* The width of the decoder's output, of its input, and of the encoder's input. */
+int model_frame_values(const Model *model);
+int model_decoder_inputs(const Model *model);
+int model_encoder_inputs(const Model *model);
+
+/* Between knob positions from 0 to 1 and `model->latents` values. Both hold their argument to
+ * the curves' range, and are safe in the audio callback. */
+void model_knobs_to_latents(const Model *model, const float knobs[KNOBS], float *latents);
+void model_latents_to_knobs(const Model *model, const float *latents, float knobs[KNOBS]);
 
 /* Runs the decoder on knob positions from 0 to 1. Safe in the audio callback. The result lies in
  * `scratch`, is finite and not negative, and has no set level:
@@ -64,6 +94,9 @@ void model_free(Model *model);
  *   MODEL_NOISE_BANDS frequencies, each as the amplitude of a sine that has the power of 1 Hz
  *   of that noise. */
 float *model_decode(const Model *model, const float knobs[KNOBS], float note, MlpScratch *scratch);
+/* The same from latents, which may lie beyond the knobs' reach. */
+float *model_decode_latents(const Model *model, const float *latents, float note,
+                            MlpScratch *scratch);
 
 /* The centre of a noise band: even steps on the mel scale, from 50 Hz to 18 kHz. */
 float model_noise_hz(int band);

@@ -1,0 +1,126 @@
+#include "model/model.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "dsp/mel.h"
+
+enum { PITCH_CLASSES = 12, LAST_POINT = KNOB_CURVE_POINTS - 1 };
+
+/* Low enough that a frame's sum of squares stays finite. */
+#define LARGEST_OUTPUT 1e16f
+
+const char *const model_kind_names[] = {"pitched", "spectral", NULL};
+const char *const model_side_names[] = {"none", "pitch", "chroma", NULL};
+const char *const model_append_names[] = {"none", "diff1", "diff2", "diff12", "mfcc", NULL};
+const char *const model_activation_names[ACTIVATION_COUNT + 1] = {
+    "linear", "relu", "leaky_relu", "sigmoid", "tanh", "exp", "elu", "softplus", NULL};
+
+Model *model_new(ModelKind kind)
+{
+    Model *model = NEW(Model, 1);
+    model->kind = kind;
+    model->rate = 44100;
+    model->frame_size = 4096;
+    model->hop = 1024;
+    model->latents = KNOBS;
+    model->side = kind == MODEL_PITCHED ? SIDE_PITCH : SIDE_NONE;
+    model->highest_note = 127;
+    for (int i = 0; i < MODEL_MAX_LATENTS; i++)
+        for (int point = 0; point <= LAST_POINT; point++)
+            model->curves[i][point] = (float)point / LAST_POINT;
+    return model;
+}
+
+void model_free(Model *model)
+{
+    if (!model)
+        return;
+    mlp_clear(&model->decoder);
+    mlp_clear(&model->encoder);
+    free(model->map);
+    free(model);
+}
+
+int model_frame_values(const Model *model)
+{
+    return model->kind == MODEL_PITCHED ? MODEL_HARMONICS + MODEL_NOISE_BANDS
+                                        : model->frame_size / 2 + 1;
+}
+
+int model_decoder_inputs(const Model *model)
+{
+    static const int side_inputs[] = {[SIDE_PITCH] = 1, [SIDE_CHROMA] = PITCH_CLASSES};
+    return model->latents + side_inputs[model->side];
+}
+
+int model_encoder_inputs(const Model *model)
+{
+    int values = model_frame_values(model);
+    const int appended[] = {[APPEND_DIFF1] = values - 1,
+                            [APPEND_DIFF2] = values - 2,
+                            [APPEND_DIFF12] = 2 * values - 3,
+                            [APPEND_MFCC] = MODEL_MFCCS};
+    return values + appended[model->append];
+}
+
+void model_knobs_to_latents(const Model *model, const float knobs[KNOBS], float *latents)
+{
+    for (int i = 0; i < model->latents; i++) {
+        float place = (i < KNOBS ? clamp(knobs[i], 0, 1) : 0.5f) * LAST_POINT;
+        int point = MIN((int)place, LAST_POINT - 1);
+        latents[i] = lerp(model->curves[i][point], model->curves[i][point + 1], place - point);
+    }
+}
+
+/* A flat stretch of the curve gives its middle. */
+static float invert_curve(const float curve[KNOB_CURVE_POINTS], float latent)
+{
+    float sign = curve[LAST_POINT] < curve[0] ? -1 : 1, place = 0;
+    for (int point = 0; point < LAST_POINT; point++) {
+        float step = sign * (curve[point + 1] - curve[point]);
+        float past = sign * (latent - curve[point]);
+        place += step > 0 ? clamp(past / step, 0, 1) : past == 0 ? 0.5f : (float)(past > 0);
+    }
+    return place / LAST_POINT;
+}
+
+void model_latents_to_knobs(const Model *model, const float *latents, float knobs[KNOBS])
+{
+    for (int i = 0; i < KNOBS; i++)
+        knobs[i] = i < model->latents ? invert_curve(model->curves[i], latents[i]) : 0.5f;
+}
+
+float *model_decode_latents(const Model *model, const float *latents, float note,
+                            MlpScratch *scratch)
+{
+    float input[MODEL_MAX_LATENTS + PITCH_CLASSES], *side = input + model->latents;
+    memcpy(input, latents, (size_t)model->latents * sizeof *input);
+    if (model->side == SIDE_PITCH) {
+        side[0] = (clamp(note, model->lowest_note, model->highest_note) - 60) / 24;
+    } else if (model->side == SIDE_CHROMA) {
+        memset(side, 0, PITCH_CLASSES * sizeof *side);
+        side[lrintf(clamp(note, -240, 240) + 240) % PITCH_CLASSES] = 1;
+    }
+    float *frame = mlp_run(&model->decoder, input, scratch);
+    /* Whole vectors of the padded output, which lets the compiler vectorise this at -O2. */
+    for (int i = 0, count = (model_frame_values(model) + 3) & ~3; i < count; i++) {
+        float positive = frame[i] > 0 ? frame[i] : 0;
+        frame[i] = positive < LARGEST_OUTPUT ? positive : LARGEST_OUTPUT;
+    }
+    return frame;
+}
+
+float *model_decode(const Model *model, const float knobs[KNOBS], float note, MlpScratch *scratch)
+{
+    float latents[MODEL_MAX_LATENTS];
+    model_knobs_to_latents(model, knobs, latents);
+    return model_decode_latents(model, latents, note, scratch);
+}
+
+float model_noise_hz(int band)
+{
+    double lowest = hz_to_mel(50), highest = hz_to_mel(18000);
+    return (float)mel_to_hz(lowest + (highest - lowest) * band / (MODEL_NOISE_BANDS - 1));
+}
