@@ -57,6 +57,8 @@ int model_decoder_inputs(const Model *model)
 
 int model_encoder_inputs(const Model *model)
 {
+    if (model->kind == MODEL_PITCHED)
+        return MODEL_HARMONICS + MODEL_LOUD_HARMONICS + 1;
     int values = model_frame_values(model);
     const int appended[] = {[APPEND_DIFF1] = values - 1,
                             [APPEND_DIFF2] = values - 2,
@@ -92,13 +94,18 @@ void model_latents_to_knobs(const Model *model, const float *latents, float knob
         knobs[i] = i < model->latents ? invert_curve(model->curves[i], latents[i]) : 0.5f;
 }
 
+float model_pitch_input(const Model *model, float note)
+{
+    return (clamp(note, model->lowest_note, model->highest_note) - 60) / 24;
+}
+
 float *model_decode_latents(const Model *model, const float *latents, float note,
                             MlpScratch *scratch)
 {
     float input[MODEL_MAX_LATENTS + PITCH_CLASSES], *side = input + model->latents;
     memcpy(input, latents, (size_t)model->latents * sizeof *input);
     if (model->side == SIDE_PITCH) {
-        side[0] = (clamp(note, model->lowest_note, model->highest_note) - 60) / 24;
+        side[0] = model_pitch_input(model, note);
     } else if (model->side == SIDE_CHROMA) {
         memset(side, 0, PITCH_CLASSES * sizeof *side);
         side[lrintf(clamp(note, -240, 240) + 240) % PITCH_CLASSES] = 1;

@@ -11,6 +11,7 @@ enum {
     KNOB_CURVE_POINTS = 9,
     MODEL_MAX_LATENTS = 256,
     MODEL_HARMONICS = 128,
+    MODEL_LOUD_HARMONICS = 32, /* that the encoder sees as amplitudes as well as in decibels */
     MODEL_NOISE_BANDS = 32,
     MODEL_MIN_FRAME_SIZE = 256,
     MODEL_MAX_FRAME_SIZE = 8192,
@@ -97,6 +98,9 @@ float *model_decode(const Model *model, const float knobs[KNOBS], float note, Ml
 /* The same from latents, which may lie beyond the knobs' reach. */
 float *model_decode_latents(const Model *model, const float *latents, float note,
                             MlpScratch *scratch);
+
+/* A note as the networks take it; see SIDE_PITCH. */
+float model_pitch_input(const Model *model, float note);
 
 /* The centre of a noise band: even steps on the mel scale, from 50 Hz to 18 kHz. */
 float model_noise_hz(int band);
