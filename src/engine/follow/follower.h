@@ -27,9 +27,10 @@ typedef struct {
 /* What the engine should play. With FOLLOW_VOICE it gives this to a voice of its own, which
  * starts when `level` leaves 0. With FOLLOW_CHORD the keys' voices take all of it but `note`. */
 typedef struct {
-    float level; /* RMS to play at, gated; the engine ramps to it over the block */
-    float note;  /* fractional MIDI note at 440 Hz, transposed and snapped */
-    float noise; /* the noise's share of the power: 0 for partials alone, 1 for noise alone */
+    float level;  /* RMS to play at, gated; the engine ramps to it over the block */
+    float note;   /* fractional MIDI note at 440 Hz, transposed and snapped */
+    float noise;  /* the noise's share of the power: 0 for partials alone, 1 for noise alone */
+    float retune; /* semitones to add to every voice, since a spectral latent holds a pitch */
     float knobs[KNOBS]; /* the latent knobs offset these by their distance from 0.5 */
     /* Equalisers for the partials (or a spectral frame) and for the noise: dB at each
      * model_noise_hz, in straight lines between. They act before the level is set. */
@@ -42,6 +43,9 @@ typedef struct {
     Hearing input;
     Calibration calibration; /* the one in use; it changes when follow_calibrate goes off */
 } Gesture;
+
+/* A followed latent after its knob's offset. `values` holds every parameter. */
+float gesture_latent(const Gesture *gesture, const float *values, int knob);
 
 enum { FOLLOW_MAX_CORPUS_SECONDS = 3600 };
 

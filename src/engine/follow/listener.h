@@ -1,0 +1,26 @@
+/* The follower's first stage: cleans the input, meters it, and gates its level. */
+#pragma once
+
+#include "engine/follow/follower.h"
+#include "engine/follow/stream.h"
+
+typedef struct {
+    History history; /* of the input after its gain, without NaN, DC or rumble */
+    Hearing hearing; /* all but hz and confidence */
+    float level;     /* RMS after the gate; exactly 0 once that has closed */
+    bool onset;      /* the level leapt in this block */
+
+    int rate;
+    bool started;
+    Filter rumble;
+    float gain, background;
+    float since_clip, since_loud, since_onset; /* seconds */
+} Listener;
+
+/* The history holds at least `keep` samples. */
+Listener *listener_new(int rate, int keep);
+void listener_free(Listener *listener);
+
+/* `hz` is the input's pitch as last known, or 0. */
+void listener_process(Listener *listener, const float *input, int frames, const float *values,
+                      float hz);

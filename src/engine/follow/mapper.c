@@ -1,0 +1,233 @@
+#include "engine/follow/mapper.h"
+
+#include <string.h>
+
+#include "engine/follow/corpus.h"
+#include "engine/follow/sampler.h"
+#include "engine/follow/stream.h"
+#include "engine/follow/tint.h"
+#include "engine/params.h"
+
+enum { MAPPER_TABLE, MAPPER_ENCODER };
+enum { PROCESS_MODEL, PROCESS_FM };
+enum { CHOSE_AUTO, CHOSE_SPECTRUM, CHOSE_MFCC };
+enum { PITCHED_NEIGHBOURS = 8 };
+
+#define WINDOW_RATE 46000.0 /* follow_window counts samples at about this rate */
+#define BREATH_RISE 150.f   /* dB a second */
+#define LEAST_BREATH 1e-5f
+#define MOST_BREATH 0.1f
+
+/* The parameters that take a rebuild. */
+typedef struct {
+    int pairs; /* 0 for the model */
+    int size, window;
+    BasisKind basis;
+} Design;
+
+struct Mapper {
+    int rate;
+    Design design;
+    Spectra *spectra;
+    Table *table;
+    Fm *fm;
+    Sampler sampler;
+    Tinter *tinter;
+
+    bool searching, fresh;
+    int waited;    /* samples since the last window */
+    float elapsed; /* seconds between the last two */
+    float *query;
+};
+
+static Design design_of(const float *values, int rate)
+{
+    bool fm = values[PARAM_FOLLOW_PROCESS] == PROCESS_FM;
+    int basis = (int)values[PARAM_FOLLOW_BASIS];
+    /* MFCCs leave pitch out, and the FM process has no other way to find it. */
+    bool spectrum = basis == CHOSE_SPECTRUM || (basis == CHOSE_AUTO && fm);
+    return (Design){
+        .pairs = fm ? (int)values[PARAM_FOLLOW_FM_PAIRS] : 0,
+        .size = (int)values[PARAM_FOLLOW_TABLE],
+        .window = power_of_two_above(M_SQRT1_2 * values[PARAM_FOLLOW_WINDOW] * rate / WINDOW_RATE),
+        .basis = spectrum ? BASIS_SPECTRUM : BASIS_MFCC,
+    };
+}
+
+bool mapper_is_stale(const Mapper *mapper, const float *values)
+{
+    Design wanted = design_of(values, mapper->rate), built = mapper->design;
+    return wanted.pairs != built.pairs || wanted.size != built.size ||
+           wanted.window != built.window || wanted.basis != built.basis;
+}
+
+/* Writes the analysed window in the form that the table holds, and returns its view. */
+static int make_query(const Mapper *mapper, float *power)
+{
+    if (!mapper->fm)
+        return sampler_view(mapper->spectra, power);
+    memcpy(power, mapper->spectra->power, mapper->spectra->grid.bins * sizeof(float));
+    return 0;
+}
+
+static void build_table(Mapper *mapper, const FollowerSetup *setup)
+{
+    int room = MAX(PORTRAIT_BINS, mapper->spectra->grid.bins), count = 0;
+    mapper->query = NEW(float, room);
+    Excerpt excerpts[CORPUS_EXCERPTS];
+    Example examples[CORPUS_EXCERPTS];
+    if (setup->corpus)
+        count = corpus_choose(setup->corpus, mapper_reach(mapper), mapper->design.window, excerpts);
+    float *powers = NEW(float, (size_t)count *room);
+    for (int i = 0; i < count; i++) {
+        spectra_analyse(mapper->spectra, excerpts[i].end, excerpts[i].hz);
+        examples[i] = (Example){make_query(mapper, powers + i * room), powers + i * room};
+    }
+    Process process = mapper->fm ? fm_process(mapper->fm) : sampler_process(&mapper->sampler);
+    mapper->table = table_new(&process, &(TableSetup){mapper->design.size, mapper->design.basis,
+                                                      0.45f * (float)setup->rate, setup->seed,
+                                                      examples, count});
+    free(powers);
+}
+
+Mapper *mapper_new(const FollowerSetup *setup)
+{
+    Mapper *mapper = NEW(Mapper, 1);
+    Design design = mapper->design = design_of(setup->values, setup->rate);
+    mapper->rate = setup->rate;
+    mapper->spectra = spectra_new(setup->rate, design.window);
+    mapper->fm = design.pairs ? fm_new(setup->rate, design.pairs, design.window) : NULL;
+    mapper->sampler = (Sampler){setup->model, painter_new(setup->model)};
+    mapper->tinter = tinter_new(setup->rate);
+    build_table(mapper, setup);
+    mapper_restart(mapper);
+    return mapper;
+}
+
+void mapper_free(Mapper *mapper)
+{
+    if (!mapper)
+        return;
+    spectra_free(mapper->spectra);
+    table_free(mapper->table);
+    fm_free(mapper->fm);
+    painter_free(mapper->sampler.painter);
+    tinter_free(mapper->tinter);
+    free(mapper->query);
+    free(mapper);
+}
+
+int mapper_reach(const Mapper *mapper)
+{
+    return spectra_reach(mapper->spectra);
+}
+
+int mapper_hop(const Mapper *mapper, const float *values)
+{
+    return mapper->design.window / (int)values[PARAM_FOLLOW_OVERLAP];
+}
+
+Fm *mapper_fm(Mapper *mapper)
+{
+    return mapper->fm;
+}
+
+void mapper_restart(Mapper *mapper)
+{
+    mapper->fresh = true;
+    mapper->searching = false;
+}
+
+/* Between two sounds of a spectral model or of FM lies neither's pitch. */
+static bool can_blend(const Mapper *mapper)
+{
+    return !mapper->fm && mapper->sampler.model->kind == MODEL_PITCHED;
+}
+
+static void blend(float *values, const float *targets, int count, float amount)
+{
+    for (int i = 0; i < count; i++)
+        values[i] = amount < 1 ? lerp(values[i], targets[i], amount) : targets[i];
+}
+
+/* An attack or a change of note fails to repeat as well, so the share rises only slowly. */
+static float follow_breath(const Mapper *mapper, float last)
+{
+    const Spectra *spectra = mapper->spectra;
+    float whole = 1e-25f, noise = 0;
+    for (int m = 0; m < spectra->grid.bins; m++) {
+        whole += spectra->power[m];
+        noise += spectra->noise[m];
+    }
+    float risen = MAX(last, LEAST_BREATH) * db_to_gain(2 * BREATH_RISE * mapper->elapsed);
+    return MIN(MIN(noise / whole, risen), MOST_BREATH);
+}
+
+static void take_knobs(Mapper *mapper, const float knobs[KNOBS], const float *values, Match *match)
+{
+    const Spectra *spectra = mapper->spectra;
+    float pull = mapper->fresh ? 1 : approach(mapper->elapsed, values[PARAM_FOLLOW_SMOOTHING]);
+    blend(match->knobs, knobs, KNOBS, can_blend(mapper) ? pull : 1);
+
+    float note = spectra->hz > 0 ? (float)hz_to_note(spectra->hz) : NOISE_NOTE;
+    const Portrait *portrait = painter_paint(mapper->sampler.painter, match->knobs, note);
+    float tint[MODEL_NOISE_BANDS];
+    tinter_noise(mapper->tinter, spectra, portrait, tint);
+    blend(match->noise_tint, tint, MODEL_NOISE_BANDS, pull);
+    if (spectra->hz > 0) {
+        tinter_partials(mapper->tinter, spectra, portrait, tint);
+        blend(match->tint, tint, MODEL_NOISE_BANDS, pull);
+        match->breath = follow_breath(mapper, match->breath);
+    }
+}
+
+static void take_neighbours(Mapper *mapper, const float *values, Match *match)
+{
+    int count;
+    const Neighbour *nearest = table_neighbours(mapper->table, values[PARAM_FOLLOW_SIGMA], &count);
+    if (mapper->fm) {
+        fm_choose(mapper->fm, nearest, count);
+        return;
+    }
+    float knobs[KNOBS] = {0};
+    for (int i = 0; i < count; i++)
+        for (int k = 0; k < KNOBS; k++)
+            knobs[k] += nearest[i].weight * nearest[i].setting[k];
+    take_knobs(mapper, knobs, values, match);
+}
+
+static void start_search(Mapper *mapper, const float *values)
+{
+    int neighbours = (int)values[PARAM_FOLLOW_K], view = make_query(mapper, mapper->query);
+    if (!neighbours)
+        neighbours = can_blend(mapper) ? PITCHED_NEIGHBOURS : 1;
+    table_start(mapper->table, view, mapper->query, neighbours);
+    mapper->searching = true;
+}
+
+bool mapper_process(Mapper *mapper, const float *end, int frames, float hz, const float *values,
+                    Match *match)
+{
+    mapper->waited += frames;
+    if (!mapper->searching && (mapper->fresh || mapper->waited >= mapper_hop(mapper, values))) {
+        mapper->elapsed = (float)mapper->waited / (float)mapper->rate;
+        mapper->waited = 0;
+        spectra_analyse(mapper->spectra, end, mapper->fm ? 0 : hz);
+        start_search(mapper, values);
+        if (!mapper->fresh)
+            return false; /* the analysis was this block's share of the work */
+    }
+    if (!mapper->searching || !table_continue(mapper->table))
+        return false;
+    take_neighbours(mapper, values, match);
+    mapper->searching = mapper->fresh = false;
+    return true;
+}
+
+float mapper_detune(Mapper *mapper, const float knobs[KNOBS])
+{
+    const Model *model = mapper->sampler.model;
+    if (model->kind == MODEL_PITCHED || model->side != SIDE_NONE)
+        return 0;
+    return painter_paint(mapper->sampler.painter, knobs, NOISE_NOTE)->detune;
+}

@@ -1,0 +1,25 @@
+/* YIN's difference function, kept up to date as samples arrive. Every lag looks back from the
+ * newest sample and no further than it must, so a high note shows long before a low one could,
+ * and each block costs the same. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "dsp/pitch.h"
+
+enum { FOLLOW_LOWEST_HZ = 55, FOLLOW_HIGHEST_HZ = 1760 };
+
+typedef struct Period Period;
+
+Period *period_new(int rate);
+void period_free(Period *period);
+
+/* Returns the seconds by which the analysis has advanced, which for some blocks is 0. */
+float period_process(Period *period, const float *input, int frames);
+
+/* The likeliest pitch. */
+PitchEstimate period_best(Period *period);
+/* The likeliest within a semitone of `hz`. */
+PitchEstimate period_near(const Period *period, float hz);
+/* The share of the power that lies above 3 kHz, as most of a sibilant's does. */
+float period_treble(const Period *period);
