@@ -107,7 +107,7 @@ static bool read_status(Player *player)
     engine_status(player->engine, &status);
     RenderReport *report = &player->report;
     report->peak = fmaxf(report->peak, fmaxf(status.peak[0], status.peak[1]));
-    report->limiting = fmaxf(report->limiting, fabsf(status.limiting));
+    report->limiting = fmaxf(report->limiting, status.limiting);
     return status.silent;
 }
 
@@ -127,18 +127,21 @@ static bool play_events(Player *player, Song *song, double end, Error *error)
     return true;
 }
 
-/* Lets go of whatever the song left held, and waits for silence. */
+/* Lifts the keys and pedals that the song left down, but not its bends or faders, and waits for
+ * silence. */
 static bool play_tail(Player *player, Error *error)
 {
-    engine_release_source(player->engine, 0);
-    engine_set(player->engine, PARAM_LATCH, 0);
+    static const uint8_t lifts[] = {CC_SUSTAIN, CC_SOSTENUTO, CC_NOTES_OFF};
+    for (uint8_t channel = 0; channel < MIDI_CHANNELS; channel++)
+        for (int i = 0; i < COUNT(lifts); i++)
+            engine_midi(player->engine, 0, (MidiMessage){MIDI_CONTROL | channel, lifts[i], 0});
     engine_set(player->engine, PARAM_DRONE, 0);
     int64_t *now = &player->report.frames, limit = *now + frame_at(player, LONGEST_TAIL_SECONDS);
     do {
         if (!run_until(player, *now + TAIL_STEP, error))
             return false;
     } while (!read_status(player) && *now < limit);
-    return run_until(player, *now + engine_latency(player->engine), error);
+    return true;
 }
 
 static bool play(Player *player, Song *song, Error *error)

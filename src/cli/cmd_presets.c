@@ -1,0 +1,114 @@
+#include <jansson.h>
+#include <strings.h>
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "cli/sound_options.h"
+
+extern const Command command_presets;
+
+typedef struct {
+    const char *name, *description, *category;
+    int bank, program;
+} Saving;
+
+static void print_json(const Preset *presets, int count)
+{
+    json_t *list = json_array();
+    for (const Preset *preset = presets; preset < presets + count; preset++) {
+        char model[PATH_MAX];
+        text_copy_printable(model, sizeof model, preset->model);
+        bool numbered = preset->program != PRESET_NO_PROGRAM;
+        json_t *bank = numbered ? json_integer(preset->program / PRESET_BANK_SIZE) : NULL;
+        json_t *program = numbered ? json_integer(preset->program % PRESET_BANK_SIZE) : NULL;
+        json_array_append_new(list, json_pack("{ss ss ss ss so? so? sb}", "name", preset->name,
+                                              "category", preset->category, "description",
+                                              preset->description, "model", model, "bank", bank,
+                                              "program", program, "user", preset->user));
+    }
+    command_print_json(list);
+}
+
+static void print_table(const Preset *presets, int count)
+{
+    printf("%7s  %-16s %-9s %s\n", "program", "name", "category", "description");
+    for (const Preset *preset = presets; preset < presets + count; preset++) {
+        char number[32] = "";
+        if (preset->program >= PRESET_BANK_SIZE)
+            snprintf(number, sizeof number, "%d:%d", preset->program / PRESET_BANK_SIZE,
+                     preset->program % PRESET_BANK_SIZE);
+        else if (preset->program != PRESET_NO_PROGRAM)
+            snprintf(number, sizeof number, "%d", preset->program);
+        printf("%7s  %-16s %-9s %s%s\n", number, preset->name, preset->category,
+               preset->user ? "(yours) " : "", preset->description);
+    }
+}
+
+/* Those without a number come last. */
+static int compare_programs(const void *a, const void *b)
+{
+    const Preset *first = a, *second = b;
+    if (first->program == second->program)
+        return strcasecmp(first->name, second->name);
+    return (unsigned)first->program < (unsigned)second->program ? -1 : 1;
+}
+
+static void list(bool json)
+{
+    int count;
+    Preset *presets = preset_list(&count);
+    qsort(presets, (size_t)count, sizeof *presets, compare_programs);
+    (json ? print_json : print_table)(presets, count);
+    free(presets);
+}
+
+static bool save(SoundSetup *setup, const Saving *saving, Error *error)
+{
+    Preset *preset = &setup->preset;
+    if (saving->description)
+        text_copy_printable(preset->description, sizeof preset->description, saving->description);
+    if (saving->category)
+        text_copy_printable(preset->category, sizeof preset->category, saving->category);
+    if (saving->program != PRESET_NO_PROGRAM)
+        preset->program = saving->bank * PRESET_BANK_SIZE + saving->program;
+    else if (!text_same_name(saving->name, preset->name)) /* a copy must not take its number */
+        preset->program = PRESET_NO_PROGRAM;
+
+    char path[PATH_MAX];
+    if (!preset_save_as(preset, saving->name, path, error))
+        return false;
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (setup->is_set[id] && params[id].setup)
+            log_warning("%s is not part of a sound, so it was not saved", params[id].name);
+    log_note("saved %s", path);
+    return true;
+}
+
+static bool run(int argc, char **argv, Error *error)
+{
+    Saving saving = {.program = PRESET_NO_PROGRAM};
+    bool json = false;
+    const Option own[] = {
+        {"--save", "NAME_OR_FILE", "save the sound of the other options as your preset",
+         .text = &saving.name},
+        {"--description", "TEXT", "its description", .text = &saving.description},
+        {"--category", "TEXT", "its category", .text = &saving.category},
+        {"--program", "N", "its MIDI program, from 0", .integer = &saving.program,
+         .max = PRESET_BANK_SIZE - 1},
+        {"--bank", "N", "the bank of that program (0)", .integer = &saving.bank,
+         .max = PRESET_MAX_BANK},
+        OPTION_JSON(&json),
+        {0},
+    };
+    SoundOptions *options = NEW(SoundOptions, 1);
+    bool done = sound_options_parse(options, &command_presets, own, argc, argv, NULL, error);
+    if (done && saving.name)
+        done = save(&options->setup, &saving, error);
+    else if (done)
+        list(json);
+    free(options);
+    return done;
+}
+
+const Command command_presets = {"presets", "[--save NAME]", "List the presets, or save one", run};
