@@ -49,11 +49,12 @@ static float next_gain(Limiter *limiter, float allowed)
     return MIN(gain, allowed);
 }
 
-void limiter_process(Limiter *limiter, float *left, float *right)
+bool limiter_process(Limiter *limiter, float *left, float *right)
 {
     int block = limiter->block;
     float peak = peak_of(left, right, block);
-    if (!isfinite(peak)) {
+    bool finite = isfinite(peak);
+    if (!finite) {
         memset(left, 0, (size_t)block * sizeof *left);
         memset(right, 0, (size_t)block * sizeof *right);
         peak = 0;
@@ -70,4 +71,5 @@ void limiter_process(Limiter *limiter, float *left, float *right)
     }
     limiter->gain = to;
     limiter->allowed = allowed;
+    return finite;
 }

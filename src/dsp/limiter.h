@@ -1,6 +1,8 @@
 /* A stereo peak limiter that looks one block ahead. Under its ceiling it changes nothing. */
 #pragma once
 
+#include <stdbool.h>
+
 enum { LIMITER_MAX_BLOCK = 128 };
 #define LIMITER_CEILING 0.966f /* -0.3 dBFS */
 
@@ -15,5 +17,5 @@ typedef struct {
 void limiter_reset(Limiter *limiter, int rate, int block);
 
 /* Takes one block and puts the one before in its place. A block that is not finite becomes
- * silence. */
-void limiter_process(Limiter *limiter, float *left, float *right);
+ * silence, and the result is false. */
+bool limiter_process(Limiter *limiter, float *left, float *right);

@@ -6,15 +6,14 @@
 #include "base/memory.h"
 #include "kernel/denormals.h"
 
-#define LONGEST_QUANTUM 0.00073 /* seconds; sound comes two quanta after its event */
-#define GAIN_SMOOTHING 0.004
+#define GAIN_SMOOTHING 0.003
 
 enum { OUTPUT_QUANTA = 2 }; /* on their way through the limiter and the output buffer */
 
 Engine *engine_new(int rate, const Model *model, uint64_t seed)
 {
     Engine *engine = NEW(Engine, 1);
-    int quantum = MAX(power_of_two_above(LONGEST_QUANTUM * rate) / 2, KERNEL_STEP);
+    int quantum = frames_quantum(rate);
     Random random = {seed};
     VoiceContext *context = &engine->context;
     *context = (VoiceContext){
@@ -25,7 +24,7 @@ Engine *engine_new(int rate, const Model *model, uint64_t seed)
         .kernels = kernels(),
     };
     context->decoder = decoder_new(rate, random_bits(&random));
-    context->frames = frames_new(rate, quantum, random_bits(&random));
+    context->frames = frames_new(rate, random_bits(&random));
     for (int i = 0; i < LFOS; i++)
         context->lfos[i].seed = random_bits(&random);
     context->random = random;
@@ -120,14 +119,14 @@ static void finish_mix(Engine *engine, float mix[2][MAX_QUANTUM])
     ReverbSettings reverb = {now[PARAM_REVERB], now[PARAM_REVERB_TIME], now[PARAM_REVERB_DAMPING]};
     reverb_process(engine->reverb, reverb, mix[0], mix[1], quantum);
 
-    float gain = output_gain(now);
+    float gain = lerp(engine->gain, output_gain(now), engine->context.gain_pull);
     Ramp ramp = {engine->gain, (gain - engine->gain) / (float)quantum};
     engine->gain = gain;
     for (int side = 0; side < 2; side++) {
         memset(engine->output[side], 0, (size_t)quantum * sizeof(float));
         engine->context.kernels->add_ramped(engine->output[side], mix[side], quantum, ramp);
     }
-    limiter_process(&engine->limiter, engine->output[0], engine->output[1]);
+    engine->dropped += !limiter_process(&engine->limiter, engine->output[0], engine->output[1]);
 
     engine->least_gain = MIN(engine->least_gain, engine->limiter.gain);
     float left = engine->peak[0], right = engine->peak[1];
@@ -209,6 +208,7 @@ void engine_status(Engine *engine, EngineStatus *status)
         .silent = !is_sounding(engine) && engine->quiet_quanta == OUTPUT_QUANTA,
         .peak = {engine->peak[0], engine->peak[1]},
         .limiting = engine->least_gain < 1 ? -gain_to_db(engine->least_gain) : 0,
+        .dropped = engine->dropped,
         .last_control = engine->last_control,
         .last_param = engine->last_param,
         .gesture = engine->gesture,
@@ -219,4 +219,5 @@ void engine_status(Engine *engine, EngineStatus *status)
     }
     engine->peak[0] = engine->peak[1] = 0;
     engine->least_gain = 1;
+    engine->dropped = 0;
 }

@@ -77,6 +77,7 @@ typedef struct {
     uint8_t keys[16]; /* a bit for each key that is held, by finger, pedal or latch */
     float peak[2];    /* since the last call */
     float limiting;   /* the deepest gain reduction since the last call, in dB; 0 for none */
+    int dropped;      /* quanta since the last call that were not finite, and so were silenced */
     MidiMessage last_control; /* status 0 before the first */
     int last_param;           /* the ParamId that it moved, or -1 */
     Gesture gesture;          /* silent without a follower */

@@ -13,9 +13,12 @@
 #define LOBE_VARIANCE (DEVIATIONS * DEVIATIONS / (TAU * TAU)) /* in bins squared */
 #define UNWINDOW_SCALE (0.5 * 2.5066282746 / DEVIATIONS)      /* half the window's mean */
 #define LOWEST_HZ 27.0 /* partials closer than this have overlapping lobes */
+/* In seconds: */
 #define SHORTEST_FRAME 0.016
+#define LONGEST_QUANTUM 0.00073
 #define BRISK_HOP 0.006
 #define LONGEST_HOP 0.024
+
 #define TOLERANCE 1e-12f
 
 enum { MAX_BINS = 6144, SIZES = 17, NOISE_FLOATS = 32768 };
@@ -41,11 +44,16 @@ static int hop_of(const Frames *frames, double seconds, int size)
     return MAX(hop - hop % frames->quantum, frames->quantum);
 }
 
-Frames *frames_new(int rate, int quantum, uint64_t seed)
+int frames_quantum(int rate)
+{
+    return MAX(power_of_two_above(LONGEST_QUANTUM * rate) / 2, KERNEL_STEP);
+}
+
+Frames *frames_new(int rate, uint64_t seed)
 {
     Frames *frames = NEW(Frames, 1);
     frames->rate = rate;
-    frames->quantum = quantum;
+    frames->quantum = frames_quantum(rate);
     frames->kernels = kernels();
     frames->random.state = seed;
     frames->least_size = power_of_two_above(fmax(SHORTEST_FRAME * rate, 256));

@@ -14,10 +14,11 @@
 /* The plans and working memory that an engine's oscillators share. */
 typedef struct Frames Frames;
 
-/* Oscillators are read `quantum` samples at a time, a multiple of KERNEL_STEP. */
-Frames *frames_new(int rate, int quantum, uint64_t seed);
+Frames *frames_new(int rate, uint64_t seed);
 void frames_free(Frames *frames);
 
+/* The samples that are read at a time: about 0.7 ms, and a multiple of KERNEL_STEP. */
+int frames_quantum(int rate);
 /* The highest frequency that a partial may have. */
 float frames_top_hz(int rate);
 

@@ -36,6 +36,7 @@ struct Engine {
     Notice notices[MAX_NOTICES];
     unsigned notices_made, notices_taken;
     float peak[2], least_gain;
+    int dropped;
     MidiMessage last_control;
     int last_param;
 };

@@ -170,7 +170,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
 
     aim_gains(voice, now);
     for (int side = 0; first && side < 2; side++) {
-        voice->gains[side] = voice->goals[side];
+        voice->gains[side] = voice->halfway[side] = voice->goals[side];
         voice->applied[side] = gesture ? 0 : voice->goals[side];
     }
 }
@@ -232,7 +232,8 @@ void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture, f
 
     Ramp ramps[2];
     for (int side = 0; side < 2; side++) {
-        voice->gains[side] = lerp(voice->gains[side], voice->goals[side], context->gain_pull);
+        voice->halfway[side] = lerp(voice->halfway[side], voice->goals[side], context->gain_pull);
+        voice->gains[side] = lerp(voice->gains[side], voice->halfway[side], context->gain_pull);
         float gain = voice->gains[side] * followed;
         ramps[side] =
             (Ramp){voice->applied[side], (gain - voice->applied[side]) / (float)context->quantum};

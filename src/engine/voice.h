@@ -55,7 +55,8 @@ typedef struct {
     int starts_in, releases_in; /* samples; the second is negative while none is due */
     Envelope envelope;
     Modulation modulation;
-    float goals[2], gains[2], applied[2]; /* left and right */
+    /* The left and right gains pass through two smoothing stages, so that they bend gently. */
+    float goals[2], halfway[2], gains[2], applied[2];
     Oscillator oscillator;
     Timbre timbre;
 } Voice;
