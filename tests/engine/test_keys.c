@@ -1,0 +1,258 @@
+/* Which notes sound: pedals, modes, stealing, and the promise that none is left stuck. */
+#include "support/check.h"
+
+#include "base/random.h"
+#include "support/rig.h"
+
+RIG_TEST(velocity_0_ends_a_note_on_its_own_channel_only)
+{
+    ON(0, 69), ON(1, 69), ON(1, 72);
+    rig_send(rig, MIDI_NOTE_ON | 1, 69, 0);
+    assert_hears(rig, 69, 72);
+    assert_near(rig_amplitude(rig, 0, 69), 1, 0.001);
+    OFF(0, 69), OFF(0, 72);
+    assert_hears(rig, 72);
+}
+
+RIG_TEST(sustain_holds_its_channel)
+{
+    CC(0, CC_SUSTAIN, 64);
+    ON(0, 60), ON(1, 64), OFF(0, 60), OFF(1, 64);
+    assert_hears(rig, 60);
+    ON(0, 67), CC(0, CC_NOTES_OFF, 0);
+    assert_hears(rig, 60, 67);
+    ON(0, 60), CC(0, CC_SUSTAIN, 63);
+    assert_hears(rig, 60);
+    assert_near(rig_amplitude(rig, 0, 60), 1, 0.001);
+}
+
+RIG_TEST(sostenuto_holds_only_what_was_down)
+{
+    ON(0, 60), CC(0, CC_SOSTENUTO, 127), ON(0, 64), CC(0, CC_SOSTENUTO, 100), OFF(0, 60),
+        OFF(0, 64);
+    assert_hears(rig, 60);
+    CC(0, CC_RESET_CONTROLLERS, 0);
+    assert_hears_nothing(rig);
+}
+
+RIG_TEST(all_sound_off_beats_pedal_release_and_reverb)
+{
+    SET(RELEASE, 20), SET(REVERB, 1);
+    CC(0, CC_SUSTAIN, 127), ON(0, 60);
+    rig_wait(rig, 0.3);
+    CC(0, CC_SOUND_OFF, 0);
+    assert_hears_nothing(rig);
+}
+
+RIG_TEST(the_channel_filter_drops_other_channels)
+{
+    ON(0, 60);
+    SET(CHANNEL, 3);
+    ON(2, 64), ON(3, 67);
+    assert_hears(rig, 64);
+}
+
+RIG_TEST(one_voice_modes_return_to_the_held_key)
+{
+    for (int mode = 1; mode <= 2; mode++) {
+        SET(MODE, (float)mode);
+        ON(0, 60), ON(0, 64), ON(0, 67);
+        assert_hears(rig, 67);
+        OFF(0, 64);
+        assert_hears(rig, 67);
+        OFF(0, 67);
+        assert_hears(rig, 60);
+        OFF(0, 60);
+        assert_hears_nothing(rig);
+    }
+}
+
+RIG_TEST(mono_restarts_the_envelope_and_legato_does_not)
+{
+    SET(SUSTAIN, 0.1f), SET(DECAY, 3);
+    for (int mode = 1; mode <= 2; mode++) {
+        SET(MODE, (float)mode);
+        ON(0, 60);
+        rig_wait(rig, 4);
+        ON(0, 72);
+        rig_listen(rig);
+        assert_near(rig_amplitude(rig, 0, 72), mode == 1 ? 0.1 + 0.9 * pow(1e-3, 0.175 / 3) : 0.1,
+                    0.01);
+        CC(0, CC_SOUND_OFF, 0);
+    }
+}
+
+RIG_TEST(mono_mode_by_midi_is_for_one_channel)
+{
+    CC(0, CC_MONO, 1);
+    ON(0, 60), ON(0, 64), ON(1, 67), ON(1, 71);
+    assert_hears(rig, 64, 67, 71);
+}
+
+RIG_TEST(glide_is_even_in_pitch_and_keeps_the_level)
+{
+    SET(MODE, 2), SET(GLIDE, 1);
+    ON(0, 48);
+    rig_wait(rig, 0.2);
+    ON(0, 72);
+    for (int step = 0; step < 20; step++) {
+        assert_near(rig_pitch(rig, 0.05), 48 + 24 * (step + 0.5) / 20, 0.2);
+        double power = 0;
+        for (int i = 0; i < RIG_RATE / 20; i++)
+            power += pow(rig->sides[0][i], 2) * 20 / RIG_RATE;
+        assert_near(10 * log10(power), -21, 0.2);
+    }
+    assert_hears(rig, 72);
+}
+
+RIG_TEST(a_latch_holds_each_chord_until_the_next)
+{
+    SET(LATCH, 1);
+    ON(0, 60), ON(0, 64), OFF(0, 60), ON(0, 67), OFF(0, 64), OFF(0, 67);
+    assert_hears(rig, 60, 64, 67);
+    ON(0, 62), OFF(0, 62);
+    assert_hears(rig, 62);
+    SET(LATCH, 0);
+    assert_hears_nothing(rig);
+}
+
+RIG_TEST(stealing_takes_released_notes_then_the_oldest_but_the_bass)
+{
+    SET(VOICES, 3), SET(RELEASE, 30);
+    ON(0, 48), ON(0, 60), ON(0, 64);
+    rig_wait(rig, 0.1);
+    OFF(0, 64), ON(0, 67);
+    assert_hears(rig, 48, 60, 67);
+    ON(0, 72);
+    assert_hears(rig, 48, 67, 72);
+}
+
+RIG_TEST(overload_sheds_the_quietest)
+{
+    ON(0, 60), rig_send(rig, MIDI_NOTE_ON, 64, 30), ON(0, 67);
+    rig_wait(rig, 0.1);
+    engine_limit_voices(rig->engine, 2);
+    assert_hears(rig, 60, 67);
+}
+
+RIG_TEST(the_drone_outlasts_stealing_but_not_panic)
+{
+    SET(VOICES, 2), SET(DRONE, 1);
+    ON(0, 64), ON(0, 67), CC(1, CC_SOUND_OFF, 0);
+    assert_hears(rig, 60, 67);
+    SET(DRONE_NOTE, 55);
+    assert_hears(rig, 55, 67);
+    engine_panic(rig->engine);
+    assert_hears_nothing(rig);
+    assert_near(engine_values(rig->engine)[PARAM_DRONE], 0, 0);
+}
+
+RIG_TEST(a_lost_controller_leaves_the_other_alone)
+{
+    const MidiMessage lost[] = {{MIDI_NOTE_ON, 60, 127},
+                                {MIDI_NOTE_ON, 64, 127},
+                                {MIDI_CONTROL, CC_SUSTAIN, 127},
+                                {MIDI_BEND, 0, 0},
+                                {MIDI_CONTROL, CC_EXPRESSION, 0}};
+    ON(0, 60);
+    for (int i = 0; i < COUNT(lost); i++)
+        engine_midi(rig->engine, 1, lost[i]);
+    engine_release_source(rig->engine, 1);
+    assert_hears(rig, 60);
+}
+
+static MidiMessage random_message(Random *random)
+{
+    static const uint8_t controls[] = {
+        CC_SUSTAIN,  CC_SOSTENUTO, CC_PORTAMENTO, CC_PORTAMENTO_CONTROL, CC_MONO, CC_POLY, CC_RPN,
+        CC_RPN_FINE, CC_DATA,      CC_DATA_UP};
+    uint32_t dice = random_below(random, 16);
+    MidiMessage message = {(uint8_t)(128 + random_below(random, 128)),
+                           (uint8_t)random_below(random, 128), (uint8_t)random_below(random, 128)};
+    if (dice < 10) /* few keys and channels, so that they meet again */
+        return (MidiMessage){(dice < 6 ? MIDI_NOTE_ON : MIDI_NOTE_OFF) | (message.status & 3),
+                             (uint8_t)(18 * (message.data1 & 7)), message.data2};
+    if (dice < 13)
+        return (MidiMessage){MIDI_CONTROL | (message.status & 3),
+                             controls[message.data1 % COUNT(controls)],
+                             dice == 10   ? 0
+                             : dice == 11 ? 6
+                                          : 127};
+    return message;
+}
+
+/* Whatever is played and set, lifting the keys that are down and the pedals ends every note. */
+RIG_TEST(no_sequence_leaves_a_note_stuck_or_a_sample_wild)
+{
+    Random random = {12};
+    for (int round = 0; round < 60; round++) {
+        bool down[2][MIDI_CHANNELS][MIDI_KEYS] = {0};
+        for (int event = 0; event < 600; event++) {
+            MidiMessage message = random_message(&random);
+            int source = (int)random_below(&random, 2);
+            if (midi_type(message) <= MIDI_NOTE_ON)
+                down[source][midi_channel(message)][message.data1] =
+                    midi_type(message) == MIDI_NOTE_ON && message.data2;
+            engine_midi(rig->engine, source, message);
+            ParamId id = (ParamId)random_below(&random, PARAM_COUNT);
+            if (round % 2 && id != PARAM_RELEASE && id != PARAM_REVERB)
+                engine_set(rig->engine, id,
+                           param_from_travel(id, 1.4f * random_uniform(&random) - 0.2f));
+            size_t frames = round % 3 ? random_below(&random, 24) : 0;
+            engine_process(rig->engine, NULL, rig->sides[0], rig->sides[1], frames);
+            for (size_t i = 0; i < frames; i++)
+                assert_between(rig->sides[i % 2][i], -1, 1);
+        }
+        for (int i = 0; i < 2 * MIDI_CHANNELS * MIDI_KEYS; i++) {
+            int source = i % 2, channel = i / 2 % MIDI_CHANNELS, key = i / 2 / MIDI_CHANNELS;
+            if (down[source][channel][key])
+                engine_midi(rig->engine, source,
+                            (MidiMessage){MIDI_NOTE_OFF | channel, (uint8_t)key, 0});
+        }
+        for (int channel = 0; channel < MIDI_CHANNELS; channel++)
+            CC(channel, CC_SUSTAIN, 0), CC(channel, CC_SOSTENUTO, 0);
+        SET(LATCH, 0), SET(DRONE, 0);
+        rig_wait(rig, 0.05);
+        EngineStatus status;
+        engine_status(rig->engine, &status);
+        check(status.silent && !status.dropped, "round %d: %d voices, %d dropped", round,
+              status.voices, status.dropped);
+        SET(CHANNEL, 0);
+    }
+}
+
+RIG_TEST(a_flood_of_notes_ends_with_its_keys)
+{
+    SET(VOICES, 128);
+    for (int pass = 0; pass < 2; pass++) {
+        for (int i = 0; i < MIDI_CHANNELS * MIDI_KEYS; i++) {
+            rig_send(rig, (pass ? MIDI_NOTE_OFF : MIDI_NOTE_ON) | i % MIDI_CHANNELS,
+                     i / MIDI_CHANNELS, 100);
+            rig_wait(rig, 1.0 / RIG_RATE);
+        }
+    }
+    assert_hears_nothing(rig);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        rig_test(velocity_0_ends_a_note_on_its_own_channel_only),
+        rig_test(sustain_holds_its_channel),
+        rig_test(sostenuto_holds_only_what_was_down),
+        rig_test(all_sound_off_beats_pedal_release_and_reverb),
+        rig_test(the_channel_filter_drops_other_channels),
+        rig_test(one_voice_modes_return_to_the_held_key),
+        rig_test(mono_restarts_the_envelope_and_legato_does_not),
+        rig_test(mono_mode_by_midi_is_for_one_channel),
+        rig_test(glide_is_even_in_pitch_and_keeps_the_level),
+        rig_test(a_latch_holds_each_chord_until_the_next),
+        rig_test(stealing_takes_released_notes_then_the_oldest_but_the_bass),
+        rig_test(overload_sheds_the_quietest),
+        rig_test(the_drone_outlasts_stealing_but_not_panic),
+        rig_test(a_lost_controller_leaves_the_other_alone),
+        rig_test(no_sequence_leaves_a_note_stuck_or_a_sample_wild),
+        rig_test(a_flood_of_notes_ends_with_its_keys),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,100 @@
+#include "support/rig.h"
+
+#include <complex.h>
+
+#include "base/memory.h"
+#include "engine/voice.h"
+
+int rig_set_up(void **state)
+{
+    Rig *rig = *state = NEW(Rig, 1);
+    Model *model = rig->model = NEW(Model, 1);
+    model->latents = KNOBS;
+    for (int i = 0; i < KNOBS; i++)
+        for (int point = 0; point < KNOB_CURVE_POINTS; point++)
+            model->curves[i][point] = (float)point / (KNOB_CURVE_POINTS - 1);
+    Layer *layer = mlp_add_layer(&model->decoder, KNOBS, MODEL_HARMONICS + MODEL_NOISE_BANDS,
+                                 ACTIVATION_RELU, false);
+    layer->bias[0] = 1;
+    layer->bias[2] = -0.5f;
+    layer_set_weight(layer, 0, 2, 1);
+    rig->engine = engine_new(RIG_RATE, model, 1);
+    return 0;
+}
+
+int rig_tear_down(void **state)
+{
+    Rig *rig = *state;
+    engine_free(rig->engine);
+    model_free(rig->model);
+    free(rig);
+    return 0;
+}
+
+void rig_send(Rig *rig, int status, int data1, int data2)
+{
+    engine_midi(rig->engine, 0, (MidiMessage){(uint8_t)status, (uint8_t)data1, (uint8_t)data2});
+}
+
+void rig_rpn(Rig *rig, int channel, int number, int coarse, int fine)
+{
+    rig_send(rig, MIDI_CONTROL | channel, CC_RPN, 0);
+    rig_send(rig, MIDI_CONTROL | channel, CC_RPN_FINE, number);
+    rig_send(rig, MIDI_CONTROL | channel, CC_DATA, coarse);
+    rig_send(rig, MIDI_CONTROL | channel, CC_DATA + CC_FINE, fine);
+}
+
+void rig_wait(Rig *rig, double seconds)
+{
+    for (long left = lrint(seconds * RIG_RATE); left > 0; left -= RIG_HEARD)
+        engine_process(rig->engine, NULL, rig->sides[0], rig->sides[1],
+                       (size_t)MIN(left, RIG_HEARD));
+}
+
+void rig_listen(Rig *rig)
+{
+    rig_wait(rig, 0.05);
+    rig_wait(rig, (double)RIG_HEARD / RIG_RATE);
+}
+
+static double hann(int i)
+{
+    return 0.5 - 0.5 * cos(TAU * i / RIG_HEARD);
+}
+
+double rig_amplitude(const Rig *rig, int side, double note)
+{
+    double complex sum = 0;
+    for (int i = 0; i < RIG_HEARD; i++)
+        sum += hann(i) * rig->sides[side][i] * cexp(I * (TAU * i * note_to_hz(note) / RIG_RATE));
+    return cabs(sum) * 4 / RIG_HEARD / (M_SQRT2 * VOICE_RMS);
+}
+
+/* The named notes must hold all of the power, which they do only if they are in tune. */
+bool rig_hears(Rig *rig, const double *notes)
+{
+    rig_listen(rig);
+    double power = 0, named = 0;
+    for (int i = 0; i < RIG_HEARD; i++)
+        power += pow(hann(i) * rig->sides[0][i] / VOICE_RMS, 2) / (0.375 * RIG_HEARD);
+    for (; *notes; notes++) {
+        double amplitude = rig_amplitude(rig, 0, *notes);
+        if (amplitude < 0.01)
+            return false;
+        named += amplitude * amplitude;
+    }
+    return fabs(power - named) <= 0.01 * power;
+}
+
+double rig_pitch(Rig *rig, double seconds)
+{
+    rig_wait(rig, seconds);
+    /* A sine obeys x[i - 1] + x[i + 1] = 2 cos(w) x[i]. */
+    const float *x = rig->sides[0];
+    double product = 0, power = 0;
+    for (int i = 1; i + 1 < (int)(seconds * RIG_RATE); i++) {
+        product += x[i] * ((double)x[i - 1] + x[i + 1]);
+        power += 2.0 * x[i] * x[i];
+    }
+    return hz_to_note(acos(product / power) * RIG_RATE / TAU);
+}
