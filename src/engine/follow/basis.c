@@ -16,13 +16,14 @@ Basis *basis_new(BasisKind kind, Grid grid, float highest)
     Basis *basis = NEW(Basis, 1);
     basis->grid = grid;
     float span = grid.spacing * (float)(grid.bins - 1);
-    highest = MIN(highest, span);
+    highest = fminf(fminf(highest, span), kind == BASIS_MFCC ? MFCC_TOP : SPECTRUM_TOP);
+basis->heard = (int)(highest / grid.spacing) + 1;
     if (kind == BASIS_MFCC) {
         basis->width = COEFFICIENTS;
-        basis->mel = mel_new(grid.bins, 2 * span, 0, MIN(highest, MFCC_TOP), BANDS, COEFFICIENTS);
+        basis->mel = mel_new(grid.bins, 2 * span, 0, highest, BANDS, COEFFICIENTS);
         return basis;
     }
-    basis->width = (int)(MIN(highest, SPECTRUM_TOP) / grid.spacing) + 1;
+    basis->width = basis->heard;
     basis->weights = NEW(float, basis->width);
     for (int m = 0; m < basis->width; m++) {
         float low = (float)m * grid.spacing / LOW_CORNER,
@@ -57,7 +58,7 @@ void basis_describe(const Basis *basis, const float *power, float *features)
         return;
     }
     float bands[BANDS];
-    for (int m = 0; m < basis->grid.bins; m++)
+    for (int m = 0; m < basis->heard; m++)
         sum += power[m];
     mel_bands(basis->mel, power, bands);
     scale(bands, BANDS, 1 / (sum * basis->grid.spacing));

@@ -85,7 +85,7 @@ static void give_timbre(const Follower *follower, const float *values, Gesture *
                  values[PARAM_FOLLOW_STRETCH]);
     for (int b = 0; b < MODEL_NOISE_BANDS; b++) {
         gesture->tint[b] = depth * match->tint[b];
-        gesture->noise_tint[b] = depth * match->noise_tint[b];
+        gesture->noise_tint[b] = MIN(2 * depth, 1) * match->noise_tint[b];
     }
     gesture->noise = follower->tracker->voiced ? depth * depth * match->breath : 1;
     gesture->calibration = follower->calibration;
@@ -131,7 +131,7 @@ void follower_process(Follower *follower, const float *input, int frames, const 
     notes_send(&follower->notes, gesture, listener->onset, values, seconds);
 
     Fm *fm = mapper_fm(follower->mapper);
-    gesture->level = fm && mode == FOLLOW_VOICE ? 0 : listener->level;
+    gesture->level = fm && mode == FOLLOW_VOICE ? 0 : listener->level * (1 - follower->tracker->hush);
     if (fm)
         fm_play(fm, mapper_hop(follower->mapper, values), values[PARAM_FOLLOW_TRANSPOSE],
                 mode == FOLLOW_VOICE ? listener->level : 0, direct, frames);

@@ -7,7 +7,8 @@
 #define SILENCE 3.2e-5f   /* -90 dBFS */
 #define GATE_WINDOW 0.02f /* a whole cycle of mains hum */
 #define GATE_HOLD 0.02f
-#define LEVEL_WINDOW 0.008f
+#define PITCHED_WINDOW 0.006f
+#define NOISE_WINDOW 0.002f
 #define LONGEST_WINDOW 0.03f
 
 Listener *listener_new(int rate, int keep)
@@ -81,11 +82,11 @@ void listener_process(Listener *listener, const float *input, int frames, const 
     float seconds = (float)frames / (float)listener->rate;
     take_in(listener, input, frames, db_to_gain(values[PARAM_INPUT_GAIN]));
     /* Over whole periods the level has no ripple, which would be heard as a buzz. */
-    float level = recent_level(listener, hz > 0 ? ceilf(LEVEL_WINDOW * hz) / hz : LEVEL_WINDOW);
+    float level = recent_level(listener, hz > 0 ? ceilf(PITCHED_WINDOW * hz) / hz : NOISE_WINDOW);
     float steady = listener->hearing.level = recent_level(listener, GATE_WINDOW);
     float target = level * run_gate(listener, steady, values, seconds);
 
-    float time_constant = target > listener->level ? 0.0007f : 0.003f;
+    float time_constant = target > listener->level ? 0.001f : 0.002f;
     listener->level = lerp(listener->level, target, approach(seconds, time_constant));
     if (!listener->hearing.open && listener->level < 1e-6f)
         listener->level = 0;

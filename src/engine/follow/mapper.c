@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "engine/follow/corpus.h"
+#include "engine/follow/encoding.h"
 #include "engine/follow/sampler.h"
 #include "engine/follow/stream.h"
 #include "engine/follow/tint.h"
@@ -32,9 +33,11 @@ struct Mapper {
     Table *table;
     Fm *fm;
     Sampler sampler;
+Encoding *encoding; /* or NULL */
     Tinter *tinter;
 
-    bool searching, fresh;
+    enum { STAGE_WAITING, STAGE_SEARCHING, STAGE_ENCODING } stage;
+bool fresh;
     int waited;    /* samples since the last window */
     float elapsed; /* seconds between the last two */
     float *query;
@@ -98,7 +101,8 @@ Mapper *mapper_new(const FollowerSetup *setup)
     mapper->spectra = spectra_new(setup->rate, design.window);
     mapper->fm = design.pairs ? fm_new(setup->rate, design.pairs, design.window) : NULL;
     mapper->sampler = (Sampler){setup->model, painter_new(setup->model)};
-    mapper->tinter = tinter_new(setup->rate);
+    mapper->encoding = mapper->fm ? NULL : encoding_new(setup->model, setup->rate);
+mapper->tinter = tinter_new(setup->rate);
     build_table(mapper, setup);
     mapper_restart(mapper);
     return mapper;
@@ -112,19 +116,27 @@ void mapper_free(Mapper *mapper)
     table_free(mapper->table);
     fm_free(mapper->fm);
     painter_free(mapper->sampler.painter);
-    tinter_free(mapper->tinter);
+    encoding_free(mapper->encoding);
+tinter_free(mapper->tinter);
     free(mapper->query);
     free(mapper);
 }
 
 int mapper_reach(const Mapper *mapper)
 {
-    return spectra_reach(mapper->spectra);
+    int reach = spectra_reach(mapper->spectra);
+return mapper->encoding ? MAX(reach, encoding_reach(mapper->encoding)) : reach;
+}
+
+static bool encodes(const Mapper *mapper, const float *values)
+{
+return mapper->encoding && values[PARAM_FOLLOW_MAPPER] == MAPPER_ENCODER;
 }
 
 int mapper_hop(const Mapper *mapper, const float *values)
 {
-    return mapper->design.window / (int)values[PARAM_FOLLOW_OVERLAP];
+    int hop = mapper->design.window / (int)values[PARAM_FOLLOW_OVERLAP];
+return encodes(mapper, values) ? MAX(hop, encoding_hop(mapper->encoding)) : hop;
 }
 
 Fm *mapper_fm(Mapper *mapper)
@@ -135,7 +147,7 @@ Fm *mapper_fm(Mapper *mapper)
 void mapper_restart(Mapper *mapper)
 {
     mapper->fresh = true;
-    mapper->searching = false;
+    mapper->stage = STAGE_WAITING;
 }
 
 /* Between two sounds of a spectral model or of FM lies neither's pitch. */
@@ -202,25 +214,36 @@ static void start_search(Mapper *mapper, const float *values)
     if (!neighbours)
         neighbours = can_blend(mapper) ? PITCHED_NEIGHBOURS : 1;
     table_start(mapper->table, view, mapper->query, neighbours);
-    mapper->searching = true;
 }
 
 bool mapper_process(Mapper *mapper, const float *end, int frames, float hz, const float *values,
                     Match *match)
 {
     mapper->waited += frames;
-    if (!mapper->searching && (mapper->fresh || mapper->waited >= mapper_hop(mapper, values))) {
+    if (mapper->stage == STAGE_WAITING) {
+        int hop = mapper_hop(mapper, values);
+        if (!mapper->fresh && mapper->waited < hop)
+            return false;
         mapper->elapsed = (float)mapper->waited / (float)mapper->rate;
         mapper->waited = 0;
         spectra_analyse(mapper->spectra, end, mapper->fm ? 0 : hz);
-        start_search(mapper, values);
+        mapper->stage = encodes(mapper, values) ? STAGE_ENCODING : STAGE_SEARCHING;
+        if (mapper->stage == STAGE_SEARCHING)
+            start_search(mapper, values);
         if (!mapper->fresh)
             return false; /* the analysis was this block's share of the work */
     }
-    if (!mapper->searching || !table_continue(mapper->table))
+    if (mapper->stage == STAGE_ENCODING) {
+        float knobs[KNOBS];
+        encoding_knobs(mapper->encoding, mapper->spectra, end, knobs);
+        take_knobs(mapper, knobs, values, match);
+    } else if (table_continue(mapper->table)) {
+        take_neighbours(mapper, values, match);
+    } else {
         return false;
-    take_neighbours(mapper, values, match);
-    mapper->searching = mapper->fresh = false;
+    }
+    mapper->stage = STAGE_WAITING;
+    mapper->fresh = false;
     return true;
 }
 

@@ -8,8 +8,8 @@ enum {
 };
 
 #define CUTOFF_HZ 3000.0
-#define SHORTEST_WINDOW 0.010
-#define WINDOW_PERIODS 1.5
+#define SHORTEST_WINDOW 0.008
+#define WINDOW_PERIODS 1.2
 
 struct Period {
     int up, down, skipped, filled;
@@ -93,8 +93,9 @@ static void measure_differences(Period *period)
             row = (row ? row : period->steps) - 1;
         }
         for (int lane = 0, lag = first; lane < LANES; lane++, lag++) {
-            /* The geometric mean, so that a swell or a decay is not taken for noise. */
-            float power = (float)sqrt(energy[window] * (energy[lag + window] - energy[lag]));
+            /* A swell is forgiven, as in an attack. A fast decay is not: that is how a formant rings between the pulses of a low voice. */
+ float now = (float)energy[window], then = (float)(energy[lag + window] - energy[lag]);
+ float power = now > then ? sqrtf(now * then) : 0.5f * (now + then);
             period->difference[lag] = power > 1e-12f ? 1 - sums[lane] / power : 1;
         }
     }

@@ -107,7 +107,7 @@ static void paint_spectral(Painter *painter, const float *decoded, float made)
 {
     const Model *model = painter->model;
     Portrait *portrait = &painter->portrait;
-    Grid grid = {model->frame_size / 2 + 1, (float)model->rate / (float)model->frame_size};
+    Grid grid = frame_grid(model);
     square(decoded, grid.bins, painter->power);
     PitchDip dip = find_own_period(painter, grid);
     bool pitched = model->side == SIDE_NONE && dip.aperiodicity < CLEARLY_PITCHED;

@@ -30,5 +30,11 @@ const Portrait *painter_paint(Painter *painter, const float knobs[KNOBS], float 
 /* A spectrum's power around each multiple of `hz`, as in a portrait. */
 void gather_harmonics(const float *power, Grid grid, float hz, float harmonics[PORTRAIT_BINS]);
 
+/* The layout of a spectral model's frames. */
+static inline Grid frame_grid(const Model *model)
+{
+    return (Grid){model->frame_size / 2 + 1, (float)model->rate / (float)model->frame_size};
+}
+
 /* Bands at model_noise_hz, for spectra on a grid. */
 Mel *noise_bands_new(Grid grid);

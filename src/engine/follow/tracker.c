@@ -1,13 +1,16 @@
 #include "engine/follow/tracker.h"
 
 /* Confidences */
-#define TO_START 0.82f
-#define TO_GO_ON 0.6f
+#define CLEAR 0.85f
+#define FAINT 0.6f
 
 /* Seconds */
-#define LEAST_PROOF 0.005f
+#define LEAST_PROOF 0.0035f
+#define RINGING 0.006f
+#define OVERLAP 0.04f
 #define BRIDGE 0.04f /* the longest muddle between two notes that is not played as noise */
 
+#define HUSH 0.4f
 #define SAME_NOTE 0.6f /* semitones from one analysis to the next */
 
 Tracker *tracker_new(int rate)
@@ -25,25 +28,30 @@ void tracker_free(Tracker *tracker)
     free(tracker);
 }
 
+/* A faint pitch gathers its proof more slowly than a clear one. */
 static void weigh_candidate(Tracker *tracker, PitchEstimate best, float seconds)
 {
-    bool clear = best.confidence > TO_START;
-    float note = clear ? (float)hz_to_note(best.hz) : 0;
-    bool same = clear && fabsf(note - tracker->candidate) < SAME_NOTE;
-    tracker->candidate_seconds = same ? tracker->candidate_seconds + seconds : 0;
+    float weight = clamp((best.confidence - FAINT) / (CLEAR - FAINT), 0, 1);
+    float note = weight > 0 ? (float)hz_to_note(best.hz) : 0;
+    bool same = weight > 0 && fabsf(note - tracker->candidate) < SAME_NOTE;
+    tracker->candidate_seconds = same ? tracker->candidate_seconds + weight * seconds : 0;
     tracker->candidate = note;
 }
 
-/* How long the candidate must last. Within one period a formant's ringing can pass for a pitch,
- * so it must outlast a period. Where two notes overlap they share a lower period that nobody
- * played, so a leap down from a note that still sounds must outlast the overlap. */
-static float proof_needed(const Tracker *tracker, float old_confidence)
+/* How long the candidate must last, in seconds. */
+static float proof_needed(const Tracker *tracker, PitchEstimate best, PitchEstimate old)
 {
-    float lower = tracker->voiced ? MIN(tracker->note, tracker->candidate) : tracker->candidate;
-    float proof = MAX(LEAST_PROOF, 1 / (float)note_to_hz(lower));
-    if (tracker->voiced && tracker->candidate < tracker->note - 11 && old_confidence > TO_GO_ON)
-        proof += 0.03f;
-    return proof;
+    float proof = MAX(LEAST_PROOF, 1 / (float)note_to_hz(tracker->candidate));
+    if (!tracker->voiced)
+        return proof;
+    /* Between two pulses of a low voice, a formant's ringing passes for a pitch. */
+    proof = MAX(proof, 1 / tracker_hz(tracker) - RINGING);
+    float leap = tracker->candidate - tracker->note;
+    if (old.confidence < FAINT || fabsf(leap) < 11)
+        return proof;
+    /* The old note still fits. Overlapping notes share a lower period that nobody played, and a
+     * fundamental may drop out for a moment, so only a clean leap upward is believed at once. */
+    return proof + OVERLAP * (leap < 0 ? 1 : MIN(1, (1 - best.confidence) / (1 - CLEAR)));
 }
 
 static void decide(Tracker *tracker, PitchEstimate best, float seconds)
@@ -52,14 +60,14 @@ static void decide(Tracker *tracker, PitchEstimate best, float seconds)
     if (tracker->voiced)
         old = period_near(tracker->period, tracker_hz(tracker));
     bool elsewhere = !tracker->voiced || fabsf(tracker->candidate - tracker->note) > SAME_NOTE;
-    if (elsewhere && tracker->candidate_seconds >= proof_needed(tracker, old.confidence)) {
+    if (elsewhere && tracker->candidate_seconds >= proof_needed(tracker, best, old)) {
         tracker->voiced = true;
         tracker->note = tracker->candidate;
         tracker->lost_seconds = 0;
         tracker->confidence = best.confidence;
-    } else if (old.confidence > TO_GO_ON) {
+    } else if (old.confidence > FAINT) {
         /* The less clear the pitch, the more of its movement is error. */
-        float time_constant = 0.002f + 0.08f * (1 - old.confidence);
+        float doubt = 1 - old.confidence, time_constant = 0.001f + 0.2f * doubt * doubt;
         tracker->note =
             lerp(tracker->note, (float)hz_to_note(old.hz), approach(seconds, time_constant));
         tracker->lost_seconds = 0;
@@ -88,4 +96,6 @@ void tracker_process(Tracker *tracker, const Listener *listener, int frames)
         weigh_candidate(tracker, best, seconds);
         decide(tracker, best, seconds);
     }
+    float doubt = tracker->voiced ? 0 : clamp((tracker->confidence - FAINT) / (CLEAR - FAINT), 0, 1);
+    tracker->hush = lerp(tracker->hush, HUSH * doubt, approach(seconds, 0.003f));
 }

@@ -1,0 +1,144 @@
+"""Prints the figures in docs/microphone.md. Usage: measure_following.py DATA [PART]..."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import following as f
+import numpy as np
+import soundfile
+from common import BUILD, decibels
+
+
+def row(*cells):
+    print("|", " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in cells), "|")
+
+
+def timing(_):
+    onsets = [
+        f.onset_delay(f.follow(np.r_[f.silence(0.1), sound]).sound, 0.1, 0.1)
+        for sound in (f.noise(0.2), *(f.tone(hz, 0.2) for hz in (55, 110, 220, 440, 1760)))
+    ]
+    row("slowest onset, ms", 1e3 * max(onsets))
+    for pitches in (f.LEAPS, [110, 165, 82, 196, 98], [55, 73, 62]):
+        source, starts = f.melody(pitches)
+        sound = f.follow(source).sound
+        times = [1e3 * f.settling_time(sound, *note) for note in zip(starts, pitches)]
+        row(f"new pitch from {min(pitches)} Hz up, median and slowest ms", np.median(times), max(times))
+    quiet = [f.noise(10, 1e-3, e) for e in (0, 1, 2)] + [f.tone(hz, 2, rms=1e-3) for hz in (50, 60)]
+    row("peak on hiss and hum, dBFS", max(decibels(abs(f.follow(x).sound).max()) for x in quiet))
+
+
+def fidelity(paths):
+    row("file", "% in tune", "% in tune 15 ms later", "level correlation")
+    pooled = []
+    for path in paths:
+        source, sound = f.recording(path), f.follow(path).sound
+        tracks = f.praat_pitch(source), f.praat_pitch(sound)
+        hits = [f.in_tune(*tracks, delay) for delay in (0, 0.015)]
+        pooled += [hits] if path.stem in f.PITCHED else []
+        shares = [100 * hit.mean() if len(hit) else "" for hit in hits]
+        row(path.stem, *shares, f.level_correlation(source, sound))
+    row("pitched files", *100 * np.hstack(pooled).mean(axis=1), "")
+
+
+def aubio_pitch(samples, method):
+    """(times, Hz), each time being that of the newest sample that aubio had."""
+    soundfile.write("judged.wav", samples, f.RATE, "FLOAT")
+    command = ["aubiopitch", "-i", "judged.wav", "-p", method, "-B", "2048", "-H", "240"]
+    times, hz = np.loadtxt(subprocess.check_output(command).splitlines()).T
+    return np.array([times + 240 / f.RATE, hz])
+
+
+def traced_pitch(samples, _):
+    trace = f.follow(samples).trace
+    return np.array([trace["time"], trace["pitch"]])
+
+
+def trackers(paths):
+    """Each tracker is allowed the delay that suits it best."""
+    row("tracker", "% of recordings", "delay, ms", "% of tones in noise", "slowest leap, ms")
+    sources = [f.recording(path) for path in paths if path.stem in f.PITCHED + ["speech-male"]]
+    references = [f.praat_pitch(source) for source in sources]
+    scale = 55 * 2 ** (np.arange(0, 61, 2) / 12)
+    tones, starts = f.melody(scale)
+    tones += f.noise(len(tones) / f.RATE, rms=0.01)
+    times = starts[:, None] + np.arange(0.1, 0.2, 0.005)
+    truth = np.array([times.ravel(), np.repeat(scale, times.shape[1])])
+    leaps, leap_starts = f.melody(f.LEAPS)
+    for name in ("octone", "yinfast", "yinfft"):
+        track = traced_pitch if name == "octone" else aubio_pitch
+        tracks = [track(source, name) for source in sources]
+        share, delay = max(
+            (np.hstack([f.in_tune(*pair, d) for pair in zip(references, tracks)]).mean(), d)
+            for d in np.arange(0, 0.05, 0.005)
+        )
+        at, hz = track(leaps, name)
+        slowest = max(
+            at[(at < start + 0.1) & (abs(hz / pitch - 1) > 0.029)].max() + 0.005 - start
+            for start, pitch in zip(leap_starts, f.LEAPS)
+        )
+        noisy = f.in_tune(truth, track(tones, name)).mean()
+        row(name, 100 * share, 1e3 * delay, 100 * noisy, 1e3 * slowest)
+
+
+def timbre(paths):
+    """The first column of distances is the best fixed latent's."""
+    ways = {
+        "table, no tint": dict(follow_mapper="table", follow_tint=0),
+        "encoder, no tint": dict(follow_mapper="encoder", follow_tint=0),
+        "table": dict(follow_mapper="table"),
+        "encoder": dict(follow_mapper="encoder"),
+        "spectrum basis, no tint": dict(follow_basis="spectrum", follow_tint=0),
+        "own corpus, no tint": dict(follow_tint=0),
+        "full tint": dict(follow_tint=1),
+    }
+    row("file", "fixed", *ways)
+    results = []
+    for path in paths:
+        wanted = f.mel_spectra(f.recording(path))
+        runs = [
+            f.follow(path, *(["--corpus", path] if "corpus" in name else []), **way)
+            for name, way in ways.items()
+        ]
+        followed = [f.latents(run.trace[run.trace["gate"] > 0]) for run in runs]
+        starts = [np.median(knobs, axis=0) for knobs in followed] + [*followed[0][20::150]]
+        fixed, _ = f.best_fixed_latent(path, starts)
+        results.append([fixed, *(f.envelope_distance(wanted, run.sound) for run in runs)])
+        row(path.stem, *results[-1])
+    distances = np.array(results)
+    row("mean % under fixed", "", *100 * (1 - distances[:, 1:] / distances[:, :1]).mean(axis=0))
+
+
+def fm(paths):
+    row("pairs", "K", "table", "distance")
+    for setting in f.FM_SETTINGS:
+        distance = np.mean([f.fm_distance(path, **setting) for path in paths])
+        row(*list(setting.values())[:3], distance)
+    adapted = [f.fm_distance(path, "--corpus", path, **f.FM_SETTINGS[2]) for path in paths]
+    row(3, 1, "10000, adapted", np.mean(adapted))
+
+
+def cost(paths):
+    row("model and setting", "build", "of one core", "of the worst block's time")
+    cases = ["default", "default follow_mapper encoder", "default follow_process fm", "canne"]
+    for case in cases + ["canne follow_mapper encoder"]:
+        command = [BUILD / "bench-follower", paths[0], *case.split()]
+        row(case, subprocess.check_output(command, text=True).strip())
+
+
+def main(data, *chosen):
+    paths = [Path(data, "performances", f"{name}.wav").resolve() for name in f.PERFORMANCES]
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        os.environ.update(XDG_CONFIG_HOME=folder, XDG_DATA_HOME=folder)
+        for part in (timing, fidelity, trackers, timbre, fm, cost):
+            if not chosen or part.__name__ in chosen:
+                print(f"\n## {part.__name__}\n")
+                part(paths)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
