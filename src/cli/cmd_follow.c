@@ -1,6 +1,7 @@
 #include <jansson.h>
 #include <string.h>
 
+#include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/numbers.h"
@@ -45,6 +46,19 @@ static bool read_mono(const char *path, double max_seconds, int channel, int rat
     return true;
 }
 
+/* For files that do not exist yet. */
+static bool same_place(const char *a, const char *b)
+{
+    const char *paths[] = {a, b}, *names[2];
+    char folders[2][PATH_MAX];
+    for (int i = 0; i < 2; i++) {
+        const char *slash = strrchr(paths[i], '/');
+        names[i] = slash ? slash + 1 : paths[i];
+        snprintf(folders[i], PATH_MAX, "%.*s.", (int)(names[i] - paths[i]), paths[i]);
+    }
+    return strcmp(names[0], names[1]) == 0 && file_same(folders[0], folders[1]);
+}
+
 static bool check_paths(const Job *job, Error *error)
 {
     const char *paths[] = {job->output_path, job->trace_path,       job->midi_path,
@@ -54,7 +68,7 @@ static bool check_paths(const Job *job, Error *error)
         for (int other = out + 1; paths[out] && other < COUNT(paths); other++) {
             if (paths[other] && !command_check_output(paths[other], paths[out], error))
                 return false;
-            if (paths[other] && strcmp(paths[other], paths[out]) == 0)
+            if (paths[other] && same_place(paths[other], paths[out]))
                 return fail_usage(error, "%s: is named twice; give each file its own name",
                                   paths[out]);
         }

@@ -202,7 +202,9 @@ def fm_distance(source, *arguments, **parameters):
         for x in (soundfile.read(source)[0][:-2048], output[2048:])
     )
     loud = wanted.sum(axis=1) > 1e-3 * wanted.sum(axis=1).max()
-    wanted, made = (p[loud] * weights / (p[loud] @ weights + 1e-30)[:, None] for p in (wanted, made))
+    wanted, made = (
+        p[loud] * weights / (p[loud] @ weights + 1e-30)[:, None] for p in (wanted, made)
+    )
     return np.linalg.norm(wanted - made, axis=1).mean()
 
 

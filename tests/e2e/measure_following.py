@@ -26,7 +26,11 @@ def timing(_):
         source, starts = f.melody(pitches)
         sound = f.follow(source).sound
         times = [1e3 * f.settling_time(sound, *note) for note in zip(starts, pitches)]
-        row(f"new pitch from {min(pitches)} Hz up, median and slowest ms", np.median(times), max(times))
+        row(
+            f"new pitch from {min(pitches)} Hz up, median and slowest ms",
+            np.median(times),
+            max(times),
+        )
     quiet = [f.noise(10, 1e-3, e) for e in (0, 1, 2)] + [f.tone(hz, 2, rms=1e-3) for hz in (50, 60)]
     row("peak on hiss and hum, dBFS", max(decibels(abs(f.follow(x).sound).max()) for x in quiet))
 

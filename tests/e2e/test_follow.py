@@ -119,7 +119,9 @@ def test_knobs_offset_the_latents_and_freezing_holds_them():
     assert np.allclose(moved, np.minimum(plain + 0.1 * np.eye(8)[0], 1), atol=2e-4)
     output, trace, _ = follow(dull_then_bright(), follow_freeze="on")
     assert (f.latents(trace) == 0.5).all()
-    assert abs(centroid(f.between(output, 1, 1.6)) / centroid(f.between(output, 0.2, 0.8)) - 1) < 0.02
+    assert (
+        abs(centroid(f.between(output, 1, 1.6)) / centroid(f.between(output, 0.2, 0.8)) - 1) < 0.02
+    )
 
 
 def test_a_calibration_stretches_the_performers_range():
@@ -147,7 +149,13 @@ def test_the_tracked_notes_go_out_as_midi():
     keys = [57, 69, 64, 64, 76]
     legato = f.melody([hertz(key + 0.25) for key in keys[:3]], 0.25)[0]
     detached = [np.r_[f.silence(0.1), f.tone(hertz(key + 0.25), 0.2, rms=0.02)] for key in keys[3:]]
-    follow(np.hstack([legato, *detached]), "--midi-out", "notes.mid", follow_midi="bend", follow_midi_channel=3)
+    follow(
+        np.hstack([legato, *detached]),
+        "--midi-out",
+        "notes.mid",
+        follow_midi="bend",
+        follow_midi_channel=3,
+    )
     time, events = 0, []
     for message in mido.MidiFile("notes.mid"):
         time += message.time
@@ -171,7 +179,8 @@ def test_a_spectral_model_follows_in_tune(mapper):
 def test_fm_pairs_find_a_tone_best_with_a_corpus():
     soundfile.write("tone.wav", f.tone(700, 0.4, tilt=9, rate=44100), 44100)
     plain, adapted = (
-        f.fm_distance("tone.wav", *flags, follow_table=400) for flags in ([], ["--corpus", "tone.wav"])
+        f.fm_distance("tone.wav", *flags, follow_table=400)
+        for flags in ([], ["--corpus", "tone.wav"])
     )
     assert adapted < 0.5 * plain and abs(level(soundfile.read("out.wav")[0][4410:]) + 20) < 2
 
@@ -182,11 +191,18 @@ def test_channels_rates_and_the_trace():
     soundfile.write("two.flac", both, 22050)
     output, trace, _ = follow("two.flac", input_channel=2, rate=96000)
     info = soundfile.info("out.wav")
-    assert (info.samplerate, info.channels, info.frames, info.subtype) == (96000, 2, 38400, "PCM_24")
+    assert (info.samplerate, info.channels, info.frames, info.subtype) == (
+        96000,
+        2,
+        38400,
+        "PCM_24",
+    )
     assert trace.dtype.names[:5] == ("time", "level", "pitch", "confidence", "latent1")
     assert np.allclose(list(trace[39])[:4], [0.2, -20, 330, 1], atol=0.3)
     assert np.array_equal(output, follow("two.flac", input_channel=2, rate=96000).sound)
-    report = json.loads(octone("follow", "two.flac", "-o", "out.wav", "--json", "--set", "follow_table=16").stdout)
+    report = json.loads(
+        octone("follow", "two.flac", "-o", "out.wav", "--json", "--set", "follow_table=16").stdout
+    )
     assert report["frames"] == 19200 and report["open_seconds"] > 0.39
 
 
@@ -206,7 +222,9 @@ def test_refusals_name_the_file_and_leave_nothing(home):
         ("in.wav", 2, ["in.wav", "--midi-out", "./in.wav"]),
         ("out.wav", 2, ["in.wav", "--midi-out", "./out.wav"]),
     ]:
-        assert named in refusal("follow", *arguments, "-o", "out.wav", "--trace", "t.csv", status=status)
+        assert named in refusal(
+            "follow", *arguments, "-o", "out.wav", "--trace", "t.csv", status=status
+        )
         assert {path: path.read_bytes() for path in home.iterdir()} == before
 
 

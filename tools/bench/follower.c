@@ -54,11 +54,13 @@ int main(int argc, char **argv)
     bool ready = argc >= 3 && argc % 2;
     for (int i = 3; ready && i < argc; i += 2) {
         ParamId id;
-        ready = param_find(argv[i], &id, &error) && param_parse(id, argv[i + 1], &patch.values[id], &error);
+        ready = param_find(argv[i], &id, &error) &&
+                param_parse(id, argv[i + 1], &patch.values[id], &error);
     }
     char path[PATH_MAX];
     Sound input = {0};
-    ready = ready && sound_read(argv[1], 600, &input, &error) && paths_find(RESOURCE_MODEL, argv[2], path, &error);
+    ready = ready && sound_read(argv[1], 600, &input, &error) &&
+            paths_find(RESOURCE_MODEL, argv[2], path, &error);
     Model *model = ready ? model_load(path, true, &error) : NULL;
     if (model) {
         sound_mix_to_mono(&input);

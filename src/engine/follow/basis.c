@@ -17,7 +17,7 @@ Basis *basis_new(BasisKind kind, Grid grid, float highest)
     basis->grid = grid;
     float span = grid.spacing * (float)(grid.bins - 1);
     highest = fminf(fminf(highest, span), kind == BASIS_MFCC ? MFCC_TOP : SPECTRUM_TOP);
-basis->heard = (int)(highest / grid.spacing) + 1;
+    basis->heard = (int)(highest / grid.spacing) + 1;
     if (kind == BASIS_MFCC) {
         basis->width = COEFFICIENTS;
         basis->mel = mel_new(grid.bins, 2 * span, 0, highest, BANDS, COEFFICIENTS);

@@ -18,8 +18,8 @@ typedef struct {
 typedef struct {
     int width; /* the number of features */
     Grid grid;
-int heard; /* the bins that count */
-float *weights; /* for BASIS_SPECTRUM */
+    int heard;      /* the bins that count */
+    float *weights; /* for BASIS_SPECTRUM */
     Mel *mel;       /* for BASIS_MFCC */
 } Basis;
 

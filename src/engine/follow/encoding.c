@@ -22,7 +22,8 @@ Encoding *encoding_new(const Model *model, int rate)
     encoding->encoder = encoder_new(model);
     if (model->kind == MODEL_SPECTRAL) {
         double ratio = (double)rate / model->rate, window = M_SQRT1_2 * model->frame_size * ratio;
-        encoding->long_spectra = spectra_new(rate, power_of_two_above(clamp((float)window, 16, 32768)));
+        encoding->long_spectra =
+            spectra_new(rate, power_of_two_above(clamp((float)window, 16, 32768)));
         encoding->hop = (int)(model->hop * ratio);
     }
     return encoding;
@@ -47,7 +48,8 @@ int encoding_hop(const Encoding *encoding)
     return encoding->hop;
 }
 
-void encoding_knobs(Encoding *encoding, const Spectra *spectra, const float *end, float knobs[KNOBS])
+void encoding_knobs(Encoding *encoding, const Spectra *spectra, const float *end,
+                    float knobs[KNOBS])
 {
     /* A pitched encoder hears only harmonics, so noise is offered as those of its usual note. */
     float hz = spectra->hz > 0 ? spectra->hz : (float)note_to_hz(NOISE_NOTE);

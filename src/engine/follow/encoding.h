@@ -16,4 +16,5 @@ int encoding_reach(const Encoding *encoding);
 int encoding_hop(const Encoding *encoding);
 
 /* `spectra` is the analysis of the input that ends just before `end`. */
-void encoding_knobs(Encoding *encoding, const Spectra *spectra, const float *end, float knobs[KNOBS]);
+void encoding_knobs(Encoding *encoding, const Spectra *spectra, const float *end,
+                    float knobs[KNOBS]);

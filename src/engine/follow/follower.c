@@ -131,7 +131,8 @@ void follower_process(Follower *follower, const float *input, int frames, const 
     notes_send(&follower->notes, gesture, listener->onset, values, seconds);
 
     Fm *fm = mapper_fm(follower->mapper);
-    gesture->level = fm && mode == FOLLOW_VOICE ? 0 : listener->level * (1 - follower->tracker->hush);
+    gesture->level =
+        fm && mode == FOLLOW_VOICE ? 0 : listener->level * (1 - follower->tracker->hush);
     if (fm)
         fm_play(fm, mapper_hop(follower->mapper, values), values[PARAM_FOLLOW_TRANSPOSE],
                 mode == FOLLOW_VOICE ? listener->level : 0, direct, frames);

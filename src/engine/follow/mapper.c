@@ -33,11 +33,11 @@ struct Mapper {
     Table *table;
     Fm *fm;
     Sampler sampler;
-Encoding *encoding; /* or NULL */
+    Encoding *encoding; /* or NULL */
     Tinter *tinter;
 
     enum { STAGE_WAITING, STAGE_SEARCHING, STAGE_ENCODING } stage;
-bool fresh;
+    bool fresh;
     int waited;    /* samples since the last window */
     float elapsed; /* seconds between the last two */
     float *query;
@@ -102,7 +102,7 @@ Mapper *mapper_new(const FollowerSetup *setup)
     mapper->fm = design.pairs ? fm_new(setup->rate, design.pairs, design.window) : NULL;
     mapper->sampler = (Sampler){setup->model, painter_new(setup->model)};
     mapper->encoding = mapper->fm ? NULL : encoding_new(setup->model, setup->rate);
-mapper->tinter = tinter_new(setup->rate);
+    mapper->tinter = tinter_new(setup->rate);
     build_table(mapper, setup);
     mapper_restart(mapper);
     return mapper;
@@ -117,7 +117,7 @@ void mapper_free(Mapper *mapper)
     fm_free(mapper->fm);
     painter_free(mapper->sampler.painter);
     encoding_free(mapper->encoding);
-tinter_free(mapper->tinter);
+    tinter_free(mapper->tinter);
     free(mapper->query);
     free(mapper);
 }
@@ -125,18 +125,18 @@ tinter_free(mapper->tinter);
 int mapper_reach(const Mapper *mapper)
 {
     int reach = spectra_reach(mapper->spectra);
-return mapper->encoding ? MAX(reach, encoding_reach(mapper->encoding)) : reach;
+    return mapper->encoding ? MAX(reach, encoding_reach(mapper->encoding)) : reach;
 }
 
 static bool encodes(const Mapper *mapper, const float *values)
 {
-return mapper->encoding && values[PARAM_FOLLOW_MAPPER] == MAPPER_ENCODER;
+    return mapper->encoding && values[PARAM_FOLLOW_MAPPER] == MAPPER_ENCODER;
 }
 
 int mapper_hop(const Mapper *mapper, const float *values)
 {
     int hop = mapper->design.window / (int)values[PARAM_FOLLOW_OVERLAP];
-return encodes(mapper, values) ? MAX(hop, encoding_hop(mapper->encoding)) : hop;
+    return encodes(mapper, values) ? MAX(hop, encoding_hop(mapper->encoding)) : hop;
 }
 
 Fm *mapper_fm(Mapper *mapper)

@@ -93,9 +93,10 @@ static void measure_differences(Period *period)
             row = (row ? row : period->steps) - 1;
         }
         for (int lane = 0, lag = first; lane < LANES; lane++, lag++) {
-            /* A swell is forgiven, as in an attack. A fast decay is not: that is how a formant rings between the pulses of a low voice. */
- float now = (float)energy[window], then = (float)(energy[lag + window] - energy[lag]);
- float power = now > then ? sqrtf(now * then) : 0.5f * (now + then);
+            /* A swell is forgiven, as in an attack. A fast decay is not: that is how a formant
+             * rings between the pulses of a low voice. */
+            float now = (float)energy[window], then = (float)(energy[lag + window] - energy[lag]);
+            float power = now > then ? sqrtf(now * then) : 0.5f * (now + then);
             period->difference[lag] = power > 1e-12f ? 1 - sums[lane] / power : 1;
         }
     }

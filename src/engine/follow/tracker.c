@@ -96,6 +96,7 @@ void tracker_process(Tracker *tracker, const Listener *listener, int frames)
         weigh_candidate(tracker, best, seconds);
         decide(tracker, best, seconds);
     }
-    float doubt = tracker->voiced ? 0 : clamp((tracker->confidence - FAINT) / (CLEAR - FAINT), 0, 1);
+    float doubt =
+        tracker->voiced ? 0 : clamp((tracker->confidence - FAINT) / (CLEAR - FAINT), 0, 1);
     tracker->hush = lerp(tracker->hush, HUSH * doubt, approach(seconds, 0.003f));
 }

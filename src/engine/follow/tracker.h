@@ -9,7 +9,7 @@ typedef struct {
     bool voiced;
     float note; /* fractional MIDI note; the last one while unvoiced */
     float confidence;
-float hush; /* the share of the level to hold back, so that a note does not start with a hiss */
+    float hush; /* the share of the level to hold back, so that a note does not start with a hiss */
 
     Period *period;
     float candidate, candidate_seconds;

@@ -19,7 +19,9 @@ TEST(the_middle_nine_tenths_are_stretched_over_the_travel)
     assert_near(calibration_stretch(&calibration, 0, 0.40f), 0.5, 0.02);
     assert_near(calibration_stretch(&calibration, 0, 0.58f), 1, 0.02);
     /* A knob that never moved is magnified five times at most. */
-    assert_near(calibration_stretch(&calibration, 1, 0.55f) - calibration_stretch(&calibration, 1, 0.5f), 0.25, 1e-4);
+    assert_near(calibration_stretch(&calibration, 1, 0.55f) -
+                    calibration_stretch(&calibration, 1, 0.5f),
+                0.25, 1e-4);
     assert_near(calibration.high[2], 1, 1e-6);
     assert_near(calibration.low[3], 0, 1e-6);
 }
@@ -33,7 +35,8 @@ TEST(a_saved_calibration_comes_back)
     check(calibration_load("tests/fixtures/calibration-1.json", &saved, &error), "%s", error.text);
     assert_near(saved.low[1], 0.1, 1e-7);
     assert_near(saved.high[7], 1, 0);
-    check(calibration_save(path, &saved, &error) && calibration_load(path, &loaded, &error), "%s", error.text);
+    check(calibration_save(path, &saved, &error) && calibration_load(path, &loaded, &error), "%s",
+          error.text);
     for (int k = 0; k < KNOBS; k++)
         assert_true(loaded.low[k] == saved.low[k] && loaded.high[k] == saved.high[k]);
     close(descriptor);
@@ -47,7 +50,9 @@ TEST(bad_files_are_refused_by_name_and_cause)
         {"[]", "not a calibration"},
         {"{\"octone_calibration\": 2}", "newer"},
         {"{\"octone_calibration\": 1, \"ranges\": [[0, 1]]}", "8 rising ranges"},
-        {"{\"octone_calibration\": 1, \"ranges\": [[0,1],[0,1],[0,1],[0,1],[0,1],[0,1],[0,1],[1,0]]}", "8 rising ranges"},
+        {"{\"octone_calibration\": 1, \"ranges\": "
+         "[[0,1],[0,1],[0,1],[0,1],[0,1],[0,1],[0,1],[1,0]]}",
+         "8 rising ranges"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         Calibration calibration = {0};

@@ -38,7 +38,8 @@ static void feed(Rig *rig, const float input[BLOCK])
 {
     float direct[BLOCK] = {0};
     const Gesture *gesture = &rig->gesture;
-    follower_process(rig->follower, input, BLOCK, rig->patch.values, &rig->tuning, &rig->gesture, direct);
+    follower_process(rig->follower, input, BLOCK, rig->patch.values, &rig->tuning, &rig->gesture,
+                     direct);
     assert_between(gesture->level, 0, 4000);
     assert_between(gesture->note, -24, 150);
     assert_between(gesture->retune, -48, 48);
@@ -145,7 +146,7 @@ TEST(the_gate_has_hysteresis_and_the_meter_marks_clipping)
     const struct {
         float decibels;
         bool open, clipped;
-    } steps[] = {{-41, false, false}, {-39, true, false}, {-49, true, false},
+    } steps[] = {{-41, false, false}, {-39, true, false},  {-49, true, false},
                  {-51, false, false}, {-41, false, false}, {-2, true, true}};
     for (int i = 0; i < COUNT(steps); i++) {
         sing(&rig, 0.2, 500, sqrtf(2) * db_to_gain(steps[i].decibels), 20);

@@ -94,7 +94,8 @@ TEST(regridding_keeps_the_power_and_its_place)
         regrid(from, (Grid){64, 100}, to, (Grid){512, spacing});
         for (int m = 0; m < 512; m++) {
             sum += to[m];
-            assert_true(to[m] == 0 || fabsf((float)m * spacing - (float)bin * 100) < 50.1f + spacing / 2);
+            assert_true(to[m] == 0 ||
+                        fabsf((float)m * spacing - (float)bin * 100) < 50.1f + spacing / 2);
         }
         assert_near(sum, bin ? 3 : 1.5 + 1.5 * fmin(1, spacing / 100), 1e-3);
     }
