@@ -112,6 +112,12 @@ static float output_gain(const float *now)
     return muted ? 0 : db_to_gain(now[PARAM_GAIN] + now[PARAM_VOLUME]);
 }
 
+static void settle(Engine *engine)
+{
+    values_settle(&engine->values);
+    engine->gain = output_gain(engine->values.now);
+}
+
 static void finish_mix(Engine *engine, float mix[2][MAX_QUANTUM])
 {
     const float *now = engine->values.now;
@@ -147,6 +153,9 @@ static void render_quantum(Engine *engine)
 {
     VoiceContext *context = &engine->context;
     context->offset = 0;
+    /* Out of silence there is nothing to smooth, and a note should start as it was set. */
+    if (engine->quiet_quanta == OUTPUT_QUANTA && !engine->follower)
+        settle(engine);
     values_step(&engine->values);
     update_envelope_rates(engine);
     lfos_advance(context->lfos, engine->values.now, (double)context->quantum / context->rate);
@@ -165,8 +174,7 @@ void engine_process(Engine *engine, const float *input, float *left, float *righ
 {
     if (!engine->started && frames) {
         engine->started = true;
-        values_settle(&engine->values);
-        engine->gain = output_gain(engine->values.now);
+        settle(engine);
     }
     uintptr_t mode = denormals_flush();
     VoiceContext *context = &engine->context;

@@ -66,13 +66,7 @@ TEST(any_bytes_give_utf8_or_an_error)
 
 TEST(numbers_are_read_as_people_type_them)
 {
-    const char *good[] = {"-0.5",
-                          "-0,5",
-                          " -.5\t",
-                          "\xe2\x88\x92"
-                          "0,50",
-                          "-5e-1",
-                          "\xc2\xa0-0.5\xc2\xa0"};
+    const char *good[] = {"-0.5", "-0,5", " -.5\t", "\u22120,50", "-5e-1", "\xc2\xa0-0.5\xc2\xa0"};
     const char *bad[] = {"", " ", "1,000.5", "1,2,3", "nan", "inf", "1e999", "0x10", "1 2", "half"};
     double number;
     for (int i = 0; i < COUNT(good); i++)
