@@ -121,7 +121,7 @@ static Tone tone_of(const Voice *voice, const float *now, const Gesture *gesture
         tone.note +=
             now[PARAM_TRANSPOSE] + voice->bend_heard + 12 * log2f(now[PARAM_REFERENCE] / 440);
     }
-    tone.note = clamp(tone.note, LOWEST_NOTE, HIGHEST_NOTE);
+    tone.note = clamp(tone.note + (gesture ? gesture->retune : 0), LOWEST_NOTE, HIGHEST_NOTE);
     for (int i = 0; i < KNOBS; i++) {
         float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
         tone.knobs[i] = clamp(now[PARAM_LATENT1 + i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
