@@ -37,8 +37,8 @@ typedef struct {
     Tone tone;
     Partials *partials;
     Oscillator oscillator;
-    Fft *fft;
-    float *logs, *work[2];
+    Inverter *inverter;
+    float *spectrum, *time, *logs, *work[2];
 } Subject;
 
 static void run_decoder(void *subject, int call)
@@ -74,15 +74,15 @@ static void run_phase(void *subject, int call)
                                        0.125f,
                                        voice->ahead,
                                        {s->work[0], s->work[1]},
-                                       (float *)s->fft->spectrum});
+                                       s->spectrum});
 }
 
 static void run_transform(void *subject, int call)
 {
     Subject *s = subject;
     (void)call;
-    memset(s->fft->spectrum, 0, (size_t)(s->fft->size / 2 + 1) * sizeof *s->fft->spectrum);
-    fft_inverse(s->fft);
+    memset(s->spectrum, 0, 2 * (size_t)s->oscillator.bins * sizeof(float));
+    inverter_run(s->inverter, s->oscillator.bins);
 }
 
 static void run_overlap(void *subject, int call)
@@ -90,7 +90,7 @@ static void run_overlap(void *subject, int call)
     Subject *s = subject;
     const Oscillator *voice = &s->oscillator;
     (void)call;
-    kernels()->overlap(&(Overlap){s->fft->time, voice->size, 1, 1e-7f, voice->fall, voice->fall,
+    kernels()->overlap(&(Overlap){s->time, voice->size, 1, 1e-7f, voice->fall, voice->fall,
                                   voice->samples + voice->fall, voice->samples});
 }
 
@@ -107,10 +107,12 @@ StageTimes bench_stages(const Bench *bench)
     oscillator_new(&s->oscillator, frames);
     oscillator_add_frame(&s->oscillator, frames, s->partials, false);
     size_t size = (size_t)s->oscillator.size;
-    s->fft = fft_new(s->oscillator.size);
-    s->logs = NEW(float, 3 * size);
+    s->logs = NEW(float, 6 * size);
     s->work[0] = s->logs + size;
     s->work[1] = s->logs + 2 * size;
+    s->time = s->logs + 3 * size;
+    s->spectrum = s->logs + 4 * size;
+    s->inverter = inverter_new(s->oscillator.size, s->spectrum, s->time);
     times.drawing = bench_time(run_drawing, s);
     times.phase = bench_time(run_phase, s);
     times.transform = bench_time(run_transform, s);
@@ -118,7 +120,7 @@ StageTimes bench_stages(const Bench *bench)
     times.frames_per_second = (double)bench->rate / s->oscillator.fall;
 
     free(s->logs);
-    fft_free(s->fft);
+    inverter_free(s->inverter);
     oscillator_free(&s->oscillator);
     decoder_free(s->decoder);
     frames_free(frames);

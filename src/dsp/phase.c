@@ -70,8 +70,8 @@ static void take_frame(Phase *phase, const float *magnitudes)
 {
     Frame frame = phase->frames[HISTORY - 1];
     memcpy(frame.magnitudes, magnitudes, (size_t)phase->bins * sizeof *magnitudes);
-    frame.largest =
-        phase->kernels->logarithm(frame.logs, frame.magnitudes, phase->padded, LEAST_MAGNITUDE);
+    frame.largest = phase->kernels->extent(frame.magnitudes, phase->padded).largest;
+    phase->kernels->logarithm(frame.logs, frame.magnitudes, phase->padded, LEAST_MAGNITUDE);
     /* A real signal's spectrum is mirrored at both ends. */
     frame.logs[-1] = frame.logs[1];
     frame.logs[phase->bins] = frame.logs[phase->bins - 2];

@@ -135,13 +135,10 @@ static void finish_mix(Engine *engine, float mix[2][MAX_QUANTUM])
     engine->dropped += !limiter_process(&engine->limiter, engine->output[0], engine->output[1]);
 
     engine->least_gain = MIN(engine->least_gain, engine->limiter.gain);
-    float left = engine->peak[0], right = engine->peak[1];
-    for (int i = 0; i < quantum; i++) {
-        left = MAX(fabsf(engine->output[0][i]), left);
-        right = MAX(fabsf(engine->output[1][i]), right);
+    for (int side = 0; side < 2; side++) {
+        float peak = engine->context.kernels->extent(engine->output[side], quantum).largest;
+        engine->peak[side] = MAX(engine->peak[side], peak);
     }
-    engine->peak[0] = left;
-    engine->peak[1] = right;
 }
 
 static bool is_sounding(const Engine *engine)

@@ -29,7 +29,7 @@ struct Frames {
     int starts; /* notes so far, to stagger their frames */
     const Kernels *kernels;
     Random random;
-    fftwf_plan plans[SIZES]; /* by log2 of the size */
+    Inverter *inverters[SIZES]; /* by log2 of the size */
     float *spectrum, *time, *magnitudes;
     float band_hz[MODEL_NOISE_BANDS];
     float carried[MAX_PARTIALS];
@@ -64,8 +64,7 @@ Frames *frames_new(int rate, uint64_t seed)
     frames->time = NEW(float, frames->most_size);
     frames->magnitudes = NEW(float, MAX_BINS);
     for (int size = frames->least_size; size <= frames->most_size; size *= 2)
-        frames->plans[__builtin_ctz(size)] =
-            fft_plan_inverse(size, (float complex *)frames->spectrum, frames->time);
+        frames->inverters[__builtin_ctz(size)] = inverter_new(size, frames->spectrum, frames->time);
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
         frames->band_hz[band] = model_noise_hz(band);
     for (int i = 0; i < NOISE_FLOATS; i++)
@@ -78,8 +77,7 @@ void frames_free(Frames *frames)
     if (!frames)
         return;
     for (int i = 0; i < SIZES; i++)
-        if (frames->plans[i])
-            fft_plan_free(frames->plans[i]);
+        inverter_free(frames->inverters[i]);
     free(frames->spectrum);
     free(frames->time);
     free(frames->magnitudes);
@@ -270,12 +268,11 @@ static void give_phase(Oscillator *oscillator, Frames *frames, const Plan *plan,
         .work = {frames->work[0], frames->work[1]},
         .spectrum = frames->spectrum,
     });
-    memset(frames->spectrum + 2 * plan->bins, 0,
-           (size_t)(plan->size + 2 - 2 * plan->bins) * sizeof(float));
 }
 
-/* Noise has no phase to follow, so it joins the spectrum after the integration. */
-static void add_noise(const Oscillator *oscillator, Frames *frames, const Plan *plan)
+/* Noise has no phase to follow, so it joins the spectrum after the integration. Returns the bins
+ * now in use. */
+static int add_noise(const Oscillator *oscillator, Frames *frames, const Plan *plan)
 {
     float per_hz = (float)plan->size / (float)frames->rate;
     /* The mean power of two independent frames under the cross-fade and the Gaussian. */
@@ -285,16 +282,21 @@ static void add_noise(const Oscillator *oscillator, Frames *frames, const Plan *
         (int)(fminf(frames_top_hz(frames->rate), frames->band_hz[MODEL_NOISE_BANDS - 1]) * per_hz);
     const float *noise =
         frames->noise + random_below(&frames->random, (uint32_t)(NOISE_FLOATS - 2 * top));
+    int used = MAX(top, plan->bins);
+    memset(frames->spectrum + 2 * plan->bins, 0, 2 * (size_t)(used - plan->bins) * sizeof(float));
     for (int band = 0; band + 1 < MODEL_NOISE_BANDS; band++) {
-        int from = (int)ceilf(frames->band_hz[band] * per_hz),
-            to = (int)ceilf(frames->band_hz[band + 1] * per_hz);
-        int count = 2 * (MIN(to, top) - from);
-        if (count <= 0)
-            continue;
-        float low = scale * oscillator->noise[band], high = scale * oscillator->noise[band + 1];
-        frames->kernels->add_ramped(frames->spectrum + 2 * from, noise + 2 * from, count,
-                                    (Ramp){low, (high - low) / (float)(2 * (to - from))});
+        float low = frames->band_hz[band] * per_hz, high = frames->band_hz[band + 1] * per_hz;
+        int from = (int)ceilf(low), to = MIN((int)ceilf(high), top);
+        /* A bin is two floats, so the ramp passes its value between them. */
+        float slope =
+            scale * (oscillator->noise[band + 1] - oscillator->noise[band]) / (high - low);
+        Ramp ramp = {scale * oscillator->noise[band] + slope * ((float)from - low - 0.75f),
+                     slope / 2};
+        if (to > from)
+            frames->kernels->add_ramped(frames->spectrum + 2 * from, noise + 2 * from,
+                                        2 * (to - from), ramp);
     }
+    return used;
 }
 
 void oscillator_add_frame(Oscillator *oscillator, Frames *frames, Partials *partials, bool brisk)
@@ -307,9 +309,8 @@ void oscillator_add_frame(Oscillator *oscillator, Frames *frames, Partials *part
     fall = MAX(fall, frames->brisk_hop);
 
     give_phase(oscillator, frames, &plan, fall);
-    if (oscillator->noisy)
-        add_noise(oscillator, frames, &plan);
-    fftwf_execute(frames->plans[__builtin_ctz(plan.size)]);
+    int used = oscillator->noisy ? add_noise(oscillator, frames, &plan) : plan.bins;
+    inverter_run(frames->inverters[__builtin_ctz(plan.size)], used);
     float deviation = (float)plan.size / (float)DEVIATIONS;
     frames->kernels->overlap(&(Overlap){
         .time = frames->time,

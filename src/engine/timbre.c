@@ -13,6 +13,7 @@
 #define PAPER_TOP_HZ 22050.0f
 #define PAPER_BIN_HZ (PAPER_TOP_HZ / 2048)
 #define SHIFTED_SPACING 60.0f /* lets a shifted partial come down to half of this, in Hz */
+#define NOISY_SPACING 200.0f  /* gives the lowest noise bands a few bins each */
 #define SPECTRAL_SPACING 5.7f /* in the model's bins */
 #define WEAKEST_PEAK 1e-4f    /* of a spectral frame's strongest */
 #define INAUDIBLE 3e-5f       /* of the voice's RMS */
@@ -82,10 +83,8 @@ static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone)
     int count = model->kind == MODEL_PITCHED ? MODEL_HARMONICS + MODEL_NOISE_BANDS
                                              : model->frame_size / 2 + 1;
     const float *decoded = model_decode(model, tone->knobs, note, &decoder->scratch);
-    float largest = 1e-30f;
-    for (int i = 0; i < count; i++)
-        largest = MAX(decoded[i], largest);
-    float scale = 1 / largest;
+    float largest = decoder->kernels->extent(decoded, count).largest,
+          scale = 1 / MAX(largest, 1e-30f);
     for (int i = 0; i < count; i++)
         timbre->decoded[i] = decoded[i] * scale;
     timbre->side_note = note;
@@ -120,9 +119,7 @@ static void measure_bands(Decoder *decoder, int bins, float bin_hz)
         int from = (int)fminf(decoder->band_hz[MAX(band - 1, 0)] / bin_hz, (float)bins);
         int to = (int)fminf(decoder->band_hz[MIN(band + 1, MODEL_NOISE_BANDS - 1)] / bin_hz + 1,
                             (float)bins);
-        float energy = 0;
-        for (int m = from; m < to; m++)
-            energy += decoder->frame[m] * decoder->frame[m];
+        float energy = decoder->kernels->extent(decoder->frame + from, to - from).energy;
         decoder->partials.noise[band] = to > from ? sqrtf(energy / (float)(to - from)) : 0;
     }
 }
@@ -155,12 +152,10 @@ static void list_peaks(const Timbre *timbre, Decoder *decoder, const Tone *tone)
     partials->hop = MIDDLE_C_HOP * fmaxf(MIDDLE_C_HZ / partials->spacing, 1);
 }
 
-static float power_of(const Partials *partials)
+static float power_of(const Decoder *decoder)
 {
-    float sums[4] = {0};
-    for (int i = 0; i < partials->count; i++)
-        sums[i % 4] += partials->amplitudes[i] * partials->amplitudes[i];
-    return (sums[0] + sums[1] + sums[2] + sums[3]) / 2;
+    return decoder->kernels->extent(decoder->partials.amplitudes, decoder->partials.count).energy /
+           2;
 }
 
 static void fade_top(Partials *partials, float top_hz)
@@ -205,16 +200,16 @@ static void apply_tilt(Decoder *decoder, float tilt)
 static void shape_partials(Decoder *decoder, const Tone *tone, float rms)
 {
     Partials *partials = &decoder->partials;
-    float whole = power_of(partials);
+    float whole = power_of(decoder);
     fade_top(partials, decoder->top_hz);
-    float power = fmaxf(power_of(partials), whole / MOST_BOOST);
+    float power = fmaxf(power_of(decoder), whole / MOST_BOOST);
     if (tone->tilt != 0)
         apply_tilt(decoder, tone->tilt);
     if (tone->odd_even != 0 && decoder->model->kind == MODEL_PITCHED)
         for (int i = tone->odd_even > 0; i < partials->count; i += 2)
             partials->amplitudes[i] *= 1 - fabsf(tone->odd_even);
     if (tone->tilt < 0)
-        power = fmaxf(power, power_of(partials));
+        power = fmaxf(power, power_of(decoder));
 
     float least = INAUDIBLE * sqrtf(power), scale = power > 1e-24f ? rms / sqrtf(power) : 0;
     while (partials->count > 0 && partials->amplitudes[partials->count - 1] <= least)
@@ -261,7 +256,9 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const 
         shimmer_apply(&timbre->shimmer, &decoder->random, tone->shimmer, tone->shimmer_exponent,
                       interval, partials->amplitudes, partials->count);
     partials->noisy = tone->noise > 0;
-    if (partials->noisy)
+    if (partials->noisy) {
         shape_noise(decoder, tone->level * sqrtf(tone->noise));
+        partials->spacing = fminf(partials->spacing, NOISY_SPACING);
+    }
     return partials;
 }

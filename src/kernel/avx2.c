@@ -23,6 +23,8 @@ typedef __m256 Mask;
 #define v_select(mask, yes, no) _mm256_blendv_ps(no, yes, mask)
 #define v_first(x) _mm256_broadcastss_ps(_mm256_castps256_ps128(x))
 #define v_last(x) _mm256_permutevar8x32_ps(x, _mm256_set1_epi32(7))
+#define v_swap_in_pairs(x) _mm256_permute_ps(x, 0xb1)
+#define v_reverse_pairs(x) _mm256_castpd_ps(_mm256_permute4x64_pd(_mm256_castps_pd(x), 0x1b))
 
 /* The permutation reads its indices modulo 8. */
 #define ROTATE(x, n)          \

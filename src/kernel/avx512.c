@@ -23,6 +23,10 @@ typedef __mmask16 Mask;
 #define v_select(mask, yes, no) _mm512_mask_blend_ps(mask, no, yes)
 #define v_first(x) _mm512_permutexvar_ps(_mm512_set1_epi32(0), x)
 #define v_last(x) _mm512_permutexvar_ps(_mm512_set1_epi32(15), x)
+#define v_swap_in_pairs(x) _mm512_permute_ps(x, 0xb1)
+#define v_reverse_pairs(x)                                                                         \
+    _mm512_permutexvar_ps(_mm512_setr_epi32(14, 15, 12, 13, 10, 11, 8, 9, 6, 7, 4, 5, 2, 3, 0, 1), \
+                          x)
 #define v_scale _mm512_scalef_ps
 
 #define ALIGN(high, low, n) \
@@ -42,6 +46,22 @@ static inline void v_store_pairs(float *to, Vector a, Vector b)
     v_store(to, _mm512_permutex2var_ps(a, order, b));
     v_store(to + LANES,
             _mm512_permutex2var_ps(a, _mm512_add_epi32(order, _mm512_set1_epi32(8)), b));
+}
+
+static int list_active(const float *input, int count, int32_t *rows, float *values)
+{
+    __m512i places = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    int found = 0;
+    for (int i = 0; i < count; i += LANES) {
+        Vector x =
+            _mm512_maskz_loadu_ps(count - i < LANES ? (1 << (count - i)) - 1 : 0xffff, input + i);
+        Mask active = v_greater(v_abs(x), v_set(0));
+        v_store(values + found, _mm512_maskz_compress_ps(active, x));
+        _mm512_storeu_si512(rows + found, _mm512_maskz_compress_epi32(active, places));
+        found += __builtin_popcount(active);
+        places = _mm512_add_epi32(places, _mm512_set1_epi32(LANES));
+    }
+    return found;
 }
 
 #include "kernel/vector_kernels.h"

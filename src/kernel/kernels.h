@@ -45,8 +45,19 @@ typedef struct {
 } Ramp;
 
 typedef struct {
+    float largest; /* in size */
+    float energy;  /* the sum of squares */
+} Extent;
+
+typedef struct {
     const char *name;
 
+    /* For any count. */
+    Extent (*extent)(const float *values, int count);
+
+    /* Lists the inputs that are not zero and where they stand, for any count, and returns how
+     * many there are. The lists need room for KERNEL_STEP more. */
+    int (*list_active)(const float *input, int count, int32_t *rows, float *values);
     /* output += the sum of values[i] times row rows[i] of the weights, which are float16 if
      * `half`. `count` is a multiple of KERNEL_ROW_GROUP. */
     void (*add_rows)(float *output, int stride, const void *weights, bool half, const int32_t *rows,
@@ -61,13 +72,17 @@ typedef struct {
     void (*draw_lobes)(float *magnitudes, const float *positions, const float *amplitudes,
                        int count, float curve);
 
-    /* logs = log2(max(magnitudes, least)). Returns the largest magnitude. */
-    float (*logarithm)(float *logs, const float *magnitudes, int count, float least);
+    /* logs = log2(max(magnitudes, least)). */
+    void (*logarithm)(float *logs, const float *magnitudes, int count, float least);
     /* output = the weighted sum of three inputs, held within `limit` of 0. */
     void (*combine)(float *output, const float *const inputs[3], const float weights[3], int count,
                     float limit);
     void (*integrate)(const PhaseFrame *frame);
 
+    /* Turns the half + 1 bins of a real signal's spectrum, in place, into the `half` bins whose
+     * complex inverse transform is that signal. Bins from `used` on are zero. For each bin k under
+     * half / 2, with a = pi k / half, `sines` holds -sin a twice and `cosines` -cos a and cos a. */
+    void (*fold)(float *spectrum, int half, int used, const float *sines, const float *cosines);
     void (*overlap)(const Overlap *step);
     /* output += input * ramp, for any count. */
     void (*add_ramped)(float *output, const float *input, int count, Ramp ramp);

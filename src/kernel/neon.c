@@ -23,6 +23,8 @@ typedef uint32x4_t Mask;
 #define v_select vbslq_f32
 #define v_first(x) vdupq_lane_f32(vget_low_f32(x), 0)
 #define v_last(x) vdupq_lane_f32(vget_high_f32(x), 1)
+#define v_swap_in_pairs vrev64q_f32
+#define v_reverse_pairs(x) vextq_f32(x, x, 2)
 #define V_UP(x, fill, n) vextq_f32(fill, x, 4 - (n))
 #define V_DOWN(x, fill, n) vextq_f32(x, fill, n)
 

@@ -7,6 +7,29 @@
 #include "base/half.h"
 #include "base/numbers.h"
 
+static Extent extent(const float *values, int count)
+{
+    Extent found = {0};
+    for (int i = 0; i < count; i++) {
+        found.largest = MAX(fabsf(values[i]), found.largest);
+        found.energy += values[i] * values[i];
+    }
+    return found;
+}
+
+/* Without a branch to mispredict. */
+static int list_active(const float *input, int count, int32_t *rows, float *values)
+{
+    int found = 0;
+    for (int i = 0; i < count; i++) {
+        float value = input[i];
+        rows[found] = i;
+        values[found] = value;
+        found += fabsf(value) > 0;
+    }
+    return found;
+}
+
 static void add_rows(float *output, int stride, const void *weights, bool half, const int32_t *rows,
                      const float *values, int count)
 {
@@ -49,14 +72,10 @@ static void draw_lobes(float *magnitudes, const float *positions, const float *a
     }
 }
 
-static float logarithm(float *logs, const float *magnitudes, int count, float least)
+static void logarithm(float *logs, const float *magnitudes, int count, float least)
 {
-    float largest = 0;
-    for (int m = 0; m < count; m++) {
+    for (int m = 0; m < count; m++)
         logs[m] = log2f(MAX(magnitudes[m], least));
-        largest = MAX(magnitudes[m], largest);
-    }
-    return largest;
 }
 
 static void combine(float *output, const float *const inputs[3], const float weights[3], int count,
@@ -121,6 +140,22 @@ static void integrate(const PhaseFrame *frame)
     }
 }
 
+static void fold(float *spectrum, int half, int used, const float *sines, const float *cosines)
+{
+    for (int k = 0; k < MIN(used, half / 2); k++) {
+        float *low = spectrum + 2 * k, *high = spectrum + 2 * (half - k);
+        float sum[] = {low[0] + high[0], low[1] - high[1]},
+              gap[] = {low[0] - high[0], low[1] + high[1]};
+        for (int part = 0; part < 2; part++) {
+            float turned = gap[part] * sines[2 * k + part] + gap[!part] * cosines[2 * k + part];
+            low[part] = sum[part] + turned;
+            high[part] = part ? turned - sum[part] : sum[part] - turned;
+        }
+    }
+    spectrum[half] *= 2;
+    spectrum[half + 1] *= -2;
+}
+
 static float unwindow(const Overlap *step, int t)
 {
     return step->time[t < 0 ? t + step->size : t] * step->scale *
@@ -157,5 +192,6 @@ static void mix(float *left, float *right, const float *input, const float *enve
     }
 }
 
-const Kernels kernels_scalar = {"scalar", add_rows,  rectify, exponential, draw_lobes, logarithm,
-                                combine,  integrate, overlap, add_ramped,  mix};
+const Kernels kernels_scalar = {"scalar",    extent,     list_active, add_rows, rectify,
+                                exponential, draw_lobes, logarithm,   combine,  integrate,
+                                fold,        overlap,    add_ramped,  mix};

@@ -4,9 +4,38 @@
 
 #include <stddef.h>
 
+#include "base/numbers.h"
 #include "kernel/kernels.h"
 #include "kernel/vector_math.h"
 #include "kernel/vector_phase.h"
+
+#define JOIN_EXTENTS(MOVE, n)                             \
+    largest = v_max(largest, MOVE(largest, v_set(0), n)); \
+    energy = v_add(energy, MOVE(energy, v_set(0), n));
+
+static Extent extent(const float *values, int count)
+{
+    Vector largest = v_set(0), energy = largest;
+    int whole = count - count % LANES;
+    for (int i = 0; i < whole; i += LANES) {
+        Vector x = v_load(values + i);
+        largest = v_max(largest, v_abs(x));
+        energy = v_fma(x, x, energy);
+    }
+    FOR_DOUBLINGS(JOIN_EXTENTS, V_DOWN)
+    Extent rest = {0};
+    for (int i = whole; i < count; i++)
+        rest = (Extent){MAX(fabsf(values[i]), rest.largest), rest.energy + values[i] * values[i]};
+    return (Extent){MAX(largest[0], rest.largest), energy[0] + rest.energy};
+}
+
+#if LANES < 16
+/* Only AVX-512 can pack lanes together. */
+static int list_active(const float *input, int count, int32_t *rows, float *values)
+{
+    return kernels_scalar.list_active(input, count, rows, values);
+}
+#endif
 
 /* Whole rows are read from end to end, a group at a time, which is what prefetchers do best. */
 __attribute__((always_inline)) static inline void add_row_group(float *output, int stride,
@@ -85,6 +114,23 @@ static void draw_lobes(float *magnitudes, const float *positions, const float *a
 }
 #endif
 
+static void fold(float *spectrum, int half, int used, const float *sines, const float *cosines)
+{
+    static const float signs[] = {1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1};
+    const Vector conjugate = v_load(signs);
+    for (int i = 0; i < half && i < 2 * used; i += LANES) {
+        float *mirror = spectrum + 2 * half + 2 - LANES - i;
+        Vector low = v_load(spectrum + i), high = v_mul(v_reverse_pairs(v_load(mirror)), conjugate);
+        Vector sum = v_add(low, high), gap = v_sub(low, high);
+        Vector turned =
+            v_fma(gap, v_load(sines + i), v_mul(v_swap_in_pairs(gap), v_load(cosines + i)));
+        v_store(spectrum + i, v_add(sum, turned));
+        v_store(mirror, v_reverse_pairs(v_mul(v_sub(sum, turned), conjugate)));
+    }
+    spectrum[half] *= 2;
+    spectrum[half + 1] *= -2;
+}
+
 static inline Vector unwindow(const Overlap *step, int t)
 {
     Vector window = gaussian(v_add(v_count(), v_set((float)t)), step->scale, step->curve);
@@ -135,8 +181,8 @@ static void mix(float *left, float *right, const float *input, const float *enve
     }
 }
 
-#define VECTOR_KERNELS(name)                                                                      \
-    {                                                                                             \
-        name, add_rows, rectify, exponential, draw_lobes, logarithm, combine, integrate, overlap, \
-            add_ramped, mix                                                                       \
+#define VECTOR_KERNELS(name)                                                                       \
+    {                                                                                              \
+        name, extent, list_active, add_rows, rectify, exponential, draw_lobes, logarithm, combine, \
+            integrate, fold, overlap, add_ramped, mix                                              \
     }

@@ -6,6 +6,7 @@
  *   v_greater, v_select(mask, yes, no)
  *   V_UP(v, fill, n), V_DOWN(v, fill, n): move by n lanes, taking in a constant vector
  *   v_first, v_last: one lane in every lane
+ *   v_reverse_pairs, v_swap_in_pairs: reorder complex numbers, or their parts
  *   v_split(x, &exponent): the mantissa from 1 to 2; v_scale(x, n) = x * 2^n
  *
  * The polynomials are minimax fits. */

@@ -30,7 +30,8 @@ static inline Vector flood(Vector low, Vector high, Vector *carry, bool upward)
         FOR_DOUBLINGS(JOIN_CLAMPS, V_DOWN)
     }
     Vector leaving = v_min(high, v_max(low, *carry)), entering = *carry;
-    *carry = upward ? v_last(leaving) : v_first(leaving);
+    *carry = upward ? v_min(v_last(high), v_max(v_last(low), entering))
+                    : v_min(v_first(high), v_max(v_first(low), entering));
     return upward ? V_UP(leaving, entering, 1) : V_DOWN(leaving, entering, 1);
 }
 
@@ -46,9 +47,11 @@ static inline Vector chain(Vector sum, Vector linked, Vector *carry, bool upward
     } else {
         FOR_DOUBLINGS(JOIN_SUMS, V_DOWN)
     }
-    sum = v_wrap(v_fma(linked, *carry, sum));
-    *carry = upward ? v_last(sum) : v_first(sum);
-    return sum;
+    sum = v_wrap(sum);
+    Vector result = v_wrap(v_fma(linked, *carry, sum));
+    *carry = upward ? v_fma(v_last(linked), *carry, v_last(sum))
+                    : v_fma(v_first(linked), *carry, v_first(sum));
+    return result;
 }
 
 /* `phase` plus the turns that the bins' true frequencies make in `span` frame sizes. */
@@ -66,59 +69,69 @@ static inline Vector climb(const PhaseFrame *frame, int m)
                          : v_set(0);
 }
 
-static void integrate(const PhaseFrame *shared)
+/* Each pass below has a short chain of dependent steps, so that the processor overlaps many. */
+
+static inline Vector if_alive(const PhaseFrame *frame, int m, Vector level)
 {
-    const PhaseFrame copy = *shared, *frame = &copy; /* so that no store can seem to change it */
-    float *sums = frame->work[0], *lefts = frame->work[1];
-    const Vector zero = v_set(0), one = v_set(1), blocked = v_set(-1);
-    const Vector tolerance = v_set(frame->tolerance);
+    return v_select(v_greater(v_load(frame->current + m), v_set(frame->tolerance)), level,
+                    v_set(-1));
+}
 
-    Vector level = blocked, phase = zero;
-    for (int m = 0; m < frame->bins; m += LANES) {
-        Vector current = v_load(frame->current + m);
-        Vector high = v_select(v_greater(current, tolerance), current, blocked);
-        v_store(lefts + m, flood(v_load(frame->previous + m), high, &level, true));
+static inline void flood_both_ways(const PhaseFrame *frame, float *lefts, float *rights)
+{
+    Vector rising = v_set(-1), falling = rising;
+    for (int up = 0, down = frame->bins - LANES; down >= 0; up += LANES, down -= LANES) {
+        Vector low = if_alive(frame, up, v_load(frame->current + up));
+        Vector high = if_alive(frame, down, v_load(frame->current + down));
+        v_store(lefts + up, flood(v_load(frame->previous + up), low, &rising, true));
+        v_store(rights + down, flood(v_load(frame->previous + down), high, &falling, false));
     }
+}
 
-    level = blocked;
-    for (int m = frame->bins - LANES; m >= 0; m -= LANES) {
-        Vector current = v_load(frame->current + m), past = v_load(frame->previous + m);
-        Mask alive = v_greater(current, tolerance);
-        Vector right = flood(past, v_select(alive, current, blocked), &level, false);
-        right = v_select(alive, right, blocked);
-        Vector left = v_select(alive, v_load(lefts + m), blocked);
+/* Turns the levels into links, and writes each bin's step from its source. */
+static inline void choose_sources(const PhaseFrame *frame, float *lefts, float *rights, float *sums)
+{
+    const Vector zero = v_set(0), one = v_set(1);
+    for (int m = 0; m < frame->bins; m += LANES) {
+        Vector left = if_alive(frame, m, v_load(lefts + m)),
+               right = if_alive(frame, m, v_load(rights + m));
+        Vector past = v_load(frame->previous + m);
         Mask not_left = v_greater(v_max(past, right), left);
         Mask from_right = v_greater(right, v_max(past, left));
 
         Vector sum = advance(frame, m, v_load(frame->ahead + m), frame->before);
         sum = v_select(from_right, v_sub(zero, climb(frame, m)), sum);
-        sum = v_select(not_left, sum, climb(frame, m - 1));
-        v_store(sums + m, chain(sum, v_select(from_right, one, zero), &phase, false));
+        v_store(sums + m, v_select(not_left, sum, climb(frame, m - 1)));
         v_store(lefts + m, v_select(not_left, zero, one));
+        v_store(rights + m, v_select(from_right, one, zero));
     }
+}
+
+static void integrate(const PhaseFrame *shared)
+{
+    const PhaseFrame copy = *shared, *frame = &copy; /* so that no store can seem to change it */
+    float *sums = frame->work[0], *lefts = frame->work[1], *rights = frame->spectrum;
+    flood_both_ways(frame, lefts, rights);
+    choose_sources(frame, lefts, rights, sums);
+
+    Vector phase = v_set(0);
+    for (int m = frame->bins - LANES; m >= 0; m -= LANES)
+        v_store(sums + m, chain(v_load(sums + m), v_load(rights + m), &phase, false));
+    for (int m = 0; m < frame->bins; m += LANES)
+        v_store(sums + m, chain(v_load(sums + m), v_load(lefts + m), &phase, true));
 
     for (int m = 0; m < frame->bins; m += LANES) {
-        Vector turns = chain(v_load(sums + m), v_load(lefts + m), &phase, true);
-        Vector current = v_load(frame->current + m);
+        Vector turns = v_load(sums + m), current = v_load(frame->current + m);
         v_store(frame->ahead + m, v_wrap(advance(frame, m, turns, frame->after)));
         v_store_pairs(frame->spectrum + 2 * m, v_mul(current, v_cosine(turns)),
                       v_mul(current, v_sine(turns)));
     }
 }
 
-static float logarithm(float *logs, const float *magnitudes, int count, float least)
+static void logarithm(float *logs, const float *magnitudes, int count, float least)
 {
-    Vector largest = v_set(0);
-    for (int m = 0; m < count; m += LANES) {
-        Vector magnitude = v_load(magnitudes + m);
-        v_store(logs + m, v_log2(v_max(magnitude, v_set(least))));
-        largest = v_max(largest, magnitude);
-    }
-    float lanes[LANES];
-    v_store(lanes, largest);
-    for (int i = 1; i < LANES; i++)
-        lanes[0] = lanes[i] > lanes[0] ? lanes[i] : lanes[0];
-    return lanes[0];
+    for (int m = 0; m < count; m += LANES)
+        v_store(logs + m, v_log2(v_max(v_load(magnitudes + m), v_set(least))));
 }
 
 static void combine(float *output, const float *const inputs[3], const float weights[3], int count,

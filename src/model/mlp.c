@@ -76,32 +76,17 @@ static void activate(const Kernels *loops, const Layer *layer, float *x)
     }
 }
 
-/* Lists the inputs that are not zero, without a branch to mispredict, and fills up the last
- * group with zeros. Returns the list's length. */
-static int list_active(const float *input, int inputs, MlpScratch *scratch)
-{
-    int count = 0;
-    for (int i = 0; i < inputs; i++) {
-        uint32_t bits;
-        memcpy(&bits, input + i, sizeof bits);
-        scratch->rows[count] = i;
-        memcpy(scratch->active + count, &bits, sizeof bits);
-        count += bits << 1 != 0;
-    }
-    for (; count % KERNEL_ROW_GROUP; count++) {
-        scratch->rows[count] = scratch->rows[count - 1];
-        scratch->active[count] = 0;
-    }
-    return count;
-}
-
 float *mlp_run(const Mlp *mlp, const float *input, MlpScratch *scratch)
 {
     const Kernels *loops = kernels();
     float *output = scratch->values;
     for (int n = 0; n < mlp->count; n++, input = output) {
         const Layer *layer = &mlp->layers[n];
-        int count = list_active(input, layer->inputs, scratch);
+        int count = loops->list_active(input, layer->inputs, scratch->rows, scratch->active);
+        for (; count % KERNEL_ROW_GROUP; count++) {
+            scratch->rows[count] = scratch->rows[count - 1];
+            scratch->active[count] = 0;
+        }
         memcpy(output, layer->bias, (size_t)layer->stride * sizeof *output);
         loops->add_rows(output, layer->stride, layer->weights, layer->half, scratch->rows,
                         scratch->active, count);

@@ -65,6 +65,23 @@ TEST(rows_add_up)
     }
 }
 
+TEST(extents_and_lists_agree)
+{
+    int32_t rows[2][200];
+    for (int count = 0; count < 150; count += 7) {
+        float *values = fill(ROW(2), 200, -3, 3);
+        for (int i = 0; i < 200; i++)
+            values[i] = truncf(values[i]) * (float)i;
+        Extent got = tested->extent(values, count), wanted = kernels_scalar.extent(values, count);
+        assert_near(got.largest, wanted.largest, 0);
+        assert_near(got.energy, wanted.energy, 0);
+        int found = tested->list_active(values, count, rows[0], ROW(0));
+        assert_int_equal(found, kernels_scalar.list_active(values, count, rows[1], ROW(1)));
+        for (int i = 0; i < found; i++)
+            assert_true(rows[0][i] == rows[1][i] && ROW(0)[i] == ROW(1)[i]);
+    }
+}
+
 TEST(activations_agree)
 {
     int count = random_count();
@@ -95,8 +112,7 @@ TEST(logarithms_agree)
         for (int i = 0; i < count; i++)
             magnitudes[i] = i % 7 ? exp2f(magnitudes[i]) : 0;
         fill_outputs(0, 1);
-        float largest = tested->logarithm(ROW(0), magnitudes, count, 1e-20f);
-        assert_near(largest, kernels_scalar.logarithm(ROW(1), magnitudes, count, 1e-20f), 0);
+        RUN_BOTH(logarithm, magnitudes, count, 1e-20f);
         compare_outputs(1e-6, 2e-7);
     }
 }
@@ -114,6 +130,19 @@ TEST(sums_and_ramps_agree)
     tested->mix(ROW(0), ROW(0) + 1001, inputs[0], inputs[1], count, ramps);
     kernels_scalar.mix(ROW(1), ROW(1) + 1001, inputs[0], inputs[1], count, ramps);
     compare_outputs(3e-6, 0);
+}
+
+TEST(folds_agree)
+{
+    for (int half = 32; half <= 2048; half *= 2) {
+        int used = (int)random_below(&generator, (uint32_t)half + 1);
+        fill_outputs(-1, 1);
+        for (int i = 2 * used; i < 2 * half + 2; i++)
+            ROW(0)[i] = ROW(1)[i] = 0;
+        fill(ROW(2), ROOM, -1, 1);
+        RUN_BOTH(fold, half, used, ROW(2), ROW(2) + half);
+        compare_outputs(1e-6, 0);
+    }
 }
 
 TEST(overlaps_agree)
@@ -196,9 +225,10 @@ int main(void)
 {
     const struct CMUnitTest listing[] = {cmocka_unit_test(the_list_ends_with_scalar)};
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(rows_add_up),          cmocka_unit_test(activations_agree),
-        cmocka_unit_test(lobes_agree),          cmocka_unit_test(logarithms_agree),
-        cmocka_unit_test(sums_and_ramps_agree), cmocka_unit_test(overlaps_agree),
+        cmocka_unit_test(rows_add_up),        cmocka_unit_test(extents_and_lists_agree),
+        cmocka_unit_test(activations_agree),  cmocka_unit_test(lobes_agree),
+        cmocka_unit_test(logarithms_agree),   cmocka_unit_test(sums_and_ramps_agree),
+        cmocka_unit_test(folds_agree),        cmocka_unit_test(overlaps_agree),
         cmocka_unit_test(integrations_agree),
     };
     const Kernels *sets[KERNEL_SETS];

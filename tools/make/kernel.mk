@@ -10,3 +10,6 @@ $(call kernel,avx512): FILE_FLAGS += -mavx512f -mavx2 -mfma -mf16c
 else ifneq ($(filter arm-%eabihf,$(MACHINE)),)
 $(call kernel,neon): FILE_FLAGS += -march=armv7-a -mfpu=neon-vfpv4 -mfp16-format=ieee
 endif
+
+# Plain loops over partials, which the compiler vectorises when it may add a scalar tail.
+$(call objects,src/engine/timbre.c src/engine/oscillator.c): FILE_FLAGS += -ftree-vectorize
