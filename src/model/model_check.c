@@ -13,7 +13,7 @@ static bool check_settings(const Model *model, Error *error)
     if (!check_range("rate", model->rate, MODEL_MIN_RATE, MODEL_MAX_RATE, error) ||
         !check_range("frame_size", model->frame_size, MODEL_MIN_FRAME_SIZE, MODEL_MAX_FRAME_SIZE,
                      error) ||
-        !check_range("hop", model->hop, 16, model->frame_size, error) ||
+        !check_range("hop", model->hop, MODEL_MIN_HOP, model->frame_size, error) ||
         !check_range("latents", model->latents, 1, MODEL_MAX_LATENTS, error) ||
         !check_range("lowest_note", model->lowest_note, -24, 144, error) ||
         !check_range("highest_note", model->highest_note, model->lowest_note, 144, error))

@@ -1,6 +1,5 @@
-"""octone convert, which passes its own path and version in the environment."""
+"""octone convert: turns every failure into one line and an exit status."""
 
-import os
 import signal
 import sys
 
@@ -18,7 +17,7 @@ def convert_or_explain(words: list[str]) -> int:
     from options import WrongCall, parse
 
     try:
-        options = parse(words, os.environ["OCTONE_VERSION"])
+        options = parse(words)
     except WrongCall as error:
         return fail(str(error), 2)
     try:
@@ -38,8 +37,6 @@ def convert_or_explain(words: list[str]) -> int:
 
 
 def main() -> int:
-    if "OCTONE_PROGRAM" not in os.environ:
-        return fail("run this as: octone convert", 2)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return convert_or_explain(sys.argv[1:])

@@ -1,6 +1,5 @@
 """Finds the decoder and the encoder in a chain of steps, and decides how Octone plays them."""
 
-from argparse import Namespace
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +8,7 @@ import tensors
 from model_file import Model
 from network import Activation, Dense, Join, Layer, Refusal, Step, Unsupported
 from network import check_supported, dense_steps, fold
+from options import Options
 from sources import Source
 
 MOST_LATENTS, MOST_LAYERS, MOST_WIDTH = 256, 32, 16384
@@ -28,7 +28,7 @@ class Parts:
     keras: bool = False
 
 
-def to_steps(source: Source, options: Namespace) -> list[Step]:
+def to_steps(source: Source, options: Options) -> list[Step]:
     if isinstance(source, list):
         return source
     if tensors.is_canne(source):
@@ -59,7 +59,7 @@ def decoder_start(steps: list[Step]) -> int:
     return min(i for i in layers if i > bottleneck)
 
 
-def split(steps: list[Step], decoder_name: str | None) -> Parts:
+def split(steps: list[Step], decoder_name: str) -> Parts:
     if not dense_steps(steps):
         check_supported(steps)
         raise Refusal("it holds no dense layer; see --list")
@@ -78,11 +78,13 @@ def split(steps: list[Step], decoder_name: str | None) -> Parts:
 
 def interleave(steps: list[Step], activations: list[Activation]) -> list[Step]:
     remaining = iter(activations)
-    pairs = ([step, next(remaining)] if isinstance(step, Dense) else [step] for step in steps)
-    return [step for pair in pairs for step in pair]
+    result: list[Step] = []
+    for step in steps:
+        result += [step, next(remaining)] if isinstance(step, Dense) else [step]
+    return result
 
 
-def activate_decoder(decoder: list[Step], given: list[Activation] | None) -> list[Step]:
+def activate_decoder(decoder: list[Step], given: list[Activation]) -> list[Step]:
     count = len(dense_steps(decoder))
     if not given or len(given) not in (1, 2, count):
         raise Refusal(
@@ -103,10 +105,10 @@ def activate_encoder(
     return interleave(encoder, [hidden] * (count - 1) + [last or hidden])
 
 
-def choose_side(parts: Parts, options: Namespace) -> str:
+def choose_side(parts: Parts, options: Options) -> str:
     layers = dense_steps(parts.decoder)
     if options.side:
-        return str(options.side)
+        return options.side
     if parts.side_width is not None:
         if parts.side_width not in (0, SIDE_WIDTHS["chroma"]):
             raise Refusal(
@@ -121,11 +123,11 @@ def choose_side(parts: Parts, options: Namespace) -> str:
     raise Refusal("its 20 inputs may end with 12 of chroma; give --side chroma or --side none")
 
 
-def choose_frame_size(outputs: int, options: Namespace) -> int:
+def choose_frame_size(outputs: int, options: Options) -> int:
     if options.kind == "pitched":
         if outputs != PITCHED_OUTPUTS:
             raise Refusal(f"it gives {outputs} values, not {PITCHED_OUTPUTS}; leave out --kind")
-        return int(options.frame_size or 4096)
+        return options.frame_size or 4096
     size = options.frame_size or 2 * (outputs - 1)
     if options.frame_size and (size % 2 or outputs > size // 2 + 1):
         raise Refusal(f"its {outputs} bins need an even --frame-size of {2 * outputs - 2} or more")
@@ -134,7 +136,7 @@ def choose_frame_size(outputs: int, options: Namespace) -> int:
             f"the decoder gives {outputs} values, which is not a spectrum (2049 bins, or another "
             "power of two plus one, from 129 to 4097); if they are STFT bins, give --frame-size"
         )
-    return int(size)
+    return size
 
 
 def pad_with_silence(layer: Layer, outputs: int) -> Layer:
@@ -144,9 +146,9 @@ def pad_with_silence(layer: Layer, outputs: int) -> Layer:
     return replace(layer, weight=weight, bias=np.pad(layer.bias, (0, extra), constant_values=-100))
 
 
-def choose_range(parts: Parts, options: Namespace) -> tuple[float, float]:
-    if options.range:
-        return options.range[0], options.range[1]
+def choose_range(parts: Parts, options: Options) -> tuple[float, float]:
+    if options.knob_range:
+        return options.knob_range
     if parts.encoder and isinstance(last := parts.encoder[-1], Activation):
         return LATENT_RANGES.get(last.kind, (-2, 2))
     manne = parts.keras and dense_steps(parts.decoder)[-1].outputs == MANNE_WIDTHS[1]
@@ -160,7 +162,7 @@ def fold_within_limits(steps: list[Step]) -> list[Layer]:
     return layers
 
 
-def make_model(parts: Parts, options: Namespace) -> Model:
+def make_model(parts: Parts, options: Options) -> Model:
     """The playable model, so far without its encoder."""
     layers = dense_steps(parts.decoder)
     frame_size = choose_frame_size(layers[-1].outputs, options)

@@ -1,11 +1,9 @@
 """Reads, converts, checks against the instrument's own decoder, calibrates and reports."""
 
 import json
-import os
 import shlex
 import subprocess
 import tempfile
-from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +16,7 @@ import tensors
 from model_file import Model
 from network import Activation, Array, Dense, Layer, Refusal, Step, Unsupported
 from network import dense_steps, evaluate
+from options import Options
 
 TOLERANCE = 1e-4
 TRIALS = 64
@@ -27,9 +26,8 @@ class Failure(Exception):
     """A message that names its own file."""
 
 
-def octone(*arguments: object) -> str:
-    program = os.environ["OCTONE_PROGRAM"]
-    result = subprocess.run([program, *map(str, arguments)], capture_output=True)
+def octone(options: Options, *arguments: object) -> str:
+    result = subprocess.run([options.program, *map(str, arguments)], capture_output=True)
     if result.returncode:
         last_line = result.stderr.decode(errors="replace").strip().split("\n")[-1]
         raise Failure(last_line.removeprefix("octone: "))
@@ -40,7 +38,7 @@ def lacks_activations(source: sources.Source) -> bool:
     return isinstance(source, dict) and not tensors.is_canne(source)
 
 
-def read_encoder(path: Path, options: Namespace) -> tuple[list[Step], bool]:
+def read_encoder(path: Path, options: Options) -> tuple[list[Step], bool]:
     try:
         _, source = sources.read(path)
         return autoencoder.to_steps(source, options), lacks_activations(source)
@@ -48,7 +46,7 @@ def read_encoder(path: Path, options: Namespace) -> tuple[list[Step], bool]:
         raise Failure(f"{path}: {refusal}") from refusal
 
 
-def find_parts(kind: str, source: sources.Source, options: Namespace) -> autoencoder.Parts:
+def find_parts(kind: str, source: sources.Source, options: Options) -> autoencoder.Parts:
     parts = autoencoder.split(autoencoder.to_steps(source, options), options.decoder)
     parts.keras = kind.startswith("Keras")
     bare = lacks_activations(source)
@@ -68,13 +66,13 @@ def find_parts(kind: str, source: sources.Source, options: Namespace) -> autoenc
 
 def side_inputs(side: str, notes: Array) -> Array:
     if side == "chroma":
-        return np.eye(12)[notes.astype(int) % 12]
+        return np.array(notes[:, None] % 12 == np.arange(12), float)
     return (notes[:, None] - 60) / 24 if side == "pitch" else np.empty((len(notes), 0))
 
 
-def check(path: Path, model: Model, decoder: list[Step], seed: int) -> float:
+def check(path: Path, model: Model, decoder: list[Step], options: Options) -> float:
     """The largest error of the C decoder's frames, relative to the source's frames' length."""
-    trials = json.loads(octone("decode", path, "--count", TRIALS, "--seed", seed))
+    trials = json.loads(octone(options, "decode", path, "--count", TRIALS, "--seed", options.seed))
     latents, notes, frames = (
         np.array([trial[key] for trial in trials], float) for key in ("latents", "note", "frame")
     )
@@ -95,11 +93,11 @@ def check(path: Path, model: Model, decoder: list[Step], seed: int) -> float:
     return float(errors.max())
 
 
-def calibrate(path: Path, options: Namespace) -> str:
-    if options.range and not options.audio:
+def calibrate(path: Path, options: Options) -> str:
+    if options.knob_range and not options.audio:
         return "as given"
     flags = ["--keep-order", "--quiet", "--seed", options.seed, "-o", path]
-    octone("calibrate", *flags, "--", path, *(options.audio or []))
+    octone(options, "calibrate", *flags, "--", path, *options.audio)
     return "calibrated on the audio" if options.audio else "calibrated without audio"
 
 
@@ -109,7 +107,7 @@ def describe(layers: list[Layer]) -> str:
     return f"{'-'.join(map(str, widths))} ({', '.join(names)})"
 
 
-def attach_encoder(model: Model, steps: list[Step], options: Namespace) -> str:
+def attach_encoder(model: Model, steps: list[Step], options: Options) -> str:
     try:
         remark = autoencoder.add_encoder(model, steps)
         return describe(model.encoder) + remark
@@ -119,7 +117,7 @@ def attach_encoder(model: Model, steps: list[Step], options: Namespace) -> str:
         return f"left out: {refusal}"
 
 
-def convert(options: Namespace) -> dict[str, Any]:
+def convert(options: Options) -> dict[str, Any]:
     kind, source = sources.read(options.source)
     parts = find_parts(kind, source, options)
     model = autoencoder.make_model(parts, options)
@@ -136,7 +134,7 @@ def convert(options: Namespace) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="octone-") as folder:
         draft = Path(folder, options.output.name or "model")
         model_file.write(model, draft)
-        report["relative_error"] = check(draft, model, parts.decoder, options.seed)
+        report["relative_error"] = check(draft, model, parts.decoder, options)
         report["knobs"] = calibrate(draft, options)
         model_file.publish(draft, options.output)
     return report
@@ -156,7 +154,7 @@ def report_lines(report: dict[str, Any], output: Path) -> list[str]:
     ]
 
 
-def list_layers(options: Namespace) -> list[dict[str, str]]:
+def list_layers(options: Options) -> list[dict[str, str]]:
     return [
         {"name": step.name, "layer": f"dense {step.inputs} to {step.outputs}"}
         if isinstance(step, Dense)
@@ -166,12 +164,12 @@ def list_layers(options: Namespace) -> list[dict[str, str]]:
     ]
 
 
-def run(options: Namespace) -> None:
+def run(options: Options) -> None:
     with np.errstate(all="ignore"):  # the check catches whatever overflows
-        result: Any = list_layers(options) if options.list else convert(options)
+        result: Any = list_layers(options) if options.only_list else convert(options)
     if options.json:
         print(json.dumps(result, indent=2))
-    elif options.list:
+    elif options.only_list:
         for row in result:
             print(printable(f"{row['name']:32} {row['layer']}"))
     elif not options.quiet:

@@ -1,12 +1,12 @@
 """A source network as a chain of steps, and its folding into Octone's layers."""
 
 from dataclasses import dataclass, replace
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.floating]
+Array = NDArray[np.floating[Any]]
 MOST_BYTES = 2 << 30  # of a source file, and of any one tensor
 
 
@@ -66,7 +66,7 @@ class Unsupported:
 Step = Dense | Affine | Activation | Join | Unsupported
 LINEAR = Activation("linear")
 
-FUNCTIONS: dict[str, Callable[[Array, float], Array]] = {
+FUNCTIONS: dict[str, Callable[[Array, float], Any]] = {
     "linear": lambda x, _: x,
     "relu": lambda x, _: np.maximum(x, 0),
     "leaky_relu": lambda x, slope: np.where(x > 0, x, slope * x),

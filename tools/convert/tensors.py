@@ -81,16 +81,16 @@ def links(layers: list[Dense]) -> int:
     return sum(before.outputs == after.inputs for before, after in zip(layers, layers[1:]))
 
 
+def evidence(layers: list[Dense]) -> tuple[int, int, int]:
+    """For an orientation: biases that fit, then shapes that link up, then that a decoder widens."""
+    biases = sum(x.bias is not None and len(x.bias) == x.outputs for x in layers)
+    return biases, links(layers), layers[0].outputs if len(layers) == 1 else 0
+
+
 def stored_outputs_first(layers: list[Dense]) -> bool:
-    """Biases tell, or else the way that the shapes link up, or else that a decoder widens."""
     turned = [replace(layer, weight=layer.weight.T) for layer in layers]
-    for evidence in (
-        lambda way: sum(x.bias is not None and len(x.bias) == x.outputs for x in way),
-        links,
-        lambda way: way[0].outputs if len(way) == 1 else 0,
-    ):
-        if evidence(layers) != evidence(turned):
-            return bool(evidence(turned) > evidence(layers))
+    if evidence(layers) != evidence(turned):
+        return evidence(turned) > evidence(layers)
     raise Refusal("the matrices' orientation is unclear; give --layout in-out or --layout out-in")
 
 
@@ -104,13 +104,13 @@ def link_by_shape(layers: list[Dense]) -> list[Dense] | None:
     return None if left else chain
 
 
-def arrange(tensors: dict[str, Array], layout: str | None) -> list[Step]:
+def arrange(tensors: dict[str, Array], layout: str) -> list[Step]:
     """The layers, without activations, with the decoder last."""
     layers = [as_layer(group) for group in group_by_layer(tensors)]
     if re.search("dec.*enc", " ".join(layer.name for layer in layers)):  # in alphabetical order
         layers.sort(key=lambda layer: "dec" in layer.name)
     dense = [layer for layer in layers if isinstance(layer, Dense)]
-    if dense and (layout == "out-in" or (layout is None and stored_outputs_first(dense))):
+    if dense and (layout == "out-in" or (not layout and stored_outputs_first(dense))):
         layers = [replace(x, weight=x.weight.T) if isinstance(x, Dense) else x for x in layers]
         dense = [layer for layer in layers if isinstance(layer, Dense)]
     for layer in dense:
