@@ -84,6 +84,12 @@ int model_frame_values(const Model *model);
 int model_decoder_inputs(const Model *model);
 int model_encoder_inputs(const Model *model);
 
+/* How many of a frame's values are harmonics or bins, rather than noise bands. */
+static inline int model_partials(const Model *model)
+{
+    return model->kind == MODEL_PITCHED ? MODEL_HARMONICS : model_frame_values(model);
+}
+
 /* Between knob positions from 0 to 1 and `model->latents` values. Both hold their argument to
  * the curves' range, and are safe in the audio callback. */
 void model_knobs_to_latents(const Model *model, const float knobs[KNOBS], float *latents);

@@ -1,0 +1,11 @@
+#include "cli/command.h"
+
+extern const Command command_train;
+
+static bool run(int argc, char **argv, Error *error)
+{
+    return command_hand_over("octone-train", command_train.name, argc, argv, error);
+}
+
+const Command command_train = {"train", "FILE_OR_FOLDER... -o MODEL.safetensors",
+                               "Train a model on your own sounds", run};
