@@ -3,19 +3,10 @@
  * the sound, and each reads back at once what it has set. It works with no audio device too. */
 #pragma once
 
+#include "host/sources.h"
 #include "preset/setup.h"
 
 typedef struct Stage Stage;
-
-/* Who plays a note. Each range runs up to the next. */
-enum {
-    SOURCE_DEMO,
-    SOURCE_JACK,
-    SOURCE_PORTMIDI = SOURCE_JACK + 16,
-    SOURCE_OSC = SOURCE_PORTMIDI + 64,
-    SOURCE_WEB,
-    SOURCE_COUNT = SOURCE_WEB + 64,
-};
 
 enum { STAGE_SCOPE_FRAMES = 8192, DEVICE_NAME_SIZE = 160 };
 
