@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/numbers.h"
 #include "base/sound_file.h"
 #include "base/text.h"
 #include "host/stage_state.h"
