@@ -19,9 +19,9 @@ static void print_report(const RenderSettings *settings, const RenderReport *rep
                                      gain_to_db(report->peak), "limiting_db", report->limiting));
     else if (report->peak == 0)
         log_note("%s: %.2f s of silence", settings->output, seconds);
-    else if (report->limiting > 0)
-        log_note("%s: %.2f s, limited by up to %.1f dB; --set volume=%.0f avoids that",
-                 settings->output, seconds, report->limiting, -ceilf(report->limiting));
+    else if (report->limiting >= 0.1f)
+        log_note("%s: %.2f s, limited by up to %.1f dB; lower the volume to avoid that",
+                 settings->output, seconds, report->limiting);
     else
         log_note("%s: %.2f s, peak %.1f dB", settings->output, seconds, gain_to_db(report->peak));
 }

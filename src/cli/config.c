@@ -96,5 +96,6 @@ bool config_parse(const char *text, const char *path, SoundOptions *options, con
     static const char *const sections[] = {"options", "parameters", "play",
                                            "render",  "follow",     NULL};
     static const IniFormat format = {"configuration", CONFIG_VERSION, sections, take};
-    return ini_file_parse(text, path, &format, &(Config){options, command, tables}, error);
+    return !*text || /* so that /dev/null can stand for no configuration */
+           ini_file_parse(text, path, &format, &(Config){options, command, tables}, error);
 }

@@ -9,6 +9,8 @@
 #include "base/numbers.h"
 #include "base/text.h"
 
+#define NO_BREAK_SPACE "\xc2\xa0"
+
 typedef struct {
     const char *path, *rest;
     const IniFormat *format;
@@ -124,6 +126,8 @@ bool ini_file_parse(const char *text, const char *path, const IniFormat *format,
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, configure_inih);
+    if (!text[strspn(text, " \t\n")])
+        return fail(error, "%s: the file is empty; save the %s again", path, format->noun);
     for (int pass = 0; pass < 2; pass++) {
         Reading reading = {path, text, format, context, error, .version_only = pass == 0};
         int malformed = ini_parse_stream(next_line, &reading, on_entry, &reading);
@@ -144,6 +148,19 @@ bool ini_file_read(const char *path, const IniFormat *format, void *context, Err
     bool done = text && ini_file_parse(text, path, format, context, error);
     free(text);
     return done;
+}
+
+char *ini_next_word(char **rest)
+{
+    for (;;) {
+        char *word = text_trim(*rest), *end = word;
+        while (!is_blank(*end) && strncmp(end, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) != 0)
+            end++;
+        *rest = end + (is_blank(*end) ? *end != 0 : strlen(NO_BREAK_SPACE));
+        end[end > word && end[-1] == ',' ? -1 : 0] = 0;
+        if (*word || !**rest)
+            return word;
+    }
 }
 
 bool ini_choose(const char *word, const char *const *words, const char *noun, int *index,

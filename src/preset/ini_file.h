@@ -24,13 +24,16 @@ typedef struct {
     bool (*take)(void *context, const IniEntry *entry, Error *error);
 } IniFormat;
 
-/* Takes any encoding that base/text.h does, and stops at the first bad line. A newer `version`
- * is refused before any entry is taken; a file without one is version 1. */
+/* Takes any encoding that base/text.h does, and refuses an empty file or a bad line. A newer
+ * `version` is refused before any entry is taken; a file without one is version 1. */
 bool ini_file_read(const char *path, const IniFormat *format, void *context, Error *error);
 /* The same for decoded text. */
 bool ini_file_parse(const char *text, const char *path, const IniFormat *format, void *context,
                     Error *error);
 
+/* Cuts the next word out of a text and moves past it; "" at the end. Words are parted by any
+ * white space, with or without a comma before it. */
+char *ini_next_word(char **rest);
 /* Finds a word in a NULL-ended list; the error offers the nearest. `noun` is "key" or the like. */
 bool ini_choose(const char *word, const char *const *words, const char *noun, int *index,
                 Error *error);

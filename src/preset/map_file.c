@@ -28,24 +28,13 @@ static const char *const words[] = {"absolute",
 
 static const double GENTLEST_CURVE = 0.1, STEEPEST_CURVE = 10;
 
-/* "" at the end of the line. A comma that ends a word only parts it from the next. */
-static char *next_word(char **rest)
-{
-    char *word = strtok_r(*rest, " \t", rest);
-    if (!word)
-        return *rest;
-    if (word[strlen(word) - 1] == ',')
-        word[strlen(word) - 1] = 0;
-    return *word ? text_trim(word) : next_word(rest);
-}
-
 static bool read_control(char **rest, Control *control, Error *error)
 {
     int kind;
-    if (!ini_choose(next_word(rest), kinds, "kind of control", &kind, error))
+    if (!ini_choose(ini_next_word(rest), kinds, "kind of control", &kind, error))
         return fail(error, "%s Write it as in 'cc 21'", error->text);
     *control = (Control){.kind = (ControlKind)kind};
-    return !highest_numbers[kind] || ini_integer(kinds[kind], next_word(rest), 0,
+    return !highest_numbers[kind] || ini_integer(kinds[kind], ini_next_word(rest), 0,
                                                  highest_numbers[kind], &control->number, error);
 }
 
@@ -66,14 +55,14 @@ static bool read_detail(const char *word, char **rest, Binding *binding, Error *
         return false;
     switch (index) {
     case WORD_CHANNEL:
-        return ini_integer("channel", next_word(rest), 1, MIDI_CHANNELS, &binding->control.channel,
-                           error);
+        return ini_integer("channel", ini_next_word(rest), 1, MIDI_CHANNELS,
+                           &binding->control.channel, error);
     case WORD_FROM:
-        return param_parse(binding->param, next_word(rest), &binding->low, error);
+        return param_parse(binding->param, ini_next_word(rest), &binding->low, error);
     case WORD_TO:
-        return param_parse(binding->param, next_word(rest), &binding->high, error);
+        return param_parse(binding->param, ini_next_word(rest), &binding->high, error);
     case WORD_CURVE:
-        return read_curve(next_word(rest), &binding->curve, error);
+        return read_curve(ini_next_word(rest), &binding->curve, error);
     case WORD_PICKUP:
         binding->pickup = true;
         return true;
@@ -90,7 +79,7 @@ static bool read_binding(ParamId param, char *rest, Binding *binding, Error *err
     if (!read_control(&rest, &control, error))
         return false;
     *binding = binding_plain(param, control);
-    for (const char *word; *(word = next_word(&rest));)
+    for (const char *word; *(word = ini_next_word(&rest));)
         if (!read_detail(word, &rest, binding, error))
             return false;
     return true;

@@ -30,10 +30,10 @@ static bool read_numbers(const char *text, float *numbers, int count)
     char *copy = memory_copy_text(text), *rest = copy, *word;
     int found = 0;
     double number;
-    while ((word = strtok_r(rest, " \t", &rest)) && found < count &&
-           text_to_number(word, &number) && fabs(number) <= LONGEST_PATH_SECONDS)
+    while (*(word = ini_next_word(&rest)) && found < count && text_to_number(word, &number) &&
+           fabs(number) <= LONGEST_PATH_SECONDS)
         numbers[found++] = (float)number;
-    bool exact = !word && found == count;
+    bool exact = !*word && found == count;
     free(copy);
     return exact;
 }
@@ -150,8 +150,6 @@ bool preset_parse(const char *text, const char *path, Preset *preset, Error *err
     static const IniFormat format = {"preset", PRESET_VERSION, sections, take};
     Loading loading = {.program = PRESET_NO_PROGRAM};
     preset_reset(&loading.preset);
-    if (!text[strspn(text, " \t\n")])
-        return fail(error, "%s: the file is empty; choose another preset or save it again", path);
     if (!ini_file_parse(text, path, &format, &loading, error))
         return false;
     *preset = loading.preset;

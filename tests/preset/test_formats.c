@@ -45,6 +45,12 @@ TEST(a_version_1_map_still_opens)
     assert_int_equal(map.bindings[5].encoding, ENCODING_SIGN_MAGNITUDE);
 }
 
+TEST(a_binding_may_hold_commas_and_no_break_spaces)
+{
+    assert_done(control_map_parse("pan = CC\u00a0 7 , from -0,5,\u00a0to 1,", "m", &map, &error));
+    assert_true(map.bindings[0].control.number == 7 && map.bindings[0].low == -0.5f);
+}
+
 TEST(the_file_of_init_is_the_defaults)
 {
     assert_done(preset_load("config/presets/init.ini", &preset, &error));
@@ -161,6 +167,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_version_1_preset_still_opens),
         cmocka_unit_test(a_version_1_map_still_opens),
+        cmocka_unit_test(a_binding_may_hold_commas_and_no_break_spaces),
         cmocka_unit_test(the_file_of_init_is_the_defaults),
         cmocka_unit_test(presets_are_read_as_people_type_them),
         cmocka_unit_test(a_bad_preset_names_its_line_and_changes_nothing),
