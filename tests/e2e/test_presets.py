@@ -1,0 +1,83 @@
+import json
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from common import ROOT, decibels, level, note, octone, refusal, render
+
+FIXTURES = ROOT / "tests" / "fixtures"
+RATE = 32000
+
+
+def listed():
+    return {preset["name"]: preset for preset in json.loads(octone("presets", "--json").stdout)}
+
+
+def portrait(sound):
+    """Level in dB by third of an octave and fifth of a second, floored 50 dB under its peak."""
+    axis, _, power = signal.spectrogram(sound.mean(1), RATE, "hann", RATE // 5, 0)
+    edges = np.searchsorted(axis, 233 * 2 ** (np.arange(18) / 3))
+    bands = decibels(np.sqrt(np.add.reduceat(power, edges)))
+    return np.maximum(bands - bands.max(), -50)
+
+
+def test_factory_presets_differ_plainly_and_match_in_level():
+    presets = listed()
+    assert sorted(p["program"] for p in presets.values()) == list(range(len(presets)))
+    assert len(presets) > 16 and presets["init"]["program"] == 0
+    categories = {preset["category"] for preset in presets.values()}
+    assert categories >= {"bass", "lead", "pad", "pluck", "breathy", "drone"}
+
+    options = ["--seconds", 2, "--preset"]
+    sounds = {name: render(note(0, 2, 60), *options, name, rate=RATE) for name in presets}
+    assert np.ptp([level(sound) for sound in sounds.values()]) < 6
+    assert np.ptp([max(map(level, np.split(sound, 5))) for sound in sounds.values()]) < 6
+    portraits = {name: portrait(sound) for name, sound in sounds.items()}
+    for first, second in combinations(presets, 2):
+        difference = np.sqrt(np.mean(np.square(portraits[first] - portraits[second])))
+        assert difference > 4, (first, second)
+
+
+@pytest.mark.asan
+def test_a_saved_preset_is_listed_and_sounds_as_its_options_did():
+    options = ["--preset", "strings", "--set", "latent3=0,123", "--set", "attack=0.01"]
+    octone("presets", "--save", "My Sound", "--description", 'a "b" ; c', *options)
+    mine = listed()["My Sound"]
+    assert (mine["description"], mine["user"], mine["program"]) == ('a "b" ; c', True, None)
+    events = note(0, 0.2, 60)
+    saved = render(events, "--seconds", 0.3, "--preset", "my-sound")
+    assert np.array_equal(saved, render(events, "--seconds", 0.3, *options))
+
+
+def test_morph_goes_from_one_preset_to_the_other():
+    octone("presets", "--save", "./quiet.ini", "--set", "gain=-20")
+    levels = [level(render(note(0, 0.2, 60), "--morph", "quiet.ini", morph=x)) for x in (0, 0.5, 1)]
+    assert np.diff(levels) == pytest.approx([-10, -10], abs=0.01)
+
+
+@pytest.mark.asan
+def test_a_bad_preset_is_reported_and_hides_no_other(home):
+    count = len(listed())
+    octone("presets", "--save", "bad")
+    (home / "xdg/config/octone/presets/bad.ini").write_text("[parameters]\nrelese = 1\n")
+    line = refusal("render", "-o", "out.wav", "--preset", "bad")
+    assert "bad.ini:2:" in line and "did you mean 'release'" in line
+    assert line in octone("presets").stderr and len(listed()) == count
+
+
+@pytest.mark.asan
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "latin-1"])
+def test_files_load_the_same_however_they_were_saved(encoding):
+    files = {"preset": "preset-v1.ini", "map": "map-v1.ini", "scl": "just.scl", "kbm": "just.kbm"}
+    for file in files.values():
+        text = (FIXTURES / file).read_text().upper().replace(".", ",").replace("\n", " \r\n\t")
+        Path(file).write_bytes(text.encode(encoding))
+
+    def sound(folder):
+        options = [f"--{option}={folder / file}" for option, file in files.items()]
+        return render(note(0, 0.3, 69) + [(0.1, [0xB1, 21, 60]), (0.1, [0xB1, 21, 120])], *options)
+
+    assert np.array_equal(sound(Path()), sound(FIXTURES))
