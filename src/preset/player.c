@@ -132,7 +132,7 @@ static bool play_events(Player *player, Song *song, double end, Error *error)
 static bool play_tail(Player *player, Error *error)
 {
     static const uint8_t lifts[] = {CC_SUSTAIN, CC_SOSTENUTO, CC_NOTES_OFF};
-    for (uint8_t channel = 0; channel < MIDI_CHANNELS; channel++)
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++)
         for (int i = 0; i < COUNT(lifts); i++)
             engine_midi(player->engine, 0, (MidiMessage){MIDI_CONTROL | channel, lifts[i], 0});
     engine_set(player->engine, PARAM_DRONE, 0);

@@ -42,6 +42,8 @@ void setup_apply(const SoundSetup *setup, Engine *engine)
     engine_set_tuning(engine, &setup->tuning);
     controls_set_map(engine_controls(engine), &setup->map);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (setup->is_set[id] && params[id].setup)
+        if (setup->is_set[id] && params[id].setup && id != PARAM_DRONE)
             engine_set(engine, id, setup->values[id]);
+    if (setup->is_set[PARAM_DRONE]) /* last, so that it starts on its note and channel */
+        engine_set(engine, PARAM_DRONE, setup->values[PARAM_DRONE]);
 }

@@ -16,6 +16,11 @@ def program(time, number):
     return [(time, [0xC0, number])]
 
 
+def rendered(*arguments):
+    octone("render", "-o", "out.wav", *arguments)
+    return soundfile.read("out.wav")
+
+
 def save(name, number, *settings):
     octone("presets", "--save", name, "--program", number, *settings)
 
@@ -33,6 +38,11 @@ def test_without_a_song_a_drone_lasts_exactly_as_asked():
     octone("render", "-o", "out.flac", "--seconds", 0.75, "--rate", 44100)
     sound = soundfile.read("out.flac")[0]
     assert len(sound) == 33075 and level(sound[-2000:]) > -40
+
+
+def test_a_drone_that_is_set_starts_on_its_note():
+    options = ["--seconds=0.2", "--set=drone_note=40", "--set=glide=1"]
+    assert np.array_equal(rendered(*options, "--set=drone=on")[0], rendered(*options)[0])
 
 
 def test_seconds_cuts_or_pads_a_song():
@@ -120,11 +130,6 @@ def test_bad_songs_are_refused_and_spoil_nothing():
     assert "did you mean 'gain'" in refusal("render", "-o", "out.wav", "--set", "gian=1", status=2)
     assert "did you mean 'init'" in refusal("render", "-o", "out.wav", "--preset", "innit")
     assert Path("out.wav").read_text() == "precious"
-
-
-def rendered(*arguments):
-    octone("render", "-o", "out.wav", *arguments)
-    return soundfile.read("out.wav")
 
 
 @pytest.mark.asan
