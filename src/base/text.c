@@ -62,8 +62,11 @@ char *text_decode(const void *bytes, size_t size, const char *name, Error *error
 {
     char *text = NEW(char, 3 * size + 1);
     size_t length = 0;
-    if (size && (!convert(guess_encoding(bytes, size), bytes, size, text, 3 * size, &length) ||
-                 memchr(text, 0, length))) {
+    const char *encoding = guess_encoding(bytes, size);
+    bool converted = convert(encoding, bytes, size, text, 3 * size, &length);
+    if (!converted && strcmp(encoding, "WINDOWS-1252") == 0) /* which leaves five bytes undefined */
+        converted = convert("ISO-8859-1", bytes, size, text, 3 * size, &length);
+    if (!converted || memchr(text, 0, length)) {
         free(text);
         error_set(error, false, "%s: this is not a text file; save it as plain text in UTF-8",
                   name);

@@ -36,6 +36,16 @@ TEST(every_way_of_saving_gives_the_same_text)
     }
 }
 
+TEST(no_byte_of_an_old_code_page_is_refused)
+{
+    for (int byte = 128; byte < 256; byte++) {
+        Error error;
+        char *text = text_decode((const char[]){'a', (char)byte, 'z'}, 3, "file", &error);
+        check(text && text[strlen(text) - 1] == 'z', "byte %d", byte);
+        free(text);
+    }
+}
+
 static void assert_utf8(const char *text)
 {
     json_t *string = json_string(text); /* jansson refuses anything else */
@@ -91,6 +101,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_way_of_saving_gives_the_same_text),
+        cmocka_unit_test(no_byte_of_an_old_code_page_is_refused),
         cmocka_unit_test(any_bytes_give_utf8_or_an_error),
         cmocka_unit_test(numbers_are_read_as_people_type_them),
         cmocka_unit_test(the_nearest_name_is_offered),
