@@ -4,7 +4,7 @@
 
 #include "engine/follow/corpus.h"
 #include "engine/follow/encoding.h"
-#include "engine/follow/sampler.h"
+#include "engine/follow/refiner.h"
 #include "engine/follow/stream.h"
 #include "engine/follow/tint.h"
 #include "engine/params.h"
@@ -15,6 +15,7 @@ enum { CHOSE_AUTO, CHOSE_SPECTRUM, CHOSE_MFCC };
 enum { PITCHED_NEIGHBOURS = 8 };
 
 #define WINDOW_RATE 46000.0 /* follow_window counts samples at about this rate */
+#define TOP_SHARE 0.45f     /* of the rate, up to which sounds are compared */
 #define BREATH_RISE 150.f   /* dB a second */
 #define LEAST_BREATH 1e-5f
 #define MOST_BREATH 0.1f
@@ -34,9 +35,12 @@ struct Mapper {
     Fm *fm;
     Sampler sampler;
     Encoding *encoding; /* or NULL */
+    Refiner *refiner;   /* for a pitched model */
     Tinter *tinter;
 
-    enum { STAGE_WAITING, STAGE_SEARCHING, STAGE_ENCODING } stage;
+    enum { STAGE_WAITING, STAGE_SEARCHING, STAGE_ENCODING, STAGE_REFINING, STAGE_DONE } stage;
+    int steps_left;
+    float knobs[KNOBS];
     bool fresh;
     int waited;    /* samples since the last window */
     float elapsed; /* seconds between the last two */
@@ -88,7 +92,7 @@ static void build_table(Mapper *mapper, const FollowerSetup *setup)
     }
     Process process = mapper->fm ? fm_process(mapper->fm) : sampler_process(&mapper->sampler);
     mapper->table = table_new(&process, &(TableSetup){mapper->design.size, mapper->design.basis,
-                                                      0.45f * (float)setup->rate, setup->seed,
+                                                      TOP_SHARE * (float)setup->rate, setup->seed,
                                                       examples, count});
     free(powers);
 }
@@ -102,6 +106,8 @@ Mapper *mapper_new(const FollowerSetup *setup)
     mapper->fm = design.pairs ? fm_new(setup->rate, design.pairs, design.window) : NULL;
     mapper->sampler = (Sampler){setup->model, painter_new(setup->model)};
     mapper->encoding = mapper->fm ? NULL : encoding_new(setup->model, setup->rate);
+    if (!mapper->fm && setup->model->kind == MODEL_PITCHED)
+        mapper->refiner = refiner_new(&mapper->sampler, TOP_SHARE * (float)setup->rate);
     mapper->tinter = tinter_new(setup->rate);
     build_table(mapper, setup);
     mapper_restart(mapper);
@@ -117,6 +123,7 @@ void mapper_free(Mapper *mapper)
     fm_free(mapper->fm);
     painter_free(mapper->sampler.painter);
     encoding_free(mapper->encoding);
+    refiner_free(mapper->refiner);
     tinter_free(mapper->tinter);
     free(mapper->query);
     free(mapper);
@@ -175,14 +182,14 @@ static float follow_breath(const Mapper *mapper, float last)
     return MIN(MIN(noise / whole, risen), MOST_BREATH);
 }
 
-static void take_knobs(Mapper *mapper, const float knobs[KNOBS], const float *values, Match *match)
+static void update_match(Mapper *mapper, const float *values, Match *match)
 {
     const Spectra *spectra = mapper->spectra;
     float pull = mapper->fresh ? 1 : approach(mapper->elapsed, values[PARAM_FOLLOW_SMOOTHING]);
-    blend(match->knobs, knobs, KNOBS, can_blend(mapper) ? pull : 1);
+    blend(match->knobs, mapper->knobs, KNOBS, can_blend(mapper) ? pull : 1);
 
-    float note = spectra->hz > 0 ? (float)hz_to_note(spectra->hz) : NOISE_NOTE;
-    const Portrait *portrait = painter_paint(mapper->sampler.painter, match->knobs, note);
+    const Portrait *portrait =
+        painter_paint(mapper->sampler.painter, match->knobs, sampler_note(spectra));
     float tint[MODEL_NOISE_BANDS];
     tinter_noise(mapper->tinter, spectra, portrait, tint);
     blend(match->noise_tint, tint, MODEL_NOISE_BANDS, pull);
@@ -193,55 +200,71 @@ static void take_knobs(Mapper *mapper, const float knobs[KNOBS], const float *va
     }
 }
 
-static void take_neighbours(Mapper *mapper, const float *values, Match *match)
+static void analyse(Mapper *mapper, const float *end, float hz, const float *values)
 {
-    int count;
-    const Neighbour *nearest = table_neighbours(mapper->table, values[PARAM_FOLLOW_SIGMA], &count);
-    if (mapper->fm) {
-        fm_choose(mapper->fm, nearest, count);
+    mapper->elapsed = (float)mapper->waited / (float)mapper->rate;
+    mapper->waited = 0;
+    spectra_analyse(mapper->spectra, end, mapper->fm ? 0 : hz);
+    mapper->stage = encodes(mapper, values) ? STAGE_ENCODING : STAGE_SEARCHING;
+    if (mapper->stage == STAGE_ENCODING)
         return;
-    }
-    float knobs[KNOBS] = {0};
-    for (int i = 0; i < count; i++)
-        for (int k = 0; k < KNOBS; k++)
-            knobs[k] += nearest[i].weight * nearest[i].setting[k];
-    take_knobs(mapper, knobs, values, match);
-}
-
-static void start_search(Mapper *mapper, const float *values)
-{
     int neighbours = (int)values[PARAM_FOLLOW_K], view = make_query(mapper, mapper->query);
     if (!neighbours)
         neighbours = can_blend(mapper) ? PITCHED_NEIGHBOURS : 1;
     table_start(mapper->table, view, mapper->query, neighbours);
 }
 
+static void take_answer(Mapper *mapper, const float *values)
+{
+    mapper->steps_left = mapper->refiner ? (int)values[PARAM_FOLLOW_REFINE] : 0;
+    if (mapper->steps_left)
+        refiner_start(mapper->refiner, mapper->spectra, mapper->knobs);
+    mapper->stage = mapper->steps_left ? STAGE_REFINING : STAGE_DONE;
+}
+
+static void take_neighbours(Mapper *mapper, const float *values)
+{
+    int count;
+    const Neighbour *nearest = table_neighbours(mapper->table, values[PARAM_FOLLOW_SIGMA], &count);
+    if (mapper->fm)
+        fm_choose(mapper->fm, nearest, count);
+    memset(mapper->knobs, 0, sizeof mapper->knobs);
+    for (int i = 0; !mapper->fm && i < count; i++)
+        for (int k = 0; k < KNOBS; k++)
+            mapper->knobs[k] += nearest[i].weight * nearest[i].setting[k];
+    take_answer(mapper, values);
+}
+
+/* One block's share of the work on a window. */
+static void work(Mapper *mapper, const float *end, const float *values)
+{
+    if (mapper->stage == STAGE_ENCODING) {
+        encoding_knobs(mapper->encoding, mapper->spectra, end, mapper->knobs);
+        take_answer(mapper, values);
+    } else if (mapper->stage == STAGE_SEARCHING && table_continue(mapper->table)) {
+        take_neighbours(mapper, values);
+    } else if (mapper->stage == STAGE_REFINING) {
+        refiner_step(mapper->refiner);
+        memcpy(mapper->knobs, refiner_knobs(mapper->refiner), sizeof mapper->knobs);
+        mapper->stage = --mapper->steps_left ? STAGE_REFINING : STAGE_DONE;
+    }
+}
+
 bool mapper_process(Mapper *mapper, const float *end, int frames, float hz, const float *values,
                     Match *match)
 {
     mapper->waited += frames;
-    if (mapper->stage == STAGE_WAITING) {
-        int hop = mapper_hop(mapper, values);
-        if (!mapper->fresh && mapper->waited < hop)
-            return false;
-        mapper->elapsed = (float)mapper->waited / (float)mapper->rate;
-        mapper->waited = 0;
-        spectra_analyse(mapper->spectra, end, mapper->fm ? 0 : hz);
-        mapper->stage = encodes(mapper, values) ? STAGE_ENCODING : STAGE_SEARCHING;
-        if (mapper->stage == STAGE_SEARCHING)
-            start_search(mapper, values);
-        if (!mapper->fresh)
-            return false; /* the analysis was this block's share of the work */
-    }
-    if (mapper->stage == STAGE_ENCODING) {
-        float knobs[KNOBS];
-        encoding_knobs(mapper->encoding, mapper->spectra, end, knobs);
-        take_knobs(mapper, knobs, values, match);
-    } else if (table_continue(mapper->table)) {
-        take_neighbours(mapper, values, match);
-    } else {
+    bool due = mapper->stage == STAGE_WAITING &&
+               (mapper->fresh || mapper->waited >= mapper_hop(mapper, values));
+    if (due)
+        analyse(mapper, end, hz, values);
+    if (!due || mapper->fresh)
+        work(mapper, end, values);
+    /* A sound that is just starting takes the first answer. */
+    if (mapper->stage != STAGE_DONE && !(mapper->fresh && mapper->stage == STAGE_REFINING))
         return false;
-    }
+    if (!mapper->fm)
+        update_match(mapper, values, match);
     mapper->stage = STAGE_WAITING;
     mapper->fresh = false;
     return true;

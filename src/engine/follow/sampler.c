@@ -25,13 +25,20 @@ static void draw(void *context, Random *random, float *knobs)
                         : random_uniform(random);
 }
 
+const float *sampler_spectrum(Sampler *sampler, const float knobs[KNOBS], int view, float note)
+{
+    const Portrait *portrait = painter_paint(sampler->painter, knobs, note);
+    return view == NOISE_VIEW ? portrait->noise : portrait->harmonics;
+}
+
 static float render(void *context, const float *knobs, int view, float *power)
 {
-    const Portrait *portrait = painter_paint(((Sampler *)context)->painter, knobs, note_of(view));
-    bool noise = view == NOISE_VIEW;
-    memcpy(power, noise ? portrait->noise : portrait->harmonics, sizeof portrait->noise);
+    Sampler *sampler = context;
+    memcpy(power, sampler_spectrum(sampler, knobs, view, note_of(view)),
+           PORTRAIT_BINS * sizeof(float));
     /* A sound with no clear pitch cannot be played in tune. */
-    return noise ? 0 : 4 * portrait->aperiodicity * portrait->aperiodicity;
+    float aperiodicity = painter_paint(sampler->painter, knobs, note_of(view))->aperiodicity;
+    return view == NOISE_VIEW ? 0 : 4 * aperiodicity * aperiodicity;
 }
 
 Process sampler_process(Sampler *sampler)
@@ -43,6 +50,11 @@ Process sampler_process(Sampler *sampler)
     return process;
 }
 
+float sampler_note(const Spectra *spectra)
+{
+    return spectra->hz > 0 ? (float)hz_to_note(spectra->hz) : NOISE_NOTE;
+}
+
 int sampler_view(const Spectra *spectra, float power[PORTRAIT_BINS])
 {
     if (spectra->hz == 0) {
@@ -50,6 +62,6 @@ int sampler_view(const Spectra *spectra, float power[PORTRAIT_BINS])
         return NOISE_VIEW;
     }
     gather_harmonics(spectra->power, spectra->grid, spectra->hz, power);
-    float steps = ((float)hz_to_note(spectra->hz) - LOWEST_NOTE) / NOTE_STEP;
+    float steps = (sampler_note(spectra) - LOWEST_NOTE) / NOTE_STEP;
     return (int)clamp(steps + 0.5f, 0, NOISE_VIEW - 1);
 }

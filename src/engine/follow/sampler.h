@@ -13,6 +13,13 @@ typedef struct {
 
 Process sampler_process(Sampler *sampler);
 
-/* Puts the input into the form of the view that suits it, and returns that view. Safe in the
- * audio callback. */
+/* The rest is safe in the audio callback. */
+
+/* The model's spectrum in the form of a view, but at any note. It lies in the painter. */
+const float *sampler_spectrum(Sampler *sampler, const float knobs[KNOBS], int view, float note);
+
+/* The note at which the model plays this input. */
+float sampler_note(const Spectra *spectra);
+
+/* Puts the input into the form of the view that suits it, and returns that view. */
 int sampler_view(const Spectra *spectra, float power[PORTRAIT_BINS]);
