@@ -72,6 +72,7 @@ char *text_decode(const void *bytes, size_t size, const char *name, Error *error
                   name);
         return NULL;
     }
+    text[length] = 0;
     char *to = text;
     for (const char *from = text; *from; from++) {
         if (strncmp(from, "\xef\xbb\xbf", 3) == 0) /* byte-order marks, also of joined files */
