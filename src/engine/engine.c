@@ -7,6 +7,7 @@
 #include "kernel/denormals.h"
 
 #define GAIN_SMOOTHING 0.003
+#define SPECTRAL_HOLD 0.012
 
 enum { OUTPUT_QUANTA = 2 }; /* on their way through the limiter and the output buffer */
 
@@ -78,6 +79,17 @@ static void update_envelope_rates(Engine *engine)
         context->sustained[i] = (float)context->rates.sustain;
 }
 
+/* A spectral decoder is dear, so its knobs move in steps, and the voices share each answer. */
+static void update_latents(Engine *engine)
+{
+    VoiceContext *context = &engine->context;
+    engine->latents_due_in -= context->quantum;
+    if (engine->latents_due_in > 0 && decoder_model(context->decoder)->kind == MODEL_SPECTRAL)
+        return;
+    memcpy(context->latents, engine->values.now + PARAM_LATENT1, sizeof context->latents);
+    engine->latents_due_in = (int)(SPECTRAL_HOLD * context->rate);
+}
+
 static FollowMode follow_mode(const Engine *engine)
 {
     return engine->follower ? (FollowMode)engine->values.now[PARAM_FOLLOW] : FOLLOW_OFF;
@@ -115,6 +127,7 @@ static float output_gain(const float *now)
 static void settle(Engine *engine)
 {
     values_settle(&engine->values);
+    engine->latents_due_in = 0;
     engine->gain = output_gain(engine->values.now);
 }
 
@@ -155,6 +168,7 @@ static void render_quantum(Engine *engine)
         settle(engine);
     values_step(&engine->values);
     update_envelope_rates(engine);
+    update_latents(engine);
     lfos_advance(context->lfos, engine->values.now, (double)context->quantum / context->rate);
     engine->quiet_quanta = is_sounding(engine) ? 0 : MIN(engine->quiet_quanta + 1, OUTPUT_QUANTA);
 

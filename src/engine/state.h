@@ -25,6 +25,7 @@ struct Engine {
     Limiter limiter;
     float gain;                 /* at the end of the last quantum */
     float envelope_settings[4]; /* that context.rates was made from */
+    int latents_due_in;         /* samples */
     bool started;
 
     /* The engine works a quantum at a time. context.offset says how much of this one has been

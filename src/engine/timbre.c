@@ -29,6 +29,8 @@ struct Decoder {
     Partials partials;
     float numbers[MAX_PARTIALS];
     float frame[MODEL_MAX_FRAME_SIZE / 2 + 1];
+    Question asked;      /* last, by any voice */
+    const float *answer; /* in `scratch` */
     MlpScratch scratch;
 };
 
@@ -54,9 +56,14 @@ void decoder_set_model(Decoder *decoder, const Model *model)
     decoder->serial++;
 }
 
+const Model *decoder_model(const Decoder *decoder)
+{
+    return decoder->model;
+}
+
 void timbre_reset(Timbre *timbre)
 {
-    timbre->model = 0;
+    timbre->asked.model = 0;
     memset(timbre->shimmer.states, 0, sizeof timbre->shimmer.states);
 }
 
@@ -68,8 +75,13 @@ static bool same_floats(const float *a, const float *b, size_t count)
     return same;
 }
 
-/* Runs the decoder, unless the voice already has its answer. Scales the answer to at most 1, so
- * that no model's level can overflow what follows. */
+static bool same_question(const Question *a, const Question *b)
+{
+    return a->model == b->model && a->note == b->note && same_floats(a->knobs, b->knobs, KNOBS);
+}
+
+/* Runs the decoder, unless this voice or the last one has its answer. Scales the answer to at most
+ * 1, so that no model's level can overflow what follows. */
 static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone)
 {
     const Model *model = decoder->model;
@@ -77,17 +89,19 @@ static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone)
                      ? clamp(tone->note, model->lowest_note, model->highest_note)
                  : model->side == SIDE_CHROMA ? roundf(tone->key)
                                               : MIDDLE_C;
-    if (timbre->model == decoder->serial && note == timbre->side_note &&
-        same_floats(tone->knobs, timbre->tone.knobs, KNOBS))
+    Question question = {decoder->serial, .note = note};
+    memcpy(question.knobs, tone->knobs, sizeof question.knobs);
+    if (same_question(&question, &timbre->asked))
         return;
-    int count = model->kind == MODEL_PITCHED ? MODEL_HARMONICS + MODEL_NOISE_BANDS
-                                             : model->frame_size / 2 + 1;
-    const float *decoded = model_decode(model, tone->knobs, note, &decoder->scratch);
+    if (!same_question(&question, &decoder->asked))
+        decoder->answer = model_decode(model, tone->knobs, note, &decoder->scratch);
+    timbre->asked = decoder->asked = question;
+    int count = model_frame_values(model);
+    const float *decoded = decoder->answer;
     float largest = decoder->kernels->extent(decoded, count).largest,
           scale = 1 / MAX(largest, 1e-30f);
     for (int i = 0; i < count; i++)
         timbre->decoded[i] = decoded[i] * scale;
-    timbre->side_note = note;
 }
 
 static void list_harmonics(const Timbre *timbre, Decoder *decoder, const Tone *tone)
@@ -135,8 +149,9 @@ static void list_peaks(const Timbre *timbre, Decoder *decoder, const Tone *tone)
         decoder->frame[m] *= 1 + tone->jitter * random_signed(&decoder->random);
 
     /* A model with chroma inputs makes the notes of the middle octave itself. */
-    float made = MIDDLE_C + timbre->side_note - 12 * floorf(timbre->side_note / 12);
-    float ratio = exp2f((tone->note - (model->side == SIDE_PITCH ? timbre->side_note : made)) / 12);
+    float made = MIDDLE_C + timbre->asked.note - 12 * floorf(timbre->asked.note / 12);
+    float ratio =
+        exp2f((tone->note - (model->side == SIDE_PITCH ? timbre->asked.note : made)) / 12);
     float bin_hz = ratio * (float)model->rate / (float)model->frame_size;
     partials->count =
         peaks_find(decoder->frame, bins, WEAKEST_PEAK, partials->hz, partials->amplitudes);
@@ -239,12 +254,11 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const 
 {
     bool pitched = decoder->model->kind == MODEL_PITCHED;
     bool random = tone->shimmer > 0 || (!pitched && tone->jitter > 0);
-    if (may_repeat && !random && !tint && timbre->model == decoder->serial &&
+    if (may_repeat && !random && !tint && timbre->asked.model == decoder->serial &&
         same_floats((const float *)tone, (const float *)&timbre->tone,
                     sizeof *tone / sizeof(float)))
         return NULL;
     decode(timbre, decoder, tone);
-    timbre->model = decoder->serial;
     timbre->tone = *tone;
 
     Partials *partials = &decoder->partials;

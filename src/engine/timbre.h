@@ -26,12 +26,18 @@ typedef struct Decoder Decoder;
 Decoder *decoder_new(int rate, uint64_t seed);
 void decoder_free(Decoder *decoder);
 void decoder_set_model(Decoder *decoder, const Model *model);
+const Model *decoder_model(const Decoder *decoder);
+
+/* What the decoder was asked. */
+typedef struct {
+    unsigned model; /* counts the decoder's models; 0 for no question yet */
+    float knobs[KNOBS], note;
+} Question;
 
 /* A voice's memory of its last frame. */
 typedef struct {
-    unsigned model; /* counts the decoder's models; 0 before the first frame */
     Tone tone;
-    float side_note; /* that `decoded` was made for */
+    Question asked; /* for `decoded` */
     Shimmer shimmer;
     float decoded[MODEL_MAX_FRAME_SIZE / 2 + 1];
 } Timbre;

@@ -100,9 +100,10 @@ static void modulate(Voice *voice, const Values *values, float seconds, float of
         modulation_add_path(&voice->modulation, values, offsets);
 }
 
-static Tone tone_of(const Voice *voice, const float *now, const Gesture *gesture,
+static Tone tone_of(const Voice *voice, const VoiceContext *context, const Gesture *gesture,
                     const float offsets[MOD_TARGETS])
 {
+    const float *now = context->values->now;
     float breath = clamp(now[PARAM_BREATH] + offsets[MOD_BREATH], 0, 1);
     Tone tone = {
         .key = voice->stroke.note,
@@ -124,7 +125,7 @@ static Tone tone_of(const Voice *voice, const float *now, const Gesture *gesture
     tone.note = clamp(tone.note + (gesture ? gesture->retune : 0), LOWEST_NOTE, HIGHEST_NOTE);
     for (int i = 0; i < KNOBS; i++) {
         float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
-        tone.knobs[i] = clamp(now[PARAM_LATENT1 + i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
+        tone.knobs[i] = clamp(context->latents[i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
     }
     return tone;
 }
@@ -161,7 +162,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
 
     float offsets[MOD_TARGETS];
     modulate(voice, context->values, seconds, offsets);
-    Tone tone = tone_of(voice, now, gesture, offsets);
+    Tone tone = tone_of(voice, context, gesture, offsets);
     Partials *partials = timbre_next(&voice->timbre, context->decoder, &tone,
                                      gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
                                      MAX(seconds, 0.004f), oscillator_is_due(oscillator));

@@ -19,6 +19,7 @@ typedef struct {
     int rate, quantum;
     int offset; /* the sample of the coming quantum at which events now happen */
     const Values *values;
+    float latents[KNOBS]; /* the knobs as the voices see them */
     EnvelopeRates rates;
     float sustained[MAX_QUANTUM]; /* rates.sustain throughout */
     float gain_pull;
