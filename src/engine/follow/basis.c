@@ -1,7 +1,6 @@
 #include "engine/follow/basis.h"
 
-#include "base/memory.h"
-#include "base/numbers.h"
+#include "engine/follow/stream.h"
 
 enum { BANDS = 28, COEFFICIENTS = 16 };
 
@@ -58,8 +57,7 @@ void basis_describe(const Basis *basis, const float *power, float *features)
         return;
     }
     float bands[BANDS];
-    for (int m = 0; m < basis->heard; m++)
-        sum += power[m];
+    sum += sum_of(power, basis->heard);
     mel_bands(basis->mel, power, bands);
     scale(bands, BANDS, 1 / (sum * basis->grid.spacing));
     mel_cepstrum(basis->mel, bands, MFCC_FLOOR, features);

@@ -86,7 +86,7 @@ void listener_process(Listener *listener, const float *input, int frames, const 
     float steady = listener->hearing.level = recent_level(listener, GATE_WINDOW);
     float target = level * run_gate(listener, steady, values, seconds);
 
-    float time_constant = target > listener->level ? 0.001f : 0.002f;
+    float time_constant = target > listener->level ? 0.0006f : 0.0012f;
     listener->level = lerp(listener->level, target, approach(seconds, time_constant));
     if (!listener->hearing.open && listener->level < 1e-6f)
         listener->level = 0;

@@ -16,7 +16,10 @@ enum { PITCHED_NEIGHBOURS = 8 };
 
 #define WINDOW_RATE 46000.0 /* follow_window counts samples at about this rate */
 #define TOP_SHARE 0.45f     /* of the rate, up to which sounds are compared */
-#define BREATH_RISE 150.f   /* dB a second */
+#define SPECTRAL_LOYALTY                                                                    \
+    0.45f                 /* its sounds cannot be blended, so each change of sound is heard \
+                           */
+#define BREATH_RISE 150.f /* dB a second */
 #define LEAST_BREATH 1e-5f
 #define MOST_BREATH 0.1f
 
@@ -44,6 +47,7 @@ struct Mapper {
     bool fresh;
     int waited;    /* samples since the last window */
     float elapsed; /* seconds between the last two */
+    float last_power;
     float *query;
 };
 
@@ -91,9 +95,16 @@ static void build_table(Mapper *mapper, const FollowerSetup *setup)
         examples[i] = (Example){make_query(mapper, powers + i * room), powers + i * room};
     }
     Process process = mapper->fm ? fm_process(mapper->fm) : sampler_process(&mapper->sampler);
-    mapper->table = table_new(&process, &(TableSetup){mapper->design.size, mapper->design.basis,
-                                                      TOP_SHARE * (float)setup->rate, setup->seed,
-                                                      examples, count});
+    bool spectral = !mapper->fm && setup->model->kind == MODEL_SPECTRAL;
+    mapper->table = table_new(&process, &(TableSetup){
+                                            .size = mapper->design.size,
+                                            .basis = mapper->design.basis,
+                                            .highest = TOP_SHARE * (float)setup->rate,
+                                            .loyalty = spectral ? SPECTRAL_LOYALTY : 0,
+                                            .seed = setup->seed,
+                                            .examples = examples,
+                                            .example_count = count,
+                                        });
     free(powers);
 }
 
@@ -173,13 +184,9 @@ static void blend(float *values, const float *targets, int count, float amount)
 static float follow_breath(const Mapper *mapper, float last)
 {
     const Spectra *spectra = mapper->spectra;
-    float whole = 1e-25f, noise = 0;
-    for (int m = 0; m < spectra->grid.bins; m++) {
-        whole += spectra->power[m];
-        noise += spectra->noise[m];
-    }
+    float share = sum_of(spectra->noise, spectra->grid.bins) / (spectra->whole_power + 1e-25f);
     float risen = MAX(last, LEAST_BREATH) * db_to_gain(2 * BREATH_RISE * mapper->elapsed);
-    return MIN(MIN(noise / whole, risen), MOST_BREATH);
+    return MIN(MIN(share, risen), MOST_BREATH);
 }
 
 static void update_match(Mapper *mapper, const float *values, Match *match)
@@ -192,7 +199,10 @@ static void update_match(Mapper *mapper, const float *values, Match *match)
         painter_paint(mapper->sampler.painter, match->knobs, sampler_note(spectra));
     float tint[MODEL_NOISE_BANDS];
     tinter_noise(mapper->tinter, spectra, portrait, tint);
-    blend(match->noise_tint, tint, MODEL_NOISE_BANDS, pull);
+    /* Or a vowel would start with the hiss of the consonant before it, at its own level. */
+    float surge = 1 - mapper->last_power / (spectra->whole_power + 1e-25f);
+    mapper->last_power = spectra->whole_power;
+    blend(match->noise_tint, tint, MODEL_NOISE_BANDS, MAX(pull, surge));
     if (spectra->hz > 0) {
         tinter_partials(mapper->tinter, spectra, portrait, tint);
         blend(match->tint, tint, MODEL_NOISE_BANDS, pull);

@@ -2,8 +2,7 @@
 
 #include <string.h>
 
-#include "base/memory.h"
-#include "base/numbers.h"
+#include "engine/follow/stream.h"
 
 /* Costs are mean squared errors in dB. */
 #define PULL 3.f     /* for each squared knob travel from the answer */
@@ -60,9 +59,7 @@ static void weigh_bins(Refiner *refiner, float spacing)
 
 static void measure_levels(const Refiner *refiner, const float *power, float *levels)
 {
-    float sum = 1e-25f;
-    for (int i = 0; i < refiner->count; i++)
-        sum += power[i + 1];
+    float sum = sum_of(power + 1, refiner->count) + 1e-25f;
     for (int i = 0; i < refiner->count; i++)
         levels[i] = refiner->weights[i] * logf(power[i + 1] / sum + FLOOR);
 }

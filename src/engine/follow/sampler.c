@@ -4,8 +4,8 @@
 
 enum { LOWEST_NOTE = 36, NOTE_STEP = 6, NOISE_VIEW = 10 };
 
-#define MAP_SHARE 0.5f
-#define MAP_SCATTER 0.05f
+#define MAP_SHARE 0.7f
+#define MOST_SCATTER 0.1f
 
 static float note_of(int view)
 {
@@ -20,8 +20,9 @@ static void draw(void *context, Random *random, float *knobs)
     const MapPoint *near = model->map_count && random_uniform(random) < MAP_SHARE
                                ? &model->map[random_below(random, model->map_count)]
                                : NULL;
+    float scatter = MOST_SCATTER * exp2f(-5 * random_uniform(random));
     for (int k = 0; k < KNOBS; k++)
-        knobs[k] = near ? clamp(near->knobs[k] + MAP_SCATTER * random_normal(random), 0, 1)
+        knobs[k] = near ? clamp(near->knobs[k] + scatter * random_normal(random), 0, 1)
                         : random_uniform(random);
 }
 

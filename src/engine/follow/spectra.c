@@ -49,14 +49,11 @@ static const float complex *transform(Stft *stft, const float *end)
 static void cancel_partials(Spectra *spectra, const float complex *spectrum, float fraction)
 {
     int bins = spectra->grid.bins;
-    float now = 0, earlier = 1e-25f;
+
     spectrum_power(spectra->earlier, bins, spectra->noise);
-    for (int m = 0; m < bins; m++) {
-        now += spectra->power[m];
-        earlier += spectra->noise[m];
-    }
+    float earlier = sum_of(spectra->noise, bins) + 1e-25f;
     float complex turn = cexpf(-I * (float)TAU * fraction / (float)spectra->stft->size);
-    float complex factor = sqrtf(now) / sqrtf(earlier); /* a swell is not noise */
+    float complex factor = sqrtf(spectra->whole_power) / sqrtf(earlier); /* a swell is not noise */
     for (int m = 0; m < bins; m++, factor *= turn)
         spectra->earlier[m] = (spectrum[m] - factor * spectra->earlier[m]) * (float)M_SQRT1_2;
     spectrum_power(spectra->earlier, bins, spectra->noise);
@@ -72,6 +69,7 @@ void spectra_analyse(Spectra *spectra, const float *end, float hz)
                bins * sizeof(float complex));
     const float complex *spectrum = transform(spectra->stft, end);
     spectrum_power(spectrum, bins, spectra->power);
+    spectra->whole_power = sum_of(spectra->power, bins);
     if (hz > 0)
         cancel_partials(spectra, spectrum, period - whole);
     else

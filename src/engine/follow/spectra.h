@@ -6,9 +6,10 @@
 
 typedef struct {
     Grid grid;
-    float hz;     /* the pitch that it was analysed at; 0 for unvoiced */
-    float *power; /* of the whole sound */
-    float *noise; /* of the part that does not repeat at that pitch */
+    float hz;          /* the pitch that it was analysed at; 0 for unvoiced */
+    float *power;      /* of the whole sound */
+    float whole_power; /* its sum */
+    float *noise;      /* of the part that does not repeat at that pitch */
 
     Stft *stft;
     float complex *earlier;

@@ -32,6 +32,14 @@ static inline const float *history_end(const History *history)
     return history->samples + history->next + history->size;
 }
 
+static inline float sum_of(const float *values, int count)
+{
+    float sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += values[i];
+    return sum;
+}
+
 static inline float mean_square(const float *samples, int count)
 {
     float sums[LANES] = {0}, sum = 0;

@@ -20,6 +20,8 @@ struct Table {
 
     const View *view;
     float *query;
+    float loyalty;
+    int favourite; /* or -1 */
     int next, wanted, found;
     Neighbour nearest[TABLE_MAX_NEIGHBOURS]; /* a heap, with the farthest first */
 };
@@ -66,6 +68,8 @@ static void search_tile(Table *table, int first)
         for (int lane = 0; lane < LANES; lane++)
             distances[lane] += (row[lane] - table->query[f]) * (row[lane] - table->query[f]);
     }
+    if (table->favourite >= first && table->favourite < first + LANES)
+        distances[table->favourite - first] *= 1 - table->loyalty;
     for (int lane = 0; lane < MIN(LANES, table->size - first); lane++)
         if (table->found < table->wanted || distances[lane] < table->nearest[0].distance)
             offer(table,
@@ -85,9 +89,11 @@ bool table_continue(Table *table)
 const Neighbour *table_neighbours(Table *table, float sigma, int *count)
 {
     Neighbour *nearest = table->nearest;
-    float least = INFINITY, sum = 0;
+    const Neighbour *best = nearest;
     for (int i = 0; i < table->found; i++)
-        least = MIN(least, nearest[i].distance);
+        best = nearest[i].distance < best->distance ? &nearest[i] : best;
+    table->favourite = (int)(best->setting - table->settings) / table->parameters;
+    float least = best->distance, sum = 0;
     /* Counting from the nearest changes no ratio, and keeps a narrow Gaussian from vanishing. */
     for (int i = 0; i < table->found; i++)
         sum += nearest[i].weight = expf((least - nearest[i].distance) / (2 * sigma * sigma));
@@ -160,6 +166,8 @@ Table *table_new(const Process *process, const TableSetup *setup)
 {
     Table *table = NEW(Table, 1);
     table->parameters = process->parameters;
+    table->loyalty = setup->loyalty;
+    table->favourite = -1;
     table->settings = NEW(float, (size_t)setup->size * process->parameters);
     int room = 0;
     for (int v = 0; v < process->views; v++) {

@@ -31,6 +31,7 @@ typedef struct {
     int size;
     BasisKind basis;
     float highest; /* Hz */
+    float loyalty; /* the share of its squared distance that the last search's nearest is let off */
     uint64_t seed;
     /* If there are examples, half of the table is made of settings that sound like them. */
     const Example *examples;

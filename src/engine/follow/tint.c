@@ -1,7 +1,6 @@
 #include "engine/follow/tint.h"
 
-#include "base/memory.h"
-#include "base/numbers.h"
+#include "engine/follow/stream.h"
 
 enum { BANDS = MODEL_NOISE_BANDS, BINS = 257 };
 
@@ -32,10 +31,8 @@ void tinter_free(Tinter *tinter)
 /* Bands under `lowest` Hz take the level there. */
 static void measure(Tinter *tinter, const float *power, Grid grid, float lowest, float *bands)
 {
-    float sum = 1e-25f;
     regrid(power, grid, tinter->power, tinter->grid);
-    for (int m = 0; m < BINS; m++)
-        sum += tinter->power[m];
+    float sum = sum_of(tinter->power, BINS) + 1e-25f;
     int first = (int)fminf(lowest / tinter->grid.spacing + 0.5f, BINS - 1);
     for (int m = 0; m < first; m++)
         tinter->power[m] = tinter->power[first];

@@ -96,7 +96,9 @@ void tracker_process(Tracker *tracker, const Listener *listener, int frames)
         weigh_candidate(tracker, best, seconds);
         decide(tracker, best, seconds);
     }
-    float doubt =
-        tracker->voiced ? 0 : clamp((tracker->confidence - FAINT) / (CLEAR - FAINT), 0, 1);
+    /* A sound that is already dying away is a drum rather than a note. */
+    float doubt = tracker->voiced || listener->level < listener->hearing.level
+                      ? 0
+                      : clamp((tracker->confidence - FAINT) / (CLEAR - FAINT), 0, 1);
     tracker->hush = lerp(tracker->hush, HUSH * doubt, approach(seconds, 0.003f));
 }

@@ -32,7 +32,7 @@ static float render(void *context, const float *setting, int view, float *power)
 static Table *line_table(Line *line, const Example *example)
 {
     return table_new(&(Process){1, 1, {{HIGH_BIN + 1, 100}}, line, draw, render},
-                     &(TableSetup){SIZE, BASIS_SPECTRUM, 8000, 5, example, example != NULL});
+                     &(TableSetup){SIZE, BASIS_SPECTRUM, 8000, 0, 5, example, example != NULL});
 }
 
 static double map(Table *table, float x, int neighbours, float sigma)
