@@ -1,0 +1,80 @@
+#include <jansson.h>
+#include <stdio.h>
+
+#include "base/memory.h"
+#include "cli/command.h"
+#include "host/inventory.h"
+
+extern const Command command_devices;
+
+static json_t *audio_to_json(const AudioList *list)
+{
+    json_t *array = list->count < 0 ? json_null() : json_array();
+    for (const AudioEntry *entry = list->entries; entry < list->entries + list->count; entry++)
+        json_array_append_new(array, json_pack("{ss ss si si si sb}", "name", entry->name, "kind",
+                                               entry->is_midi ? "midi" : "audio", "inputs",
+                                               entry->inputs, "outputs", entry->outputs, "rate",
+                                               entry->rate, "default", entry->is_default));
+    return array;
+}
+
+static void print_json(const Inventory *inventory)
+{
+    json_t *midi = json_array();
+    for (int i = 0; i < inventory->midi_count; i++) {
+        const MidiPort *port = &inventory->midi[i];
+        json_array_append_new(midi, json_pack("{ss sb sb}", "name", port->full_name, "input",
+                                              port->sends, "output", port->receives));
+    }
+    command_print_json(json_pack("{so so so}", "jack", audio_to_json(&inventory->jack), "portaudio",
+                                 audio_to_json(&inventory->portaudio), "midi", midi));
+}
+
+static void print_jack(const AudioList *list)
+{
+    if (list->count <= 0) {
+        puts(list->count ? "JACK: no server is running" : "JACK: running, with no ports");
+        return;
+    }
+    printf("JACK at %d Hz\n", list->entries[0].rate);
+    for (const AudioEntry *entry = list->entries; entry < list->entries + list->count; entry++)
+        printf("  %-5s %-6s  %s\n", entry->is_midi ? "MIDI" : "audio",
+               entry->outputs ? "output" : "input", entry->name);
+}
+
+static void print_portaudio(const AudioList *list)
+{
+    puts(list->count > 0 ? "PortAudio (* is the default)" : "PortAudio: no free sound device");
+    for (const AudioEntry *entry = list->entries; entry < list->entries + list->count; entry++)
+        printf("%c %3d out %3d in  %s\n", entry->is_default ? '*' : ' ', entry->outputs,
+               entry->inputs, entry->name);
+}
+
+static void print_midi(const Inventory *inventory)
+{
+    puts(inventory->midi_count ? "MIDI" : "MIDI: no device");
+    for (const MidiPort *port = inventory->midi; port < inventory->midi + inventory->midi_count;
+         port++)
+        printf("  %-5s %-6s  %s\n", port->sends ? "input" : "", port->receives ? "output" : "",
+               port->full_name);
+}
+
+static bool run(int argc, char **argv, Error *error)
+{
+    bool json = false;
+    const Option options[] = {OPTION_JSON(&json), {0}};
+    if (!command_parse(&command_devices, (const Option *[]){options, NULL}, argc, argv, NULL, error))
+        return false;
+    Inventory *inventory = inventory_new();
+    if (json) {
+        print_json(inventory);
+    } else {
+        print_jack(&inventory->jack);
+        print_portaudio(&inventory->portaudio);
+        print_midi(inventory);
+    }
+    free(inventory);
+    return true;
+}
+
+const Command command_devices = {"devices", "", "List the sound and MIDI devices", run};

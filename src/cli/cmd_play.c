@@ -1,0 +1,129 @@
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "cli/play_rig.h"
+#include "cli/play_signals.h"
+#include "host/monitor.h"
+#include "host/service.h"
+#include "preset/player.h"
+
+#define TICK 0.02 /* seconds */
+
+typedef struct {
+    int argc;
+    char **argv;
+    /* Every reading of the options, newest last: parts that a reload left alone borrow from older
+     * ones. */
+    PlayOptions **readings;
+    size_t reading_count;
+    Song *demo;
+    LiveRig rig;
+    Monitor monitor;
+} Play;
+
+static PlayOptions *options_of(const Play *play)
+{
+    return play->readings[play->reading_count - 1];
+}
+
+static void keep_options(Play *play, PlayOptions *options)
+{
+    play->readings = memory_resize(play->readings, play->reading_count + 1, sizeof(PlayOptions *));
+    play->readings[play->reading_count++] = options;
+}
+
+static void reload(Play *play)
+{
+    Error error;
+    PlayOptions *options = play_options_new(play->argc, play->argv, &error);
+    if (options && live_rig_reload(&play->rig, options_of(play), options, &error)) {
+        keep_options(play, options);
+        log_note("Reloaded the configuration");
+    } else {
+        log_warning("%s. Keeping the old configuration", error.text);
+        free(options);
+    }
+}
+
+static bool perform(Play *play, Error *error)
+{
+    double watchdog_pause = service_watchdog_pause(), fed_at = clock_now();
+    service_notify("READY=1");
+    while (!signals_want_stop()) {
+        if (!audio_link_tend(play->rig.audio))
+            return audio_link_has_sounded(play->rig.audio, error);
+        if (signals_want_reload())
+            reload(play);
+        monitor_update(&play->monitor, play->rig.stage);
+        if (clock_now() - fed_at >= watchdog_pause) {
+            service_notify("WATCHDOG=1");
+            fed_at = clock_now();
+        }
+        clock_sleep(TICK);
+    }
+    return true;
+}
+
+static bool render_demo(Play *play, const char *why, Error *error)
+{
+    char path[PATH_MAX];
+    RenderSettings settings = {path, .rate = AUDIO_USUAL_RATE, .block = AUDIO_USUAL_BLOCK};
+    RenderReport report;
+    if (!paths_user(USER_CACHE, "demo.wav", path, error) || !file_make_parents(path, error) ||
+        !song_render(play->demo, &options_of(play)->sound.setup, &settings, &report, error))
+        return false;
+    log_warning("%s", why);
+    printf("With no sound device to play on, the demo was rendered to %s\n", path);
+    return true;
+}
+
+static bool load_demo(Play *play, Error *error)
+{
+    char path[PATH_MAX];
+    return paths_shipped("config/demo.mid", path, error) && (play->demo = song_load(path, error));
+}
+
+static bool start(Play *play, Error *error)
+{
+    const PlayOptions *options = options_of(play);
+    LiveRig *rig = &play->rig;
+    if ((options->demo && !load_demo(play, error)) || !live_rig_build(rig, options, error))
+        return false;
+    Error trouble;
+    bool has_controller = midi_link_found_controller(rig->midi);
+    bool opened = audio_link_open(rig->audio, has_controller ? NULL : play->demo, &trouble);
+    if (options->demo && !opened)
+        return render_demo(play, trouble.text, error);
+    if (!live_rig_serve(rig, options, error))
+        return false;
+    if (opened && !has_controller)
+        log_note("No MIDI controller yet; plug one in at any time.%s Ctrl-C ends.",
+                 play->demo ? " Here is a demo meanwhile." : "");
+    return perform(play, error);
+}
+
+static bool run(int argc, char **argv, Error *error)
+{
+    PlayOptions *options = play_options_new(argc, argv, error);
+    if (!options)
+        return false;
+    Play *play = NEW(Play, 1);
+    play->argc = argc;
+    play->argv = argv;
+    keep_options(play, options);
+    audio_hush_libraries();
+    signals_catch();
+
+    bool done = start(play, error);
+    service_notify("STOPPING=1");
+    live_rig_stop(&play->rig);
+    song_free(play->demo);
+    while (play->reading_count)
+        free(play->readings[--play->reading_count]);
+    free(play->readings);
+    free(play);
+    return done;
+}
+
+const Command command_play = {"play", "", "Play live, from MIDI, a microphone, the panel or OSC", run};

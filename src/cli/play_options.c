@@ -1,0 +1,115 @@
+#include "cli/play_options.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+#define SYSTEM_CONFIG "/etc/octone/octone.conf"
+
+enum { LEAST_BLOCK = 1, LAST_PORT = 65535, LONGEST_SECONDS = 1000000000 };
+
+extern const Command command_play;
+
+static const char *find_usual_config(char path[PATH_MAX])
+{
+    Error error;
+    if (paths_user(USER_CONFIG, "octone.conf", path, &error) && access(path, F_OK) == 0)
+        return path;
+    return access(SYSTEM_CONFIG, F_OK) == 0 ? SYSTEM_CONFIG : NULL;
+}
+
+static bool parse(PlayOptions *options, int argc, char **argv, Error *error)
+{
+    static const char *const systems[] = {"auto", "jack", "portaudio", NULL};
+    AudioSettings *audio = &options->audio;
+    const Option own[] = {
+        {"--audio", NULL, "auto takes a running JACK server, else PortAudio",
+         .integer = &options->system, .choices = systems},
+        {"--device", "NAME", "part of a name from 'octone devices'", .text = &audio->device},
+        {"--rate", "HZ", "sample rate for PortAudio (48000)", .integer = &audio->rate,
+         .min = ENGINE_MIN_RATE, .max = ENGINE_MAX_RATE},
+        {"--block", "N", "frames in a callback for PortAudio (256)", .integer = &audio->block,
+         .min = LEAST_BLOCK, .max = AUDIO_MAX_BLOCK},
+        {"--midi", "NAME", "only these MIDI inputs, or none; repeatable", .repeated = &options->midi},
+        {"--learn", NULL, "the next eight knobs moved become the latents", .flag = &options->learn},
+        {"--input", NULL, "follow the microphone", .flag = &audio->input},
+        {"--input-device", "NAME", "where the microphone is", .text = &audio->input_device},
+        {"--corpus", "FILE", "a recording to adapt the follower to", .text = &options->corpus},
+        {"--midi-out", "NAME", "the MIDI output for the followed notes", .text = &options->midi_out},
+        {"--record", "FILE", "record to this file, or to a dated one in this folder",
+         .text = &options->record},
+        {"--web", "PORT", "serve the panel; 0 takes a free port", .integer = &options->web,
+         .max = LAST_PORT},
+        {"--osc", "PORT", "take OSC over UDP; 0 takes a free port", .integer = &options->osc,
+         .max = LAST_PORT},
+        {"--listen", "ADDRESS", "where both listen (127.0.0.1); 0.0.0.0 is every network",
+         .text = &options->listen},
+        {"--demo", NULL, "with no controller, play a short piece first", .flag = &options->demo},
+        {"--seconds", "S", "end after this long", .number = &options->seconds, .min = 0.001,
+         .max = LONGEST_SECONDS},
+        {0},
+    };
+    return sound_options_parse(&options->sound, &command_play, own, argc, argv, NULL, error);
+}
+
+PlayOptions *play_options_new(int argc, char **argv, Error *error)
+{
+    PlayOptions *options = NEW(PlayOptions, 1);
+    options->web = options->osc = NO_PORT;
+    options->seconds = INFINITY;
+    options->sound.config = find_usual_config(options->usual_config);
+    if (!parse(options, argc, argv, error)) {
+        free(options);
+        return NULL;
+    }
+    options->audio.midi = (Names){options->midi.count, options->midi.items};
+    return options;
+}
+
+bool play_options_choose_sound(const PlayOptions *options)
+{
+    return options->sound.preset || options->sound.model || options->sound.sets.count;
+}
+
+static bool same_text(const char *a, const char *b)
+{
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static bool same_inputs(const Words *a, const Words *b)
+{
+    bool same = a->count == b->count;
+    for (int i = 0; same && i < a->count; i++)
+        same = same_text(a->items[i], b->items[i]);
+    return same;
+}
+
+bool play_options_same_midi(const PlayOptions *a, const PlayOptions *b)
+{
+    return same_inputs(&a->midi, &b->midi) && same_text(a->midi_out, b->midi_out);
+}
+
+bool play_options_same_audio(const PlayOptions *a, const PlayOptions *b)
+{
+    return a->system == b->system && same_text(a->audio.device, b->audio.device) &&
+           same_text(a->audio.input_device, b->audio.input_device) &&
+           a->audio.rate == b->audio.rate && a->audio.block == b->audio.block &&
+           same_inputs(&a->midi, &b->midi);
+}
+
+bool play_options_same_network(const PlayOptions *a, const PlayOptions *b)
+{
+    return a->web == b->web && a->osc == b->osc && same_text(a->listen, b->listen);
+}
+
+bool play_options_same_recording(const PlayOptions *a, const PlayOptions *b)
+{
+    return same_text(a->record, b->record);
+}
+
+bool play_options_same_input(const PlayOptions *a, const PlayOptions *b)
+{
+    return a->audio.input == b->audio.input && same_text(a->corpus, b->corpus);
+}

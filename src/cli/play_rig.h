@@ -1,0 +1,29 @@
+/* Everything that runs during live play, put together from the options. */
+#pragma once
+
+#include "cli/play_options.h"
+#include "host/audio_link.h"
+#include "host/keeper.h"
+#include "host/midi_link.h"
+#include "host/osc.h"
+#include "host/web/web.h"
+
+/* Starts zeroed. Each part borrows the text of the options that it was started with. */
+typedef struct {
+    Stage *stage;
+    Keeper *keeper;
+    MidiLink *midi;
+    AudioLink *audio;
+    Web *web;
+    Osc *osc;
+} LiveRig;
+
+/* Makes the stage, with the last sound unless the options choose one, starts the recording and
+ * opens the MIDI inputs. The audio link is made but not opened. */
+bool live_rig_build(LiveRig *rig, const PlayOptions *options, Error *error);
+/* Starts the panel and OSC. A port that is busy is a warning, not a failure. */
+bool live_rig_serve(LiveRig *rig, const PlayOptions *options, Error *error);
+/* Changes only what differs. A failure changes nothing. */
+bool live_rig_reload(LiveRig *rig, const PlayOptions *before, PlayOptions *after, Error *error);
+/* Fades out, saves, and frees whatever was made. */
+void live_rig_stop(LiveRig *rig);

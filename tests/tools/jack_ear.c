@@ -1,0 +1,52 @@
+/* jack-ear FRAMES PORT...: writes so many frames from JACK ports, as interleaved floats. */
+#include <jack/jack.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+
+enum { MOST_PORTS = 8 };
+
+static jack_port_t *ports[MOST_PORTS];
+static int port_count;
+static float *samples;
+static long wanted;
+static atomic_long heard;
+
+static int process(jack_nframes_t frames, void *context)
+{
+    (void)context;
+    for (int k = 0; k < port_count; k++)
+        if (!jack_port_connected(ports[k]))
+            return 0;
+    long start = heard, count = wanted - start < (long)frames ? wanted - start : (long)frames;
+    for (int k = 0; k < port_count; k++) {
+        const float *buffer = jack_port_get_buffer(ports[k], frames);
+        for (long i = 0; i < count; i++)
+            samples[(start + i) * port_count + k] = buffer[i];
+    }
+    heard += count;
+    return 0;
+}
+
+int main(int argc, char **argv)
+{
+    port_count = argc - 2;
+    jack_client_t *client = jack_client_open("ear", JackNoStartServer, NULL);
+    if (!client || port_count < 1 || port_count > MOST_PORTS)
+        return 1;
+    wanted = strtol(argv[1], NULL, 10);
+    samples = calloc((size_t)wanted * port_count, sizeof *samples);
+    for (int k = 0; k < port_count; k++)
+        ports[k] = jack_port_register(client, (char[]){'1' + k, 0}, JACK_DEFAULT_AUDIO_TYPE,
+                                      JackPortIsInput, 0);
+    jack_set_process_callback(client, process, NULL);
+    int failed = !samples || jack_activate(client);
+    for (int k = 0; k < port_count && !failed; k++)
+        failed = jack_connect(client, argv[2 + k], jack_port_name(ports[k]));
+    while (!failed && heard < wanted)
+        clock_sleep(0.005);
+    jack_client_close(client);
+    return failed || fwrite(samples, sizeof *samples * port_count, wanted, stdout) != (size_t)wanted;
+}
