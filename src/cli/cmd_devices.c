@@ -63,7 +63,8 @@ static bool run(int argc, char **argv, Error *error)
 {
     bool json = false;
     const Option options[] = {OPTION_JSON(&json), {0}};
-    if (!command_parse(&command_devices, (const Option *[]){options, NULL}, argc, argv, NULL, error))
+    if (!command_parse(&command_devices, (const Option *[]){options, NULL}, argc, argv, NULL,
+                       error))
         return false;
     Inventory *inventory = inventory_new();
     if (json) {

@@ -126,4 +126,5 @@ static bool run(int argc, char **argv, Error *error)
     return done;
 }
 
-const Command command_play = {"play", "", "Play live, from MIDI, a microphone, the panel or OSC", run};
+const Command command_play = {"play", "", "Play live, from MIDI, a microphone, the panel or OSC",
+                              run};

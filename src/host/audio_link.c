@@ -36,7 +36,8 @@ AudioLink *audio_link_new(Stage *stage, AudioSystem system, const AudioSettings 
                           double seconds)
 {
     AudioLink *link = NEW(AudioLink, 1);
-    *link = (AudioLink){stage, system, *settings, .seconds_left = seconds, .ticked_at = clock_now()};
+    *link =
+        (AudioLink){stage, system, *settings, .seconds_left = seconds, .ticked_at = clock_now()};
     error_set(&link->trouble, false, "the sound device never asked for sound; try another");
     return link;
 }
@@ -163,8 +164,8 @@ static void lose_device(AudioLink *link)
 static void check_input(AudioLink *link)
 {
     const AudioSettings *settings = &link->device->settings;
-    bool missing = settings->input && !link->device->has_input &&
-                   !name_is_none(settings->input_device);
+    bool missing =
+        settings->input && !link->device->has_input && !name_is_none(settings->input_device);
     if (missing && !link->said_no_input)
         log_warning("no input %s was found, so there is nothing to follow; plug one in, or choose "
                     "--input-device and input_channel from octone devices",

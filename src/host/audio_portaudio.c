@@ -195,7 +195,8 @@ static AudioHealth tend(AudioDevice *device, int input_channel)
     time_t changed = device->has_input ? 0 : cards_changed();
     bool new_card =
         changed && changed != ((PortAudio *)device)->cards_changed && time(NULL) > changed + 1;
-    return new_card || input_channel != device->settings.input_channel ? AUDIO_OUTDATED : AUDIO_WELL;
+    return new_card || input_channel != device->settings.input_channel ? AUDIO_OUTDATED
+                                                                       : AUDIO_WELL;
 }
 
 static void close_device(AudioDevice *device, bool lost)

@@ -60,7 +60,8 @@ static void play_events(JackSenders *senders, void *buffer, uint32_t count, jack
             cursors[i].count = jack_midi_get_event_count(cursors[i].buffer);
     }
     jack_midi_event_t event;
-    for (uint32_t index = 0; index < count && !jack_midi_event_get(&event, buffer, index); index++) {
+    for (uint32_t index = 0; index < count && !jack_midi_event_get(&event, buffer, index);
+         index++) {
         int sender = identify(cursors, &event);
         MidiMessage message;
         for (size_t i = 0; i < event.size; i++) {

@@ -69,7 +69,8 @@ bool wiring_connect_input(const JackPorts *ports, const char *device, int channe
     return first < end;
 }
 
-/* PortMidi has the hardware open already, so its JACK twin is taken only if named as CLIENT:PORT. */
+/* PortMidi has the hardware open already, so its JACK twin is taken only if named as CLIENT:PORT.
+ */
 static bool wants_midi(const jack_port_t *port, Names names)
 {
     bool physical = jack_port_flags(port) & JackPortIsPhysical;
@@ -82,7 +83,8 @@ static bool wants_midi(const jack_port_t *port, Names names)
 
 void wiring_connect_midi(const JackPorts *ports, Names names, const char **fresh)
 {
-    const char **all = jack_get_ports(ports->client, NULL, JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput);
+    const char **all =
+        jack_get_ports(ports->client, NULL, JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput);
     for (const char **name = all; name && *name; name++) {
         const jack_port_t *port = jack_port_by_name(ports->client, *name);
         if (port && !jack_port_is_mine(ports->client, port) && is_fresh(*name, fresh) &&

@@ -37,7 +37,8 @@ MidiWatch *midi_watch_new(void)
                                              SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_NO_EXPORT,
                                              SND_SEQ_PORT_TYPE_APPLICATION);
     if (watch->port < 0 || snd_midi_event_new(LONGEST_EVENT, &watch->decoder) < 0 ||
-        !midi_watch_listen(watch, SND_SEQ_CLIENT_SYSTEM << PORT_BITS | SND_SEQ_PORT_SYSTEM_ANNOUNCE)) {
+        !midi_watch_listen(watch,
+                           SND_SEQ_CLIENT_SYSTEM << PORT_BITS | SND_SEQ_PORT_SYSTEM_ANNOUNCE)) {
         midi_watch_free(watch);
         return NULL;
     }

@@ -10,7 +10,7 @@ enum { MIDI_MAX_PORTS = 256, MIDI_NAME_SIZE = 64 };
 
 typedef struct {
     int address;
-    char name[MIDI_NAME_SIZE];           /* as PortMidi has it */
+    char name[MIDI_NAME_SIZE];          /* as PortMidi has it */
     char full_name[2 * MIDI_NAME_SIZE]; /* with its device's, and printable */
     bool sends, receives;
     bool is_through, is_private;

@@ -97,7 +97,8 @@ static void remark_on_trouble(Monitor *monitor, const StageStatus *status, doubl
 {
     if (status->input && status->engine.gesture.input.silent_seconds > LONG_SILENCE &&
         !monitor->said_silent) {
-        log_warning("the input is silent; check its cable, gain and mute switch, and input_channel");
+        log_warning(
+            "the input is silent; check its cable, gain and mute switch, and input_channel");
         monitor->said_silent = true;
     }
     if (status->voice_limit < monitor->last.voice_limit && now >= monitor->quiet_until) {

@@ -7,7 +7,7 @@
 /* Under the kernel's interrupt threads for a sound card, which tuned systems put at 80 and up. */
 enum { PRIORITY_AUDIO = 70, PRIORITY_MIDI = 60 };
 
-#define REALTIME_REMEDY                                                                      \
+#define REALTIME_REMEDY                                                                   \
     "join the group audio, put '@audio - rtprio 95' and '@audio - memlock unlimited' in " \
     "/etc/security/limits.d/audio.conf, and log in again"
 

@@ -5,9 +5,9 @@
 #include "preset/preset.h"
 
 typedef struct {
-    Preset sound;          /* its name, model and patch, with `setup` parameters */
-    char morph[NAME_SIZE]; /* or "" */
-    bool has_map;          /* controls were learned */
+    Preset sound;            /* its name, model and patch, with `setup` parameters */
+    char morph[NAME_SIZE];   /* or "" */
+    bool has_map;            /* controls were learned */
     char map_base[PATH_MAX]; /* the --map that they were learned over, or "" */
     ControlMap map;
 } State;

@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from live import jack, no_jack, play  # noqa: F401
 
 
 @pytest.fixture(autouse=True)

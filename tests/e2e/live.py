@@ -1,6 +1,6 @@
 """A dummy JACK server, a live octone, and ways to play and hear them.
 
-    def test_something(jack, play):            # the fixtures, imported from here
+    def test_something(jack, play):            # fixtures; conftest.py offers them
         synth = play("--osc", 0)               # waits until it sounds
         port = synth.wait_for(r"OSC: .*:(\\d+)/")[1]
         keys = jack.keyboard()                 # a JACK MIDI port, connected to midi_in
@@ -8,6 +8,7 @@
         sound = jack.listen_until(sounds)      # (frames, 2) samples
 """
 
+import contextlib
 import os
 import re
 import signal
@@ -18,16 +19,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from common import BUILD, OCTONE, ROOT, level
+from common import BUILD, OCTONE, ROOT, hertz, level, spectrum
 
-PATIENCE = 60
+PATIENCE = float(os.environ.get("OCTONE_TEST_PATIENCE", 60))  # seconds
 
 
 def wait_until(condition, what="the condition", patience=PATIENCE):
     """Returns the first true value of condition()."""
     deadline = time.monotonic() + patience
     while not (result := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what() if callable(what) else what}"
+        assert (
+            time.monotonic() < deadline
+        ), f"gave up waiting for {what() if callable(what) else what}"
         time.sleep(0.02)
     return result
 
@@ -41,6 +44,12 @@ def is_silent(samples):
     return np.abs(samples).max() < 1e-5
 
 
+def has_key(samples, key, rate=48000):
+    """Whether the left channel has a partial within 30 cents of the key's pitch."""
+    axis, amplitudes = spectrum(samples[:, 0], rate, padding=2)
+    return amplitudes[np.abs(axis / hertz(key) - 1) < 0.017].max() > 1e-3
+
+
 def end(process, number=signal.SIGTERM):
     if process.poll() is None:
         process.send_signal(number)
@@ -48,6 +57,7 @@ def end(process, number=signal.SIGTERM):
         return process.wait(PATIENCE)
     finally:
         process.kill()
+        process.wait()
 
 
 class Keyboard:
@@ -69,7 +79,7 @@ class Keyboard:
 
     def unplug(self):
         self.process.stdin.close()
-        end(self.process, signal.SIGKILL)
+        end(self.process, 0)  # it leaves by itself; a killed client stalls the server for seconds
         self.process.stdout.close()
 
 
@@ -83,11 +93,12 @@ class Jack:
 
     def start(self, rate=48000, period=512, *driver_options):
         self.rate = rate
-        server = ["jackd", "-n", self.name, "--no-realtime", "--sync", "-t", "5000"]
+        server = ["jackd", "-n", self.name, "--no-realtime", "--sync"]
         driver = ["-d", "dummy", "-r", rate, "-p", period, *driver_options]
         with open("jackd.log", "a") as log:
             self.process = subprocess.Popen([*server, *map(str, driver)], stdout=log, stderr=log)
-        wait_until(lambda: "system:playback_1" in self.ports(), Path("jackd.log").read_text)
+        wait_until(lambda: self.process.poll() is not None or "system:playback_1" in self.ports())
+        assert self.process.poll() is None, Path("jackd.log").read_text()
 
     def stop(self, number=signal.SIGTERM):
         while self.keyboards:
@@ -99,6 +110,14 @@ class Jack:
     def run(self, *command):
         words = list(map(str, command))
         return subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE)
+
+    @contextlib.contextmanager
+    def client(self, *command):
+        process = subprocess.Popen(list(map(str, command)))
+        try:
+            yield process
+        finally:
+            end(process)
 
     def ports(self):
         """Each port's name, with the names of those that it is connected to."""

@@ -48,5 +48,6 @@ int main(int argc, char **argv)
     while (!failed && heard < wanted)
         clock_sleep(0.005);
     jack_client_close(client);
-    return failed || fwrite(samples, sizeof *samples * port_count, wanted, stdout) != (size_t)wanted;
+    return failed ||
+           fwrite(samples, sizeof *samples * port_count, wanted, stdout) != (size_t)wanted;
 }
