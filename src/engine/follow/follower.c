@@ -12,7 +12,7 @@
 
 struct Follower {
     int rate;
-    Listener *listener;
+    Ear *ear;
     Tracker *tracker;
     Mapper *mapper;
     Notes notes;
@@ -27,7 +27,7 @@ Follower *follower_new(const FollowerSetup *setup)
     Follower *follower = NEW(Follower, 1);
     follower->rate = setup->rate;
     follower->mapper = mapper_new(setup);
-    follower->listener = listener_new(setup->rate, mapper_reach(follower->mapper));
+    follower->ear = ear_new(setup->rate, mapper_reach(follower->mapper));
     follower->tracker = tracker_new(setup->rate);
     follower->calibration = setup->calibration;
     for (int k = 0; k < KNOBS; k++)
@@ -39,7 +39,7 @@ void follower_free(Follower *follower)
 {
     if (!follower)
         return;
-    listener_free(follower->listener);
+    ear_free(follower->ear);
     tracker_free(follower->tracker);
     mapper_free(follower->mapper);
     free(follower);
@@ -50,16 +50,16 @@ bool follower_is_stale(const Follower *follower, const float *values)
     return mapper_is_stale(follower->mapper, values);
 }
 
-static void listen(Follower *follower, const float *input, int frames, const float *values,
-                   Hearing *hearing)
+static void hear(Follower *follower, const float *input, int frames, const float *values,
+                 Hearing *hearing)
 {
     Tracker *tracker = follower->tracker;
-    bool was_voiced = tracker->voiced, was_open = follower->listener->hearing.open;
-    listener_process(follower->listener, input, frames, values, tracker_hz(tracker));
-    tracker_process(tracker, follower->listener, frames);
+    bool was_voiced = tracker->voiced, was_open = follower->ear->hearing.open;
+    ear_process(follower->ear, input, frames, values, tracker_hz(tracker));
+    tracker_process(tracker, follower->ear, frames);
     if (!was_open || tracker->voiced != was_voiced)
         mapper_restart(follower->mapper);
-    *hearing = follower->listener->hearing;
+    *hearing = follower->ear->hearing;
     hearing->hz = hearing->open ? tracker_hz(tracker) : 0;
     hearing->confidence = tracker->confidence;
 }
@@ -70,7 +70,7 @@ static void calibrate(Follower *follower, const float *values, float seconds)
     if (values[PARAM_FOLLOW_CALIBRATE] == 0 && survey->total > 0) {
         survey_conclude(survey, &follower->calibration);
         memset(survey, 0, sizeof *survey);
-    } else if (values[PARAM_FOLLOW_CALIBRATE] != 0 && follower->listener->hearing.open) {
+    } else if (values[PARAM_FOLLOW_CALIBRATE] != 0 && follower->ear->hearing.open) {
         survey_add(survey, follower->match.knobs, seconds);
     }
 }
@@ -116,11 +116,11 @@ void follower_process(Follower *follower, const float *input, int frames, const 
                       const Tuning *tuning, Gesture *gesture, float *direct)
 {
     float seconds = (float)frames / (float)follower->rate;
-    const Listener *listener = follower->listener;
-    listen(follower, input, frames, values, &gesture->input);
+    const Ear *ear = follower->ear;
+    hear(follower, input, frames, values, &gesture->input);
     FollowMode mode = (FollowMode)values[PARAM_FOLLOW];
     bool matched = mode != FOLLOW_OFF && gesture->input.open && values[PARAM_FOLLOW_FREEZE] == 0 &&
-                   mapper_process(follower->mapper, history_end(&listener->history), frames,
+                   mapper_process(follower->mapper, history_end(&ear->history), frames,
                                   gesture->input.hz, values, &follower->match);
     calibrate(follower, values, seconds);
     give_timbre(follower, values, gesture);
@@ -128,12 +128,11 @@ void follower_process(Follower *follower, const float *input, int frames, const 
                         ? notes_shape(&follower->notes, follower->tracker->note, values, tuning)
                         : NOISE_NOTE;
     retune(follower, values, matched, seconds, gesture);
-    notes_send(&follower->notes, gesture, listener->onset, values, seconds);
+    notes_send(&follower->notes, gesture, ear->onset, values, seconds);
 
     Fm *fm = mapper_fm(follower->mapper);
-    gesture->level =
-        fm && mode == FOLLOW_VOICE ? 0 : listener->level * (1 - follower->tracker->hush);
+    gesture->level = fm && mode == FOLLOW_VOICE ? 0 : ear->level * (1 - follower->tracker->hush);
     if (fm)
         fm_play(fm, mapper_hop(follower->mapper, values), values[PARAM_FOLLOW_TRANSPOSE],
-                mode == FOLLOW_VOICE ? listener->level : 0, direct, frames);
+                mode == FOLLOW_VOICE ? ear->level : 0, direct, frames);
 }

@@ -82,14 +82,13 @@ static void decide(Tracker *tracker, PitchEstimate best, float seconds)
     }
 }
 
-void tracker_process(Tracker *tracker, const Listener *listener, int frames)
+void tracker_process(Tracker *tracker, const Ear *ear, int frames)
 {
-    float seconds =
-        period_process(tracker->period, history_end(&listener->history) - frames, frames);
-    tracker->since_onset = listener->onset ? 0 : tracker->since_onset + seconds;
-    if (!listener->hearing.open) {
+    float seconds = period_process(tracker->period, history_end(&ear->history) - frames, frames);
+    tracker->since_onset = ear->onset ? 0 : tracker->since_onset + seconds;
+    if (!ear->hearing.open) {
         /* The last note fades as it was, and hum under the gate gets no head start. */
-        tracker->voiced = tracker->voiced && listener->level > 0;
+        tracker->voiced = tracker->voiced && ear->level > 0;
         tracker->confidence = tracker->candidate_seconds = 0;
     } else if (seconds > 0) {
         PitchEstimate best = period_best(tracker->period);
@@ -97,7 +96,7 @@ void tracker_process(Tracker *tracker, const Listener *listener, int frames)
         decide(tracker, best, seconds);
     }
     /* A sound that is already dying away is a drum rather than a note. */
-    float doubt = tracker->voiced || listener->level < listener->hearing.level
+    float doubt = tracker->voiced || ear->level < ear->hearing.level
                       ? 0
                       : clamp((tracker->confidence - FAINT) / (CLEAR - FAINT), 0, 1);
     tracker->hush = lerp(tracker->hush, HUSH * doubt, approach(seconds, 0.003f));

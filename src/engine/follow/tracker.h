@@ -2,7 +2,7 @@
  * once, but a leap must prove itself, and the old note stands until it has. */
 #pragma once
 
-#include "engine/follow/listener.h"
+#include "engine/follow/ear.h"
 #include "engine/follow/period.h"
 
 typedef struct {
@@ -20,8 +20,8 @@ typedef struct {
 Tracker *tracker_new(int rate);
 void tracker_free(Tracker *tracker);
 
-/* Takes the listener's newest `frames` samples. */
-void tracker_process(Tracker *tracker, const Listener *listener, int frames);
+/* Takes the ear's newest `frames` samples. */
+void tracker_process(Tracker *tracker, const Ear *ear, int frames);
 
 /* 0 while unvoiced. */
 static inline float tracker_hz(const Tracker *tracker)

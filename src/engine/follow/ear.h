@@ -15,12 +15,11 @@ typedef struct {
     Filter rumble;
     float gain, background;
     float since_clip, since_loud, since_onset; /* seconds */
-} Listener;
+} Ear;
 
 /* The history holds at least `keep` samples. */
-Listener *listener_new(int rate, int keep);
-void listener_free(Listener *listener);
+Ear *ear_new(int rate, int keep);
+void ear_free(Ear *ear);
 
 /* `hz` is the input's pitch as last known, or 0. */
-void listener_process(Listener *listener, const float *input, int frames, const float *values,
-                      float hz);
+void ear_process(Ear *ear, const float *input, int frames, const float *values, float hz);
