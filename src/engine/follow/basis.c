@@ -71,8 +71,8 @@ void regrid(const float *power, Grid from, float *result, Grid to)
         /* Source bin m covers m to m + 1 on this axis. */
         float start = MAX(0, ((float)k - 0.5f) * ratio + 0.5f);
         float end = MIN((float)from.bins, ((float)k + 0.5f) * ratio + 0.5f), sum = 0;
-        for (int m = (int)start; start < end; start = (float)++m)
-            sum += power[m] * (MIN(end, (float)(m + 1)) - start);
+        for (int m = (int)start; (float)m < end; m++)
+            sum += power[m] * (MIN(end, (float)(m + 1)) - MAX(start, (float)m));
         result[k] = sum;
     }
 }

@@ -142,7 +142,7 @@ void fm_play(Fm *fm, int hop, float semitones, float level, float *output, int f
     render(fm, &fm->rising, fm->time, step, rising, frames);
     render(fm, &fm->falling, fm->time, step, falling, frames);
     for (int i = 0; i < frames; i++) {
-        float fade = sine(0.25f * MIN(1, (float)++fm->faded / (float)hop));
+        float fade = sine(0.25f * fminf(1, (float)++fm->faded / (float)hop));
         output[i] += lerp(falling[i], rising[i], fade * fade) *
                      lerp(fm->level, level, (float)(i + 1) / (float)frames);
     }

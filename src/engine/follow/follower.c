@@ -83,6 +83,7 @@ static void give_timbre(const Follower *follower, const float *values, Gesture *
         gesture->knobs[k] =
             lerp(match->knobs[k], calibration_stretch(&follower->calibration, k, match->knobs[k]),
                  values[PARAM_FOLLOW_STRETCH]);
+    /* Consonants are told apart by their colour alone, so noise reaches its full tint sooner. */
     for (int b = 0; b < MODEL_NOISE_BANDS; b++) {
         gesture->tint[b] = depth * match->tint[b];
         gesture->noise_tint[b] = MIN(2 * depth, 1) * match->noise_tint[b];

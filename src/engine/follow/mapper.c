@@ -16,12 +16,11 @@ enum { PITCHED_NEIGHBOURS = 8 };
 
 #define WINDOW_RATE 46000.0 /* follow_window counts samples at about this rate */
 #define TOP_SHARE 0.45f     /* of the rate, up to which sounds are compared */
-#define SPECTRAL_LOYALTY                                                                    \
-    0.45f                 /* its sounds cannot be blended, so each change of sound is heard \
-                           */
-#define BREATH_RISE 150.f /* dB a second */
+#define BREATH_RISE 150.f   /* dB a second */
 #define LEAST_BREATH 1e-5f
 #define MOST_BREATH 0.1f
+/* A spectral model's sounds cannot be blended, so each change from one to another is heard. */
+#define SPECTRAL_LOYALTY 0.45f
 
 /* The parameters that take a rebuild. */
 typedef struct {
@@ -44,7 +43,7 @@ struct Mapper {
     enum { STAGE_WAITING, STAGE_SEARCHING, STAGE_ENCODING, STAGE_REFINING, STAGE_DONE } stage;
     int steps_left;
     float knobs[KNOBS];
-    bool fresh;
+    bool fresh;    /* no window has been matched since the restart */
     int waited;    /* samples since the last window */
     float elapsed; /* seconds between the last two */
     float last_power;
@@ -89,22 +88,23 @@ static void build_table(Mapper *mapper, const FollowerSetup *setup)
     Example examples[CORPUS_EXCERPTS];
     if (setup->corpus)
         count = corpus_choose(setup->corpus, mapper_reach(mapper), mapper->design.window, excerpts);
-    float *powers = NEW(float, (size_t)count *room);
+    float *powers = NEW(float, room *(size_t)count);
     for (int i = 0; i < count; i++) {
         spectra_analyse(mapper->spectra, excerpts[i].end, excerpts[i].hz);
         examples[i] = (Example){make_query(mapper, powers + i * room), powers + i * room};
     }
     Process process = mapper->fm ? fm_process(mapper->fm) : sampler_process(&mapper->sampler);
     bool spectral = !mapper->fm && setup->model->kind == MODEL_SPECTRAL;
-    mapper->table = table_new(&process, &(TableSetup){
-                                            .size = mapper->design.size,
-                                            .basis = mapper->design.basis,
-                                            .highest = TOP_SHARE * (float)setup->rate,
-                                            .loyalty = spectral ? SPECTRAL_LOYALTY : 0,
-                                            .seed = setup->seed,
-                                            .examples = examples,
-                                            .example_count = count,
-                                        });
+    TableSetup table = {
+        .size = mapper->design.size,
+        .basis = mapper->design.basis,
+        .highest = TOP_SHARE * (float)setup->rate,
+        .loyalty = spectral ? SPECTRAL_LOYALTY : 0,
+        .seed = setup->seed,
+        .examples = examples,
+        .example_count = count,
+    };
+    mapper->table = table_new(&process, &table);
     free(powers);
 }
 
