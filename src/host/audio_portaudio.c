@@ -1,4 +1,5 @@
 /* PortAudio, on every host API but JACK. */
+#include <alsa/asoundlib.h>
 #include <jack/jack.h>
 #include <pa_jack.h>
 #include <stdio.h>
@@ -56,6 +57,20 @@ static int process(const void *input, void *output, unsigned long frames,
     return goes_on ? paContinue : paComplete;
 }
 
+/* PortAudio fails an assertion on an ALSA configuration with no default device, so such a one is
+ * given a default that does not open. */
+static void name_a_default(snd_config_t *configuration)
+{
+    static const char text[] = "pcm.default none";
+    snd_config_t *found;
+    snd_input_t *input;
+    if (snd_config_search(configuration, "pcm.default", &found) < 0 &&
+        snd_input_buffer_open(&input, text, -1) == 0) {
+        snd_config_load(configuration, input);
+        snd_input_close(input);
+    }
+}
+
 /* PortAudio hangs for good if a JACK server dies under it. A client name that leaves no room for
  * its final zero passes PortAudio's check and fails JACK's, which keeps the two apart. */
 static bool initialise(void)
@@ -63,7 +78,13 @@ static bool initialise(void)
     static char refused[512];
     memset(refused, 'x', (size_t)MIN(jack_client_name_size(), COUNT(refused) - 1));
     PaJack_SetClientName(refused);
-    return Pa_Initialize() == paNoError;
+    snd_config_t *configuration;
+    if (snd_config_update_ref(&configuration) < 0)
+        return false;
+    name_a_default(configuration);
+    PaError status = Pa_Initialize();
+    snd_config_unref(configuration);
+    return status == paNoError;
 }
 
 static int channels_of(PaDeviceIndex index, bool output)
