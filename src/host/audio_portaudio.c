@@ -1,5 +1,4 @@
 /* PortAudio, on every host API but JACK. */
-#include <alsa/asoundlib.h>
 #include <jack/jack.h>
 #include <pa_jack.h>
 #include <stdio.h>
@@ -9,6 +8,9 @@
 #include "base/numbers.h"
 #include "base/text.h"
 #include "host/audio.h"
+
+/* Last, since it has a macro named MIDI_CHANNELS. */
+#include <alsa/asoundlib.h>
 
 #define FULL_SCALE 0.999f
 
