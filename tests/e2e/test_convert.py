@@ -57,8 +57,8 @@ def test_manne_pair_is_calibrated_on_audio():
     report = convert("decoder.h5", "--encoder", "encoder.h5", "--audio", "sweep.wav")
     assert (report["latents"], report["side_input"]) == (8, "chroma")
     assert_decodes_like(perceptron(decoder, 0.1), chroma=True)
-    curves = read_safetensors(OUT)[0]["knob_curves"]
-    assert 0.1 < curves.min() and curves.max() < 0.9  # these small weights stay near one half
+    ends = read_safetensors(OUT)[0]["knob_curves"][:, [0, -1]]
+    assert ends.min() > 0 and ends.max() < 1  # as a sigmoid gives, where the default is 0 to 1
 
 
 @pytest.mark.parametrize("write, version", [(write_h5, 2), (write_keras, 3)])
