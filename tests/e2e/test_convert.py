@@ -32,6 +32,7 @@ def test_canne_checkpoint_plays():
     assert report["range"] == [0, 4] and report["encoder"].startswith("4097-")
     assert_decodes_like(perceptron([layers[8], *((weight, 0) for weight, _ in layers[9:])]))
     assert level(render(note(0, 0.5, 60), "--model", OUT)) > -50
+    assert "part of it" in refusal("convert", "my-model-41", "-o", "my-model-41.index")
     convert("my-model-41.index", "--all-biases", *AS_GIVEN)
     assert_decodes_like(perceptron(layers[8:]))
 

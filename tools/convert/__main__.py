@@ -37,6 +37,7 @@ def convert_or_explain(words: list[str]) -> int:
 
 
 def main() -> int:
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return convert_or_explain(sys.argv[1:])

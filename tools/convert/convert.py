@@ -119,6 +119,10 @@ def attach_encoder(model: Model, steps: list[Step], options: Options) -> str:
 
 def convert(options: Options) -> dict[str, Any]:
     kind, source = sources.read(options.source)
+    if options.output.is_file() and sources.locate(options.output).samefile(
+        sources.locate(options.source)
+    ):
+        raise Refusal(f"{options.output} is a part of it; choose another name for the output")
     parts = find_parts(kind, source, options)
     model = autoencoder.make_model(parts, options)
     model.settings["recipe"] = f"converted from {options.source.name} ({kind})"
