@@ -59,8 +59,7 @@ static json_t *modulations_json(const Tracks *input, ScatteringSettings settings
 static void tell(const Request *request, const Tracks *input, const TextureReport *report)
 {
     const TextureSettings *settings = &request->settings;
-    double first = report->costs[0], last = report->costs[settings->iterations];
-    double left = first > 0 ? sqrt(last / first) : 0;
+    double left = report->first > 0 ? sqrt(report->last / report->first) : 0;
     if (!request->json) {
         log_note("%s: %d iterations left %.2g%% of the starting distance", request->output,
                  settings->iterations, 100 * left);

@@ -40,6 +40,11 @@ static inline float complex turned(double turns)
     return complex_of((float)cos(TAU * turns), (float)sin(TAU * turns));
 }
 
+static inline float turns_of(float complex z)
+{
+    return cargf(z) / (float)TAU;
+}
+
 /* The first size from `least` up with no prime factor over 7. */
 static inline int fast_size(double least)
 {

@@ -7,6 +7,7 @@
 #include "base/random.h"
 #include "dsp/fft.h"
 #include "studio/arithmetic.h"
+#include "studio/equaliser.h"
 #include "studio/montage.h"
 #include "studio/scalogram.h"
 
@@ -14,6 +15,7 @@
 #define LONGEST_PIECE 20.0
 #define MARGIN 0.1 /* between what is heard of a piece and the join of its own two ends */
 #define FADE 0.05
+#define EQUALISING 0.85
 
 typedef struct {
     const TextureSettings *settings;
@@ -29,7 +31,7 @@ typedef struct {
     Moments moments;
     Random random;
     Fft *fft;
-    float *piece;
+    float *piece, *target;
 } Weaver;
 
 /* The input, repeated if the output is longer and otherwise mirrored at its ends. */
@@ -84,34 +86,44 @@ static void whiten(Weaver *weaver)
         weaver->piece[i] = (float)sqrt(power) * random_normal(&weaver->random);
 }
 
-/* Fills the piece with its starting noise, and returns what it should come to match. */
-static Objective begin_piece(Weaver *weaver, int index)
+static Objective objective_for(const Weaver *weaver, const float *target)
 {
     const TextureSettings *settings = weaver->settings;
     int size = weaver->montage.size, rate = weaver->output.rate;
-    if (settings->method == TEXTURE_MOMENTS) {
-        fold_source(weaver);
-        (settings->moments == MOMENTS_PAPER ? whiten : scramble)(weaver);
+    if (settings->method == TEXTURE_MOMENTS)
         return moments_objective(&weaver->moments, size);
-    }
-    float *target = weaver->fft->time;
-    for (int i = 0; i < size; i++)
-        target[i] = source_at(weaver, montage_start(&weaver->montage, index) + i);
-    Objective objective = settings->method == TEXTURE_SCALOGRAM
-                              ? scalogram_objective(target, size, rate, settings->scattering.q)
-                              : scattering_objective(target, size, rate, settings->scattering);
-    scramble(weaver);
-    return objective;
+    if (settings->method == TEXTURE_SCALOGRAM)
+        return scalogram_objective(target, size, rate, settings->scattering.q);
+    return scattering_objective(target, size, rate, settings->scattering);
 }
 
-static void report_bands(Weaver *weaver, bool first)
+/* Fills in the piece's starting noise, and the part of the input that it should come to match. */
+static void begin_piece(Weaver *weaver, int index)
 {
-    const Moments *target = &weaver->moments;
+    const TextureSettings *settings = weaver->settings;
+    int size = weaver->montage.size;
+    if (settings->method == TEXTURE_MOMENTS) {
+        fold_source(weaver);
+    } else {
+        for (int i = 0; i < size; i++)
+            weaver->target[i] = source_at(weaver, montage_start(&weaver->montage, index) + i);
+        memcpy(weaver->fft->time, weaver->target, (size_t)size * sizeof(float));
+    }
+    (settings->moments == MOMENTS_PAPER ? whiten : scramble)(weaver);
+}
+
+static void report_piece(Weaver *weaver, bool first)
+{
+    TextureReport *report = weaver->report;
+    Objective plain = objective_for(weaver, weaver->target);
+    *(first ? &report->first : &report->last) +=
+        plain.evaluate(plain.self, weaver->piece, weaver->fft->time);
+    plain.free(plain.self);
     if (weaver->settings->method != TEXTURE_MOMENTS)
         return;
+    const Moments *target = &weaver->moments;
     Moments found =
         moments_measure(target->kind, weaver->piece, weaver->montage.size, target->rate);
-    TextureReport *report = weaver->report;
     report->band_count = target->count;
     for (int b = 0; b < target->count; b++) {
         report->bands[b].hz = target->bands[b].hz;
@@ -120,28 +132,42 @@ static void report_bands(Weaver *weaver, bool first)
     }
 }
 
+static void show_progress(Weaver *weaver, int index, int iteration)
+{
+    int count = weaver->montage.count;
+    double pieces =
+        weaver->channel * count + index + (iteration + 1.0) / (weaver->settings->iterations + 1);
+    progress_update(&weaver->progress, pieces / (weaver->output.channels * count), NULL);
+}
+
+/* Scattering compares neighbouring bands, so a loud one's gradient would tear holes in a quiet one.
+ * It therefore descends on an equalised copy of the target and the piece. */
 static void weave_piece(Weaver *weaver, int index)
 {
     const TextureSettings *settings = weaver->settings;
-    const Montage *montage = &weaver->montage;
-    Objective objective = begin_piece(weaver, index);
-    report_bands(weaver, true);
-    Descent *descent = descent_new(objective, weaver->piece, montage->size);
+    int size = weaver->montage.size;
+    Equaliser *equaliser = equaliser_new(weaver->target, size,
+                                         settings->method == TEXTURE_SCATTERING ? EQUALISING : 0);
+    float *signal = NEW(float, size), *output = track(&weaver->output, weaver->channel);
+    equaliser_apply(equaliser, weaver->target, signal);
+    Objective objective = objective_for(weaver, signal);
+    equaliser_apply(equaliser, weaver->piece, signal);
+    Descent *descent = descent_new(objective, signal, size);
     for (int iteration = 0; iteration <= settings->iterations; iteration++) {
         if (iteration)
             descent_step(descent);
         weaver->report->costs[iteration] += descent_cost(descent);
-        size_t take = settings->keep ? iteration * settings->length : 0;
-        if (settings->keep || iteration == settings->iterations)
-            montage_add(montage, index, weaver->piece,
-                        track(&weaver->output, weaver->channel) + take);
-        double done = weaver->channel * montage->count + index +
-                      (iteration + 1.0) / (settings->iterations + 1);
-        progress_update(&weaver->progress, done / (weaver->output.channels * montage->count), NULL);
+        if (settings->keep || iteration == settings->iterations) {
+            equaliser_undo(equaliser, signal, weaver->piece);
+            montage_add(&weaver->montage, index, weaver->piece,
+                        output + (settings->keep ? iteration * settings->length : 0));
+        }
+        show_progress(weaver, index, iteration);
     }
     descent_free(descent);
     objective.free(objective.self);
-    report_bands(weaver, false);
+    equaliser_free(equaliser);
+    free(signal);
 }
 
 static void weave_channel(Weaver *weaver, const Tracks *input)
@@ -156,8 +182,12 @@ static void weave_channel(Weaver *weaver, const Tracks *input)
         weaver->moments = moments_measure(weaver->settings->moments, weaver->cycle,
                                           (int)weaver->period, input->rate);
     weaver->random = (Random){weaver->settings->seed};
-    for (int index = 0; index < weaver->montage.count; index++)
+    for (int index = 0; index < weaver->montage.count; index++) {
+        begin_piece(weaver, index);
+        report_piece(weaver, true);
         weave_piece(weaver, index);
+        report_piece(weaver, false);
+    }
 }
 
 Tracks texture_make(const Tracks *input, const TextureSettings *settings, TextureReport *report)
@@ -176,10 +206,12 @@ Tracks texture_make(const Tracks *input, const TextureSettings *settings, Textur
     };
     weaver.fft = fft_new(weaver.montage.size);
     weaver.piece = NEW(float, weaver.montage.size);
+    weaver.target = NEW(float, weaver.montage.size);
     for (; weaver.channel < input->channels; weaver.channel++)
         weave_channel(&weaver, input);
     fft_free(weaver.fft);
     free(weaver.piece);
+    free(weaver.target);
     free(weaver.cycle);
     return weaver.output;
 }

@@ -24,8 +24,9 @@ typedef struct {
 
 /* Costs are summed over the pieces and channels. */
 typedef struct {
-    double *costs;  /* at the start and after each iteration; the owner frees */
-    int band_count; /* for moments */
+    double *costs;      /* at the start and after each iteration; the owner frees */
+    double first, last; /* the same without the equalising that scattering descends under */
+    int band_count;     /* for moments */
     struct {
         double hz, first, last;
     } bands[MOMENTS_MAX_BANDS];

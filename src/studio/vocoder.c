@@ -7,6 +7,9 @@
 #include "studio/arithmetic.h"
 #include "studio/formants.h"
 
+#define SHARPEST 5.0f  /* the stretch up to which attacks are kept sharp */
+#define FARTHEST 0.48f /* from a frame's centre, in frame sizes */
+
 enum { LEAST_OVERLAP = 4, MOST_OVERLAP = 16 };
 
 typedef struct {
@@ -17,7 +20,7 @@ typedef struct {
     PhaseHeap *heap;    /* or NULL */
     Formants *formants; /* or NULL */
     float complex *last, *earlier, *turns;
-    float *previous, *current, *angles, *flat, *work[2], *gains, *memory;
+    float *previous, *current, *angles, *flat, *slopes, *work[2], *gains, *memory;
 } Vocoder;
 
 /* Had the output's last frame come from one hop before this one, it would continue by itself.
@@ -32,9 +35,39 @@ static void advance(Vocoder *vocoder, const float complex *spectra)
             lag += times(vocoder->last[at], conjf(vocoder->earlier[at]));
             power += power_of(spectra[at]);
         }
-        vocoder->angles[m] += cargf(lag) / (float)TAU;
+        vocoder->angles[m] += turns_of(lag);
         vocoder->previous[m] = vocoder->current[m];
         vocoder->current[m] = sqrtf(power);
+    }
+}
+
+/* Its angle is how long before the frame's centre the bin's sound comes, a turn being a frame. */
+static float complex earliness(const Vocoder *vocoder, const float complex *spectra, int bin)
+{
+    int bins = vocoder->stft->bins;
+    float complex sum = 0;
+    for (int at = bin; at < bins * vocoder->input.channels; at += bins)
+        sum +=
+            times(spectra[at + 1], conjf(spectra[at])) + times(spectra[at], conjf(spectra[at - 1]));
+    return sum;
+}
+
+/* An attack's distance from the frame's centre must stretch too, or each frame would put it
+ * somewhere else. A steady partial's must not. An attack is known by moving through the
+ * frames a hop at a time, while a partial stays in the middle. */
+static void sharpen(Vocoder *vocoder, const float complex *spectra)
+{
+    float stretch = (float)(vocoder->settings.stretch * vocoder->settings.ratio);
+    /* At a long stretch most frames would put an attack outside themselves, and lose its energy. */
+    float excess = (stretch - 1) * clamp((SHARPEST - stretch) / (SHARPEST / 2), 0, 1);
+    float hop = (float)vocoder->hop / (float)vocoder->stft->size;
+    for (int m = 1; excess != 0 && m + 1 < vocoder->stft->bins; m++) {
+        float now = turns_of(earliness(vocoder, spectra, m));
+        float before = turns_of(earliness(vocoder, vocoder->earlier, m));
+        float moved = (now - before) / hop;
+        float attack = clamp(1 - 2 * fabsf(moved - 1), 0, 1);
+        float reach = MAX(FARTHEST, fabsf(now));
+        vocoder->slopes[m] = (clamp(now * (1 + attack * excess), -reach, reach) - now) / 2;
     }
 }
 
@@ -46,6 +79,7 @@ static void integrate(Vocoder *vocoder)
         .previous = vocoder->previous,
         .current = vocoder->current,
         .logs = vocoder->flat,
+        .slopes = vocoder->slopes,
         .ahead = vocoder->angles,
         .work = {vocoder->work[0], vocoder->work[1]},
         .spectrum = (float *)vocoder->turns,
@@ -81,6 +115,7 @@ static void make(void *maker, ptrdiff_t centre, float complex *spectra)
     frames_analyse(vocoder->stft, &vocoder->input, source - vocoder->hop, vocoder->earlier);
     frames_analyse(vocoder->stft, &vocoder->input, source, spectra);
     advance(vocoder, spectra);
+    sharpen(vocoder, spectra);
     integrate(vocoder);
     memcpy(vocoder->last, spectra, values * sizeof *spectra);
     for (int m = 0; m < bins; m++) {
@@ -101,8 +136,8 @@ int vocoder_overlap(VocoderSettings settings)
 
 static void allocate(Vocoder *vocoder, int size)
 {
-    float **rows[] = {&vocoder->previous, &vocoder->current, &vocoder->angles, &vocoder->flat,
-                      &vocoder->work[0],  &vocoder->work[1], &vocoder->gains};
+    float **rows[] = {&vocoder->previous, &vocoder->current, &vocoder->angles,  &vocoder->flat,
+                      &vocoder->slopes,   &vocoder->work[0], &vocoder->work[1], &vocoder->gains};
     int bins = size / 2 + 1;
     vocoder->stft = stft_new(size);
     vocoder->padded = round_up(bins, KERNEL_STEP);
