@@ -7,7 +7,7 @@
 #include "dsp/fft.h"
 #include "studio/arithmetic.h"
 
-#define FLOOR 1e-7 /* of the signal's power */
+#define FLOOR 1e-6 /* of the signal's power */
 /* Powers are smoothed first, so that partials count and not the gaps between them. */
 #define POWER_SPREAD 12.0
 #define LOG_SPREAD 6.0

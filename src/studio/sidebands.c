@@ -1,19 +1,32 @@
 #include "studio/sidebands.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 #include "studio/arithmetic.h"
 #include "studio/harmonic_wavelets.h"
 
+#define TAPER 0.25 /* of the note, at each end */
 #define FADE_SECONDS 0.02
 #define PASSBAND 0.45 /* of the rate: what the resampler leaves untouched */
 
-enum { MOST_LEVELS = 10, LEAST_LEVELS = 3, LEAST_COEFFICIENTS = 16 };
+enum { MOST_LEVELS = 10, LEAST_LEVELS = 3, LEAST_COEFFICIENTS = 24 };
 
 /* Room for the periods at a size that transforms quickly. */
 static WaveletShape shape_for(double period, double periods, int levels)
 {
     int unit = 2 << levels;
     return (WaveletShape){fast_size(period), unit * fast_size(periods / unit), levels};
+}
+
+/* Raised cosines, each of which keeps 3/8 of the energy under it. */
+static void fade_ends(float *samples, size_t length, size_t fade)
+{
+    for (size_t i = 0; i < fade; i++) {
+        float gain = (float)(0.5 - 0.5 * cos(M_PI * (double)i / (double)fade));
+        samples[i] *= gain;
+        samples[length - 1 - i] *= gain;
+    }
 }
 
 static double energy_of(const float *values, int count)
@@ -58,7 +71,8 @@ static Sideband regress(WaveletShape shape, float *values, int band, double to_p
     double logs[MOST_LEVELS + 1];
     for (int n = 1; n <= shape.levels; n++) {
         double energy = energy_of(wavelets_level(shape, values, band, n), shape.periods >> n);
-        logs[n] = log2(energy * to_power + 1e-30) + n;
+        /* The logarithm of a mean of N squares is 1 / N too low on average. */
+        logs[n] = log2(energy * to_power + 1e-30) + n + M_LOG2E / (shape.periods >> n);
     }
     Scatter fit = scatter_of(logs, shape.levels, 0.5), plain = scatter_of(logs, shape.levels, 1);
     double gamma = fit.both / fit.across;
@@ -71,9 +85,15 @@ static double deviation_at(Sideband side, int level)
     return side.scale * exp2(side.gamma * level / 2);
 }
 
+/* Nearer the partial than was measured, a sideband is taken to stay as dense as its last level. */
+static double residue_power(Sideband side, int levels)
+{
+    return pow(deviation_at(side, levels), 2) * exp2(-levels);
+}
+
 static double sideband_power(Sideband side, int levels)
 {
-    double power = 0;
+    double power = residue_power(side, levels);
     for (int n = 1; n <= levels; n++)
         power += pow(deviation_at(side, n), 2) * exp2(-n);
     return power;
@@ -88,11 +108,12 @@ static Partial measure_partial(WaveletShape shape, float *values, int number, do
         const float *residue = wavelets_residue(shape, values, band);
         partial.side[side] = regress(shape, values, band, to_power);
         partial.power += to_power * energy_of(residue, shape.periods);
-        steady += to_power * energy_of(residue, shape.periods >> shape.levels);
+        steady += to_power * energy_of(residue, shape.periods >> shape.levels) -
+                  residue_power(partial.side[side], shape.levels);
         modelled += sideband_power(partial.side[side], shape.levels);
     }
     /* Whatever the lines leave unexplained goes to the partial, which so keeps its loudness. */
-    partial.sigma = sqrt(2 * MAX(steady, partial.power - modelled));
+    partial.sigma = sqrt(2 * fmax(fmax(steady, partial.power - modelled), 0));
     return partial;
 }
 
@@ -109,14 +130,15 @@ Sidebands sidebands_measure(const Tracks *sound, SteadyNote note)
 
     size_t size = (size_t)shape.bands * shape.periods, length = MIN(whole.length, size);
     float *values = NEW(float, size);
-    for (size_t i = 0; i < length; i++)
-        values[i] = whole.samples[i] * (float)(0.5 - 0.5 * cos(TAU * (double)i / (double)length));
+    memcpy(values, whole.samples, length * sizeof *values);
+    fade_ends(values, length, (size_t)(TAPER * (double)length));
     wavelets_analyse(shape, values);
 
     Sidebands sidebands = {note.hz, levels, MAX((int)(PASSBAND * period - 0.5), 1), NULL};
     sidebands.partials = NEW(Partial, sidebands.count);
     for (int k = 0; k < sidebands.count; k++)
-        sidebands.partials[k] = measure_partial(shape, values, k + 1, 1 / (0.375 * (double)length));
+        sidebands.partials[k] =
+            measure_partial(shape, values, k + 1, 1 / ((1 - 1.25 * TAPER) * (double)length));
     free(values);
     free(whole.samples);
     return sidebands;
@@ -130,7 +152,9 @@ static void draw_coefficients(const Sidebands *sidebands, WaveletShape shape, fl
         for (int n = 1; n <= shape.levels; n++) {
             float deviation = (float)(deviation_at(side, n) * sqrt(shape.bands));
             float *level = wavelets_level(shape, values, band, n);
-            for (int i = 0; i < shape.periods >> n; i++)
+            int count = shape.periods >> n;
+            for (int i = n < shape.levels ? 0 : -count; i < count;
+                 i++) /* the residue comes first */
                 level[i] = deviation * random_normal(random);
         }
     }
@@ -163,12 +187,7 @@ Tracks sidebands_play(const Sidebands *sidebands, int rate, size_t length, Rando
     Tracks note = tracks_at_speed(&whole, shape.bands / period);
     free(whole.samples);
     tracks_cut(&note, length);
-    size_t fade = MIN((size_t)(FADE_SECONDS * rate), length / 2);
-    for (size_t i = 0; i < fade; i++) {
-        float gain = (float)(0.5 - 0.5 * cos(M_PI * (double)i / (double)fade));
-        note.samples[i] *= gain;
-        note.samples[length - 1 - i] *= gain;
-    }
+    fade_ends(note.samples, length, MIN((size_t)(FADE_SECONDS * rate), length / 2));
     return note;
 }
 
