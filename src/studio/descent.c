@@ -1,6 +1,5 @@
 #include "studio/descent.h"
 
-#include <stdbool.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -13,7 +12,7 @@ enum { MOST_TRIALS = 10 };
 
 struct Descent {
     Objective objective;
-    int length;
+    int length, iteration;
     float *signal, *gradient, *direction, *trial, *trial_gradient, *scaled;
     double cost;
     double steepness; /* the gradient times its preconditioned self */
@@ -59,6 +58,15 @@ static void turn(Descent *descent, const float *old)
     descent->fresh = kept == 0;
 }
 
+static void start_afresh(Descent *descent)
+{
+    Objective *objective = &descent->objective;
+    descent->cost = objective->evaluate(objective->self, descent->signal, descent->gradient);
+    descent->fall = descent->cost;
+    descent->finished = false;
+    turn(descent, NULL);
+}
+
 Descent *descent_new(Objective objective, float *signal, int length)
 {
     Descent *descent = NEW(Descent, 1);
@@ -68,9 +76,7 @@ Descent *descent_new(Objective objective, float *signal, int length)
     descent->trial = NEW(float, length);
     descent->trial_gradient = NEW(float, length);
     descent->scaled = NEW(float, length);
-    descent->cost = objective.evaluate(objective.self, signal, descent->gradient);
-    descent->fall = descent->cost;
-    turn(descent, NULL);
+    start_afresh(descent);
     return descent;
 }
 
@@ -146,6 +152,9 @@ static bool advance(Descent *descent)
 
 void descent_step(Descent *descent)
 {
+    Objective *objective = &descent->objective;
+    if (objective->stage && objective->stage(objective->self, descent->iteration++))
+        start_afresh(descent);
     while (!descent->finished && !advance(descent)) {
         descent->finished = descent->fresh;
         turn(descent, NULL);

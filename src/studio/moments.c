@@ -211,5 +211,5 @@ Objective moments_objective(const Moments *target, int length)
     imposer->target = *target;
     imposer->bank = make_bank(target->kind, length, target->rate);
     imposer->weights = weigh_bins(target, imposer->bank);
-    return (Objective){evaluate, precondition, release, imposer};
+    return (Objective){evaluate, precondition, NULL, release, imposer};
 }

@@ -55,5 +55,5 @@ Objective scalogram_objective(const float *target, int length, int rate, int q)
         for (int i = 0; i < bank->bands[b].size; i++)
             *next++ = modulus(samples[i]);
     }
-    return (Objective){evaluate, NULL, release, scalogram};
+    return (Objective){evaluate, NULL, NULL, release, scalogram};
 }

@@ -14,7 +14,7 @@
 #define COARSEST 0.24    /* cycles per octave */
 #define REACH 3.0        /* deviations of a kernel along frequency */
 
-enum { MOST_KERNELS = 24 };
+enum { MOST_KERNELS = 24, FIRST_ORDER_STEPS = 6, RATE_STEPS = 3 };
 
 /* A wavelet along log-frequency, applied at every `stride`th band. */
 typedef struct {
@@ -35,6 +35,8 @@ typedef struct {
     Bank *bank;
     int frames, bins; /* of the averages, and of the envelopes' spectra as far as rates reach */
     int rate_count, kernel_count;
+    int active;         /* the rates that count so far, from the slowest */
+    size_t first_order; /* where its coefficients start */
     Rate rates[SCATTERING_MAX_RATES];
     Kernel kernels[MOST_KERNELS];
     Average *averages;                  /* for each band */
@@ -227,13 +229,26 @@ static double evaluate(void *scattering, const float *signal, float *gradient)
     bank_take(bank, signal);
     find_envelopes(self);
     memset(self->gradients, 0, (size_t)bank->count * self->bins * sizeof *self->gradients);
-    for (int r = 0; r < self->rate_count; r++)
+    for (int r = 0; r < self->active; r++)
         cost += scatter_rate(self, &self->rates[r], self->modulations.rates[r].energy);
+    if (self->recording)
+        self->first_order = self->next;
+    self->next = self->first_order;
     const float complex *samples = self->subbands;
     for (int b = 0; b < bank->count; samples += bank->bands[b++].size)
         cost += finish_band(self, b, samples);
     bank_gradient(bank, gradient);
     return cost;
+}
+
+/* From coarse to fine: the first order alone, then a rate at a time. Started together, the rates
+ * settle on ripples that are out of step with each other, and a chirp breaks into several. */
+static bool stage(void *scattering, int iteration)
+{
+    Scattering *self = scattering;
+    int before = self->active, since = iteration - FIRST_ORDER_STEPS;
+    self->active = since < 0 ? 0 : MIN(1 + since / RATE_STEPS, self->rate_count);
+    return self->active != before;
 }
 
 static void allocate(Scattering *self)
@@ -288,11 +303,12 @@ Objective scattering_objective(const float *target, int length, int rate,
     allocate(self);
 
     float *unused = NEW(float, length);
+    self->active = self->rate_count;
     self->recording = true;
     evaluate(self, target, unused);
     self->recording = false;
     free(unused);
-    return (Objective){evaluate, NULL, release, self};
+    return (Objective){evaluate, NULL, stage, release, self};
 }
 
 Modulations scattering_modulations(const float *signal, int length, int rate,

@@ -25,7 +25,7 @@ typedef struct {
 /* Costs are summed over the pieces and channels. */
 typedef struct {
     double *costs;      /* at the start and after each iteration; the owner frees */
-    double first, last; /* the same without the equalising that scattering descends under */
+    double first, last; /* of the whole, unequalised cost */
     int band_count;     /* for moments */
     struct {
         double hz, first, last;
