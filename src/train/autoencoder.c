@@ -1,8 +1,10 @@
 #include "train/autoencoder.h"
 
+#include <cblas.h>
 #include <string.h>
 
 #include "base/memory.h"
+#include "model/analysis.h"
 #include "train/order.h"
 
 enum {
@@ -10,14 +12,15 @@ enum {
     GUESS_FRAMES = 2048,
     /* A musician visits the whole cube, and the training sounds only a thin part of it. So a
      * pitched decoder's batch ends with settings that no encoder gave: the centre, which learns
-     * the typical sound of each note, and random ones, which learn to keep a plain pitch. */
+     * the average sound of each note, and random ones, which learn to keep a plain pitch. */
     CENTRE_ROWS = 8,
     RANDOM_ROWS = 32,
 };
 
 #define LATENT_NOISE 0.04f /* makes the decoder smooth between the training sounds */
 #define SPREAD_WEIGHT 0.2f
-#define CENTRE_WEIGHT 0.02f
+#define CENTRE_WEIGHT 0.06f
+#define NEAR_PITCH 0.25f /* half an octave, as the networks take pitch */
 #define PLAYABLE_WEIGHT 0.05f
 #define RARE_NOTES 0.002f /* the share at each end that may be mistakes of pitch */
 
@@ -88,7 +91,7 @@ Autoencoder *autoencoder_new(const Recipe *recipe, const Corpus *corpus)
     guess_output(output, corpus);
     autoencoder->inputs = encoder_new(settings);
     autoencoder->augmenter = augmenter_new(settings, (float)recipe->augment);
-    autoencoder->targets = NEW(float, (size_t)recipe->batch * output->stride);
+    autoencoder->targets = NEW(float, (size_t)(recipe->batch + CENTRE_ROWS) * output->stride);
     return autoencoder;
 }
 
@@ -124,13 +127,13 @@ static void load_batch(Autoencoder *autoencoder, const Corpus *corpus, const int
     }
 }
 
-/* The loss of one of the decoder's rows against a target. Sets `weight` times its slopes. */
-static float compare(Autoencoder *autoencoder, int row, int target_row, float weight)
+/* The loss of one of the decoder's rows against its target. Sets `weight` times its slopes. */
+static float compare(Autoencoder *autoencoder, int row, float weight)
 {
     const Recipe *recipe = &autoencoder->recipe;
     Dense *layer = network_last(autoencoder->halves[DECODER]);
     const float *output = layer->values + row * layer->stride;
-    const float *target = autoencoder->targets + target_row * layer->stride;
+    const float *target = autoencoder->targets + row * layer->stride;
     float *slopes = layer->slopes + row * layer->stride, log_weight = (float)recipe->log_weight;
     int partials = model_partials(autoencoder->settings);
     float loss = loss_linear(recipe->loss, output, target, partials, weight, slopes);
@@ -161,21 +164,37 @@ static float decode_batch(Autoencoder *autoencoder, int rows, int extra_rows)
     network_forward(decoder, rows + extra_rows);
     memset(last->slopes, 0, (size_t)(rows + extra_rows) * (size_t)last->stride * sizeof(float));
     for (int row = 0; row < rows; row++)
-        loss += compare(autoencoder, row, row, 1 / (float)rows);
+        loss += compare(autoencoder, row, 1 / (float)rows);
     return loss;
 }
 
-/* The centre takes the notes of the batch's first frames. Half of the rest are corners. */
+/* Asks the centre for the mean of the batch's frames near one frame's pitch. A mean of amplitudes
+ * is smoother and brighter than most of them. */
+static void invent_centre(Autoencoder *autoencoder, int rows, int n)
+{
+    Network *decoder = autoencoder->halves[DECODER];
+    int latents = autoencoder->settings->latents, stride = network_last(decoder)->stride;
+    float *input = decoder->input + (rows + n) * decoder->input_stride;
+    float *target = autoencoder->targets + (rows + n) * stride;
+    const float *pitches = decoder->input + latents;
+    memset(input, 0, (size_t)latents * sizeof *input);
+    memset(target, 0, (size_t)stride * sizeof *target);
+    input[latents] = pitches[n % rows * decoder->input_stride];
+    for (int row = 0; row < rows; row++)
+        if (fabsf(pitches[row * decoder->input_stride] - input[latents]) < NEAR_PITCH)
+            cblas_saxpy(stride, 1, autoencoder->targets + row * stride, 1, target, 1);
+    analysis_normalise(autoencoder->settings, target, target);
+}
+
+/* Half of the random settings are corners. */
 static void invent_settings(Autoencoder *autoencoder, int rows, float *notes, Random *random)
 {
     const Model *settings = autoencoder->settings;
     Network *decoder = autoencoder->halves[DECODER];
     int stride = decoder->input_stride, latents = settings->latents;
-    float *input = decoder->input + rows * stride;
-    for (int n = 0; n < CENTRE_ROWS; n++, input += stride) {
-        memset(input, 0, (size_t)latents * sizeof *input);
-        input[latents] = decoder->input[n % rows * stride + latents];
-    }
+    float *input = decoder->input + (rows + CENTRE_ROWS) * stride;
+    for (int n = 0; n < CENTRE_ROWS; n++)
+        invent_centre(autoencoder, rows, n);
     for (int n = 0; n < RANDOM_ROWS; n++, input += stride) {
         for (int i = 0; i < latents; i++)
             input[i] = n % 2 ? random_signed(random) : copysignf(1, random_signed(random));
@@ -189,7 +208,7 @@ static float judge_settings(Autoencoder *autoencoder, int rows, const float *not
     Dense *last = network_last(autoencoder->halves[DECODER]);
     float loss = 0, weight = PLAYABLE_WEIGHT / RANDOM_ROWS;
     for (int n = 0; n < CENTRE_ROWS; n++)
-        loss += compare(autoencoder, rows + n, n % rows, CENTRE_WEIGHT / CENTRE_ROWS);
+        loss += compare(autoencoder, rows + n, CENTRE_WEIGHT / CENTRE_ROWS);
     for (int n = 0; n < RANDOM_ROWS; n++) {
         int at = (rows + CENTRE_ROWS + n) * last->stride;
         loss += weight * loss_unplayable(last->values + at, (float)note_to_hz(notes[n]), weight,

@@ -13,7 +13,7 @@ enum { MIDDLE = KNOB_CURVE_POINTS / 2, MOST_WIDENINGS = 12, MOST_NARROWINGS = 40
 #define OUTLIERS 0.005f   /* the share of the frames beyond each end of a knob */
 #define LEAST_HALF 0.2f   /* of the range, on either side of the middle */
 #define IN_TUNE 0.08f     /* semitones */
-#define LEAST_EFFECT 4.5f /* dB */
+#define LEAST_EFFECT 4.0f /* dB */
 #define SILENT 1e-3f      /* of the peak at the centre */
 
 /* The latents of some training sounds. */

@@ -4,7 +4,7 @@
 
 #define TOP_HZ 16000.0
 #define FLOOR_DB (-80.0f)
-#define HEARD_DB (-50.0f)
+#define HEARD_DB (-40.0f)
 
 int effect_spectrum(const Model *model, int knob, float position, float note, MlpScratch *scratch,
                     float *decibels)

@@ -11,7 +11,7 @@ int effect_spectrum(const Model *model, int knob, float position, float note, Ml
                     float *decibels);
 
 typedef struct {
-    /* From the centre to an end: the mean change of the partials that are within 50 dB of the
+    /* From the centre to an end: the mean change of the partials that are within 40 dB of the
      * whole at either setting, averaged over both ends and a low, a middle and a high note. */
     float decibels;
     float brightening; /* the rise of the mean partial number's logarithm, from 0 to 1 */

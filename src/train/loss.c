@@ -13,7 +13,7 @@
 #define QUIET_WEIGHT 0.3f
 #define NOISE_WEIGHT 0.05f
 #define LEAST_FUNDAMENTAL 0.03f /* of the power */
-#define MOST_TREBLE 0.1f
+#define MOST_TREBLE 0.2f
 #define TREBLE_HZ 4000.0f
 #define AUDIBLE_HZ 20000.0f
 #define LATENT_VARIANCE 0.25f
