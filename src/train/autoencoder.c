@@ -12,14 +12,16 @@ enum {
     GUESS_FRAMES = 2048,
     /* A musician visits the whole cube, and the training sounds only a thin part of it. So a
      * pitched decoder's batch ends with settings that no encoder gave: the centre, which learns
-     * the average sound of each note, and random ones, which learn to keep a plain pitch. */
-    CENTRE_ROWS = 8,
+     * the average sound of each note, and random ones, which learn to be playable. */
+    CENTRE_ROWS = 12,
     RANDOM_ROWS = 32,
 };
 
 #define LATENT_NOISE 0.04f /* makes the decoder smooth between the training sounds */
 #define SPREAD_WEIGHT 0.2f
-#define CENTRE_WEIGHT 0.06f
+#define CENTRE_WEIGHT 0.08f
+#define DARKEST_TILT 2.0f /* exponents of the harmonic number */
+#define BRIGHTEST_TILT 0.8f
 #define NEAR_PITCH 0.25f /* half an octave, as the networks take pitch */
 #define PLAYABLE_WEIGHT 0.05f
 #define RARE_NOTES 0.002f /* the share at each end that may be mistakes of pitch */
@@ -44,11 +46,14 @@ static Network *make_half(const Recipe *recipe, const Model *model, int half, Ra
     int widths[MLP_MAX_LAYERS + 1], first = half == ENCODER ? 0 : recipe->latent + 1;
     int count = half == ENCODER ? recipe->latent + 1 : recipe->count - recipe->latent;
     Activation activations[MLP_MAX_LAYERS];
+    /* Exact zeros suit the gaps in a spectrum, but they have no logarithm. */
+    Activation output =
+        recipe->kind == MODEL_PITCHED || recipe->log_weight > 0 ? ACTIVATION_EXP : ACTIVATION_RELU;
     widths[0] = half == ENCODER ? model_encoder_inputs(model) : model_decoder_inputs(model);
     for (int n = 0; n < count; n++) {
         int width =
             first + n < recipe->count ? recipe->widths[first + n] : model_frame_values(model);
-        Activation last = half == ENCODER ? ACTIVATION_TANH : ACTIVATION_EXP;
+        Activation last = half == ENCODER ? ACTIVATION_TANH : output;
         Activation hidden = width <= NARROW ? ACTIVATION_LEAKY_RELU : ACTIVATION_RELU;
         widths[n + 1] = width;
         activations[n] = recipe->paper ? ACTIVATION_RELU : n == count - 1 ? last : hidden;
@@ -169,8 +174,9 @@ static float decode_batch(Autoencoder *autoencoder, int rows, int extra_rows)
 }
 
 /* Asks the centre for the mean of the batch's frames near one frame's pitch. A mean of amplitudes
- * is smoother and brighter than most of them. */
-static void invent_centre(Autoencoder *autoencoder, int rows, int n)
+ * is smoother and brighter than most of them. The first latent tilts it, and so becomes brightness.
+ */
+static void invent_centre(Autoencoder *autoencoder, int rows, int n, float brightness)
 {
     Network *decoder = autoencoder->halves[DECODER];
     int latents = autoencoder->settings->latents, stride = network_last(decoder)->stride;
@@ -183,6 +189,10 @@ static void invent_centre(Autoencoder *autoencoder, int rows, int n)
     for (int row = 0; row < rows; row++)
         if (fabsf(pitches[row * decoder->input_stride] - input[latents]) < NEAR_PITCH)
             cblas_saxpy(stride, 1, autoencoder->targets + row * stride, 1, target, 1);
+    input[0] = brightness;
+    for (int h = 1; h < MODEL_HARMONICS; h++)
+        target[h] *=
+            powf((float)h + 1, brightness * (brightness < 0 ? DARKEST_TILT : BRIGHTEST_TILT));
     analysis_normalise(autoencoder->settings, target, target);
 }
 
@@ -194,7 +204,7 @@ static void invent_settings(Autoencoder *autoencoder, int rows, float *notes, Ra
     int stride = decoder->input_stride, latents = settings->latents;
     float *input = decoder->input + (rows + CENTRE_ROWS) * stride;
     for (int n = 0; n < CENTRE_ROWS; n++)
-        invent_centre(autoencoder, rows, n);
+        invent_centre(autoencoder, rows, n, random_signed(random));
     for (int n = 0; n < RANDOM_ROWS; n++, input += stride) {
         for (int i = 0; i < latents; i++)
             input[i] = n % 2 ? random_signed(random) : copysignf(1, random_signed(random));

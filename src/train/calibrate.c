@@ -1,5 +1,6 @@
 #include "train/calibrate.h"
 
+#include <cblas.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -19,7 +20,8 @@ enum { MIDDLE = KNOB_CURVE_POINTS / 2, MOST_WIDENINGS = 12, MOST_NARROWINGS = 40
 /* The latents of some training sounds. */
 typedef struct {
     int count;
-    float *rows, *notes; /* the notes only of encoded ones */
+    float *rows;
+    float *faults; /* of encoded ones: how badly each would do as a spectral model's centre */
 } Samples;
 
 static Samples encode_samples(const Model *model, const Corpus *corpus)
@@ -32,7 +34,9 @@ static Samples encode_samples(const Model *model, const Corpus *corpus)
         memcpy(samples.rows + i * model->latents,
                encoder_latents(encoder, frame.values, frame.note),
                (size_t)model->latents * sizeof(float));
-        samples.notes[i] = frame.note;
+        float richness = cblas_sdot(corpus->width, frame.values, 1, frame.values, 1);
+        samples.faults[i] =
+            1 / richness + (fabsf(frame.note - 60) < IN_TUNE ? 0 : (float)model->latents);
     }
     encoder_free(encoder);
     return samples;
@@ -51,15 +55,15 @@ typedef struct {
     float low, middle, high;
 } Range;
 
-/* Between its training sounds a spectral model blurs pitches together, so its centre is the most
- * typical real sound: a middle C if there is one, which puts the keys in tune. */
+/* Between its training sounds a spectral model blurs pitches together, so its centre is a real one,
+ * typical and rich: a middle C if there is one, which puts the keys in tune. */
 static void centre_on_a_sound(const Model *model, const Samples *samples, Range *ranges)
 {
     const float *best = samples->rows;
     float least = INFINITY;
     for (int i = 0; i < samples->count; i++) {
         const float *row = samples->rows + i * model->latents;
-        float cost = fabsf(samples->notes[i] - 60) < IN_TUNE ? 0 : (float)model->latents;
+        float cost = samples->faults[i];
         for (const Range *range = ranges; range < ranges + model->latents; range++) {
             float offset =
                 (row[range - ranges] - range->middle) / (range->high - range->low + 1e-20f);
@@ -214,7 +218,7 @@ bool calibrate(Model *model, const Corpus *corpus, bool reorder)
         order_knobs(model, &samples, scratch);
     map_draw(model, samples.rows, samples.count);
     free(samples.rows);
-    free(samples.notes);
+    free(samples.faults);
     free(scratch);
     return sounds;
 }

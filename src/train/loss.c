@@ -13,6 +13,8 @@
 #define QUIET_WEIGHT 0.3f
 #define NOISE_WEIGHT 0.05f
 #define LEAST_FUNDAMENTAL 0.03f /* of the power */
+#define LEAST_OVERTONES 0.03f
+#define RICH_HZ 300.0f /* higher notes may be purer in proportion */
 #define MOST_TREBLE 0.2f
 #define TREBLE_HZ 4000.0f
 #define AUDIBLE_HZ 20000.0f
@@ -82,18 +84,28 @@ static float log_level(const float *harmonics, int from, int to, float weight, f
     return logf(power) / 2;
 }
 
+/* How far the share of the power in some harmonics is past a limit: over it if `side` is 1, or
+ * under it if -1. */
+static float overstep(const float *harmonics, int from, int to, int audible, float limit,
+                      float side, float weight, float *slopes)
+{
+    float excess = side * (log_level(harmonics, from, to, 0, slopes) -
+                           log_level(harmonics, 0, audible, 0, slopes) - logf(limit) / 2);
+    if (from == to || excess <= 0)
+        return 0;
+    log_level(harmonics, from, to, side * weight, slopes);
+    log_level(harmonics, 0, audible, -side * weight, slopes);
+    return excess;
+}
+
 float loss_unplayable(const float *harmonics, float hz, float weight, float *slopes)
 {
     int audible = (int)clamp(AUDIBLE_HZ / hz, 1, MODEL_HARMONICS);
     int treble = (int)clamp(TREBLE_HZ / hz, 1, (float)audible);
-    float whole = log_level(harmonics, 0, audible, 0, slopes);
-    float hollow = whole + logf(LEAST_FUNDAMENTAL) / 2 - log_level(harmonics, 0, 1, 0, slopes);
-    float shrill = log_level(harmonics, treble, audible, 0, slopes) - whole - logf(MOST_TREBLE) / 2;
-    float raise = hollow > 0 ? weight : 0, lower = shrill > 0 ? weight : 0;
-    log_level(harmonics, 0, 1, -raise, slopes);
-    log_level(harmonics, treble, audible, lower, slopes);
-    log_level(harmonics, 0, audible, raise - lower, slopes);
-    return MAX(hollow, 0) + MAX(shrill, 0);
+    float overtones = LEAST_OVERTONES * MIN(RICH_HZ / hz, 1);
+    return overstep(harmonics, 0, 1, audible, LEAST_FUNDAMENTAL, -1, weight, slopes) +
+           overstep(harmonics, MIN(2, audible), audible, audible, overtones, -1, weight, slopes) +
+           overstep(harmonics, treble, audible, audible, MOST_TREBLE, 1, weight, slopes);
 }
 
 float loss_spread(const float *latents, int rows, int count, int stride, float weight,

@@ -16,9 +16,9 @@ float loss_linear(LossKind kind, const float *output, const float *target, int c
 float loss_logarithmic(const float *output, const float *target, int partials, int count,
                        float weight, float *slopes);
 
-/* How far the harmonics of a note are from being fit to play: it grows, in nepers, as the
- * fundamental falls more than 15 dB under the whole, and as the overtones above 4 kHz come within
- * 7 dB of it. Adds `weight` times the gradient. */
+/* How far the harmonics of a note are from being fit to play, in nepers. It grows as the
+ * fundamental, or else the harmonics from the third up, fall 15 dB under the whole, and as those
+ * above 4 kHz come within 7 dB of it. Adds `weight` times the gradient. */
 float loss_unplayable(const float *harmonics, float hz, float weight, float *slopes);
 
 /* How far a batch of latents is from filling the cube from -1 to 1: from a mean of 0, an even

@@ -19,7 +19,7 @@ Recipe recipe_default(ModelKind kind, bool paper)
         recipe.l2 = 1e-20;
     } else {
         recipe.biases = true;
-        recipe.log_weight = kind == MODEL_PITCHED ? 0.4 : 0.05;
+        recipe.log_weight = kind == MODEL_PITCHED ? 0.4 : 0;
         recipe.augment = 3;
         recipe.rate = kind == MODEL_PITCHED ? 3e-3 : 1e-3;
     }

@@ -121,7 +121,7 @@ TEST(the_losses_are_the_papers_equations)
 
 TEST(a_hollow_or_shrill_tone_is_unplayable)
 {
-    float harmonics[MODEL_HARMONICS] = {1, 0.5f, [19] = 0.1f}, slopes[MODEL_HARMONICS] = {0};
+    float harmonics[MODEL_HARMONICS] = {1, 0.5f, [19] = 0.3f}, slopes[MODEL_HARMONICS] = {0};
     assert_near(loss_unplayable(harmonics, 440, 1, slopes), 0, 0);
     harmonics[0] = 0.01f;
     harmonics[19] = 2;

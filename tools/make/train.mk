@@ -1,5 +1,34 @@
-# Training.
+# Training: the shipped models, and the measurements in docs/training.md.
+
+.PHONY: models paper-table bench-train
 
 # The trainer's loops run over whole batches, so they gain from the full vectoriser.
 $(call objects,$(addprefix src/train/,adam.c augment.c loss.c network.c)): \
 	FILE_FLAGS += $(if $(SANITIZE),,-O3 -fno-trapping-math)
+
+SCALES := $(BUILD)/scales
+TRAIN_ON_SCALES = $(BUILD)/octone train $(SCALES)/train --validation $(SCALES)/validation --bare
+FLUID_CREDIT := Trained on scales rendered from FluidR3_GM by Frank Wen (MIT)
+EXTRA_CREDIT := MuseScore General by S. Christian Collins and others (MIT) and TimGM6mb by Tim \
+	Brechbill (GPL-2)
+EPOCHS ?= 5
+
+models: all
+	@$(call packages,models)
+	$(PYTHON) tools/scale_corpus.py --extra $(SCALES)
+	$(TRAIN_ON_SCALES) $(SCALES)/extra --epochs 40 -o models/default.safetensors \
+		--credit '$(FLUID_CREDIT), $(EXTRA_CREDIT)'
+	$(TRAIN_ON_SCALES) --kind spectral --epochs 20 -o models/canne.safetensors \
+		--credit '$(FLUID_CREDIT)'
+	$(BUILD)/octone eval models/default.safetensors $(SCALES)/test $(SCALES)/validation
+	$(BUILD)/octone eval models/canne.safetensors $(SCALES)/test $(SCALES)/validation
+
+paper-table: all
+	@$(call packages,models)
+	@$(PYTHON) tools/scale_corpus.py $(SCALES)
+	@$(PYTHON) tools/paper_table.py $(BUILD)/octone $(SCALES) $(EPOCHS)
+
+bench-train: all
+	@$(call packages,models bench-train)
+	@$(PYTHON) tools/scale_corpus.py $(SCALES)
+	@$(PYTHON) tools/bench/training.py $(BUILD)/octone $(SCALES)/test --threads $(or $(THREADS),1)
