@@ -133,9 +133,21 @@ static void reload_services(LiveRig *rig, const PlayOptions *before, const PlayO
     }
 }
 
+/* The keeper starts afresh, so that it does not take the new configuration for the player's work.
+ */
+static bool reload_sound(LiveRig *rig, const PlayOptions *before, const PlayOptions *after,
+                         Error *error)
+{
+    keeper_free(rig->keeper);
+    bool done = stage_reconfigure(rig->stage, &before->sound.setup, &after->sound.setup, error);
+    rig->keeper = keeper_new((done ? after : before)->sound.map);
+    keeper_watch(rig->keeper, rig->stage);
+    return done;
+}
+
 bool live_rig_reload(LiveRig *rig, const PlayOptions *before, PlayOptions *after, Error *error)
 {
-    if (!stage_reconfigure(rig->stage, &before->sound.setup, &after->sound.setup, error))
+    if (!reload_sound(rig, before, after, error))
         return false;
     if (!play_options_same_input(before, after))
         log_warning("input and corpus change only at the start; restart Octone for them");

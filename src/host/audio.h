@@ -11,6 +11,7 @@
 typedef enum { AUDIO_AUTO, AUDIO_JACK, AUDIO_PORTAUDIO } AudioSystem;
 
 enum { AUDIO_USUAL_RATE = 48000, AUDIO_USUAL_BLOCK = 256, AUDIO_MAX_BLOCK = 8192 };
+enum { AUDIO_MIXED_INPUTS = 2 }; /* when no channel is chosen */
 
 /* Its text must outlive the device. */
 typedef struct {

@@ -59,6 +59,7 @@ static void fade_and_close(AudioLink *link)
     while (!stage_is_finished(link->stage) && clock_now() < deadline)
         clock_sleep(0.005);
     close_device(link, !stage_is_finished(link->stage));
+    link->tried_at = 0;
 }
 
 void audio_link_free(AudioLink *link)
@@ -131,9 +132,9 @@ bool audio_link_open(AudioLink *link, Song *demo, Error *error)
 static void secure_priority(AudioLink *link)
 {
     const AudioDevice *device = link->device;
-    bool fine = device->backend->owns_thread
-                    ? realtime_raise(device->thread, PRIORITY_AUDIO)
-                    : realtime_has(device->thread) || realtime_is_allowed();
+    if (device->backend->owns_thread)
+        realtime_raise(device->thread, PRIORITY_AUDIO);
+    bool fine = realtime_has(device->thread) || realtime_is_allowed();
     if (!fine && !link->said_priority)
         log_warning("no real-time priority, so a busy machine may cause clicks; " REALTIME_REMEDY);
     link->said_priority |= !fine;

@@ -14,7 +14,10 @@
 
 #define FULL_SCALE 0.999f
 
-enum { PERIODS = 2, MIXED_INPUTS = 2 };
+enum {
+    PERIODS = 2,     /* that wait behind the one being played */
+    LEAST_BLOCK = 2, /* with 1, PortAudio divides by zero */
+};
 
 typedef struct {
     AudioDevice device;
@@ -26,7 +29,8 @@ typedef struct {
 
 static void take_input(PortAudio *audio, const float *const *channels, Block *block)
 {
-    int end = audio->in.channelCount, first = audio->device.settings.input_channel ? end - 1 : 0;
+    int chosen = audio->device.settings.input_channel;
+    int first = MAX(chosen - 1, 0), end = chosen ? chosen : audio->in.channelCount;
     for (int i = 0; i < block->frames; i++) {
         float sum = 0;
         for (int channel = first; channel < end; channel++) {
@@ -128,7 +132,7 @@ static void choose_input(PortAudio *audio)
     bool same = !settings->input_device && channels_of(audio->out.device, false);
     audio->in.device = same ? audio->out.device : find(settings->input_device, false);
     int has = channels_of(audio->in.device, false), channel = settings->input_channel;
-    audio->in.channelCount = channel ? (channel <= has ? channel : 0) : MIN(has, MIXED_INPUTS);
+    audio->in.channelCount = channel > has ? 0 : MIN(has, MAX(channel, AUDIO_MIXED_INPUTS));
 }
 
 static PaError open_stream(PortAudio *audio, int rate)
@@ -194,7 +198,7 @@ static AudioDevice *open_device(const AudioSettings *settings, Error *error)
     PortAudio *audio = NEW(PortAudio, 1);
     audio->device.backend = &audio_portaudio;
     audio->device.settings = *settings;
-    audio->device.block = settings->block ? settings->block : AUDIO_USUAL_BLOCK;
+    audio->device.block = settings->block ? MAX(settings->block, LEAST_BLOCK) : AUDIO_USUAL_BLOCK;
     audio->cards_changed = cards_changed();
     if (open_chosen(audio, error))
         return &audio->device;

@@ -2,7 +2,7 @@
 
 #include "base/numbers.h"
 
-enum { MOST_PORTS = 256, MIXED_INPUTS = 2 };
+enum { MOST_PORTS = 256 };
 
 typedef struct {
     const char **all;
@@ -57,7 +57,7 @@ bool wiring_connect_input(const JackPorts *ports, const char *device, int channe
 {
     Found found;
     find(&found, ports->client, device, false);
-    int first = MAX(channel - 1, 0), end = MIN(channel ? channel : MIXED_INPUTS, found.count);
+    int first = MAX(channel - 1, 0), end = MIN(channel ? channel : AUDIO_MIXED_INPUTS, found.count);
     const char *own = jack_port_name(ports->in);
     for (int i = 0; i < found.count; i++) {
         if (i >= first && i < end && is_fresh(found.names[i], fresh))

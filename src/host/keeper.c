@@ -110,7 +110,8 @@ static void look(Keeper *keeper, State *state)
     state->map = setup->map;
 }
 
-/* Options are for one run: a rig setting that they made, or a map that they chose, is not saved. */
+/* Options are for one run, so the rig and the map are saved only where the player has changed them.
+ */
 static void merge(Keeper *keeper)
 {
     State *file = &keeper->file;
@@ -119,8 +120,8 @@ static void merge(Keeper *keeper)
     file->sound = now->sound;
     memcpy(file->morph, now->morph, sizeof file->morph);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (params[id].setup && keeper->setup.is_set[id] &&
-            keeper->setup.values[id] == now->sound.patch.values[id])
+        if (params[id].setup &&
+            now->sound.patch.values[id] == keeper->settled.sound.patch.values[id])
             file->sound.patch.values[id] = before.values[id];
     if (!same_map(&now->map, &keeper->settled.map)) {
         file->has_map = true;

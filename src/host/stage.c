@@ -151,6 +151,9 @@ void stage_attach(Stage *stage, const char *device, int rate, double seconds)
 
 double stage_detach(Stage *stage)
 {
+    pthread_mutex_lock(&stage->loading);
+    stage_tend_follower(stage); /* a fresh calibration would go with the engine */
+    pthread_mutex_unlock(&stage->loading);
     stage_lock(stage);
     double played = (double)stage->report->played / stage->rate;
     stage->attached = false;

@@ -11,6 +11,7 @@ static void send(Stage *stage, Order order)
 void stage_send_value(Stage *stage, ParamId id, float value)
 {
     value = stage->setup.preset.patch.values[id] = param_constrain(id, value);
+    stage->calibrating |= id == PARAM_FOLLOW_CALIBRATE;
     stage->value_sent[id] = stage_send(stage, (Order){ORDER_SET, (int)id, .value = value});
 }
 

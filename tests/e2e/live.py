@@ -12,6 +12,8 @@ import contextlib
 import os
 import re
 import signal
+import socket
+import struct
 import subprocess
 import time
 import zlib
@@ -221,3 +223,32 @@ def play(no_jack):
     yield start
     ended = [(synth.stop(), synth.log) for synth in started if synth.process.returncode is None]
     assert all(status == 0 for status, _ in ended), ended
+
+
+def file_device(heard=None):
+    """Gives ALSA a device named `tape`, which plays into tape.raw as fast as it is fed, and whose
+    input is `heard`: (frames, 2) samples. Call it after the fixture no_jack."""
+    plugin = "type file; slave.pcm { type null }"
+    ends = f'playback.pcm {{ {plugin}; file "{Path.cwd()}/tape.raw" }}'
+    if heard is not None:
+        heard.astype(np.float32).tofile("heard.raw")
+        ends += f' capture.pcm {{ {plugin}; file "/dev/null"; infile "{Path.cwd()}/heard.raw" }}'
+    Path("asound.conf").write_text(f"pcm.tape {{ type asym; {ends} }}")
+
+
+def tape():
+    return np.fromfile("tape.raw", np.float32).reshape(-1, 2).astype(float)
+
+
+def osc(port, address, *arguments):
+    """Sends one OSC message to the loopback port of a running octone."""
+
+    def padded(text):
+        return text.encode() + bytes(4 - len(text.encode()) % 4)
+
+    tags = "".join({int: "i", float: "f", str: "s"}[type(value)] for value in arguments)
+    packet = padded(f"/octone/{address}") + padded(f",{tags}")
+    for tag, value in zip(tags, arguments):
+        packet += padded(value) if tag == "s" else struct.pack(f">{tag}", value)
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        sender.sendto(packet, ("127.0.0.1", int(port)))

@@ -1,6 +1,28 @@
-# Live play: the programs that its tests need.
+# Live play: the programs that its tests need, the virtual machine, and its measurements.
 
-E2E_PROGRAMS += $(BUILD)/jack-keys $(BUILD)/jack-ear
+.PHONY: test-vm bench-live
+
+E2E_PROGRAMS += $(BUILD)/jack-keys $(BUILD)/jack-ear $(BUILD)/callback-guard.so
+FUZZ_SEEDS_state = tests/fixtures/state-v1.ini
+
+TEST_TOOL = $(CC) $(OCTONE_CPPFLAGS) $(filter-out $(SANITIZE),$(OCTONE_CFLAGS)) $(CFLAGS)
+LIVE_PYTHON = OCTONE_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/e2e $(PYTHON)
 
 $(BUILD)/jack-%: tests/tools/jack_%.c
-	@$(CC) $(OCTONE_CPPFLAGS) $(filter-out $(SANITIZE),$(OCTONE_CFLAGS)) $(CFLAGS) $< -ljack -o $@
+	@mkdir -p $(@D)
+	@$(TEST_TOOL) $< -ljack -o $@
+
+$(BUILD)/callback-guard.so: tests/tools/callback_guard.c
+	@mkdir -p $(@D)
+	@$(TEST_TOOL) -shared -fPIC $< -o $@
+
+test-vm:
+	@$(call packages,build test vm)
+	@$(MAKE) -j$(JOBS) programs
+	@tests/vm/build-image $(BUILD)/vm $(BUILD)/octone
+	@$(LIVE_PYTHON) -m pytest -q -x -c tests/pytest.ini tests/vm
+
+bench-live:
+	@$(call packages,build test)
+	@$(MAKE) -j$(JOBS) programs $(BUILD)/jack-keys $(BUILD)/jack-ear
+	@$(LIVE_PYTHON) -m pytest -q -s -c tests/pytest.ini tests/e2e/measure_live.py

@@ -1,0 +1,61 @@
+"""`make bench-live`: start-up time, resident memory and recovery time, on a dummy JACK server."""
+
+import re
+import signal
+import statistics
+import subprocess
+import time
+from pathlib import Path
+
+from common import OCTONE
+
+DRONE = ("--preset", "init", "--set", "drone=1")
+
+
+def seconds_until_playing(process, since):
+    """The line comes once the callback is running and the outputs are connected."""
+    next(line for line in process.stderr if b"Playing on" in line)
+    return time.monotonic() - since
+
+
+def summary(values):
+    return f"median {1e3 * statistics.median(values):.0f} ms, worst {1e3 * max(values):.0f} ms"
+
+
+def test_launch_to_ready(no_jack):
+    no_jack.start(48000, 256)
+    own, peer = [], []
+    for _ in range(11):
+        start = time.monotonic()
+        with subprocess.Popen([OCTONE, *DRONE], stderr=subprocess.PIPE) as synth:
+            own.append(seconds_until_playing(synth, start))
+            synth.terminate()
+        start = time.monotonic()
+        no_jack.run("jack_lsp")
+        peer.append(time.monotonic() - start)
+    print(f"\nLaunch to ready: {summary(own)} (jack_lsp, which only joins: {summary(peer)})")
+
+
+def test_resident_memory(jack, play):
+    for extra in ([], ["--web", 0, "--osc", 0, "--record", "take.wav", "--input"]):
+        synth = play(*DRONE, *extra)
+        keys = jack.keyboard()
+        keys.send(*([0x90, key, 100] for key in range(36, 68)))
+        jack.listen(1)
+        peak = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{synth.process.pid}/status").read_text())
+        print(f"\nPeak resident, 32 notes {' '.join(map(str, extra))}: {int(peak[1]) / 1e3:.1f} MB")
+        keys.unplug()
+        synth.stop()
+
+
+def test_recovery(jack):
+    times = []
+    with subprocess.Popen([OCTONE, *DRONE], stderr=subprocess.PIPE) as synth:
+        seconds_until_playing(synth, 0)
+        for rate in (44100, 96000, 48000):
+            jack.stop(signal.SIGKILL)
+            start = time.monotonic()
+            jack.start(rate)
+            times.append(seconds_until_playing(synth, start))
+        synth.terminate()
+    print(f"\nFrom restarting a killed jackd to playing: {summary(times)}")

@@ -1,0 +1,19 @@
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "host/state_file.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+/* A state with a NaN in it would differ from itself, and be saved for ever. */
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static State state;
+    Error error;
+    char *text = text_decode(data, size, "fuzz", &error);
+    if (text && state_parse(text, "fuzz", &state, &error) && !state_equal(&state, &state))
+        abort();
+    free(text);
+    return 0;
+}
