@@ -138,11 +138,13 @@ TEST(a_new_device_keeps_the_sound_and_the_learning_but_no_note)
     assert_near(stage_detach(stage), (double)FRAMES / RATE, 0);
     stage_note(stage, SOURCE_OSC, 62, 100);
     stage_attach(stage, "other", 2 * RATE, INFINITY);
+    stage_midi(stage, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 21, 0});
+    stage_midi(stage, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 21, 127});
     stage_midi(stage, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 20, 127});
     call_back(stage, NULL);
     stage_status(stage, &status);
     assert_int_equal(status.engine.voices, 0);
-    assert_int_equal(status.learning, PARAM_LATENT2);
+    assert_near(status.values[PARAM_LATENT2], 1, 0);
     assert_near(status.values[PARAM_LATENT1], 1, 0);
     assert_near(status.values[PARAM_VOLUME], -6, 0);
     end_stage(stage, NULL);

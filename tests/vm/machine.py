@@ -11,6 +11,7 @@ from live import wait_until
 
 RATE = 8000  # an emulated processor is slow
 BOOT_PATIENCE = 300
+AWAIT_PLUG = "${plugging:+wait $plugging}"
 
 
 class Machine:
@@ -57,7 +58,7 @@ class Machine:
     def plug(self, device, action="bind"):
         """`device` is such as snd_aloop.0. Unbinding waits for its users, so it goes on behind."""
         driver = f"/sys/bus/platform/drivers/{device.split('.')[0]}"
-        self.run(f"wait $plugging; echo {device} >{driver}/{action} & plugging=$!")
+        self.run(f"{AWAIT_PLUG}; echo {device} >{driver}/{action} & plugging=$!")
 
     def unplug(self, device):
         self.plug(device, "unbind")

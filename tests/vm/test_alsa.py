@@ -79,7 +79,6 @@ def test_a_flood_that_overflows_alsa_leaves_no_stuck_note(vm, sweeps):
     sweep = "".join(f"\\260\\003\\{value:03o}" for value in range(128))
     vm.run(f"for i in $(seq {sweeps}); do printf '{sweep}'; done >/dev/snd/midiC{ONE}D0")
     vm.run("kill -CONT $synth")
-    vm.send(TWO, [0x90, HIGH, 100])
     wait_until(lambda: vm.send(TWO, [0x90, HIGH, 100]) or only(HIGH)(vm.listen()))
     vm.send(TWO, [0x80, HIGH, 0])
 
