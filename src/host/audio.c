@@ -2,9 +2,8 @@
 
 #include <alsa/asoundlib.h>
 #include <jack/jack.h>
-
-/* Exported, but declared only in a header that PortAudio does not install. */
-void PaUtil_SetDebugPrintFunction(void (*print)(const char *text)) __attribute__((weak));
+#include <stdio.h>
+#include <unistd.h>
 
 static void ignore(const char *text)
 {
@@ -17,11 +16,24 @@ static void ignore_alsa(const char *file, int line, const char *function, int nu
     (void)file, (void)line, (void)function, (void)number, (void)format;
 }
 
+/* PortAudio prints each check that fails, at every probe of a busy card, and has no hook to stop
+ * it. */
+static ssize_t write_unless_portaudio(void *cookie, const char *text, size_t size)
+{
+    static const char mark[] = "Expression '";
+    (void)cookie;
+    if (size >= strlen(mark) && memcmp(text, mark, strlen(mark)) == 0)
+        return (ssize_t)size;
+    ssize_t written = write(STDERR_FILENO, text, size);
+    return written < 0 ? 0 : written;
+}
+
 void audio_hush_libraries(void)
 {
     snd_lib_error_set_handler(ignore_alsa);
     jack_set_error_function(ignore);
     jack_set_info_function(ignore);
-    if (PaUtil_SetDebugPrintFunction)
-        PaUtil_SetDebugPrintFunction(ignore);
+    FILE *filter = fopencookie(NULL, "w", (cookie_io_functions_t){.write = write_unless_portaudio});
+    if (filter && setvbuf(filter, NULL, _IONBF, 0) == 0)
+        stderr = filter;
 }

@@ -88,3 +88,11 @@ def test_doctor_reports_every_check_and_recommends_settings(no_jack):
     assert not checks["MIDI"]["fine"] and checks["MIDI"]["remedy"]
     assert report["block"] in (128, 256, 512, 1024) and 1 <= report["voices"] <= 128
     assert "--block" in octone("doctor", "--seconds", 0.2).stdout
+
+
+def test_a_device_that_fails_at_once_is_retried_without_the_library_chattering(no_jack, play):
+    file_device()
+    Path("tape.raw").symlink_to("/dev/full")
+    synth = play(*DRONE)
+    synth.wait_for("Playing on tape", 2)
+    assert "tape has gone" in synth.log and "Expression" not in synth.log

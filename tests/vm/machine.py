@@ -4,6 +4,7 @@ import base64
 import re
 import select
 import subprocess
+import time
 
 import numpy as np
 from common import BUILD
@@ -74,9 +75,12 @@ class Machine:
         return self.run("cat /tmp/log")
 
     def wait_for(self, pattern, times=1):
+        """Returns the seconds that it took."""
+        start = time.monotonic()
         wait_until(
             lambda: len(re.findall(pattern, self.log)) >= times, lambda: f"{pattern} in {self.log}"
         )
+        return time.monotonic() - start
 
     def send(self, card, *messages):
         data = "".join(f"\\{byte:03o}" for message in messages for byte in message)

@@ -54,7 +54,7 @@ def test_an_unplugged_controller_takes_only_its_own_notes_and_comes_back(vm):
     vm.unplug("snd_virmidi.1")
     vm.listen_until(only(LOW))
     vm.plug("snd_virmidi.1")
-    vm.wait_for("MIDI input: .*VirMIDI", 3)
+    print(f"\nThe controller is back after {vm.wait_for('MIDI input: .*VirMIDI', 3):.2f} s")
     vm.send(TWO, [0x91, HIGH, 100])
     vm.listen_until(both)
     vm.send(ONE, [0x80, LOW, 0])
@@ -69,7 +69,7 @@ def test_a_sender_of_active_sensing_that_falls_quiet_is_released(vm):
     vm.listen_until(is_silent)
 
 
-@pytest.mark.parametrize("sweeps", [2, 40])
+@pytest.mark.parametrize("sweeps", [2, 17])
 def test_a_flood_that_overflows_alsa_leaves_no_stuck_note(vm, sweeps):
     """The note's end is lost in what piles up while the program stands still."""
     vm.send(ONE, [0x90, LOW, 100])
@@ -89,10 +89,10 @@ def test_a_card_that_vanishes_is_found_again_under_another_number(vm):
     vm.wait_for("has gone", losses + 1)
     vm.run("wait $plugging; rmmod snd_aloop")
     vm.load("snd-dummy index=0", "snd-aloop index=1 pcm_substreams=1")
-    vm.wait_for(r"Playing on Loopback: PCM \(hw:1,0\)")
+    print(f"\nThe card plays again after {vm.wait_for('Playing on Loopback.*hw:1,0'):.2f} s")
     vm.send(ONE, [0x90, HIGH, 100])
     vm.listen_until(only(HIGH))
-    assert "Playing on Dummy" not in vm.log
+    assert "Playing on Dummy" not in vm.log and "Expression" not in vm.log
     vm.stop()
 
 

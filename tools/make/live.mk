@@ -20,7 +20,7 @@ test-vm:
 	@$(call packages,build test vm)
 	@$(MAKE) -j$(JOBS) programs
 	@tests/vm/build-image $(BUILD)/vm $(BUILD)/octone
-	@$(LIVE_PYTHON) -m pytest -q -x -c tests/pytest.ini tests/vm
+	@$(LIVE_PYTHON) -m pytest -q -x -s -c tests/pytest.ini tests/vm
 
 bench-live:
 	@$(call packages,build test)
