@@ -29,7 +29,7 @@ def phase(folder):
 
 
 def stretch(folder):
-    for ratio in (0.5, 1.5, 4):
+    for ratio in (0.5, 1.5):
         ours = [OCTONE, "resynth", "--stretch", ratio, "-o", "out.wav", "IN"]
         commands = {
             "octone": ours,
@@ -73,7 +73,7 @@ def textures(folder):
         seconds, megabytes, output = timed(*command)
         found = json.loads(output)
         print(
-            name, *flags, f"{found['distance_left']:.2%} left, {seconds:.1f} s, {megabytes:.0f} MB"
+            name, *flags, f"{100 * found['distance_left']:.2g}% left, {seconds:.1f} s, {megabytes:.0f} MB"
         )
         return found
 
