@@ -261,12 +261,13 @@ float autoencoder_learn(Autoencoder *autoencoder, const Corpus *corpus, const in
     return loss;
 }
 
-Model *autoencoder_export(const Autoencoder *autoencoder, float *const parameters[HALVES])
+Model *autoencoder_export(const Autoencoder *autoencoder, float *const parameters[HALVES],
+                          float leak)
 {
     Model *model = model_new(autoencoder->recipe.kind);
     *model = *autoencoder->settings;
     model->append = autoencoder->recipe.append;
-    network_export(autoencoder->halves[ENCODER], parameters[ENCODER], &model->encoder);
-    network_export(autoencoder->halves[DECODER], parameters[DECODER], &model->decoder);
+    network_export(autoencoder->halves[ENCODER], parameters[ENCODER], leak, &model->encoder);
+    network_export(autoencoder->halves[DECODER], parameters[DECODER], leak, &model->decoder);
     return model;
 }

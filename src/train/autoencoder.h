@@ -30,4 +30,5 @@ float autoencoder_learn(Autoencoder *autoencoder, const Corpus *corpus, const in
                         Random *random, float *penalty);
 
 /* A model, not yet calibrated, from the networks' parameters or saved copies of them. */
-Model *autoencoder_export(const Autoencoder *autoencoder, float *const parameters[HALVES]);
+Model *autoencoder_export(const Autoencoder *autoencoder, float *const parameters[HALVES],
+                          float leak);

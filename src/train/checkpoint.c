@@ -31,8 +31,8 @@ void checkpoint_start(Checkpoint *checkpoint, const char *stem, const Fit *fit)
              recipe, hash_frames(fit->training), hash_frames(fit->held_out));
 }
 
-/* The epochs and the batches that are done, and the best epoch. */
-enum { EPOCH, BATCH, BEST_EPOCH, POSITIONS };
+/* The epochs and the batches that are done, and the best epoch with its leak. */
+enum { EPOCH, BATCH, BEST_EPOCH, BEST_LEAK, POSITIONS };
 
 /* The position comes first, since the history's length follows from it. */
 static void list_tensors(const Fit *fit, float position[POSITIONS], Tensor tensors[TENSORS])
@@ -55,7 +55,8 @@ static void list_tensors(const Fit *fit, float position[POSITIONS], Tensor tenso
 
 bool checkpoint_save(const Checkpoint *checkpoint, const Fit *fit, const Model *model, Error *error)
 {
-    float position[] = {(float)fit->epoch, (float)fit->batch, (float)fit->best_epoch};
+    float position[] = {(float)fit->epoch, (float)fit->batch, (float)fit->best_epoch,
+                        fit->best_leak};
     Tensor tensors[TENSORS];
     list_tensors(fit, position, tensors);
     json_t *metadata = json_pack("{ssss}", "octone_training_state", STATE_VERSION, "identity",
@@ -104,6 +105,7 @@ static const char *read_state(const Safetensors *source, const char *identity, F
     fit->epoch = (int)position[EPOCH];
     fit->batch = (int)position[BATCH];
     fit->best_epoch = (int)position[BEST_EPOCH];
+    fit->best_leak = position[BEST_LEAK];
     list_tensors(fit, position, tensors);
     for (int i = 1; i < TENSORS; i++)
         if (!read_tensor(source, &tensors[i]))

@@ -52,10 +52,15 @@ static Random random_for(const Fit *fit, int batch)
     return (Random){random_bits(&mixer)};
 }
 
-static void set_leak(Fit *fit, double leak)
+static float current_leak(const Fit *fit)
+{
+    return (float)(fit->autoencoder->recipe.leak * fmax(1 - fit_progress(fit) / LEAKY_SHARE, 0));
+}
+
+static void set_leak(Fit *fit)
 {
     for (int half = 0; half < HALVES; half++)
-        fit->autoencoder->halves[half]->leak = (float)leak;
+        fit->autoencoder->halves[half]->leak = current_leak(fit);
 }
 
 static void update_parameters(Fit *fit)
@@ -73,12 +78,11 @@ static void update_parameters(Fit *fit)
                     (float)rate, squares > 0 ? (float)(recipe->l2 / sqrt(squares)) : 0);
 }
 
-/* Tests the networks as they would be played, without the leak. */
 static float test_held_out(Fit *fit)
 {
     int batch = fit->autoencoder->recipe.batch, count = fit->held_out->count;
     double sum = 0;
-    set_leak(fit, 0);
+    set_leak(fit);
     for (int first = 0; first < count; first += batch) {
         int rows = MIN(batch, count - first);
         for (int row = 0; row < rows; row++)
@@ -93,8 +97,10 @@ static void end_epoch(Fit *fit)
     EpochLoss *loss = &fit->history[fit->epoch];
     loss->training /= (float)fit->batches;
     loss->held_out = test_held_out(fit);
-    if (fit->best_epoch < 0 || loss->held_out < fit->history[fit->best_epoch].held_out) {
+    if (fit->best_epoch < 0 || fit->best_leak > 0 ||
+        loss->held_out < fit->history[fit->best_epoch].held_out) {
         fit->best_epoch = fit->epoch;
+        fit->best_leak = current_leak(fit);
         for (int half = 0; half < HALVES; half++)
             memcpy(fit->best[half], fit->autoencoder->halves[half]->parameters,
                    (size_t)fit->optimisers[half].size * sizeof(float));
@@ -115,7 +121,7 @@ float fit_step(Fit *fit)
     int first = (int)(count * fit->batch / fit->batches);
     int rows = (int)(count * (fit->batch + 1) / fit->batches) - first;
     Random random = random_for(fit, fit->batch);
-    set_leak(fit, fit->autoencoder->recipe.leak * fmax(1 - fit_progress(fit) / LEAKY_SHARE, 0));
+    set_leak(fit);
     float penalty, loss = autoencoder_learn(fit->autoencoder, fit->training, fit->order + first,
                                             rows, &random, &penalty);
     update_parameters(fit);
@@ -129,5 +135,6 @@ Model *fit_export(const Fit *fit)
 {
     Network *const *halves = fit->autoencoder->halves;
     float *current[HALVES] = {halves[ENCODER]->parameters, halves[DECODER]->parameters};
-    return autoencoder_export(fit->autoencoder, fit->best_epoch < 0 ? current : fit->best);
+    return fit->best_epoch < 0 ? autoencoder_export(fit->autoencoder, current, current_leak(fit))
+                               : autoencoder_export(fit->autoencoder, fit->best, fit->best_leak);
 }

@@ -21,6 +21,7 @@ typedef struct {
     EpochLoss *history;  /* by epoch; the current one's training loss is still a sum */
     int best_epoch;      /* from 0, or -1 before the first has ended */
     float *best[HALVES]; /* its parameters */
+    float best_leak;     /* an epoch that ends leaky is only the best until the next one */
 } Fit;
 
 Fit *fit_new(const Recipe *recipe, int epochs, const Corpus *training, const Corpus *held_out);

@@ -215,13 +215,17 @@ void network_backward(Network *network, int rows, bool to_input)
         unfold_gradients(network);
 }
 
-void network_export(const Network *network, const float *parameters, Mlp *mlp)
+void network_export(const Network *network, const float *parameters, float leak, Mlp *mlp)
 {
     for (int n = 0; n < network->count; n++) {
         const Dense *from = &network->layers[n];
         const float *weights = parameters + (from->weights - network->parameters);
         Layer *to = mlp_add_layer(mlp, from->inputs, from->outputs, from->activation, true);
-        to->slope = from->activation == ACTIVATION_LEAKY_RELU ? LASTING_LEAK : 0;
+        if (from->activation == ACTIVATION_LEAKY_RELU ||
+            (from->activation == ACTIVATION_RELU && leak > 0)) {
+            to->slope = from->activation == ACTIVATION_RELU ? leak : LASTING_LEAK;
+            to->activation = ACTIVATION_LEAKY_RELU;
+        }
         for (int input = 0; input < from->inputs; input++)
             for (int output = 0; output < from->outputs; output++)
                 layer_set_weight(to, input, output, *weights++);

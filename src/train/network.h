@@ -51,4 +51,4 @@ void network_backward(Network *network, int rows, bool to_input);
 
 /* Appends the layers to an inference network, as float16.
  * `parameters` are the network's or a saved copy. */
-void network_export(const Network *network, const float *parameters, Mlp *mlp);
+void network_export(const Network *network, const float *parameters, float leak, Mlp *mlp);

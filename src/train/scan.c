@@ -145,7 +145,10 @@ static void scan_file(Scanner *scanner, const char *path, int index, int count)
     scanner->report->files++;
     scanner->peak = 0;
     int64_t length = MIN(CLIP_SECONDS * info.rate, MOST_CLIP_SAMPLES / info.channels);
-    length = MIN(length, MAX(info.frames, 1));
+    /* Nor may the spectrogram grow too large, as it would with a very short hop. */
+    int64_t hops = MOST_CLIP_SAMPLES / scanner->stft->bins;
+    length = MIN(length, hops * scanner->model->hop * info.rate / scanner->model->rate);
+    length = MAX(MIN(length, info.frames), 1);
     for (int64_t done = 0, got = length; got == length; done += got) {
         progress_update(&scanner->progress,
                         (index + (double)done / (double)MAX(info.frames, done + 1)) / count, NULL);

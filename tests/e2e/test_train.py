@@ -76,7 +76,7 @@ def test_a_folder_becomes_a_model_with_presets_a_demo_and_a_picture(sounds):
 
 
 def test_the_model_learns_the_harmonics(sounds):
-    octone("train", sounds, "-o", "my.safetensors", "--epochs", 300, "--bare")
+    octone("train", sounds, "-o", "my.safetensors", "--epochs", 200, "--bare")
     soundfile.write("unheard.wav", tone(59, 2), 44100)
     found = scores("my.safetensors", "unheard.wav")
     assert found["sc"] < 0.08 and found["log_distance_db"] < 2

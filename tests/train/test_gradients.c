@@ -47,9 +47,10 @@ static void check_parameters(Autoencoder *autoencoder, const Corpus *corpus, Net
 static void check_export(Autoencoder *autoencoder, const Corpus *corpus)
 {
     Network *const *halves = autoencoder->halves;
-    halves[ENCODER]->leak = halves[DECODER]->leak = 0;
+
     Model *model = autoencoder_export(
-        autoencoder, (float *[]){halves[ENCODER]->parameters, halves[DECODER]->parameters});
+        autoencoder, (float *[]){halves[ENCODER]->parameters, halves[DECODER]->parameters},
+        halves[ENCODER]->leak);
     Encoder *encoder = encoder_new(model);
     MlpScratch *scratch = NEW(MlpScratch, 1);
     Frame frame = corpus_frame(corpus, 0);
@@ -61,7 +62,7 @@ static void check_export(Autoencoder *autoencoder, const Corpus *corpus)
     for (int i = 0; i < model->latents; i++)
         assert_near(latents[i], network_last(halves[ENCODER])->values[i], 2e-3);
     for (int i = 0; i < corpus->width; i++)
-        assert_near(output[i], expected[i], 5e-3 * largest);
+        assert_near(output[i], fmaxf(expected[i], 0), 5e-3 * largest);
     free(scratch);
     encoder_free(encoder);
     model_free(model);
