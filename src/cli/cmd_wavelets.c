@@ -155,6 +155,8 @@ static bool run(int argc, char **argv, Error *error)
     if (!command_parse(&command_wavelets, (const Option *[]){options, NULL}, argc, argv, &operands,
                        error))
         return false;
+    if (request.seconds && !request.output)
+        return fail_usage(error, "--seconds is the length of a new note; name its file with -o");
     request.input = operands.items[0];
     return serve(&request, error);
 }

@@ -7,6 +7,8 @@
 #include "base/numbers.h"
 #include "dsp/limiter.h"
 
+enum { CHUNK = 4096 }; /* frames read or written at once */
+
 Tracks tracks_new(int rate, int channels, size_t length)
 {
     return (Tracks){rate, channels, length, NEW(float, (size_t)channels *length)};
@@ -18,17 +20,38 @@ void tracks_replace(Tracks *tracks, Tracks replacement)
     *tracks = replacement;
 }
 
+/* A file may hold less than its header says. */
+static void read_samples(SoundReader *reader, Tracks *tracks)
+{
+    float *chunk = NEW(float, CHUNK *(size_t)tracks->channels);
+    size_t done = 0, count;
+    do {
+        count = sound_reader_read(reader, chunk, MIN(tracks->length - done, (size_t)CHUNK));
+        for (size_t i = 0; i < count; i++, done++)
+            for (int c = 0; c < tracks->channels; c++)
+                track(tracks, c)[done] = chunk[i * tracks->channels + c];
+    } while (count == CHUNK);
+    tracks_cut(tracks, done);
+    free(chunk);
+}
+
 bool tracks_read(const char *path, double max_seconds, Tracks *tracks, Error *error)
 {
-    Sound sound;
-    if (!sound_read(path, max_seconds, &sound, error))
+    SoundInfo info;
+    SoundReader *reader = sound_reader_new(path, &info, error);
+    if (!reader)
         return false;
-    *tracks = tracks_new(sound.rate, sound.channels, sound.frames);
-    for (size_t i = 0; i < sound.frames; i++)
-        for (int c = 0; c < sound.channels; c++)
-            track(tracks, c)[i] = sound.samples[i * sound.channels + c];
-    free(sound.samples);
-    return true;
+    *tracks = (Tracks){.rate = info.rate, .channels = info.channels};
+    double most = fmin(max_seconds * info.rate * info.channels, TRACKS_MAX_SAMPLES);
+    bool fits =
+        tracks_fit(tracks, (double)info.frames / info.rate, most, path, "cut it shorter", error);
+    if (fits) {
+        *tracks = tracks_new(info.rate, info.channels, (size_t)info.frames);
+        read_samples(reader, tracks);
+    }
+    sound_reader_free(reader);
+    return fits &&
+           (tracks->length || fail(error, "%s: holds no samples; record or export it again", path));
 }
 
 bool tracks_fit(const Tracks *tracks, double seconds, double most, const char *path,
@@ -107,7 +130,6 @@ static void limit(Tracks *tracks)
 
 bool tracks_write(Tracks *tracks, SoundWriter *writer, Error *error)
 {
-    enum { CHUNK = 4096 };
     float peak = 0;
     for (size_t i = 0; i < tracks->length; i++)
         peak = fmaxf(peak_at(tracks, i), peak);

@@ -20,6 +20,7 @@ static inline float *track(const Tracks *tracks, int channel)
 Tracks tracks_new(int rate, int channels, size_t length);
 /* Frees the old samples. */
 void tracks_replace(Tracks *tracks, Tracks replacement);
+/* Refuses a file that is empty, or too long, before reading it. Free the samples either way. */
 bool tracks_read(const char *path, double max_seconds, Tracks *tracks, Error *error);
 
 /* Whether `seconds` at this rate and channel count stay within `most` samples. The error names

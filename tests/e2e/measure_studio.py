@@ -73,7 +73,9 @@ def textures(folder):
         seconds, megabytes, output = timed(*command)
         found = json.loads(output)
         print(
-            name, *flags, f"{100 * found['distance_left']:.2g}% left, {seconds:.1f} s, {megabytes:.0f} MB"
+            name,
+            *flags,
+            f"{100 * found['distance_left']:.2g}% left, {seconds:.1f} s, {megabytes:.0f} MB",
         )
         return found
 

@@ -162,4 +162,5 @@ def test_refusals_name_the_cause_and_leave_nothing():
     assert "power of two" in refusal(*call, "--frame", 1000, status=2)
     assert "nothing" in refusal(*call, "--model", "nothing")
     assert "replace the input" in refusal("resynth", "in.wav", "-o", "./in.wav", status=2)
+    assert "no samples" in refusal("resynth", save(np.zeros(0)), "-o", "out.wav")
     assert not Path("out.wav").exists()
