@@ -188,7 +188,8 @@ static AudioHealth tend(AudioDevice *device, int input_channel)
     if ((int)jack_get_sample_rate(jack->ports.client) != device->rate)
         return AUDIO_OUTDATED;
     connect_fresh(jack);
-    if (input_channel != device->settings.input_channel) {
+    if (device->settings.input && input_channel != device->settings.input_channel) {
+        jack_port_disconnect(jack->ports.client, jack->ports.in);
         device->settings.input_channel = input_channel;
         connect_input(jack, NULL);
     }

@@ -91,19 +91,25 @@ void performer_idle(Performer *performer)
     publish(performer);
 }
 
-void performer_restart(Performer *performer, Engine *engine, int rate, double seconds)
+void performer_restart(Performer *performer, Engine *engine, int rate)
 {
     engine_free(performer->engine);
     performer->engine = engine;
     performer->rate = rate;
     performer->played = performer->clipped_until = 0;
-    performer->last_frame = isfinite(seconds) ? MAX(llround(seconds * rate), 1) : INT64_MAX;
+    performer->last_frame = INT64_MAX;
     performer->status = (EngineStatus){0};
     read_meters(performer, 0);
     governor_reset(&performer->governor);
     for (int i = 0; i < SCOPE_SIZE; i++)
         atomic_store_explicit(&performer->scope[i], 0, memory_order_relaxed);
     performer_idle(performer);
+}
+
+void performer_set_length(Performer *performer, double seconds)
+{
+    if (isfinite(seconds))
+        performer->last_frame = MAX(llround(seconds * performer->rate), 1);
 }
 
 void performer_begin(Performer *performer, const Block *block)

@@ -32,8 +32,10 @@ bool performer_end(Performer *performer);
 
 /* ---- While no callback runs. ---- */
 
-/* Takes over an engine in place of the last, to play for `seconds`, which may be infinite. */
-void performer_restart(Performer *performer, Engine *engine, int rate, double seconds);
+/* Takes over an engine in place of the last. */
+void performer_restart(Performer *performer, Engine *engine, int rate);
+/* Ends the sound after `seconds`, which may be infinite. */
+void performer_set_length(Performer *performer, double seconds);
 /* Obeys every order, but plays nothing. */
 void performer_idle(Performer *performer);
 

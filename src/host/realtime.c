@@ -44,3 +44,12 @@ bool realtime_lock_memory(void)
     bool unlimited = getrlimit(RLIMIT_MEMLOCK, &limit) == 0 && limit.rlim_cur == RLIM_INFINITY;
     return mlockall(MCL_CURRENT | MCL_ONFAULT | (unlimited ? MCL_FUTURE : 0)) == 0;
 }
+
+/* In place of the C library's. JACK's library locks its server's whole table of ports, which would
+ * make 100 MB resident here. The server keeps those pages in memory, so only the few that we touch
+ * need to be mapped. */
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
+int mlock(const void *start, size_t size)
+{
+    return mlock2(start, size, MLOCK_ONFAULT);
+}

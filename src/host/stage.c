@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/numbers.h"
 #include "base/sound_file.h"
 #include "base/text.h"
 #include "host/stage_state.h"
@@ -41,8 +40,10 @@ void stage_unlock(Stage *stage)
 uint64_t stage_send(Stage *stage, Order order)
 {
     uint64_t serial = orders_send(stage->orders, order);
-    if (!stage->attached)
+    if (!stage->attached) {
+        stage->idle_notes |= order.kind == ORDER_MIDI || order.kind == ORDER_SET;
         performer_idle(stage->performer);
+    }
     return serial;
 }
 
@@ -55,7 +56,7 @@ uint64_t stage_send_copy(Stage *stage, OrderKind kind, const void *object, size_
 }
 
 /* A new engine has the sound, and none of the notes whose ends may have been lost with a device. */
-static void renew_engine(Stage *stage, double seconds)
+static void renew_engine(Stage *stage)
 {
     const SoundSetup *setup = &stage->setup;
     Engine *engine = engine_new(stage->rate, stage->model->model, (uint64_t)setup->seed);
@@ -66,7 +67,8 @@ static void renew_engine(Stage *stage, double seconds)
         controls_learn(engine_controls(engine), (ParamId)stage->learning,
                        stage->learning_end - stage->learning);
     engine_set_follower(engine, stage->follower);
-    performer_restart(stage->performer, engine, stage->rate, seconds);
+    stage->idle_notes = false;
+    performer_restart(stage->performer, engine, stage->rate);
     catch_up(stage);
 }
 
@@ -109,7 +111,7 @@ Stage *stage_new(const SoundSetup *setup, const StageOptions *options, Error *er
     stage->rate = RATE_WITHOUT_DEVICE;
     stage->wants_input = chosen.input;
     snprintf(stage->corpus, sizeof stage->corpus, "%s", chosen.corpus ? chosen.corpus : "");
-    renew_engine(stage, INFINITY);
+    renew_engine(stage);
     stage->worker = worker_start("stage", TENDING_PAUSE, tend, stage);
     return stage;
 }
@@ -141,8 +143,11 @@ void stage_attach(Stage *stage, const char *device, int rate, double seconds)
     stage_lock(stage);
     if (follower)
         stage_send_follower(stage, follower, &calibration);
+    bool fits = rate == stage->rate && !stage->idle_notes;
     stage->rate = rate;
-    renew_engine(stage, seconds);
+    if (!fits)
+        renew_engine(stage);
+    performer_set_length(stage->performer, seconds);
     stage->attached = true;
     text_copy_printable(stage->device, sizeof stage->device, device);
     stage_unlock(stage);
@@ -162,7 +167,7 @@ double stage_detach(Stage *stage)
         performer_idle(stage->performer);
         catch_up(stage);
     }
-    renew_engine(stage, INFINITY);
+    renew_engine(stage);
     stage_unlock(stage);
     return played;
 }

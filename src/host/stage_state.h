@@ -41,6 +41,7 @@ struct Stage {
     SharedModel *models, *model;
     char device[DEVICE_NAME_SIZE];
     bool attached;
+    bool idle_notes; /* the engine may have started some with no device to play them */
     int rate;
 
     bool wants_input, calibrating;

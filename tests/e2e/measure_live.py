@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 from common import OCTONE
+from live import file_device
 
 DRONE = ("--preset", "init", "--set", "drone=1")
 
@@ -22,18 +23,25 @@ def summary(values):
     return f"median {1e3 * statistics.median(values):.0f} ms, worst {1e3 * max(values):.0f} ms"
 
 
-def test_launch_to_ready(no_jack):
-    no_jack.start(48000, 256)
-    own, peer = [], []
+def launch_times():
+    times = []
     for _ in range(11):
         start = time.monotonic()
         with subprocess.Popen([OCTONE, *DRONE], stderr=subprocess.PIPE) as synth:
-            own.append(seconds_until_playing(synth, start))
+            times.append(seconds_until_playing(synth, start))
             synth.terminate()
-        start = time.monotonic()
-        no_jack.run("jack_lsp")
-        peer.append(time.monotonic() - start)
-    print(f"\nLaunch to ready: {summary(own)} (jack_lsp, which only joins: {summary(peer)})")
+    return times
+
+
+def test_launch_on_portaudio(no_jack):
+    file_device()
+    Path("tape.raw").symlink_to("/dev/null")
+    print(f"\nLaunch to ready on PortAudio's file device: {summary(launch_times())}")
+
+
+def test_launch_on_jack(no_jack):
+    no_jack.start(48000, 256)
+    print(f"\nLaunch to ready on JACK: {summary(launch_times())}")
 
 
 def test_resident_memory(jack, play):
@@ -54,8 +62,7 @@ def test_recovery(jack):
         seconds_until_playing(synth, 0)
         for rate in (44100, 96000, 48000):
             jack.stop(signal.SIGKILL)
-            start = time.monotonic()
             jack.start(rate)
-            times.append(seconds_until_playing(synth, start))
+            times.append(seconds_until_playing(synth, time.monotonic()))
         synth.terminate()
-    print(f"\nFrom restarting a killed jackd to playing: {summary(times)}")
+    print(f"\nFrom a killed jackd answering again to playing: {summary(times)}")

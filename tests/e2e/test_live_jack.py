@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 from common import cents, level, octone, peak_near, refusal
-from live import has_key, is_silent, sounds, wait_until
+from live import has_key, is_silent, osc, sounds, wait_until
 
 INIT = ("--preset", "init")
 
@@ -140,10 +140,13 @@ def test_devices_lists_the_server(jack):
 
 def test_a_device_name_chooses_the_ports(no_jack, play):
     no_jack.start(48000, 512, "-P", 4, "-C", 4)
-    play("--device", "PLAYBACK_3", "--input", "--set", "input_channel=4")
+    synth = play("--device", "PLAYBACK_3", "--input", "--set", "input_channel=4", "--osc", 0)
     ports = no_jack.ports()
     assert ports["octone:out_1"] == ports["octone:out_2"] == ["system:playback_3"]
     assert ports["octone:in_1"] == ["system:capture_4"]
+    osc(synth.wait_for(r"OSC: .*:(\d+)/")[1], "param/input_channel", 0)
+    mixed = ["system:capture_1", "system:capture_2"]
+    wait_until(lambda: no_jack.ports()["octone:in_1"] == mixed)
 
 
 def test_a_silent_input_and_a_missing_one_are_named(jack, play):
