@@ -154,6 +154,10 @@ static void print_report(const Job *job, const FollowReport *report)
         log_note("%s: %.2f s, gate open for %.2f s, pitched for %.2f s, peak %.1f dB%s",
                  job->output_path, seconds, report->open_seconds, report->voiced_seconds,
                  gain_to_db(report->peak), report->clipped ? "; the input clips" : "");
+    if (!job->json && report->limiting > 1)
+        log_note("%s: limited by up to %.1f dB; --set volume=%.0f avoids that", job->output_path,
+                 report->limiting,
+                 engine_values(job->run.engine)[PARAM_VOLUME] - ceilf(report->limiting));
 }
 
 static bool follow(Job *job, Error *error)

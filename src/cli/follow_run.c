@@ -54,6 +54,7 @@ static bool play_until(Walk *walk, size_t end, Error *error)
     engine_status(run->engine, &walk->status);
     walk->report->peak =
         fmaxf(walk->report->peak, fmaxf(walk->status.peak[0], walk->status.peak[1]));
+    walk->report->limiting = fmaxf(walk->report->limiting, walk->status.limiting);
     return true;
 }
 

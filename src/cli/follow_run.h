@@ -19,7 +19,7 @@ typedef struct {
     double open_seconds, voiced_seconds;
     float loudest; /* the input's RMS */
     bool clipped;
-    float peak; /* of the output */
+    float peak, limiting; /* of the output, as in EngineStatus */
 } FollowReport;
 
 /* The output is as long as the input, and then as long as any reverberation. */

@@ -90,14 +90,16 @@ def trackers(paths):
 
 def timbre(paths):
     """The first column of distances is the best fixed latent's."""
+    bare = dict(follow_tint=0, follow_refine=0)
     ways = {
-        "table, no tint": dict(follow_mapper="table", follow_tint=0),
-        "encoder, no tint": dict(follow_mapper="encoder", follow_tint=0),
-        "table": dict(follow_mapper="table"),
-        "encoder": dict(follow_mapper="encoder"),
-        "spectrum basis, no tint": dict(follow_basis="spectrum", follow_tint=0),
-        "own corpus, no tint": dict(follow_tint=0),
-        "full tint": dict(follow_tint=1),
+        "table": bare,
+        "encoder": dict(bare, follow_mapper="encoder"),
+        "table, spectrum basis": dict(bare, follow_basis="spectrum"),
+        "table, own corpus": bare,
+        "table, refined": dict(follow_tint=0),
+        "encoder, refined": dict(follow_tint=0, follow_mapper="encoder"),
+        "default": {},
+        "default with encoder": dict(follow_mapper="encoder"),
     }
     row("file", "fixed", *ways)
     results = []
@@ -108,7 +110,7 @@ def timbre(paths):
             for name, way in ways.items()
         ]
         followed = [f.latents(run.trace[run.trace["gate"] > 0]) for run in runs]
-        starts = [np.median(knobs, axis=0) for knobs in followed] + [*followed[0][20::150]]
+        starts = [np.median(knobs, axis=0) for knobs in followed] + [*followed[-2][20::150]]
         fixed, _ = f.best_fixed_latent(path, starts)
         results.append([fixed, *(f.envelope_distance(wanted, run.sound) for run in runs)])
         row(path.stem, *results[-1])

@@ -232,10 +232,11 @@ def test_every_audio_format(data):
     paths = list((data / "audio-formats").glob("*.wav"))
     assert paths
     for path in paths:
-        output = follow(path).sound
+        output = follow(path, volume=-12).sound  # some are loud enough for the limiter
         source = f.recording(path)
         assert abs(len(output) - len(source)) <= 1
-        assert f.level_correlation(source.reshape(len(source), -1).mean(axis=1), output) > 0.95
+        mono = source.reshape(len(source), -1).mean(axis=1)
+        assert f.level_correlation(mono, output[f.RATE // 250 :]) > 0.95, path.name
 
 
 @pytest.mark.data
