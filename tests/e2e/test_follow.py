@@ -128,8 +128,8 @@ def test_a_calibration_stretches_the_performers_range():
     plain = f.latents(follow(dull_then_bright()).trace)[[100, 300]]
     shutil.copy("in.wav", "range.wav")
     stretched = f.latents(follow("in.wav", "--calibrate", "range.wav").trace)[[100, 300]]
-    widest = np.ptp(plain, axis=0).argmax()
-    assert np.ptp(plain[:, widest]) < 0.9 < np.ptp(stretched[:, widest])
+    moved = np.ptp(plain, axis=0) > 0.25
+    assert np.ptp(plain, axis=0)[moved].min() < 0.8 < np.ptp(stretched, axis=0)[moved].min()
     saved = ROOT / "tests/fixtures/calibration-1.json"
     loaded = f.latents(follow("in.wav", "--calibration", saved).trace)[[100, 300]]
     assert np.allclose(loaded, np.clip((plain - np.arange(8) / 10) / 0.3, 0, 1), atol=1e-3)
