@@ -19,7 +19,8 @@ lint-panel:
 	@NODE_PATH=/usr/share/nodejs eslint --format unix --max-warnings 0 $(PAGE)
 	@NODE_PATH=/usr/share/nodejs tsc --project $(PAGE)/tsconfig.json
 
-FUZZ_SEEDS_panel := $(wildcard tests/fixtures/panel/*)
+FUZZ_SEEDS_panel := tests/fixtures/panel-v1.jsonl
+FUZZ_SEEDS_osc := tests/fixtures/bundle-v1.osc
 
 # The suite floods the panel and OSC for a moment; this does it for a minute each.
 test-flood:

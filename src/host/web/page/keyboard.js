@@ -1,7 +1,7 @@
 // The keys, for fingers, the mouse and the computer's keyboard; the bend and modulation wheels.
 
 import { button, clamp, find, make, onDrag, part, place, setPressed, setText } from "./dom.js";
-import { send } from "./link.js";
+import { on, send } from "./link.js";
 import { isDown, onNotesChanged, press, release, releaseAll } from "./notes.js";
 import { noteName } from "./params.js";
 
@@ -136,6 +136,9 @@ function buildWheel(type, sprung) {
         move(event);
         return { move, end };
     });
+    // The instrument resets its controllers at a panic, and when a link ends.
+    button("panic").addEventListener("click", () => turn(0));
+    on("link", () => turn(0));
     turn(0);
 }
 

@@ -23,7 +23,7 @@ function panic() {
 /** @param {KeyboardEvent} event */
 function handleShortcut(event) {
     if (document.querySelector("dialog[open]")) return;
-    if (event.key === "Escape" && !stopLearning()) panic();
+    if (event.key === "Escape" && !stopLearning()) button("panic").click();
     if (event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey))
         button(event.shiftKey ? "redo" : "undo").click();
 }

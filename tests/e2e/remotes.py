@@ -1,0 +1,98 @@
+"""Plays a live Octone through its panel's socket and through OSC."""
+
+import json
+import socket
+import subprocess
+import time
+
+import numpy as np
+import pytest
+import websocket
+from common import cents, hertz, peak_near, spectrum
+from live import PATIENCE, is_silent
+from osc_packets import message, parse
+
+RATE = 48000
+
+
+def holds_only(sound, keys):
+    """Whether each key sounds in tune, and nothing sounds but their harmonics."""
+    if not keys or is_silent(sound):
+        return not keys and is_silent(sound)
+    axis, amplitudes = spectrum(sound, RATE)
+    stray = np.ones(len(axis), bool)
+    for pitch in map(hertz, keys):
+        frequency, amplitude = peak_near(sound, RATE, pitch)
+        if not (abs(cents(frequency, pitch)) < 2 and amplitude > amplitudes.max() / 100):
+            return False
+        stray &= np.abs(axis - pitch * np.round(axis / pitch)) > 7 * axis[1]
+    return amplitudes[stray].max() < amplitudes.max() / 1000
+
+
+class Remote:
+    """A running instrument with its panel and OSC on."""
+
+    def __init__(self, jack, play, *arguments, web=0):
+        self.jack = jack
+        self.synth = play("--preset", "init", "--web", web, "--osc", 0, *arguments)
+        self.url = self.synth.wait_for(r"Panel: (\S+)")[1]
+        self.osc_port = int(self.synth.wait_for(r"OSC: .*:(\d+)/")[1])
+
+    def oscsend(self, *words):
+        subprocess.run(["oscsend", "localhost", str(self.osc_port), *map(str, words)], check=True)
+
+    def listen(self):
+        return self.jack.listen(0.15)[:, 0]
+
+    def hears(self, *keys):
+        self.jack.listen_until(lambda sound: holds_only(sound[:, 0], keys), 0.15)
+
+
+@pytest.fixture
+def remote(jack, play):
+    return Remote(jack, play)
+
+
+class Panel:
+    """A script's connection to the panel. `told` holds the latest message of each type."""
+
+    def __init__(self, remote, **options):
+        address = remote.url.replace("http", "ws") + "socket"
+        self.socket = websocket.create_connection(
+            address, PATIENCE, http_no_proxy=["*"], skip_utf8_validation=True, **options
+        )
+        self.told, self.values = {}, {}
+        self.until(lambda: "shapes" in self.told)
+
+    def send(self, kind, **fields):
+        self.socket.send(json.dumps({"type": kind, **fields}))
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, self.told.get("error")
+            news = json.loads(self.socket.recv())
+            self.told[news["type"]] = news
+            self.values.update(news.get("values", {}))
+
+    def latents(self):
+        return [self.values[f"latent{number}"] for number in range(1, 9)]
+
+
+class OscPeer:
+    def __init__(self, remote):
+        self.socket = socket.socket(type=socket.SOCK_DGRAM)
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+        self.socket.settimeout(PATIENCE)
+        self.socket.connect(("127.0.0.1", remote.osc_port))
+        self.send = self.socket.send
+        self.port = self.socket.getsockname()[1]
+
+    def receive(self):
+        return parse(self.socket.recv(2048))
+
+    def ask(self, address):
+        self.send(message(address))
+        answered, *arguments = self.receive()
+        assert answered == address
+        return arguments

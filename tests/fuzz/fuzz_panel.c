@@ -1,0 +1,56 @@
+/* Each line is a message from a panel, and also a request's Host and Origin. */
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/web/access.h"
+#include "host/web/messages.h"
+#include "host/web/request.h"
+#include "support/idle_stage.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static Remote remote;
+
+static void finish(void)
+{
+    history_free(remote.history);
+    idle_stage_free(remote.stage);
+}
+
+static void start(void)
+{
+    remote = (Remote){.stage = idle_stage_new(), .source = SOURCE_WEB};
+    remote.history = history_new(remote.stage);
+    setenv("XDG_CONFIG_HOME", "/dev/null", 1); /* saved presets would pile up */
+    atexit(finish);
+}
+
+static void try_line(const char *line)
+{
+    static const Access access = {.token = "0123456789abcdef0123456789abcdef", .machine = "pi"};
+    access_allows_site(&access, line, line);
+    Error reply;
+    if (request_run(&remote, line, strlen(line), &reply))
+        return;
+    char *remark = message_finish(message_remark("error", reply.text));
+    if (!*reply.text || !remark)
+        abort();
+    free(remark);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (!remote.stage)
+        start();
+    char *text = strndup((const char *)data, size), *rest = text;
+    while (rest)
+        try_line(strsep(&rest, "\n"));
+    free(text);
+    StageStatus status;
+    stage_status(remote.stage, &status);
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (status.values[id] != param_constrain(id, status.values[id]))
+            abort();
+    return 0;
+}
