@@ -220,7 +220,7 @@ void stage_status(Stage *stage, StageStatus *status)
     memcpy(status->device, stage->device, DEVICE_NAME_SIZE);
     if (setup->has_morph)
         memcpy(status->morph, setup->morph.name, NAME_SIZE);
-    if (status->recording)
+    if (recording && status->recording)
         status->recorded_seconds = recorder_seconds(recording->recorder);
     stage_unlock(stage);
 }

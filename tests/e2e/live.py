@@ -252,3 +252,8 @@ def osc(port, address, *arguments):
         packet += padded(value) if tag == "s" else struct.pack(f">{tag}", value)
     with socket.socket(type=socket.SOCK_DGRAM) as sender:
         sender.sendto(packet, ("127.0.0.1", int(port)))
+
+
+def guarded(**variables):
+    """An environment in which tests/tools/callback_guard.c watches the callback."""
+    return {**os.environ, "LD_PRELOAD": str(BUILD / "callback-guard.so"), **variables}

@@ -1,4 +1,4 @@
-"""`make bench-live`: start-up time, resident memory and recovery time, on a dummy JACK server."""
+"""`make bench-live`: start-up time, resident memory, recovery time and the longest callback."""
 
 import re
 import signal
@@ -7,8 +7,8 @@ import subprocess
 import time
 from pathlib import Path
 
-from common import OCTONE
-from live import file_device
+from common import OCTONE, ROOT
+from live import file_device, guarded, osc
 
 DRONE = ("--preset", "init", "--set", "drone=1")
 
@@ -66,3 +66,18 @@ def test_recovery(jack):
             times.append(seconds_until_playing(synth, time.monotonic()))
         synth.terminate()
     print(f"\nFrom a killed jackd answering again to playing: {summary(times)}")
+
+
+def test_longest_callback_through_changes(no_jack, play):
+    no_jack.start(48000, 256)
+    synth = play("--preset", "init", "--osc", 0, env=guarded())
+    port = synth.wait_for(r"OSC: .*:(\d+)/")[1]
+    presets = sorted(path.stem for path in (ROOT / "config/presets").glob("*.ini"))
+    for preset in presets:
+        for key in range(48, 78, 3):
+            osc(port, "note", key, 100)
+        osc(port, "preset", preset)
+        time.sleep(0.25)
+    synth.stop()
+    longest = synth.wait_for("longest callback: (.*)")[1]
+    print(f"\nLongest callback of 5.33 ms, through {len(presets)} presets: {longest}")

@@ -1,18 +1,13 @@
 """The real callbacks never allocate, lock or call the kernel; see tests/tools/callback_guard.c."""
 
-import os
 import re
 import signal
 from pathlib import Path
 
 import numpy as np
 import soundfile
-from common import BUILD, level, octone
-from live import file_device, has_key, osc, sounds, tape, wait_until
-
-
-def guarded(**variables):
-    return {**os.environ, "LD_PRELOAD": str(BUILD / "callback-guard.so"), **variables}
+from common import level, octone
+from live import file_device, guarded, has_key, osc, sounds, tape, wait_until
 
 
 def counts(log):

@@ -18,6 +18,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "base/clock.h"
+
 static _Thread_local bool guarded __attribute__((tls_model("initial-exec")));
 static atomic_int callbacks, allocations, locks, system_calls;
 static bool self_test;
@@ -64,6 +66,8 @@ LOCK(sem_wait, sem_t)
 
 static int request[2], reply[2];
 static void (*_Atomic job)(void);
+static clockid_t its_clock;
+static double longest; /* callback, in that thread's CPU time */
 
 static void on_trap(int number)
 {
@@ -124,8 +128,11 @@ static void relay(void (*work)(void))
 {
     char byte = 0;
     job = work;
+    double before = clock_read(its_clock);
     if (write(request[1], &byte, 1) != 1 || read(reply[0], &byte, 1) != 1)
         abort();
+    double took = clock_read(its_clock) - before;
+    longest = took > longest ? took : longest;
 }
 
 __attribute__((constructor)) static void begin(void)
@@ -133,7 +140,8 @@ __attribute__((constructor)) static void begin(void)
     pthread_t thread;
     self_test = getenv("GUARD_SELF_TEST");
     sigaction(SIGSYS, &(struct sigaction){.sa_handler = on_trap}, NULL);
-    if (pipe(request) || pipe(reply) || pthread_create(&thread, NULL, serve, NULL))
+    if (pipe(request) || pipe(reply) || pthread_create(&thread, NULL, serve, NULL) ||
+        pthread_getcpuclockid(thread, &its_clock))
         abort();
 }
 
@@ -141,6 +149,7 @@ __attribute__((destructor)) static void report(void)
 {
     fprintf(stderr, "guard: %d callbacks, %d allocations, %d locks, %d system calls\n", callbacks,
             allocations, locks, system_calls);
+    fprintf(stderr, "longest callback: %.2f ms\n", 1e3 * longest);
 }
 
 /* ---- JACK ---- */

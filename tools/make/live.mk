@@ -2,7 +2,8 @@
 
 .PHONY: test-vm bench-live
 
-E2E_PROGRAMS += $(BUILD)/jack-keys $(BUILD)/jack-ear $(BUILD)/callback-guard.so
+LIVE_PROGRAMS = $(BUILD)/jack-keys $(BUILD)/jack-ear $(BUILD)/callback-guard.so
+E2E_PROGRAMS += $(LIVE_PROGRAMS)
 FUZZ_SEEDS_state = tests/fixtures/state-v1.ini
 
 TEST_TOOL = $(CC) $(OCTONE_CPPFLAGS) $(filter-out $(SANITIZE),$(OCTONE_CFLAGS)) $(CFLAGS)
@@ -24,5 +25,5 @@ test-vm:
 
 bench-live:
 	@$(call packages,build test)
-	@$(MAKE) -j$(JOBS) programs $(BUILD)/jack-keys $(BUILD)/jack-ear
+	@$(MAKE) -j$(JOBS) programs $(LIVE_PROGRAMS)
 	@$(LIVE_PYTHON) -m pytest -q -s -c tests/pytest.ini tests/e2e/measure_live.py
