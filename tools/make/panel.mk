@@ -25,5 +25,5 @@ FUZZ_SEEDS_osc := tests/fixtures/bundle-v1.osc
 # The suite floods the panel and OSC for a moment; this does it for a minute each.
 test-flood:
 	@$(call packages,build test)
-	@$(MAKE) -j$(JOBS) programs
+	@$(MAKE) -j$(JOBS) programs $(E2E_PROGRAMS)
 	@OCTONE_FLOOD_SECONDS=60 $(PYTEST) -n 0 -s -k remote_flood

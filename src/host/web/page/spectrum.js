@@ -5,7 +5,7 @@ import { on } from "./link.js";
 
 /** @typedef {import("./dom.js").Pen} Pen */
 
-const TOP_DB = -12;
+const TOP_DB = -3;
 const FLOOR_DB = -96;
 const MARKS = [50, 100, 200, 500, 1000, 2000, 5000, 10000];
 
@@ -21,7 +21,7 @@ let spectrum = { low: 30, high: 20000, levels: [] };
  */
 function paintScale(pen, width, height) {
     pen.font = "10px Inter, Roboto, system-ui, sans-serif";
-    for (const hz of MARKS) {
+    for (const hz of MARKS.filter((_, index) => width > 300 || index % 3 === 1)) {
         const x = (width * Math.log(hz / spectrum.low)) / Math.log(spectrum.high / spectrum.low);
         pen.fillStyle = rule;
         pen.fillRect(Math.round(x), 0, 1, height);
