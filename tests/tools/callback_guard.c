@@ -41,7 +41,7 @@ void __libc_free(void *block);
         return call;                                   \
     }
 
-/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name,bugprone-macro-parentheses) */
 COUNTED(allocations, void *, malloc, (size_t size), __libc_malloc(size))
 COUNTED(allocations, void *, calloc, (size_t count, size_t size), __libc_calloc(count, size))
 COUNTED(allocations, void *, realloc, (void *block, size_t size), __libc_realloc(block, size))
@@ -60,7 +60,7 @@ LOCK(pthread_rwlock_rdlock, pthread_rwlock_t)
 LOCK(pthread_rwlock_wrlock, pthread_rwlock_t)
 LOCK(pthread_spin_lock, pthread_spinlock_t)
 LOCK(sem_wait, sem_t)
-/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name,bugprone-macro-parentheses) */
 
 /* ---- The guarded thread ---- */
 
