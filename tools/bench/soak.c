@@ -8,7 +8,13 @@
 #include "base/text.h"
 #include "preset/setup.h"
 
-enum { RATE = 48000, BLOCK = 480, BLOCKS_PER_HOUR = 3600 * RATE / BLOCK, MAX_PRESETS = 64 };
+enum {
+    RATE = 22050,
+    BLOCK = 225,
+    VOICES = 8,
+    BLOCKS_PER_HOUR = 3600 * RATE / BLOCK,
+    MAX_PRESETS = 64
+};
 
 typedef struct {
     int count;
@@ -99,6 +105,7 @@ int main(int argc, char **argv)
         return 1;
     }
     Engine *engine = engine_new(RATE, sounds.models[0], 1);
+    engine_set(engine, PARAM_VOICES, VOICES);
     Random random = {1};
     bool sound = true;
     for (int hour = 1; hour <= hours; hour++)

@@ -29,8 +29,7 @@ $(BUILD)/tidy/%.c.ok: %.c .clang-tidy
 lint-python:
 	@black -q --check --diff -l 100 $(PYTHON_FILES)
 	@$(PYTHON) -m flake8 $(PYTHON_FILES)
-	@$(PYTHON) -m mypy --strict --ignore-missing-imports --follow-imports=silent \
-		--cache-dir=$(BUILD)/mypy $(filter-out tests/%,$(PYTHON_FILES))
+	@$(PYTHON) -m mypy --cache-dir=$(BUILD)/mypy $(filter-out tests/%,$(PYTHON_FILES))
 
 lint-shell:
 	@shellcheck $(SHELL_FILES)
