@@ -1,5 +1,6 @@
 """Faults that a gig brings, injected one at a time. tests/vm has those that need ALSA."""
 
+import json
 import os
 import resource
 import shutil
@@ -143,9 +144,12 @@ def test_a_damaged_state_is_set_aside(no_jack, damage):
 def test_a_damaged_model_is_refused_or_left_behind(no_jack):
     file_device()
     data = bytearray((ROOT / "models/default.safetensors").read_bytes())
-    data[-5000] ^= 1
+    body = 8 + int.from_bytes(data[:8], "little")
+    tensors = json.loads(data[8:body])
+    weights = next(tensors[name] for name in tensors if name.startswith("decoder"))
+    data[body + weights["data_offsets"][0]] ^= 1
     Path("mine.safetensors").write_bytes(data)
-    assert "mine.safetensors" in refusal("play", "--model", "mine.safetensors")
+    assert "mine.safetensors" in refusal("play", "--model", "mine.safetensors", "--seconds", 0.1)
     write_state(saved_state().replace(b"default", bytes(Path("mine.safetensors").resolve())))
     CONFIG.write_text("[parameters]\ndrone = on\n")
     assert "cannot come back" in octone("play", "--seconds", 0.2).stderr
