@@ -16,7 +16,7 @@ Corpus corpus_start(const Model *model, int limit, uint64_t seed);
 void corpus_clear(Corpus *corpus);
 
 /* A FrameTaker, whose context is the corpus. */
-void corpus_take(void *corpus, const Frame *frame);
+void corpus_take(void *context, const Frame *frame);
 Frame corpus_frame(const Corpus *corpus, int index);
 
 /* Moves about a tenth of the frames to `held`: whole clips if that can be done, and then it

@@ -51,10 +51,9 @@ static void weigh_values(const float *target, int partials, int count, float *we
     for (int i = 0; i < partials; i++)
         loud += target[i] >= least;
     float much = 1 / (float)loud, little = QUIET_WEIGHT / (float)partials;
-    for (int i = 0; i < partials; i++)
-        weights[i] = target[i] >= least ? much : little;
-    for (int i = partials; i < count; i++)
-        weights[i] = NOISE_WEIGHT / (float)(count - partials);
+    float noise = NOISE_WEIGHT / (float)MAX(count - partials, 1);
+    for (int i = 0; i < count; i++)
+        weights[i] = i >= partials ? noise : target[i] >= least ? much : little;
 }
 
 float loss_logarithmic(const float *output, const float *target, int partials, int count,

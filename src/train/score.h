@@ -27,5 +27,5 @@ void scorer_free(Scorer *scorer);
 const float *scorer_rebuild(Scorer *scorer, const Frame *frame);
 
 /* A FrameTaker, whose context is the scorer. */
-void scorer_take(void *scorer, const Frame *frame);
+void scorer_take(void *context, const Frame *frame);
 Scores scorer_result(const Scorer *scorer);
