@@ -14,6 +14,15 @@ enum { WIDTH = 1280, HEIGHT = 1010, LEFT = 70, ACROSS = 4, PITCH = 305, PANEL = 
 
 static const Colour INK = {0.1, 0.1, 0.1}, BLUE = {0.1, 0.35, 0.7}, ORANGE = {0.85, 0.4, 0};
 
+#ifdef __SANITIZE_ADDRESS__
+/* Fontconfig keeps its settings to the end, behind offsets that the leak checker cannot follow. */
+const char *__lsan_default_suppressions(void);
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:libfontconfig";
+}
+#endif
+
 /* The lower partials, where most of what is heard lies. */
 typedef struct {
     int count;
@@ -135,6 +144,5 @@ bool picture_write(const char *path, const Model *model, const Fit *fit, Error *
     scorer_free(scorer);
     cairo_destroy(cairo);
     cairo_surface_destroy(surface);
-    cairo_debug_reset_static_data(); /* the font cache, which leak checkers would report */
     return saved;
 }
