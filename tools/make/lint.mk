@@ -18,9 +18,9 @@ lint-format:
 # ONLY=word narrows it to the paths that hold the word.
 lint-tidy:
 	@$(MAKE) $(GENERATED) >/dev/null
-	@$(MAKE) $(foreach f,$(filter %.c,$(C_FILES)),$(if $(findstring $(or $(ONLY),.),$f),$(BUILD)/tidy/$f.ok))
+	@$(MAKE) -s $(foreach f,$(filter %.c,$(C_FILES)),$(if $(findstring $(or $(ONLY),.),$f),$(BUILD)/tidy/$f.ok))
 
-$(BUILD)/tidy/%.c.ok: %.c .clang-tidy
+$(BUILD)/tidy/%.c.ok: %.c .clang-tidy $(shell find src tests -name "*.h")
 	@mkdir -p $(@D)
 	@clang-tidy --quiet $< -- -std=c11 $(OCTONE_CPPFLAGS) -Itests $(TRAIN_CPPFLAGS) $(FILE_FLAGS) \
 		>$@.log 2>&1 || { cat $@.log; exit 1; }
