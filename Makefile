@@ -1,5 +1,5 @@
 # make        build build/octone and its trainer
-# make play   install what is missing, build, and play
+# make play   install what is missing, build, and play; ARGS=... adds options
 # make test   install what is missing, and run the tests
 # The other targets are in tools/make/ and docs/development.md.
 
@@ -13,8 +13,8 @@ MAKEFLAGS += --no-print-directory
 
 # Contraction is off so that only the kernels, which ask for it by name, fuse multiply and add.
 OCTONE_CFLAGS = -std=c11 -pthread -fno-math-errno -ffp-contract=off -Wall -Wextra -Wshadow \
-	-Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wno-format-truncation -Wvla \
-	$(if $(WERROR),-Werror) $(SANITIZE)
+	-Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla \
+	$(if $(findstring clang,$(CC)),,-Wno-format-truncation) $(if $(WERROR),-Werror) $(SANITIZE)
 OCTONE_CPPFLAGS = -Isrc -I$(BUILD)/gen -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DOCTONE_VERSION='"$(VERSION)"'
 COMPILE = $(CC) $(OCTONE_CPPFLAGS) $(CPPFLAGS) $(OCTONE_CFLAGS) $(CFLAGS) $(FILE_FLAGS) -MMD -MP

@@ -50,7 +50,7 @@ test-tsan:
 		test-unit ONLY=_threads
 
 # make fuzz [ONLY=name] [SECONDS=300] runs each tests/fuzz/fuzz_NAME.c under libFuzzer,
-# starting from the files in FUZZ_SEEDS_NAME.
+# starting from the files in FUZZ_SEEDS_NAME. Leaks are sought at the end, not after every input.
 SECONDS ?= 300
 FUZZERS := $(or $(ONLY),$(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c)))
 
@@ -65,6 +65,6 @@ $(BUILD)/fuzz_%.bin: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(SUPPORT_LIB) $(LIB)
 $(BUILD)/fuzz_%.fuzz: $(BUILD)/fuzz_%.bin FORCE
 	@mkdir -p $(BUILD)/corpus/$*
 	@$(if $(FUZZ_SEEDS_$*),cp $(FUZZ_SEEDS_$*) $(BUILD)/corpus/$*)
-	@$< -max_total_time=$(SECONDS) -timeout=20 -artifact_prefix=$(BUILD)/$*- $(BUILD)/corpus/$* \
-		>$@.log 2>&1 || { tail -n 60 $@.log; exit 1; }
+	@$< -max_total_time=$(SECONDS) -timeout=20 -detect_leaks=0 -artifact_prefix=$(BUILD)/$*- \
+		$(BUILD)/corpus/$* >$@.log 2>&1 || { tail -n 60 $@.log; exit 1; }
 	@echo "$*: $$(tail -n 1 $@.log)"
