@@ -159,6 +159,10 @@ bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Er
         struct stat status;
         if (paths_find_name(kind, name_or_file, path, error))
             return true;
+        snprintf(path, PATH_MAX, "%s.%s", name_or_file, kinds[kind].extension);
+        if (stat(path, &status) == 0)
+            return fail(error, "%s: no %s has this name; for the file here, write %s", name_or_file,
+                        kinds[kind].noun, path);
         if (stat(name_or_file, &status) != 0 || S_ISDIR(status.st_mode))
             return false;
     }

@@ -22,7 +22,8 @@ bool paths_program(const char *name, char path[PATH_MAX], Error *error);
 
 /* Finds a resource by name alone, so it is safe for remote callers. */
 bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error *error);
-/* Takes a word with a slash or the kind's extension as a file, and any other as a name. */
+/* Takes a word with a slash or the kind's extension as a file, and any other as a name,
+ * or failing that as a file. */
 bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Error *error);
 
 /* Where the user's resource of this name is saved. Refuses names that could leave the folder,

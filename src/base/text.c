@@ -68,7 +68,7 @@ char *text_decode(const void *bytes, size_t size, const char *name, Error *error
         converted = convert("ISO-8859-1", bytes, size, text, 3 * size, &length);
     if (!converted || memchr(text, 0, length)) {
         free(text);
-        error_set(error, false, "%s: this is not a text file; save it as plain text in UTF-8",
+        error_set(error, false, "%s: this is not a text file; check that it is the one you meant",
                   name);
         return NULL;
     }

@@ -53,7 +53,6 @@ static void fill_preset(SoundSetup *setup, const PathTrace *trace, const Request
     file_stem(request->input, stem, sizeof stem);
     snprintf(preset->description, sizeof preset->description, "Follows the recording %s", stem);
     snprintf(preset->category, sizeof preset->category, "recorded");
-    preset->program = PRESET_NO_PROGRAM;
 }
 
 static void print_report(const char *file, const LatentPath *path, float hz, bool json)
@@ -79,6 +78,7 @@ static bool make_preset(SoundSetup *setup, const Request *request, Error *error)
                 trace_file(request->input, setup->model_path, &trace, error);
     if (done) {
         fill_preset(setup, &trace, request);
+        setup->preset.program = preset_program_named(request->output);
         done = preset_save_as(&setup->preset, request->output, file, error);
     }
     if (done)

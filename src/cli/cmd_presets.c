@@ -72,8 +72,8 @@ static bool save(SoundSetup *setup, const Saving *saving, Error *error)
         text_copy_printable(preset->category, sizeof preset->category, saving->category);
     if (saving->program != PRESET_NO_PROGRAM)
         preset->program = saving->bank * PRESET_BANK_SIZE + saving->program;
-    else if (!text_same_name(saving->name, preset->name)) /* a copy must not take its number */
-        preset->program = PRESET_NO_PROGRAM;
+    else
+        preset->program = preset_program_named(saving->name);
 
     char path[PATH_MAX];
     if (!preset_save_as(preset, saving->name, path, error))

@@ -64,11 +64,12 @@ static void set_shimmer(Patch *patch, ShimmerFit fit)
         clamp((float)fit.exponent, exponent->min, exponent->max);
 }
 
-static bool save_preset(const Request *request, const Preset *preset, Error *error)
+static bool save_preset(const Request *request, Preset *preset, Error *error)
 {
     char path[PATH_MAX];
     if (!request->saved)
         return true;
+    preset->program = preset_program_named(request->saved);
     if (!command_check_output(request->input, request->saved, error) ||
         !preset_save_as(preset, request->saved, path, error))
         return false;
@@ -109,7 +110,6 @@ static bool load_base(const char *name, Preset *preset, Error *error)
     if (name &&
         !(paths_find(RESOURCE_PRESET, name, path, error) && preset_load(path, preset, error)))
         return false;
-    preset->program = PRESET_NO_PROGRAM;
     return true;
 }
 

@@ -1,8 +1,11 @@
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
+#include "base/file.h"
 #include "base/log.h"
 #include "base/numbers.h"
+#include "base/paths.h"
 #include "base/text.h"
 #include "cli/command.h"
 
@@ -16,6 +19,8 @@ static const Command *const commands[] = {
 #undef COMMAND
 };
 
+enum { LIKELY_TYPO = 2 }; /* letters */
+
 static void print_help(void)
 {
     puts("Usage: octone [COMMAND] [OPTIONS]\n\n"
@@ -25,8 +30,29 @@ static void print_help(void)
     puts("\n'octone COMMAND --help' lists a command's options; --version prints the version.");
 }
 
+static int refuse(const Nearest *nearest)
+{
+    const char *word = nearest->typed;
+    char path[PATH_MAX];
+    Error ignored;
+    if (strncasecmp(file_extension(word), "mid", 3) == 0)
+        log_warning("%s: no such command; for its sound, run: octone render FILE -o OUT.wav", word);
+    else if (paths_find_name(RESOURCE_PRESET, word, path, &ignored))
+        log_warning("%s: no such command; to play the preset, put --preset before it", word);
+    else if (nearest->distance <= LIKELY_TYPO)
+        log_warning("%s: no such command; did you mean '%s'? See octone --help", word,
+                    nearest->best);
+    else
+        log_warning("%s: no such command; see octone --help", word);
+    return 2;
+}
+
 int main(int argc, char **argv)
 {
+    if (argc > 2 && strcmp(argv[1], "help") == 0) {
+        argv[1] = argv[2];
+        argv[2] = "--help";
+    }
     const char *first = argc > 1 ? argv[1] : "-";
     if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0 || strcmp(first, "help") == 0) {
         print_help();
@@ -39,7 +65,5 @@ int main(int argc, char **argv)
             return command_run(commands[i], argc - skipped, argv + skipped);
         text_offer(&nearest, commands[i]->name);
     }
-    log_warning("%s: no such command; did you mean '%s'? See octone --help", nearest.typed,
-                nearest.best);
-    return 2;
+    return refuse(&nearest);
 }

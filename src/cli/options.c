@@ -152,8 +152,8 @@ bool command_parse(const Command *command, const Option *const tables[], int arg
 
     int most = operands ? operands->most : 0;
     if (count > most)
-        return fail_usage(error, "%s: one argument too many; use: octone %s %s", argv[most],
-                          command->name, command->arguments);
+        return fail_usage(error, "%s: one argument too many; see octone %s --help", argv[most],
+                          command->name);
     if (operands) {
         if (count < operands->least)
             return fail_usage(error, "an argument is missing; use: octone %s %s", command->name,

@@ -20,7 +20,7 @@ static Stage *restore_stage(const Keeper *keeper, const SoundSetup *fresh,
     if (keeper_restore_sound(keeper, setup)) {
         stage = stage_new(setup, options, &error);
         if (stage)
-            log_note("The last sound is back (%s); --preset init starts afresh",
+            log_note("The last sound is back (%s, as you left it); --preset NAME plays another",
                      setup->preset.name);
         else if (strcmp(setup->model_path, fresh->model_path) != 0)
             log_warning("the last sound cannot come back: %s", error.text);

@@ -219,10 +219,9 @@ bool stage_save_preset(Stage *stage, const char *name, Error *error)
     Preset sound;
     stage_sound(stage, &sound);
     file_stem(path, stem, sizeof stem);
-    if (strcmp(stem, sound.name) != 0) { /* a new sound does not take over the old one's place */
-        sound.program = PRESET_NO_PROGRAM;
+    sound.program = preset_program_named(stem);
+    if (strcmp(stem, sound.name) != 0)
         *sound.description = 0;
-    }
     if (!preset_save(&sound, path, error))
         return false;
 

@@ -21,9 +21,13 @@ static bool choose_name(const char *wish, char name[PATH_MAX], Error *error)
              localtime_r(&now, &(struct tm){0}));
     if (!wish)
         return paths_user(USER_DATA, dated, name, error) && file_make_parents(name, error);
+    bool slash = *wish && wish[strlen(wish) - 1] == '/';
+    if (slash && !file_make_parents(wish, error))
+        return false;
     struct stat status;
     bool folder = stat(wish, &status) == 0 && S_ISDIR(status.st_mode);
-    return snprintf(name, PATH_MAX, "%s%s", wish, folder ? strchr(dated, '/') : "") < PATH_MAX ||
+    return snprintf(name, PATH_MAX, "%s%s", wish, folder ? strchr(dated, '/') + slash : "") <
+               PATH_MAX ||
            fail_system(error, wish, "record", ENAMETOOLONG);
 }
 

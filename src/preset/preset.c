@@ -238,6 +238,16 @@ bool preset_save(const Preset *preset, const char *path, Error *error)
     return ini_writer_save(&writer, path, error);
 }
 
+int preset_program_named(const char *name)
+{
+    char path[PATH_MAX];
+    Preset old;
+    Error ignored;
+    bool exists =
+        paths_find_name(RESOURCE_PRESET, name, path, &ignored) && preset_load(path, &old, &ignored);
+    return exists ? old.program : PRESET_NO_PROGRAM;
+}
+
 bool preset_save_as(const Preset *preset, const char *name_or_file, char path[PATH_MAX],
                     Error *error)
 {

@@ -40,6 +40,8 @@ def test_every_command_has_help_and_a_version():
     "words, named",
     [
         (["rendr"], "'render'"),
+        (["song.MID"], "octone render"),
+        (["strings"], "--preset"),
         (["render"], "--output"),
         (["render", "-o"], "needs a value"),
         (["render", "-o", "a.wav", "--rat", "1"], "--rate"),
@@ -111,3 +113,12 @@ def test_bench_reports_every_figure(model):
 def test_an_unknown_cpu_level_is_a_warning(monkeypatch):
     monkeypatch.setenv("OCTONE_CPU", "sse9")
     assert "sse9" in octone("render", "-o", "a.wav", "--seconds", 0.1).stderr
+
+
+def test_help_takes_a_command():
+    assert octone("help", "render").stdout == octone("render", "--help").stdout
+
+
+def test_a_name_that_is_a_file_here_is_pointed_out():
+    Path("my.safetensors").touch()
+    assert "write my.safetensors" in refusal("render", "-o", "a.wav", "--model", "my")

@@ -81,3 +81,14 @@ def test_files_load_the_same_however_they_were_saved(encoding):
         return render(note(0, 0.3, 69) + [(0.1, [0xB1, 21, 60]), (0.1, [0xB1, 21, 120])], *options)
 
     assert np.array_equal(sound(Path()), sound(FIXTURES))
+
+
+def test_a_program_number_stays_with_its_name():
+    def programs():
+        return {p["name"]: p["program"] for p in json.loads(octone("presets", "--json").stdout)}
+
+    factory = programs()
+    octone("presets", "--save", "mine", "--program", 40)
+    for name in ("strings", "mine", "copy"):
+        octone("presets", "--save", name, "--preset", "bell")
+    assert programs() == factory | {"mine": 40, "copy": None}

@@ -26,7 +26,11 @@ TEST(a_take_passes_four_gibibytes_and_is_whole_before_it_is_closed)
     assert_non_null(mkdtemp(folder));
     Take take;
     Error error;
-    check(take_open(&take, folder, &error), "%s", error.text);
+    char missing[sizeof folder + 1]; /* a slash at the end has the folder made */
+    snprintf(missing, sizeof missing, "%s/", folder);
+    rmdir(folder);
+    check(take_open(&take, missing, &error), "%s", error.text);
+    assert_null(strstr(take.path, "//"));
     sf_count_t frames = 0;
     for (; frames * FRAME_BYTES <= (sf_count_t)1 << 32; frames += CHUNK)
         check(take_write(&take, RATE, silence, CHUNK, &error), "%s", error.text);
