@@ -1,6 +1,7 @@
 # Each instruction set's kernels get their own flags; nothing else may use those instructions.
 
-MACHINE := $(shell $(CC) -dumpmachine)
+# The compiler may be yet to be installed.
+MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null || true)
 kernel = $(BUILD)/obj/src/kernel/$(1).o $(BUILD)/tidy/src/kernel/$(1).c.ok
 
 $(call kernel,scalar): FILE_FLAGS += -fno-tree-vectorize -fno-tree-slp-vectorize
