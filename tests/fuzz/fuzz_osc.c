@@ -42,10 +42,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     address_parse("localhost", &sender);
     osc_space_receive(space, data, size, &sender, NOW);
     osc_space_advance(space, NOW + 10);
-    StageStatus status;
-    stage_status(remote.stage, &status);
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (status.values[id] != param_constrain(id, status.values[id]))
-            abort();
+    idle_stage_check_ranges(remote.stage);
     return 0;
 }

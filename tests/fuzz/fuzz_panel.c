@@ -47,10 +47,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     while (rest)
         try_line(strsep(&rest, "\n"));
     free(text);
-    StageStatus status;
-    stage_status(remote.stage, &status);
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (status.values[id] != param_constrain(id, status.values[id]))
-            abort();
+    idle_stage_check_ranges(remote.stage);
     return 0;
 }

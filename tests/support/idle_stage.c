@@ -49,3 +49,12 @@ float idle_stage_value(Stage *stage, ParamId id)
     stage_status(stage, &status);
     return status.values[id];
 }
+
+void idle_stage_check_ranges(Stage *stage)
+{
+    StageStatus status;
+    stage_status(stage, &status);
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (status.values[id] != param_constrain(id, status.values[id]))
+            abort();
+}

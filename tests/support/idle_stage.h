@@ -9,3 +9,5 @@ Stage *idle_stage_new(void);
 void idle_stage_free(Stage *stage);
 
 float idle_stage_value(Stage *stage, ParamId id);
+/* Aborts if any parameter is out of its range. */
+void idle_stage_check_ranges(Stage *stage);
