@@ -19,6 +19,10 @@
 #define INAUDIBLE 3e-5f       /* of the voice's RMS */
 #define MOST_BOOST 1e3f       /* in power, to make up for partials that are out of range */
 #define TOP_FADE 0.05f        /* partials fade out over this share of the range */
+#define SMALL_MOVE 0.0078f    /* of a knob: one step of a MIDI controller */
+#define LONGEST_WAIT 0.046f   /* seconds: two of the paper's hops */
+
+enum { JITTERS = 4 * MODEL_MAX_FRAME_SIZE };
 
 struct Decoder {
     const Model *model;
@@ -28,9 +32,10 @@ struct Decoder {
     Random random;
     Partials partials;
     float numbers[MAX_PARTIALS];
-    float frame[MODEL_MAX_FRAME_SIZE / 2 + 1];
-    Question asked;      /* last, by any voice */
-    const float *answer; /* in `scratch` */
+    float frame[MODEL_MAX_FRAME_SIZE / 2 + KERNEL_STEP];
+    float jitters[JITTERS]; /* from -1 to 1 */
+    Question asked;         /* last, by any voice */
+    const float *answer;    /* in `scratch` */
     MlpScratch scratch;
 };
 
@@ -42,6 +47,9 @@ Decoder *decoder_new(int rate, uint64_t seed)
     decoder->random.state = seed;
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
         decoder->band_hz[band] = model_noise_hz(band);
+    Random random = {~seed};
+    for (int i = 0; i < JITTERS; i++)
+        decoder->jitters[i] = random_signed(&random);
     return decoder;
 }
 
@@ -80,9 +88,18 @@ static bool same_question(const Question *a, const Question *b)
     return a->model == b->model && a->note == b->note && same_floats(a->knobs, b->knobs, KNOBS);
 }
 
-/* Runs the decoder, unless this voice or the last one has its answer. Scales the answer to at most
- * 1, so that no model's level can overflow what follows. */
-static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone)
+static bool near_question(const Question *a, const Question *b)
+{
+    bool near = a->model == b->model && a->note == b->note;
+    for (int i = 0; i < KNOBS; i++)
+        near &= fabsf(a->knobs[i] - b->knobs[i]) < SMALL_MOVE;
+    return near;
+}
+
+/* Runs the decoder, unless this voice or the last one has its answer. If `patient`, a slow
+ * drift waits until it adds up. Scales the answer to at most 1, so that no model's level can
+ * overflow what follows. */
+static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone, float interval, bool patient)
 {
     const Model *model = decoder->model;
     float note = model->side == SIDE_PITCH
@@ -91,10 +108,15 @@ static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone)
                                               : MIDDLE_C;
     Question question = {decoder->serial, .note = note};
     memcpy(question.knobs, tone->knobs, sizeof question.knobs);
-    if (same_question(&question, &timbre->asked))
+    timbre->waited = same_question(&question, &timbre->asked) ? 0 : timbre->waited + interval;
+    if (timbre->waited == 0)
         return;
-    if (!same_question(&question, &decoder->asked))
+    if (!same_question(&question, &decoder->asked)) {
+        if (patient && timbre->waited < LONGEST_WAIT && near_question(&question, &timbre->asked))
+            return;
         decoder->answer = model_decode(model, tone->knobs, note, &decoder->scratch);
+    }
+    timbre->waited = 0;
     timbre->asked = decoder->asked = question;
     int count = model_frame_values(model);
     const float *decoded = decoder->answer;
@@ -138,6 +160,13 @@ static void measure_bands(Decoder *decoder, int bins, float bin_hz)
     }
 }
 
+static void apply_jitter(Decoder *decoder, int bins, float depth)
+{
+    uint32_t first = random_below(&decoder->random, (uint32_t)(JITTERS - bins - KERNEL_STEP));
+    for (int m = 0, padded = round_up(bins, KERNEL_STEP); m < padded; m++)
+        decoder->frame[m] *= 1 + depth * decoder->jitters[first + m];
+}
+
 static void list_peaks(const Timbre *timbre, Decoder *decoder, const Tone *tone)
 {
     const Model *model = decoder->model;
@@ -145,8 +174,8 @@ static void list_peaks(const Timbre *timbre, Decoder *decoder, const Tone *tone)
     int bins = model->frame_size / 2 + 1, shift = ((int)lrintf(tone->shift) % bins + bins) % bins;
     memcpy(decoder->frame + shift, timbre->decoded, (size_t)(bins - shift) * sizeof(float));
     memcpy(decoder->frame, timbre->decoded + bins - shift, (size_t)shift * sizeof(float));
-    for (int m = 0; tone->jitter > 0 && m < bins; m++)
-        decoder->frame[m] *= 1 + tone->jitter * random_signed(&decoder->random);
+    if (tone->jitter > 0)
+        apply_jitter(decoder, bins, tone->jitter);
 
     /* A model with chroma inputs makes the notes of the middle octave itself. */
     float made = MIDDLE_C + timbre->asked.note - 12 * floorf(timbre->asked.note / 12);
@@ -254,11 +283,13 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const 
 {
     bool pitched = decoder->model->kind == MODEL_PITCHED;
     bool random = tone->shimmer > 0 || (!pitched && tone->jitter > 0);
-    if (may_repeat && !random && !tint && timbre->asked.model == decoder->serial &&
+    if (may_repeat && !random && !tint && timbre->waited == 0 &&
+        timbre->asked.model == decoder->serial &&
         same_floats((const float *)tone, (const float *)&timbre->tone,
                     sizeof *tone / sizeof(float)))
         return NULL;
-    decode(timbre, decoder, tone);
+    /* A spectral decoder is dear, but the follower has tuned its note to these very knobs. */
+    decode(timbre, decoder, tone, interval, !pitched && !tint);
     timbre->tone = *tone;
 
     Partials *partials = &decoder->partials;

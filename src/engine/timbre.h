@@ -38,6 +38,7 @@ typedef struct {
 typedef struct {
     Tone tone;
     Question asked; /* for `decoded` */
+    float waited;   /* seconds for which `decoded` has lagged behind the knobs */
     Shimmer shimmer;
     float decoded[MODEL_MAX_FRAME_SIZE / 2 + 1];
 } Timbre;
