@@ -86,6 +86,9 @@ static bool store(const Option *option, const char *value, Error *error)
     double number;
     if (option->choices)
         return store_choice(option, value, error);
+    if (option->repeated && strchr(option->value, '=') && !strchr(value, '='))
+        return fail_usage(error, "%s: '%s' has no value; write %s as one word", option->name, value,
+                          option->value);
     if (option->text) {
         *option->text = value;
     } else if (option->repeated) {

@@ -51,10 +51,8 @@ static void drop_replaced_lists(const Option *table, int argc, char **argv)
 static bool read_setting(SoundSetup *setup, const char *setting, Error *error)
 {
     char *name = memory_copy_text(setting), *equals = strchr(name, '=');
-    if (equals)
-        *equals = 0;
-    bool done = equals ? setup_set(setup, text_trim(name), equals + 1, error)
-                       : fail(error, "'%s' has no value; write it as in gain=-6", setting);
+    *equals = 0;
+    bool done = setup_set(setup, text_trim(name), equals + 1, error);
     free(name);
     return done || fail_usage(error, "--set: %s", error->text);
 }

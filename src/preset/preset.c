@@ -6,6 +6,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "base/sound_file.h"
 #include "base/text.h"
 
 enum { PRESET_VERSION = 1, LONGEST_PATH_SECONDS = 3600 };
@@ -251,7 +252,13 @@ int preset_program_named(const char *name)
 bool preset_save_as(const Preset *preset, const char *name_or_file, char path[PATH_MAX],
                     Error *error)
 {
-    if (ini_names_file(name_or_file))
+    const char *extension = file_extension(name_or_file);
+    bool is_file = ini_names_file(name_or_file) || sound_format_of(name_or_file, &(int){0}, error);
+    if (is_file && *extension && !text_same_name(extension, "ini"))
+        return fail_usage(error,
+                          "%s: a preset is not a .%s file; give a plain name, or end in .ini",
+                          name_or_file, extension);
+    if (is_file)
         snprintf(path, PATH_MAX, "%s", name_or_file);
     else if (!paths_for_saving(RESOURCE_PRESET, name_or_file, path, error))
         return false;

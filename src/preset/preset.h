@@ -29,7 +29,7 @@ bool preset_parse(const char *text, const char *path, Preset *preset, Error *err
 bool preset_save(const Preset *preset, const char *path, Error *error);
 /* A program number belongs to a name: this is the one that a sound saved under it takes over. */
 int preset_program_named(const char *name);
-/* Saves to a file, or by name in the user's folder, and gives the path. */
+/* Saves to a .ini file, or by name in the user's folder, and gives the path. */
 bool preset_save_as(const Preset *preset, const char *name_or_file, char path[PATH_MAX],
                     Error *error);
 
