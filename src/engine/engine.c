@@ -58,9 +58,9 @@ void engine_free(Engine *engine)
     free(engine);
 }
 
-int engine_latency(const Engine *engine)
+int engine_latency(int rate)
 {
-    return OUTPUT_QUANTA * engine->context.quantum;
+    return OUTPUT_QUANTA * frames_quantum(rate);
 }
 
 static void update_envelope_rates(Engine *engine)

@@ -28,7 +28,7 @@ void engine_free(Engine *engine);
 void engine_process(Engine *engine, const float *input, float *left, float *right, size_t frames);
 
 /* Samples from an event to the start of its sound. */
-int engine_latency(const Engine *engine);
+int engine_latency(int rate);
 
 /* `source` is any number from 0 that tells senders apart, so that one can be released alone. */
 void engine_midi(Engine *engine, int source, MidiMessage message);

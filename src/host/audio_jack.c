@@ -76,6 +76,28 @@ static void on_connection(jack_port_id_t from, jack_port_id_t to, int connected,
         senders_note_connection(&jack->senders, jack_port_by_id(client, from), connected);
 }
 
+/* Tells JACK of the engine's own delay, so that a recorder downstream can make up for it. */
+static void on_latency(jack_latency_callback_mode_t mode, void *context)
+{
+    const Jack *jack = context;
+    if (!jack->ready)
+        return;
+    const JackPorts *ports = &jack->ports;
+    jack_port_t *const inputs[] = {ports->midi_in, ports->in, NULL};
+    jack_port_t *const outputs[] = {ports->out[0], ports->out[1], ports->midi_out, NULL};
+    bool downstream = mode == JackCaptureLatency;
+    jack_latency_range_t range = {0};
+    for (jack_port_t *const *port = downstream ? inputs : outputs; *port; port++) {
+        jack_latency_range_t one;
+        jack_port_get_latency_range(*port, mode, &one);
+        range = one.max > range.max ? one : range;
+    }
+    jack_nframes_t own = (jack_nframes_t)engine_latency(jack->device.rate);
+    range = (jack_latency_range_t){range.min + own, range.max + own};
+    for (jack_port_t *const *port = downstream ? outputs : inputs; *port; port++)
+        jack_port_set_latency_range(*port, mode, &range);
+}
+
 static jack_client_t *join(const char *name)
 {
     return jack_client_open(name, JackNoStartServer, NULL);
@@ -153,6 +175,7 @@ static bool start(AudioDevice *device, Error *error)
     jack_set_xrun_callback(client, on_xrun, jack);
     jack_set_port_registration_callback(client, on_registration, jack);
     jack_set_port_connect_callback(client, on_connection, jack);
+    jack_set_latency_callback(client, on_latency, jack);
     jack_on_shutdown(client, on_shutdown, jack);
     if (jack_activate(client) != 0 || !add_ports(&jack->ports, device->settings.input))
         return fail(error, "JACK refuses Octone's ports; restart it, with a higher --port-max");

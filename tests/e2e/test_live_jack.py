@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from common import cents, level, octone, peak_near, refusal
+from common import cents, level, note, octone, peak_near, refusal, render
 from live import has_key, is_silent, osc, sounds, wait_until
 
 INIT = ("--preset", "init")
@@ -33,6 +33,18 @@ def test_a_note_sounds_in_tune_on_ports_that_connect_themselves(no_jack, play, r
         assert abs(cents(peak_near(side, rate, 220)[0], 220)) < 1
     keys.send([0xF0, 0x7E, 0x01, 0xF7], [0x90, 57, 0])
     jack.listen_until(is_silent, 0.1)
+
+
+def test_the_ports_report_the_delay_that_a_note_has(jack, play):
+    def reported(port, kind):
+        listing = jack.run("jack_lsp", "-l", port).stdout
+        return int(re.search(rf"{kind} latency = \[ \d+ (\d+)", listing)[1])
+
+    play(*INIT)
+    delay = np.flatnonzero(render(note(0, 0.1, 69), *INIT)[:, 0])[0]
+    wait_until(lambda: abs(reported("octone:out_1", "capture") - delay) <= 1)
+    through = reported("octone:midi_in", "playback") - reported("system:playback_1", "playback")
+    assert abs(through - delay) <= 1
 
 
 def test_events_keep_their_place_within_a_period(no_jack, play):

@@ -138,12 +138,12 @@ RIG_TEST(a_note_starts_and_ends_at_the_sample_of_its_event)
         int first = 0, last = RIG_RATE / 20 - 1;
         while (rig->sides[0][first] == 0)
             first++;
-        assert_in_range(first, engine_latency(rig->engine), engine_latency(rig->engine) + 1);
+        assert_in_range(first, engine_latency(RIG_RATE), engine_latency(RIG_RATE) + 1);
         OFF(0, 90);
         rig_wait(rig, 0.05);
         while (rig->sides[0][last] == 0)
             last--;
-        assert_near(last, engine_latency(rig->engine) + 0.02 * RIG_RATE - 1, 2);
+        assert_near(last, engine_latency(RIG_RATE) + 0.02 * RIG_RATE - 1, 2);
     }
 }
 
