@@ -145,6 +145,13 @@ def test_the_keys_hold_a_chord_that_the_input_shapes():
 
 
 @pytest.mark.asan
+def test_reverberation_outlasts_the_input_and_dies_away():
+    output = follow(f.tone(220, 0.3), reverb=0.5, reverb_time=0.5).sound
+    assert level(f.between(output, 0.35, 0.4)) > -50 and level(output[-2400:]) < -80
+    assert len(output) < 3 * f.RATE
+
+
+@pytest.mark.asan
 def test_the_tracked_notes_go_out_as_midi():
     keys = [57, 69, 64, 64, 76]
     legato = f.melody([hertz(key + 0.25) for key in keys[:3]], 0.25)[0]

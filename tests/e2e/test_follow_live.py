@@ -6,6 +6,7 @@ import following as f
 import numpy as np
 import pytest
 import soundfile
+from common import settings, spectrum
 from live import wait_until
 
 
@@ -33,6 +34,16 @@ def test_a_phrase_is_followed_live(jack, play):
 def test_a_singer_is_followed_live(jack, play, data):
     play("--input")
     assert_follows(*pass_through(jack, f.recording(data / "performances/singing-female.wav")))
+
+
+@pytest.mark.asan
+def test_a_corpus_adapts_the_live_table(jack, play):
+    """So few random FM settings hold no sine of 700 Hz, unless some are fitted to it."""
+    source = f.tone(700, 0.5, tilt=9)
+    soundfile.write("corpus.wav", source[::2], f.RATE // 2)
+    play("--input", "--corpus", "corpus.wav", *settings(follow_process="fm", follow_table=40))
+    hz, amplitudes = spectrum(pass_through(jack, source)[1], f.RATE)
+    assert np.average(abs(hz - 700) < 20, weights=amplitudes**2) > 0.5
 
 
 def test_the_tracked_notes_leave_by_jack_midi(jack, play):

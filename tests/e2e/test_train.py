@@ -83,6 +83,15 @@ def test_the_model_learns_the_harmonics(sounds):
 
 
 @pytest.mark.asan
+def test_named_validation_sounds_are_the_ones_held_out(sounds):
+    soundfile.write("other.wav", tone(59, 2), 44100)
+    flags = ("--validation", "other.wav", "--epochs", 2, "--bare", "--json", *QUICK)
+    summary = json.loads(octone("train", sounds, "-o", "my.safetensors", *flags).stdout)
+    assert summary["frames"] == scores("my.safetensors", sounds)["frames"]
+    assert summary["held_out_frames"] == scores("my.safetensors", "other.wav")["frames"]
+
+
+@pytest.mark.asan
 @pytest.mark.parametrize(
     "options",
     [
@@ -191,6 +200,7 @@ def test_eval_agrees_with_numpy():
     distances = np.abs(decibels(np.maximum(output, 1e-4)) - decibels(target))[target >= 1e-3]
     found = scores("canne", "in.wav")
     assert found["frames"] == len(target)
+    assert f"convergence  {found['sc']:.4f}" in octone("eval", "canne", "in.wav").stdout
     assert found["sc"] == pytest.approx(np.sqrt(errors / whole).mean(), rel=1e-3)
     assert found["pooled_squared_ratio"] == pytest.approx(errors.sum() / whole.sum(), rel=1e-3)
     assert found["log_distance_db"] == pytest.approx(distances.mean(), rel=1e-3)

@@ -35,6 +35,16 @@ RIG_TEST(sostenuto_holds_only_what_was_down)
     assert_hears_nothing(rig);
 }
 
+RIG_TEST(the_soft_pedal_plays_a_key_as_three_quarters_of_its_velocity)
+{
+    CC(0, CC_SOFT, 127), rig_send(rig, MIDI_NOTE_ON, 60, 120);
+    rig_send(rig, MIDI_NOTE_ON | 1, 64, 90);
+    CC(0, CC_SOFT, 0), rig_send(rig, MIDI_NOTE_ON, 69, 90);
+    rig_listen(rig);
+    assert_near(rig_amplitude(rig, 0, 60), rig_amplitude(rig, 0, 64), 0.005);
+    assert_near(rig_amplitude(rig, 0, 60), rig_amplitude(rig, 0, 69), 0.005);
+}
+
 RIG_TEST(all_sound_off_beats_pedal_release_and_reverb)
 {
     SET(RELEASE, 20), SET(REVERB, 1);
@@ -240,6 +250,7 @@ int main(void)
         rig_test(velocity_0_ends_a_note_on_its_own_channel_only),
         rig_test(sustain_holds_its_channel),
         rig_test(sostenuto_holds_only_what_was_down),
+        rig_test(the_soft_pedal_plays_a_key_as_three_quarters_of_its_velocity),
         rig_test(all_sound_off_beats_pedal_release_and_reverb),
         rig_test(the_channel_filter_drops_other_channels),
         rig_test(one_voice_modes_return_to_the_held_key),
