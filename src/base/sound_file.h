@@ -42,9 +42,8 @@ bool sound_format_of(const char *path, int *format, Error *error);
 typedef struct SoundWriter SoundWriter;
 
 SoundWriter *sound_writer_new(const char *path, int rate, int channels, Error *error);
+/* Give it some thousands of frames at a time: the Vorbis encoder keeps them all on its stack. */
 bool sound_writer_write(SoundWriter *writer, const float *samples, size_t frames, Error *error);
 bool sound_writer_finish(SoundWriter *writer, Error *error);
 /* Discards the file unless it was finished. */
 void sound_writer_free(SoundWriter *writer);
-
-bool sound_write(const char *path, const Sound *sound, Error *error);

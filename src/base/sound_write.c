@@ -98,16 +98,3 @@ void sound_writer_free(SoundWriter *writer)
     draft_discard(&writer->draft);
     free(writer);
 }
-
-bool sound_write(const char *path, const Sound *sound, Error *error)
-{
-    enum { CHUNK = 4096 }; /* the Vorbis encoder keeps a whole write on its stack */
-    SoundWriter *writer = sound_writer_new(path, sound->rate, sound->channels, error);
-    bool ok = writer != NULL;
-    for (size_t at = 0; ok && at < sound->frames; at += CHUNK)
-        ok = sound_writer_write(writer, sound->samples + at * (size_t)sound->channels,
-                                MIN(sound->frames - at, (size_t)CHUNK), error);
-    ok = ok && sound_writer_finish(writer, error);
-    sound_writer_free(writer);
-    return ok;
-}

@@ -105,12 +105,8 @@ static bool study(const Request *request, const Tracks *sound, Preset *preset, S
 
 static bool load_base(const char *name, Preset *preset, Error *error)
 {
-    char path[PATH_MAX];
     preset_reset(preset);
-    if (name &&
-        !(paths_find(RESOURCE_PRESET, name, path, error) && preset_load(path, preset, error)))
-        return false;
-    return true;
+    return !name || preset_open(name, preset, error);
 }
 
 static bool serve(const Request *request, Error *error)

@@ -57,12 +57,6 @@ static bool read_setting(SoundSetup *setup, const char *setting, Error *error)
     return done || fail_usage(error, "--set: %s", error->text);
 }
 
-static bool read_preset(const char *name, Preset *preset, Error *error)
-{
-    char path[PATH_MAX];
-    return paths_find(RESOURCE_PRESET, name, path, error) && preset_load(path, preset, error);
-}
-
 static bool read_map(const char *name, ControlMap *map, Error *error)
 {
     char path[PATH_MAX];
@@ -81,8 +75,10 @@ static bool load(SoundOptions *options, Error *error)
     Preset preset = setup->preset;
     if (options->model)
         snprintf(setup->preset.model, sizeof setup->preset.model, "%s", options->model);
-    return (!options->preset || read_preset(options->preset, &preset, error)) &&
-           (!options->morph || read_preset(options->morph, &setup->morph, error)) &&
+    if (options->morph)
+        snprintf(setup->morph_source, sizeof setup->morph_source, "%s", options->morph);
+    return (!options->preset || preset_open(options->preset, &preset, error)) &&
+           (!options->morph || preset_open(options->morph, &setup->morph, error)) &&
            (!options->map || read_map(options->map, &setup->map, error)) &&
            scala_load(options->scl, options->kbm, &setup->tuning, error) &&
            setup_choose_preset(setup, &preset, error);

@@ -64,14 +64,6 @@ Keeper *keeper_new(const char *map)
     return keeper;
 }
 
-static bool read_preset(const char *name, Preset *preset)
-{
-    char path[PATH_MAX];
-    Error error;
-    return paths_find_name(RESOURCE_PRESET, name, path, &error) &&
-           preset_load(path, preset, &error);
-}
-
 bool keeper_restore_sound(const Keeper *keeper, SoundSetup *setup)
 {
     if (!keeper->found)
@@ -79,16 +71,22 @@ bool keeper_restore_sound(const Keeper *keeper, SoundSetup *setup)
     /* The preset itself has the description and program number, for when it is saved again. */
     const State *state = &keeper->file;
     Preset sound = state->sound;
-    read_preset(state->sound.name, &sound);
+    char path[PATH_MAX];
+    Error error;
+    if (paths_find_name(RESOURCE_PRESET, state->sound.name, path, &error))
+        preset_load(path, &sound, &error);
     memcpy(sound.model, state->sound.model, sizeof sound.model);
     sound.patch = state->sound.patch;
-    Error error;
     if (!setup_choose_preset(setup, &sound, &error)) {
         log_warning("the last sound cannot come back: %s", error.text);
         return false;
     }
-    if (!setup->has_morph && *state->morph)
-        setup->has_morph = read_preset(state->morph, &setup->morph);
+    if (!setup->has_morph && *state->morph) {
+        memcpy(setup->morph_source, state->morph, sizeof state->morph);
+        setup->has_morph = preset_open(state->morph, &setup->morph, &error);
+        if (!setup->has_morph)
+            log_warning("the last morph cannot come back: %s", error.text);
+    }
     return true;
 }
 
@@ -105,7 +103,7 @@ static void look(Keeper *keeper, State *state)
     const SoundSetup *setup = &keeper->setup;
     stage_setup(keeper->stage, &keeper->setup);
     state->sound = setup->preset;
-    snprintf(state->morph, sizeof state->morph, "%s", setup->has_morph ? setup->morph.name : "");
+    snprintf(state->morph, sizeof state->morph, "%s", setup->has_morph ? setup->morph_source : "");
     state->has_map = true;
     state->map = setup->map;
 }

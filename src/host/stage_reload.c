@@ -24,7 +24,7 @@ static void reconfigure_rig(Stage *stage, const SoundSetup *before, const SoundS
             stage_send_value(stage, id, after->preset.patch.values[id]);
     }
     if (after->has_morph || before->has_morph)
-        stage_send_morph(stage, after->has_morph ? &after->morph : NULL);
+        stage_send_morph(stage, after->has_morph ? &after->morph : NULL, after->morph_source);
     setup->tuning = after->tuning;
     stage_send_copy(stage, ORDER_TUNING, &after->tuning, sizeof after->tuning);
     if (!same_map(&before->map, &after->map)) {

@@ -156,11 +156,13 @@ void stage_tend_programs(Stage *stage)
     free(presets);
 }
 
-void stage_send_morph(Stage *stage, const Preset *target)
+void stage_send_morph(Stage *stage, const Preset *target, const char *source)
 {
     stage->setup.has_morph = target != NULL;
-    if (target)
+    if (target) {
         stage->setup.morph = *target;
+        snprintf(stage->setup.morph_source, sizeof stage->setup.morph_source, "%s", source);
+    }
     stage_send_copy(stage, ORDER_MORPH, target ? &target->patch : NULL, sizeof(Patch));
 }
 
@@ -171,7 +173,7 @@ bool stage_load_morph(Stage *stage, const char *name, Error *error)
     if (wanted && !read_preset(name, &target, error))
         return false;
     stage_lock(stage);
-    stage_send_morph(stage, wanted ? &target : NULL);
+    stage_send_morph(stage, wanted ? &target : NULL, target.name);
     stage_unlock(stage);
     return true;
 }

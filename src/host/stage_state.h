@@ -63,7 +63,7 @@ uint64_t stage_send(Stage *stage, Order order);
 void stage_send_value(Stage *stage, ParamId id, float value);
 /* Sends a copy of `object`, which may be NULL. */
 uint64_t stage_send_copy(Stage *stage, OrderKind kind, const void *object, size_t size);
-void stage_send_morph(Stage *stage, const Preset *target);
+void stage_send_morph(Stage *stage, const Preset *target, const char *source);
 void stage_send_follower(Stage *stage, Follower *follower, const Calibration *calibration);
 SharedModel *stage_share_model(Stage *stage, Model *model);
 void stage_free_unused_models(Stage *stage);

@@ -41,8 +41,7 @@ static bool take_heading(State *state, const IniEntry *entry, Error *error)
     if (!ini_choose(entry->key, keys, "key", &key, error))
         return false;
     char *const targets[] = {state->sound.name, state->sound.model, state->morph, state->map_base};
-    text_copy_printable(targets[key], key == KEY_MODEL || key == KEY_MAP ? PATH_MAX : NAME_SIZE,
-                        entry->value);
+    text_copy_printable(targets[key], key == KEY_PRESET ? NAME_SIZE : PATH_MAX, entry->value);
     state->has_map |= key == KEY_MAP;
     return true;
 }
@@ -86,15 +85,12 @@ bool state_save(const State *state, const char *path, Error *error)
 {
     if (!file_make_parents(path, error))
         return false;
-    char absolute[PATH_MAX];
-    const char *model = state->sound.model;
     IniWriter writer;
     ini_writer_open(&writer, "state", STATE_VERSION);
     ini_write_text(writer.stream, keys[KEY_PRESET], state->sound.name);
-    ini_write_text(writer.stream, keys[KEY_MODEL],
-                   ini_names_file(model) && realpath(model, absolute) ? absolute : model);
+    ini_write_resource(writer.stream, keys[KEY_MODEL], state->sound.model);
     if (*state->morph)
-        ini_write_text(writer.stream, keys[KEY_MORPH], state->morph);
+        ini_write_resource(writer.stream, keys[KEY_MORPH], state->morph);
     if (state->has_map)
         ini_write_text(writer.stream, keys[KEY_MAP], state->map_base);
     patch_write(writer.stream, &state->sound.patch, true);

@@ -6,7 +6,7 @@
 
 typedef struct {
     Preset sound;            /* its name, model and patch, with `setup` parameters */
-    char morph[NAME_SIZE];   /* or "" */
+    char morph[PATH_MAX];    /* a name or file, or "" */
     bool has_map;            /* controls were learned */
     char map_base[PATH_MAX]; /* the --map that they were learned over, or "" */
     ControlMap map;

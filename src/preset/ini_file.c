@@ -142,14 +142,6 @@ bool ini_file_parse(const char *text, const char *path, const IniFormat *format,
     return true;
 }
 
-bool ini_file_read(const char *path, const IniFormat *format, void *context, Error *error)
-{
-    char *text = text_read(path, INI_FILE_MAX_SIZE, error);
-    bool done = text && ini_file_parse(text, path, format, context, error);
-    free(text);
-    return done;
-}
-
 char *ini_next_word(char **rest)
 {
     for (;;) {
@@ -234,6 +226,13 @@ void ini_write_text(FILE *stream, const char *key, const char *value)
     for (const char *at = text; *at; at++)
         fprintf(stream, "%c%s", *at, !bare && *at == '"' ? "\"" : "");
     fputs(bare ? "\n" : "\"\n", stream);
+}
+
+void ini_write_resource(FILE *stream, const char *key, const char *name_or_file)
+{
+    char absolute[PATH_MAX];
+    bool file = ini_names_file(name_or_file) && realpath(name_or_file, absolute);
+    ini_write_text(stream, key, file ? absolute : name_or_file);
 }
 
 bool ini_writer_save(IniWriter *writer, const char *path, Error *error)

@@ -24,10 +24,8 @@ typedef struct {
     bool (*take)(void *context, const IniEntry *entry, Error *error);
 } IniFormat;
 
-/* Takes any encoding that base/text.h does, and refuses an empty file or a bad line. A newer
+/* Takes text that text_read has decoded, and refuses an empty file or a bad line. A newer
  * `version` is refused before any entry is taken; a file without one is version 1. */
-bool ini_file_read(const char *path, const IniFormat *format, void *context, Error *error);
-/* The same for decoded text. */
 bool ini_file_parse(const char *text, const char *path, const IniFormat *format, void *context,
                     Error *error);
 
@@ -57,5 +55,7 @@ typedef struct {
 void ini_writer_open(IniWriter *writer, const char *section, int version);
 /* Writes "key = value" so that any text reads back the same, but for control characters. */
 void ini_write_text(FILE *stream, const char *key, const char *value);
+/* The same for a name, or for a file so that it is found from any working folder. */
+void ini_write_resource(FILE *stream, const char *key, const char *name_or_file);
 /* Replaces the file atomically, and closes the writer whether or not that succeeds. */
 bool ini_writer_save(IniWriter *writer, const char *path, Error *error);

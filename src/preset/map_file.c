@@ -175,11 +175,3 @@ void control_map_write(FILE *stream, const ControlMap *map)
         ini_write_text(stream, params[map->bindings[i].param].name, text);
     }
 }
-
-bool control_map_save(const ControlMap *map, const char *path, Error *error)
-{
-    IniWriter writer;
-    ini_writer_open(&writer, "map", MAP_VERSION);
-    control_map_write(writer.stream, map);
-    return ini_writer_save(&writer, path, error);
-}

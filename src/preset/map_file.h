@@ -10,8 +10,6 @@ enum { BINDING_TEXT_SIZE = 160 };
 bool control_map_load(const char *path, ControlMap *map, Error *error);
 /* The same for decoded text. */
 bool control_map_parse(const char *text, const char *path, ControlMap *map, Error *error);
-/* Atomic. */
-bool control_map_save(const ControlMap *map, const char *path, Error *error);
 
 /* What follows the '=' in a map, such as "cc 21 channel 1". */
 void binding_format(const Binding *binding, char text[BINDING_TEXT_SIZE]);

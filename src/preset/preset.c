@@ -168,6 +168,13 @@ bool preset_load(const char *path, Preset *preset, Error *error)
     return done;
 }
 
+bool preset_open(const char *name_or_file, Preset *preset, Error *error)
+{
+    char path[PATH_MAX];
+    return paths_find(RESOURCE_PRESET, name_or_file, path, error) &&
+           preset_load(path, preset, error);
+}
+
 /* The shortest text that reads back exactly. */
 static void write_number(FILE *stream, float number)
 {
@@ -214,14 +221,6 @@ void patch_write(FILE *stream, const Patch *patch, bool with_setup)
         write_path(stream, &patch->path);
 }
 
-/* A model file is named so that the preset finds it from any working folder. */
-static void write_model(FILE *stream, const char *model)
-{
-    char absolute[PATH_MAX];
-    bool file = ini_names_file(model) && realpath(model, absolute);
-    ini_write_text(stream, keys[KEY_MODEL], file ? absolute : model);
-}
-
 bool preset_save(const Preset *preset, const char *path, Error *error)
 {
     IniWriter writer;
@@ -230,7 +229,7 @@ bool preset_save(const Preset *preset, const char *path, Error *error)
         ini_write_text(writer.stream, keys[KEY_DESCRIPTION], preset->description);
     if (*preset->category)
         ini_write_text(writer.stream, keys[KEY_CATEGORY], preset->category);
-    write_model(writer.stream, preset->model);
+    ini_write_resource(writer.stream, keys[KEY_MODEL], preset->model);
     if (preset->program >= PRESET_BANK_SIZE)
         fprintf(writer.stream, "bank = %d\n", preset->program / PRESET_BANK_SIZE);
     if (preset->program != PRESET_NO_PROGRAM)

@@ -23,6 +23,8 @@ void preset_reset(Preset *preset);
 
 /* Find the path with paths_find or paths_find_name. A failure leaves `preset` as it was. */
 bool preset_load(const char *path, Preset *preset, Error *error);
+/* The same for a name or a file, as paths_find takes them. */
+bool preset_open(const char *name_or_file, Preset *preset, Error *error);
 /* The same for decoded text. */
 bool preset_parse(const char *text, const char *path, Preset *preset, Error *error);
 /* Atomic. Get a path in the user's folder from paths_for_saving. */

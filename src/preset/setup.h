@@ -6,9 +6,10 @@
 
 /* Plain data, copied by value. cli/sound_options.h fills it. */
 typedef struct {
-    Preset preset;             /* with `values` and a forced model already in it */
-    char model_path[PATH_MAX]; /* of the preset's model, for model_load */
-    Preset morph;              /* if has_morph */
+    Preset preset;               /* with `values` and a forced model already in it */
+    char model_path[PATH_MAX];   /* of the preset's model, for model_load */
+    Preset morph;                /* if has_morph */
+    char morph_source[PATH_MAX]; /* its name or file, for paths_find */
     ControlMap map;
     Tuning tuning;
     int seed;

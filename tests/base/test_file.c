@@ -81,8 +81,12 @@ TEST(a_name_never_leaves_its_folder)
 TEST(sound_clips_and_opposed_channels_do_not_cancel)
 {
     float samples[] = {0.5f, -0.5f, 3, -3};
-    Sound sound = {8000, 2, 2, samples};
-    assert_true(sound_write("a.wav", &sound, &error));
+    Sound sound = {0};
+    SoundWriter *writer = sound_writer_new("a.wav", 8000, 2, &error);
+    check(writer && sound_writer_write(writer, samples, 2, &error) &&
+              sound_writer_finish(writer, &error),
+          "%s", error.text);
+    sound_writer_free(writer);
     assert_false(sound_read("a.wav", 1e-4, &sound, &error));
     assert_contains(error.text, "longer than the limit");
     check(sound_read("a.wav", 1, &sound, &error), "%s", error.text);

@@ -236,6 +236,46 @@ def test_sighup_reloads_the_configuration_and_survives_a_bad_one(jack, play):
     assert jack.ports()["octone:out_1"] == ["system:playback_2"]
 
 
+@pytest.mark.asan
+def test_sighup_changes_preset_morph_map_controllers_and_recording(jack, play):
+    def reload(text, times):
+        CONFIG.write_text(f"[play]\n{text}")
+        synth.process.send_signal(signal.SIGHUP)
+        synth.wait_for("Reloaded", times)
+
+    for name, steps in (("up", 2), ("higher", 7)):
+        octone("presets", "--save", name, "--set", f"transpose={steps}")
+    Path("knob.ini").write_text("[controls]\nmorph = cc 20\n")
+    synth = play()
+    keys = jack.keyboard("board", connect=False)
+    rig = f"midi = board\nmap = {Path('knob.ini').resolve()}\nmorph = higher\n"
+    reload(f"{rig}preset = up\nrecord = {Path('one.wav').resolve()}\n", 1)
+    wait_until(lambda: "board:out" in jack.ports()["octone:midi_in"])
+    keys.send([0x90, 60, 100])
+    assert_in_tune(jack, 62)
+    keys.send([0xB0, 20, 127])
+    jack.listen_until(lambda sound: has_key(sound, 67) and not has_key(sound, 62))
+
+    reload(f"{rig}preset = up\nrecord = {Path('two.wav').resolve()}\ninput = yes\n", 2)
+    assert_in_tune(jack, 67)
+    assert synth.stop() == 0 and "restart Octone" in synth.log
+    assert all(has_key(soundfile.read(take)[0], 67) for take in ("one.wav", "two.wav"))
+
+
+@pytest.mark.asan
+@pytest.mark.parametrize("target", ["higher", "./higher.ini"])
+def test_a_morph_comes_back_where_it_was_left(jack, play, target):
+    octone("presets", "--save", target, "--set", "transpose=7")
+    synth = play("--morph", target, "--osc", 0)
+    osc(synth.wait_for(r"OSC: .*:(\d+)/")[1], "param/morph", 1.0)
+    wait_until(lambda: STATE.exists() and "morph = 1" in STATE.read_text())
+    assert synth.stop() == 0
+    play(cwd="/")
+    jack.keyboard().send([0x90, 60, 100])
+    sound = jack.listen_until(sounds)
+    assert has_key(sound, 67) and not has_key(sound, 60)
+
+
 def test_systemd_hears_readiness_and_the_watchdog_even_with_no_device(no_jack, play):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
         manager.bind("notify")

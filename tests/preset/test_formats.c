@@ -153,8 +153,12 @@ TEST(any_preset_reads_back_exactly)
 TEST(a_map_reads_back_exactly)
 {
     const char *path = scratch_file();
-    assert_done(control_map_load("tests/fixtures/map-v1.ini", &map, &error) &&
-                control_map_save(&map, path, &error) && control_map_load(path, &map_again, &error));
+    assert_done(control_map_load("tests/fixtures/map-v1.ini", &map, &error));
+    IniWriter writer;
+    ini_writer_open(&writer, "map", 1);
+    control_map_write(writer.stream, &map);
+    assert_done(ini_writer_save(&writer, path, &error) &&
+                control_map_load(path, &map_again, &error));
     unlink(path);
     assert_int_equal(map_again.count, map.count);
     for (int i = 0; i < map.count; i++)
