@@ -1,8 +1,10 @@
 """What every command shares: help, exit statuses, and files that a failure leaves alone."""
 
+import errno
 import json
 import os
 import re
+import resource
 import signal
 import subprocess
 import time
@@ -69,6 +71,32 @@ def test_the_extension_names_the_format(name, form):
     assert info.format.startswith(form)
     assert (info.channels, info.samplerate) == (2, 48000)
     assert info.subtype == ("VORBIS" if form == "OGG" else "PCM_24")
+
+
+@pytest.mark.parametrize("name, rate", [("a.opus", 44100), ("a.mp3", 96000)])
+def test_a_rate_that_the_format_lacks_is_not_blamed_on_the_disk(name, rate):
+    message = refusal("render", "-o", name, f"--rate={rate}")
+    assert name in message and f"{rate} Hz" in message and ".wav" in message
+    assert "disk" not in message
+    assert not list(Path().glob("*a.*"))
+
+
+@pytest.mark.parametrize("extension", ["wav", "flac", "aiff", "caf", "w64", "ogg", "opus", "mp3"])
+def test_a_disk_that_fills_at_any_point_spoils_nothing(extension):
+    out = Path(f"out.{extension}")
+    call = ["render", "-o", out, "--seconds=1"]
+    octone(*call)
+    whole = out.read_bytes()
+    for room in [0, len(whole) // 2, len(whole) - 1]:
+
+        def fill_the_disk(room=room):
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+        result = octone(*call, status=1, preexec_fn=fill_the_disk)
+        assert out.name in result.stderr and os.strerror(errno.EFBIG) in result.stderr
+        assert result.stdout == "" and result.stderr.count("\n") == 1
+        assert out.read_bytes() == whole
 
 
 def test_a_killed_command_spoils_nothing(home):
