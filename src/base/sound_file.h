@@ -17,7 +17,7 @@ typedef struct {
 typedef struct SoundReader SoundReader;
 
 SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error);
-/* Returns the frames read: fewer than asked only at the end. */
+/* Returns the frames read: fewer than asked only at the end. Warns if that comes early. */
 size_t sound_reader_read(SoundReader *reader, float *samples, size_t frames);
 void sound_reader_free(SoundReader *reader);
 

@@ -1,21 +1,45 @@
 #include "base/sound_file.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <sndfile.h>
 #include <soxr.h>
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/log.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 
 #define LOUDEST_SAMPLE 1000.0f
-#define MOST_SAMPLES 1e9 /* held in memory at once */
+#define MOST_SAMPLES 1e9         /* held in memory at once */
+#define LENGTH_SLACK_SECONDS 0.2 /* an MP3's stated length may be an estimate */
 
 struct SoundReader {
     SNDFILE *file;
-    int channels;
+    SoundInfo info;
+    int64_t done;
+    bool check_end;
+    char path[PATH_MAX];
 };
+
+/* An Ogg that was cut short, or a FLAC written as a stream, states no length. */
+static int64_t count_frames(const char *path)
+{
+    enum { CHUNK = 4096 };
+    SF_INFO info = {0};
+    SNDFILE *file = sf_open(path, SFM_READ, &info);
+    if (!file)
+        return 0;
+    float *chunk = NEW(float, (size_t)CHUNK *(size_t)info.channels);
+    int64_t frames = 0;
+    for (sf_count_t got; (got = sf_readf_float(file, chunk, CHUNK)) > 0;)
+        frames += got;
+    free(chunk);
+    sf_close(file);
+    return frames;
+}
 
 SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error)
 {
@@ -44,18 +68,38 @@ SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error)
         sf_close(file);
         return NULL;
     }
+    if (found.frames == SF_COUNT_MAX && S_ISREG(status.st_mode))
+        found.frames = count_frames(path);
     *info = (SoundInfo){found.samplerate, found.channels, found.frames};
     SoundReader *reader = NEW(SoundReader, 1);
-    *reader = (SoundReader){file, found.channels};
+    *reader = (SoundReader){.file = file, .info = *info};
+    snprintf(reader->path, sizeof reader->path, "%s", path);
+    reader->check_end = S_ISREG(status.st_mode); /* a pipe's header only guesses at its length */
     return reader;
+}
+
+static void warn_of_early_end(const SoundReader *reader)
+{
+    double read = (double)reader->done / reader->info.rate;
+    double stated = (double)reader->info.frames / reader->info.rate;
+    if (read < stated - LENGTH_SLACK_SECONDS)
+        log_warning("%s: only %.1f s of its stated %.1f s can be read; if it is damaged, copy or "
+                    "export it again",
+                    reader->path, read, stated);
 }
 
 size_t sound_reader_read(SoundReader *reader, float *samples, size_t frames)
 {
     sf_count_t got = sf_readf_float(reader->file, samples, (sf_count_t)frames);
-    for (sf_count_t i = 0; i < got * reader->channels; i++)
+    got = MAX(got, 0);
+    reader->done += got;
+    if (got < (sf_count_t)frames && reader->check_end) {
+        reader->check_end = false;
+        warn_of_early_end(reader);
+    }
+    for (sf_count_t i = 0; i < got * reader->info.channels; i++)
         samples[i] = isfinite(samples[i]) ? clamp(samples[i], -LOUDEST_SAMPLE, LOUDEST_SAMPLE) : 0;
-    return (size_t)MAX(got, 0);
+    return (size_t)got;
 }
 
 void sound_reader_free(SoundReader *reader)
