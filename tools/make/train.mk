@@ -11,7 +11,7 @@ TRAIN_ON_SCALES = $(BUILD)/octone train $(SCALES)/train --validation $(SCALES)/v
 FLUID_CREDIT := Trained on scales rendered from FluidR3_GM by Frank Wen (MIT)
 EXTRA_CREDIT := MuseScore General by S. Christian Collins and others (MIT) and TimGM6mb by Tim \
 	Brechbill (GPL-2)
-EPOCHS ?= 5
+EPOCHS ?= 20
 
 models: all
 	@$(call packages,models)
