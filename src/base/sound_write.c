@@ -69,7 +69,7 @@ static sf_count_t io_write(const void *bytes, sf_count_t size, void *user)
     SoundWriter *writer = user;
     writer->disk_failed = writer->disk_failed ||
                           !draft_write(&writer->draft, bytes, (size_t)size, &writer->disk_error);
-    return writer->disk_failed ? 0 : size;
+    return size; /* told of a failed header, the Vorbis encoder leaks itself */
 }
 
 /* libsndfile's encoders lose write errors, MP3's always and the others' while closing, so the

@@ -74,7 +74,9 @@ def test_the_extension_names_the_format(name, form):
 
 
 @pytest.mark.parametrize("name, rate", [("a.opus", 44100), ("a.mp3", 96000)])
-def test_a_rate_that_the_format_lacks_is_not_blamed_on_the_disk(name, rate):
+def test_a_rate_that_the_format_lacks_is_not_blamed_on_the_disk(name, rate, monkeypatch):
+    if name.endswith("mp3"):  # libsndfile 1.2 leaks its LAME encoder when it refuses to open
+        monkeypatch.setenv("LSAN_OPTIONS", "detect_leaks=0")
     message = refusal("render", "-o", name, f"--rate={rate}")
     assert name in message and f"{rate} Hz" in message and ".wav" in message
     assert "disk" not in message
