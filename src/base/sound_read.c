@@ -43,7 +43,7 @@ static int64_t count_frames(const char *path)
 
 SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error)
 {
-    struct stat status;
+    struct stat status = {0};
     int number = access(path, R_OK) || stat(path, &status) ? errno
                  : S_ISDIR(status.st_mode)                 ? EISDIR
                                                            : 0;
