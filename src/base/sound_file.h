@@ -13,6 +13,9 @@ typedef struct {
     int64_t frames;
 } SoundInfo;
 
+/* Looks at the header alone, whereas a new reader decodes a file that states no length. */
+bool sound_is_readable(const char *path, Error *error);
+
 /* Streaming input. NaN and infinity read as 0, and samples are held within +60 dB. */
 typedef struct SoundReader SoundReader;
 

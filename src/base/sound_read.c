@@ -41,7 +41,7 @@ static int64_t count_frames(const char *path)
     return frames;
 }
 
-SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error)
+static SNDFILE *open_checked(const char *path, SF_INFO *found, bool *regular, Error *error)
 {
     struct stat status = {0};
     int number = access(path, R_OK) || stat(path, &status) ? errno
@@ -51,30 +51,49 @@ SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error)
         error_set_system(error, path, "open", number);
         return NULL;
     }
-    SF_INFO found = {0};
-    SNDFILE *file = sf_open(path, SFM_READ, &found);
+    *regular = S_ISREG(status.st_mode);
+    SNDFILE *file = sf_open(path, SFM_READ, found);
     if (!file) {
         error_set(error, false, "%s: not readable as sound (%s); use WAV, FLAC, AIFF, Ogg or MP3",
                   path, sf_strerror(NULL));
         return NULL;
     }
-    if (found.samplerate < SOUND_MIN_RATE || found.samplerate > SOUND_MAX_RATE ||
-        found.channels > SOUND_MAX_CHANNELS) {
+    if (found->samplerate < SOUND_MIN_RATE || found->samplerate > SOUND_MAX_RATE ||
+        found->channels > SOUND_MAX_CHANNELS) {
         error_set(error, false,
                   "%s: %d channels at %d Hz is beyond the limits; convert it to at "
                   "most %d channels at %d to %d Hz",
-                  path, found.channels, found.samplerate, SOUND_MAX_CHANNELS, SOUND_MIN_RATE,
+                  path, found->channels, found->samplerate, SOUND_MAX_CHANNELS, SOUND_MIN_RATE,
                   SOUND_MAX_RATE);
         sf_close(file);
         return NULL;
     }
-    if (found.frames == SF_COUNT_MAX && S_ISREG(status.st_mode))
+    return file;
+}
+
+bool sound_is_readable(const char *path, Error *error)
+{
+    SNDFILE *file = open_checked(path, &(SF_INFO){0}, &(bool){false}, error);
+    if (!file)
+        return false;
+    sf_close(file);
+    return true;
+}
+
+SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error)
+{
+    SF_INFO found = {0};
+    bool regular = false;
+    SNDFILE *file = open_checked(path, &found, &regular, error);
+    if (!file)
+        return NULL;
+    if (found.frames == SF_COUNT_MAX && regular)
         found.frames = count_frames(path);
     *info = (SoundInfo){found.samplerate, found.channels, found.frames};
     SoundReader *reader = NEW(SoundReader, 1);
     *reader = (SoundReader){.file = file, .info = *info};
     snprintf(reader->path, sizeof reader->path, "%s", path);
-    reader->check_end = S_ISREG(status.st_mode); /* a pipe's header only guesses at its length */
+    reader->check_end = regular; /* a pipe's header only guesses at its length */
     return reader;
 }
 

@@ -83,18 +83,10 @@ static void tend(void *context)
     pthread_mutex_unlock(&stage->loading);
 }
 
-static bool is_readable_sound(const char *path, Error *error)
-{
-    SoundReader *reader = sound_reader_new(path, &(SoundInfo){0}, error);
-    bool readable = reader != NULL;
-    sound_reader_free(reader);
-    return readable;
-}
-
 Stage *stage_new(const SoundSetup *setup, const StageOptions *options, Error *error)
 {
     StageOptions chosen = options ? *options : (StageOptions){0};
-    if (chosen.corpus && !is_readable_sound(chosen.corpus, error))
+    if (chosen.corpus && !sound_is_readable(chosen.corpus, error))
         return NULL;
     Model *model = model_load(setup->model_path, chosen.input, error);
     if (!model)
