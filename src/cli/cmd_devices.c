@@ -1,9 +1,9 @@
 #include <jansson.h>
 #include <stdio.h>
 
+#include "app/device_list.h"
 #include "base/memory.h"
 #include "cli/command.h"
-#include "host/inventory.h"
 
 extern const Command command_devices;
 

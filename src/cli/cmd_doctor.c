@@ -1,12 +1,12 @@
 #include <jansson.h>
 #include <stdio.h>
 
+#include "app/doctor.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "bench/bench.h"
 #include "cli/sound_options.h"
-#include "host/checkup.h"
 
 /* Of the period, in the busiest callback of a hundred. The rest is for the system and bad luck. */
 #define SAFE_LOAD 0.4

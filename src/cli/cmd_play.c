@@ -1,12 +1,12 @@
+#include "app/signals.h"
+#include "app/status_line.h"
+#include "app/systemd.h"
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "cli/play_rig.h"
-#include "cli/play_signals.h"
-#include "host/monitor.h"
-#include "host/service.h"
-#include "preset/player.h"
+#include "preset/render.h"
 
 #define TICK 0.02 /* seconds */
 

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "cli/sound_options.h"
-#include "preset/player.h"
+#include "preset/render.h"
 
 enum { DRONE_SECONDS = 5 };
 

@@ -2,7 +2,7 @@
  * Neither appears until it is finished. */
 #pragma once
 
-#include "engine/follow/follower.h"
+#include "follow/follower.h"
 
 typedef struct FollowLogs FollowLogs;
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/sound_options.h"
-#include "host/audio.h"
+#include "drivers/audio/audio.h"
 
 enum { NO_PORT = -1 };
 

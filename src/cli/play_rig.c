@@ -4,10 +4,10 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "app/systemd.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "host/service.h"
-#include "host/stage_host.h"
+#include "runtime/runtime_owner.h"
 
 /* The last sound's model may have been damaged since, which must not keep the instrument quiet. */
 static Stage *restore_stage(const Keeper *keeper, const SoundSetup *fresh,

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "cli/play_options.h"
-#include "host/audio_link.h"
-#include "host/keeper.h"
-#include "host/midi_link.h"
-#include "host/osc.h"
-#include "host/web/web.h"
+#include "drivers/audio/audio_link.h"
+#include "drivers/midi/midi_link.h"
+#include "remote/osc/osc.h"
+#include "remote/web/web.h"
+#include "runtime/autosave.h"
 
 /* Starts zeroed. Each part borrows the text of the options that it was started with. */
 typedef struct {

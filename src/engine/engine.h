@@ -8,9 +8,9 @@
 
 #include <stdint.h>
 
-#include "engine/controls.h"
-#include "engine/follow/follower.h"
+#include "engine/midi_map.h"
 #include "engine/patch.h"
+#include "follow/follower.h"
 #include "midi/message.h"
 #include "midi/tuning.h"
 

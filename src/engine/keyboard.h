@@ -1,7 +1,7 @@
 /* Which keys are held, by finger, pedal or latch, and which voice each of them has. */
 #pragma once
 
-#include "engine/pool.h"
+#include "engine/voice_pool.h"
 #include "midi/tuning.h"
 
 enum { MAX_HELD = 256, ANY = -2 };

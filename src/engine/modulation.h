@@ -4,7 +4,7 @@
 
 #include "base/random.h"
 #include "engine/envelope.h"
-#include "engine/values.h"
+#include "engine/param_smoother.h"
 
 enum { LFOS = 2 };
 

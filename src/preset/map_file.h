@@ -1,7 +1,7 @@
 /* Controller maps as text. docs/midi.md specifies the file. */
 #pragma once
 
-#include "engine/controls.h"
+#include "engine/midi_map.h"
 #include "preset/ini_file.h"
 
 enum { BINDING_TEXT_SIZE = 160 };

@@ -32,7 +32,7 @@ def fetch(remote, route, method="GET", **headers):
 
 @pytest.mark.asan
 def test_it_serves_its_own_files_and_no_others(remote):
-    for file in (ROOT / "src/host/web/page").iterdir():
+    for file in (ROOT / "src/remote/web/page").iterdir():
         response = fetch(remote, f"/{file.name}")
         if file.suffix in (".html", ".css", ".js", ".svg"):
             assert response.read() == file.read_bytes()

@@ -2,7 +2,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "engine/controls.h"
+#include "engine/midi_map.h"
 #include "engine/patch.h"
 #include "midi/parser.h"
 

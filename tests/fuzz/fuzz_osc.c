@@ -1,8 +1,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "host/osc_space.h"
-#include "support/idle_stage.h"
+#include "remote/osc/osc_space.h"
+#include "support/idle_runtime.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

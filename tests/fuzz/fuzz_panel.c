@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/web/access.h"
-#include "host/web/messages.h"
-#include "host/web/request.h"
-#include "support/idle_stage.h"
+#include "remote/web/access.h"
+#include "remote/web/messages.h"
+#include "remote/web/request.h"
+#include "support/idle_runtime.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -2,11 +2,11 @@
 
 .PHONY: lint-panel test-flood
 
-PAGE := src/host/web/page
+PAGE := src/remote/web/page
 PAGE_FILES := $(sort $(wildcard $(addprefix $(PAGE)/*.,html css js svg)))
 
 GENERATED += $(BUILD)/gen/page.def
-$(call objects,src/host/web/http.c): $(BUILD)/gen/page.def
+$(call objects,src/remote/web/http.c): $(BUILD)/gen/page.def
 $(BUILD)/gen/page.def: $(PAGE_FILES) $(PAGE)
 	@mkdir -p $(@D)
 	@for file in $(PAGE_FILES); do \

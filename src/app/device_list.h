@@ -1,0 +1,22 @@
+/* Every sound and MIDI device that is there now. */
+#pragma once
+
+#include "drivers/audio/audio.h"
+#include "drivers/midi/alsa_sequencer.h"
+
+enum { INVENTORY_MAX_AUDIO = 1024 };
+
+typedef struct {
+    int count; /* -1 if the system is not there */
+    AudioEntry entries[INVENTORY_MAX_AUDIO];
+} AudioList;
+
+typedef struct {
+    AudioList jack, portaudio;
+    bool has_sequencer;
+    int midi_count;
+    MidiPort midi[MIDI_MAX_PORTS];
+} Inventory;
+
+/* Not while playing. The caller frees it. */
+Inventory *inventory_new(void);

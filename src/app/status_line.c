@@ -1,0 +1,144 @@
+#include "app/status_line.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "app/systemd.h"
+#include "base/clock.h"
+#include "base/log.h"
+#include "base/numbers.h"
+#include "preset/map_file.h"
+#include "runtime/compare.h"
+
+/* Seconds */
+#define REFRESH 0.1
+#define LONG_SILENCE 3.0f
+#define OVERLOAD_REMINDER 600.0
+
+enum { METER_CELLS = 10, METER_CELL_DB = 6 };
+
+__attribute__((format(printf, 2, 3))) static void add(char line[STATUS_LINE_SIZE],
+                                                      const char *format, ...)
+{
+    size_t used = strlen(line);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line + used, STATUS_LINE_SIZE - used, format, arguments);
+    va_end(arguments);
+}
+
+static void add_meter(char line[STATUS_LINE_SIZE], const Hearing *input)
+{
+    add(line, "  in [");
+    for (int cell = METER_CELLS; cell > 0; cell--)
+        add(line, "%c", gain_to_db(input->peak) > (float)(-cell * METER_CELL_DB) ? '#' : '-');
+    add(line, "]%s", input->clipped ? " CLIP" : "");
+    if (input->hz > 0)
+        add(line, " %.0f Hz", input->hz);
+}
+
+static void add_control(char line[STATUS_LINE_SIZE], const StageStatus *status)
+{
+    MidiMessage message = status->engine.last_control;
+    int id = status->engine.last_param;
+    if (status->learning >= 0)
+        add(line, "  move a knob for %s", params[status->learning].name);
+    else if (id >= 0)
+        add(line, "  %s %.3g", params[id].name, status->values[id]);
+    else if (message.status)
+        add(line, "  cc %d %d", message.data1, message.data2);
+}
+
+void monitor_format(const StageStatus *status, char line[STATUS_LINE_SIZE])
+{
+    *line = 0;
+    if (!*status->device) {
+        add(line, "waiting for the sound device");
+        return;
+    }
+    add(line, "voices %2d  load %2.0f%%  xruns %u", status->engine.voices, 100 * status->load,
+        status->xruns);
+    int recorded = (int)status->recorded_seconds;
+    if (status->recording)
+        add(line, "  REC %d:%02d", recorded / 60, recorded % 60);
+    if (status->input)
+        add_meter(line, &status->engine.gesture.input);
+    add_control(line, status);
+    add(line, "  [%s]", status->demo ? "demo" : status->preset);
+}
+
+static void remark_on_bindings(const ControlMap *before, const ControlMap *after)
+{
+    for (int i = 0; i < after->count; i++) {
+        bool known = false;
+        for (int k = 0; k < before->count; k++)
+            known |= same_binding(&after->bindings[i], &before->bindings[k]);
+        if (known)
+            continue;
+        char text[BINDING_TEXT_SIZE];
+        binding_format(&after->bindings[i], text);
+        log_note("Learned %s = %s", params[after->bindings[i].param].name, text);
+    }
+}
+
+static void remark_on_learning(Monitor *monitor, Stage *stage, const StageStatus *status)
+{
+    if (monitor->started && status->map_edition == monitor->last.map_edition)
+        return;
+    ControlMap map;
+    stage_map(stage, &map);
+    if (monitor->started && (monitor->last.learning >= 0 || status->learning >= 0))
+        remark_on_bindings(&monitor->map, &map);
+    monitor->map = map;
+}
+
+static void remark_on_trouble(Monitor *monitor, const StageStatus *status, double now)
+{
+    if (status->input && status->engine.gesture.input.silent_seconds > LONG_SILENCE &&
+        !monitor->said_silent) {
+        log_warning(
+            "the input is silent; check its cable, gain and mute switch, and input_channel");
+        monitor->said_silent = true;
+    }
+    if (status->voice_limit < monitor->last.voice_limit && now >= monitor->quiet_until) {
+        log_warning("overloaded, so playing only the %d loudest voices for now; octone doctor "
+                    "recommends settings",
+                    status->voice_limit);
+        monitor->quiet_until = now + OVERLOAD_REMINDER;
+    }
+    if (status->engine.dropped && !monitor->said_dropped) {
+        log_warning("model %s made numbers that are not sound, which were silenced; choose another",
+                    status->model);
+        monitor->said_dropped = true;
+    }
+}
+
+static void tell_service(const StageStatus *status)
+{
+    char line[STATUS_LINE_SIZE] = "STATUS=";
+    if (*status->device)
+        add(line, "Playing on %s at %d Hz", status->device, status->rate);
+    else
+        add(line, "Waiting for the sound device");
+    service_notify(line);
+}
+
+void monitor_update(Monitor *monitor, Stage *stage)
+{
+    StageStatus status;
+    stage_status(stage, &status);
+    double now = clock_now();
+    remark_on_learning(monitor, stage, &status);
+    remark_on_trouble(monitor, &status, now);
+    if (!monitor->started || strcmp(status.device, monitor->last.device) != 0)
+        tell_service(&status);
+    if (now - monitor->shown_at >= REFRESH) {
+        char line[STATUS_LINE_SIZE];
+        monitor_format(&status, line);
+        log_status("%s", line);
+        monitor->shown_at = now;
+    }
+    monitor->last = status;
+    monitor->started = true;
+}

@@ -1,0 +1,85 @@
+/* An audio device, through JACK or PortAudio. One thread opens, tends and closes it. */
+#pragma once
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "drivers/device_names.h"
+#include "runtime/process.h"
+#include "runtime/runtime.h"
+
+typedef enum { AUDIO_AUTO, AUDIO_JACK, AUDIO_PORTAUDIO } AudioSystem;
+
+enum { AUDIO_USUAL_RATE = 48000, AUDIO_USUAL_BLOCK = 256, AUDIO_MAX_BLOCK = 8192 };
+enum { AUDIO_MIXED_INPUTS = 2 }; /* when no channel is chosen */
+
+/* Its text must outlive the device. */
+typedef struct {
+    const char *device, *input_device; /* NULL for the usual ones */
+    Names midi;                        /* JACK ports to connect as well */
+    int rate, block;                   /* wishes, or 0 */
+    bool input;
+    int input_channel; /* from 1, or 0 to mix */
+} AudioSettings;
+
+typedef struct AudioBackend AudioBackend;
+
+/* The start of each back end's own structure. */
+typedef struct {
+    const AudioBackend *backend;
+    AudioSettings settings;
+    char name[DEVICE_NAME_SIZE];
+    int rate, block;
+    bool has_input;
+
+    Performer *performer;
+    atomic_uint beats; /* callbacks so far */
+    pthread_t thread;  /* that calls back; set before the first beat */
+    bool has_thread;
+} AudioDevice;
+
+typedef enum {
+    AUDIO_WELL,
+    AUDIO_LOST,
+    AUDIO_OUTDATED, /* it should be opened afresh */
+} AudioHealth;
+
+/* A device or port as `octone devices` shows it. */
+typedef struct {
+    char name[DEVICE_NAME_SIZE];
+    int inputs, outputs; /* channels */
+    int rate;
+    bool is_default, is_midi;
+} AudioEntry;
+
+struct AudioBackend {
+    const char *name;
+    double patience;  /* seconds without a callback, after which the device is lost */
+    bool owns_thread; /* raising the callback's priority is up to us */
+
+    /* Learns the rate, but does not call back yet. The error ends in a remedy. */
+    AudioDevice *(*open)(const AudioSettings *settings, Error *error);
+    /* Needs `performer`. */
+    bool (*start)(AudioDevice *device, Error *error);
+    /* Call often: it makes connections, and follows `input_channel`. */
+    AudioHealth (*tend)(AudioDevice *device, int input_channel);
+    /* Lets what was played be heard, unless the device is lost. */
+    void (*close)(AudioDevice *device, bool lost);
+    /* Returns how many it has written, or -1 if the system is not there. */
+    int (*list)(AudioEntry *entries, int most);
+};
+
+extern const AudioBackend audio_jack, audio_portaudio;
+
+/* Each callback calls this. */
+static inline void audio_beat(AudioDevice *device)
+{
+    if (!device->has_thread) {
+        device->thread = pthread_self();
+        device->has_thread = true;
+    }
+    device->beats++;
+}
+
+/* Stops ALSA, JACK and PortAudio from printing. Call before any thread starts. */
+void audio_hush_libraries(void);

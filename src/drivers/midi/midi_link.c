@@ -1,0 +1,289 @@
+#include "drivers/midi/midi_link.h"
+
+#include "base/clock.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "base/worker.h"
+#include "drivers/midi/portmidi_streams.h"
+#include "drivers/realtime.h"
+#include "runtime/runtime_owner.h"
+
+/* Seconds */
+#define RETRY_PAUSE 0.5
+#define SENSING_TIMEOUT 0.5 /* MIDI promises a byte every 0.3 s from a sender of active sensing */
+
+enum {
+    MOST_INPUTS = SOURCE_OSC - SOURCE_PORTMIDI,
+    BUSY_WAIT_MS = 1,
+    IDLE_WAIT_MS = 20,
+    MOST_SIGHTINGS = 4096, /* in one round */
+};
+
+typedef struct {
+    bool present;
+    MidiPort port;
+    /* It stays open after its port has gone, until all are closed: PortMidi does not expect the
+     * last events of a closed one. */
+    PortMidiStream *stream;
+    bool doubtful;   /* a note's end may be lost */
+    unsigned round;  /* the last with traffic */
+    double heard_at; /* while it sends active sensing; else 0 */
+} Input;
+
+struct MidiLink {
+    Stage *stage;
+    Names wanted;
+    const char *output_name;
+    Worker *worker;
+    MidiWatch *watch;
+    bool raised, found_controller;
+
+    Input inputs[MOST_INPUTS];
+    PortMidiStream *output;
+    int output_address; /* or -1 */
+    double survey_at;   /* when to look at the ports again */
+    unsigned round;
+    int traffic; /* in the last round */
+    int port_count;
+    MidiPort ports[MIDI_MAX_PORTS];
+};
+
+static int source_of(const MidiLink *link, const Input *input)
+{
+    return SOURCE_PORTMIDI + (int)(input - link->inputs);
+}
+
+static Input *find_input(MidiLink *link, int address)
+{
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
+        if (input->present && input->port.address == address)
+            return input;
+    return NULL;
+}
+
+static void read_streams(MidiLink *link, bool play)
+{
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
+        MidiMessage message;
+        for (StreamResult result;
+             input->stream && (result = midi_stream_read(input->stream, &message));) {
+            if (result == STREAM_OVERFLOW)
+                input->doubtful = true;
+            else if (play)
+                stage_midi(link->stage, source_of(link, input), message);
+        }
+    }
+}
+
+static void see_departure(MidiLink *link, int address)
+{
+    Input *input = find_input(link, address);
+    if (input) {
+        log_note("MIDI input unplugged: %s", input->port.full_name);
+        input->present = false;
+        input->doubtful = true;
+    }
+    if (address == link->output_address)
+        link->output_address = -1;
+}
+
+static void see_traffic(MidiLink *link, Input *input, const Sighting *sighting, bool play)
+{
+    input->round = link->round;
+    if (input->heard_at || sighting->kind == SEEN_SENSING)
+        input->heard_at = clock_now();
+    for (int i = 0; play && i < sighting->count; i++)
+        stage_midi(link->stage, source_of(link, input), sighting->messages[i]);
+}
+
+/* After an overflow, even a departure may have been missed. */
+static void see_overflow(MidiLink *link)
+{
+    link->survey_at = 0;
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
+        input->doubtful |= input->present;
+}
+
+/* Returns how many events PortMidi has had meanwhile. */
+static int read_watch(MidiLink *link, bool play)
+{
+    int traffic = 0;
+    for (Sighting seen; traffic < MOST_SIGHTINGS && midi_watch_next(link->watch, &seen);) {
+        Input *input = find_input(link, seen.address);
+        if (seen.kind == SEEN_OVERFLOW)
+            see_overflow(link);
+        else if (seen.kind == SEEN_ARRIVAL)
+            link->survey_at = 0;
+        else if (seen.kind == SEEN_DEPARTURE)
+            see_departure(link, seen.address);
+        else if (input)
+            see_traffic(link, input, &seen, play), traffic++;
+    }
+    return traffic;
+}
+
+static void release_doubtful(MidiLink *link, bool flood)
+{
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
+        bool cut = input->heard_at && clock_now() - input->heard_at > SENSING_TIMEOUT;
+        if (input->doubtful || cut || (flood && input->present && link->round - input->round <= 1))
+            stage_release(link->stage, source_of(link, input));
+        input->doubtful = false;
+        if (cut)
+            input->heard_at = 0;
+    }
+}
+
+/* What piles up between two readings of PortMidi shows in two rounds of the watch. */
+static void play_round(MidiLink *link)
+{
+    link->round++;
+    int traffic = read_watch(link, false);
+    read_streams(link, true);
+    release_doubtful(link, link->traffic + traffic >= PORTMIDI_POOL - 1);
+    link->traffic = traffic;
+}
+
+static void close_streams(MidiLink *link)
+{
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
+        if (input->stream)
+            Pm_Close(input->stream);
+        input->stream = NULL;
+    }
+    if (link->output)
+        Pm_Close(link->output);
+    link->output = NULL;
+    Pm_Terminate();
+}
+
+/* The watch plays what comes meanwhile, so that the other controllers lose nothing. */
+static void restart_portmidi(MidiLink *link)
+{
+    play_round(link);
+    close_streams(link);
+    Pm_Initialize();
+    for (int i = 0; i < link->port_count; i++) {
+        Input *input = find_input(link, link->ports[i].address);
+        if (input && !(input->stream = midi_stream_open(link->ports, i, true)))
+            log_warning("%s: cannot open; unplug it and plug it in again", input->port.full_name);
+        if (link->ports[i].address == link->output_address)
+            link->output = midi_stream_open(link->ports, i, false);
+    }
+    read_streams(link, false);
+    read_watch(link, true);
+}
+
+static bool is_output(const MidiLink *link, const MidiPort *port)
+{
+    return port->receives && link->output_name && name_matches(port->full_name, link->output_name);
+}
+
+static bool is_wanted(const MidiLink *link, const MidiPort *port)
+{
+    bool echo = port->is_through && is_output(link, port);
+    return port->sends && !port->is_private && !echo &&
+           (!link->wanted.count || names_match(port->full_name, link->wanted));
+}
+
+static bool add_input(MidiLink *link, const MidiPort *port)
+{
+    Input *input = link->inputs;
+    while (input < link->inputs + MOST_INPUTS && (input->present || input->doubtful))
+        input++;
+    if (input == link->inputs + MOST_INPUTS || !midi_watch_listen(link->watch, port->address))
+        return false;
+    *input = (Input){true, *port, .stream = input->stream};
+    if (!port->is_through || link->wanted.count)
+        log_note("MIDI input: %s", port->full_name);
+    return true;
+}
+
+static void drop_missing(MidiLink *link)
+{
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
+        bool listed = false;
+        for (int i = 0; i < link->port_count; i++)
+            listed |= link->ports[i].address == input->port.address;
+        if (input->present && !listed)
+            see_departure(link, input->port.address);
+    }
+}
+
+static void survey(MidiLink *link)
+{
+    link->survey_at = clock_now() + RETRY_PAUSE;
+    if (!link->watch && !(link->watch = midi_watch_new()))
+        return;
+    link->port_count = midi_watch_list(link->watch, link->ports);
+    drop_missing(link);
+    bool changed = false, refused = false;
+    for (const MidiPort *port = link->ports; port < link->ports + link->port_count; port++) {
+        if (link->output_address < 0 && is_output(link, port)) {
+            log_note("MIDI output: %s", port->full_name);
+            link->output_address = port->address;
+            changed = true;
+        }
+        if (is_wanted(link, port) && !find_input(link, port->address))
+            *(add_input(link, port) ? &changed : &refused) = true;
+    }
+    if (!refused)
+        link->survey_at = INFINITY;
+    if (changed)
+        restart_portmidi(link);
+}
+
+static void step(void *context)
+{
+    MidiLink *link = context;
+    if (!link->raised)
+        realtime_raise(pthread_self(), PRIORITY_MIDI);
+    link->raised = true;
+    if (clock_now() >= link->survey_at)
+        survey(link);
+    if (link->watch) {
+        /* An event may reach the watch just before it reaches PortMidi. */
+        midi_watch_wait(link->watch, link->traffic || link->output ? BUSY_WAIT_MS : IDLE_WAIT_MS);
+        play_round(link);
+    } else {
+        clock_sleep(1e-3 * IDLE_WAIT_MS);
+    }
+    for (MidiMessage message; performer_take_midi(stage_performer(link->stage), &message);)
+        if (link->output && link->output_address >= 0)
+            midi_stream_write(link->output, message);
+}
+
+MidiLink *midi_link_start(Stage *stage, Names inputs, const char *output)
+{
+    MidiLink *link = NEW(MidiLink, 1);
+    link->stage = stage;
+    link->wanted = inputs;
+    link->output_name = output;
+    link->output_address = -1;
+    survey(link);
+    for (const Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
+        link->found_controller |= input->present && (!input->port.is_through || inputs.count);
+    if (output && link->output_address < 0)
+        log_note("No MIDI output is named '%s' yet; octone devices lists them", output);
+    link->worker = worker_start("midi", 0, step, link);
+    return link;
+}
+
+void midi_link_stop(MidiLink *link)
+{
+    if (!link)
+        return;
+    worker_stop(link->worker);
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
+        input->doubtful |= input->present;
+    release_doubtful(link, false);
+    close_streams(link);
+    midi_watch_free(link->watch);
+    free(link);
+}
+
+bool midi_link_found_controller(const MidiLink *link)
+{
+    return link->found_controller;
+}

@@ -1,0 +1,16 @@
+/* The PortMidi thread. It plays the stage from every controller that is or becomes plugged in,
+ * releases the notes of one that goes, and sends the follower's notes out. One per process. */
+#pragma once
+
+#include "drivers/device_names.h"
+#include "runtime/runtime.h"
+
+typedef struct MidiLink MidiLink;
+
+/* With no `inputs` it opens all. `output` may be NULL. The names must outlive the link. */
+MidiLink *midi_link_start(Stage *stage, Names inputs, const char *output);
+/* Releases its notes. Accepts NULL. */
+void midi_link_stop(MidiLink *link);
+
+/* Whether anything that could be played was there at the start. */
+bool midi_link_found_controller(const MidiLink *link);

@@ -1,0 +1,18 @@
+/* PortMidi's streams, by ALSA port. PortMidi is one per process and not thread-safe, and it sees
+ * new ports only when it starts. */
+#pragma once
+
+#include <portmidi.h>
+
+#include "drivers/midi/alsa_sequencer.h"
+
+/* ALSA holds this many events for PortMidi, and past that drops them all unannounced. */
+enum { PORTMIDI_POOL = 200 };
+
+/* `ports` is the whole list that `index` points into. NULL on failure. */
+PortMidiStream *midi_stream_open(const MidiPort *ports, int index, bool input);
+
+typedef enum { STREAM_EMPTY, STREAM_MESSAGE, STREAM_OVERFLOW } StreamResult;
+
+StreamResult midi_stream_read(PortMidiStream *stream, MidiMessage *message);
+void midi_stream_write(PortMidiStream *stream, MidiMessage message);

@@ -1,0 +1,129 @@
+#include "engine/voice_pool.h"
+
+#include "base/memory.h"
+
+void pool_new(Pool *pool, const Frames *frames)
+{
+    *pool = (Pool){.memory = NEW(Voice, POOL_VOICES)};
+    for (int i = 0; i < POOL_VOICES; i++) {
+        pool->voices[i] = &pool->memory[i];
+        oscillator_new(&pool->memory[i].oscillator, frames);
+    }
+}
+
+void pool_free(Pool *pool)
+{
+    for (int i = 0; i < POOL_VOICES; i++)
+        oscillator_free(&pool->memory[i].oscillator);
+    free(pool->memory);
+}
+
+/* Frees the voices that have ended, keeping the others in order. */
+static void sweep(Pool *pool)
+{
+    int kept = 0;
+    for (int i = 0; i < pool->count; i++) {
+        Voice *voice = pool->voices[i];
+        if (voice->active) {
+            pool->voices[i] = pool->voices[kept];
+            pool->voices[kept++] = voice;
+        }
+    }
+    pool->count = kept;
+}
+
+static bool is_playing(const Voice *voice)
+{
+    return voice->active && !voice_is_fading(voice);
+}
+
+static bool is_ringing_out(const Voice *voice)
+{
+    return is_playing(voice) && voice_is_released(voice);
+}
+
+static int count_playing(const Pool *pool)
+{
+    int count = 0;
+    for (int i = 0; i < pool->count; i++)
+        count += is_playing(pool->voices[i]);
+    return count;
+}
+
+static Voice *quietest(const Pool *pool, bool (*qualifies)(const Voice *))
+{
+    Voice *best = NULL;
+    float least = INFINITY;
+    for (int i = 0; i < pool->count; i++) {
+        float loudness = qualifies(pool->voices[i]) ? voice_loudness(pool->voices[i]) : INFINITY;
+        if (loudness < least) {
+            least = loudness;
+            best = pool->voices[i];
+        }
+    }
+    return best;
+}
+
+static bool is_playing_key(const Voice *voice)
+{
+    return is_playing(voice) && !voice->stroke.is_drone;
+}
+
+static Voice *oldest_above_bass(const Pool *pool)
+{
+    Voice *oldest[2] = {NULL, NULL};
+    int count = 0;
+    bool is_bass = true;
+    for (int i = 0; i < pool->count; i++) {
+        Voice *voice = pool->voices[i];
+        if (!is_playing_key(voice))
+            continue;
+        if (count < 2)
+            oldest[count] = voice;
+        is_bass &= count++ == 0 || oldest[0]->stroke.note < voice->stroke.note;
+    }
+    /* Of only two, the newer one is the tune. */
+    return oldest[is_bass && count > 2];
+}
+
+void pool_shed(Pool *pool, int limit)
+{
+    if (pool->count <= limit)
+        return;
+    Voice *victim;
+    for (int excess = count_playing(pool) - limit;
+         excess > 0 && (victim = quietest(pool, is_playing_key)); excess--)
+        voice_fade(victim);
+}
+
+Voice *pool_take(Pool *pool, int limit)
+{
+    pool_shed(pool, limit);
+    if (count_playing(pool) >= limit) {
+        Voice *victim = quietest(pool, is_ringing_out);
+        victim = victim ? victim : oldest_above_bass(pool);
+        if (victim)
+            voice_fade(victim);
+    }
+    sweep(pool);
+    /* Only a flood of notes leaves no room to fade. */
+    if (pool->count == POOL_VOICES) {
+        quietest(pool, voice_is_fading)->active = false;
+        sweep(pool);
+    }
+    return pool->voices[pool->count++];
+}
+
+void pool_render(Pool *pool, VoiceContext *context, const Gesture *gesture, float *left,
+                 float *right)
+{
+    bool ended = false;
+    for (int i = 0; i < pool->count; i++) {
+        Voice *voice = pool->voices[i];
+        if (voice->active)
+            voice_render(voice, context, gesture, left, right);
+        ended |= !voice->active;
+    }
+    if (ended)
+        sweep(pool);
+}

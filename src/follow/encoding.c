@@ -1,0 +1,69 @@
+#include "follow/encoding.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "follow/model_spectrum.h"
+#include "model/encode.h"
+
+struct Encoding {
+    const Model *model;
+    Encoder *encoder;
+    Spectra *long_spectra; /* for a spectral model */
+    int hop;
+    float frame[MODEL_MAX_FRAME_SIZE / 2 + 1];
+};
+
+Encoding *encoding_new(const Model *model, int rate)
+{
+    if (!model->encoder.count)
+        return NULL;
+    Encoding *encoding = NEW(Encoding, 1);
+    encoding->model = model;
+    encoding->encoder = encoder_new(model);
+    if (model->kind == MODEL_SPECTRAL) {
+        double ratio = (double)rate / model->rate, window = M_SQRT1_2 * model->frame_size * ratio;
+        encoding->long_spectra =
+            spectra_new(rate, power_of_two_above(clamp((float)window, 16, 32768)));
+        encoding->hop = (int)(model->hop * ratio);
+    }
+    return encoding;
+}
+
+void encoding_free(Encoding *encoding)
+{
+    if (!encoding)
+        return;
+    encoder_free(encoding->encoder);
+    spectra_free(encoding->long_spectra);
+    free(encoding);
+}
+
+int encoding_reach(const Encoding *encoding)
+{
+    return encoding->long_spectra ? spectra_reach(encoding->long_spectra) : 0;
+}
+
+int encoding_hop(const Encoding *encoding)
+{
+    return encoding->hop;
+}
+
+void encoding_knobs(Encoding *encoding, const Spectra *spectra, const float *end,
+                    float knobs[KNOBS])
+{
+    /* A pitched encoder hears only harmonics, so noise is offered as those of its usual note. */
+    float hz = spectra->hz > 0 ? spectra->hz : (float)note_to_hz(NOISE_NOTE);
+    if (encoding->long_spectra) {
+        Grid grid = frame_grid(encoding->model);
+        spectra_analyse(encoding->long_spectra, end, 0);
+        regrid(encoding->long_spectra->power, encoding->long_spectra->grid, encoding->frame, grid);
+        for (int m = 0; m < grid.bins; m++)
+            encoding->frame[m] = sqrtf(encoding->frame[m]);
+    } else {
+        float harmonics[PORTRAIT_BINS];
+        gather_harmonics(spectra->power, spectra->grid, hz, harmonics);
+        for (int p = 0; p < MODEL_HARMONICS; p++)
+            encoding->frame[p] = sqrtf(harmonics[p + 1]);
+    }
+    encoder_knobs(encoding->encoder, encoding->frame, (float)hz_to_note(hz), knobs);
+}

@@ -1,0 +1,139 @@
+#include "follow/follower.h"
+
+#include <string.h>
+
+#include "engine/params.h"
+#include "follow/mapper.h"
+#include "follow/model_spectrum.h"
+#include "follow/notes.h"
+#include "follow/tracker.h"
+
+#define RETUNE_INTERVAL 0.01f
+
+struct Follower {
+    int rate;
+    Ear *ear;
+    Tracker *tracker;
+    Mapper *mapper;
+    Notes notes;
+    Match match;
+    Calibration calibration;
+    Survey survey;
+    float since_retuned; /* seconds */
+};
+
+Follower *follower_new(const FollowerSetup *setup)
+{
+    Follower *follower = NEW(Follower, 1);
+    follower->rate = setup->rate;
+    follower->mapper = mapper_new(setup);
+    follower->ear = ear_new(setup->rate, mapper_reach(follower->mapper));
+    follower->tracker = tracker_new(setup->rate);
+    follower->calibration = setup->calibration;
+    for (int k = 0; k < KNOBS; k++)
+        follower->match.knobs[k] = 0.5f;
+    return follower;
+}
+
+void follower_free(Follower *follower)
+{
+    if (!follower)
+        return;
+    ear_free(follower->ear);
+    tracker_free(follower->tracker);
+    mapper_free(follower->mapper);
+    free(follower);
+}
+
+bool follower_is_stale(const Follower *follower, const float *values)
+{
+    return mapper_is_stale(follower->mapper, values);
+}
+
+static void hear(Follower *follower, const float *input, int frames, const float *values,
+                 Hearing *hearing)
+{
+    Tracker *tracker = follower->tracker;
+    bool was_voiced = tracker->voiced, was_open = follower->ear->hearing.open;
+    ear_process(follower->ear, input, frames, values, tracker_hz(tracker));
+    tracker_process(tracker, follower->ear, frames);
+    if (!was_open || tracker->voiced != was_voiced)
+        mapper_restart(follower->mapper);
+    *hearing = follower->ear->hearing;
+    hearing->hz = hearing->open ? tracker_hz(tracker) : 0;
+    hearing->confidence = tracker->confidence;
+}
+
+static void calibrate(Follower *follower, const float *values, float seconds)
+{
+    Survey *survey = &follower->survey;
+    if (values[PARAM_FOLLOW_CALIBRATE] == 0 && survey->total > 0) {
+        survey_conclude(survey, &follower->calibration);
+        memset(survey, 0, sizeof *survey);
+    } else if (values[PARAM_FOLLOW_CALIBRATE] != 0 && follower->ear->hearing.open) {
+        survey_add(survey, follower->match.knobs, seconds);
+    }
+}
+
+static void give_timbre(const Follower *follower, const float *values, Gesture *gesture)
+{
+    const Match *match = &follower->match;
+    float depth = values[PARAM_FOLLOW_TINT];
+    for (int k = 0; k < KNOBS; k++)
+        gesture->knobs[k] =
+            lerp(match->knobs[k], calibration_stretch(&follower->calibration, k, match->knobs[k]),
+                 values[PARAM_FOLLOW_STRETCH]);
+    /* Consonants are told apart by their colour alone, so noise reaches its full tint sooner. */
+    for (int b = 0; b < MODEL_NOISE_BANDS; b++) {
+        gesture->tint[b] = depth * match->tint[b];
+        gesture->noise_tint[b] = MIN(2 * depth, 1) * match->noise_tint[b];
+    }
+    gesture->noise = follower->tracker->voiced ? depth * depth * match->breath : 1;
+    gesture->calibration = follower->calibration;
+}
+
+/* Asking costs a run of the decoder, so between matches it waits for the knobs a little. */
+static void retune(Follower *follower, const float *values, bool matched, float seconds,
+                   Gesture *gesture)
+{
+    follower->since_retuned += seconds;
+    if (!follower->tracker->voiced) {
+        gesture->retune = 0;
+    } else if (matched || follower->since_retuned > RETUNE_INTERVAL) {
+        float played[KNOBS];
+        for (int k = 0; k < KNOBS; k++)
+            played[k] = gesture_latent(gesture, values, k);
+        gesture->retune = -mapper_detune(follower->mapper, played);
+        follower->since_retuned = 0;
+    }
+}
+
+float gesture_latent(const Gesture *gesture, const float *values, int knob)
+{
+    return clamp(gesture->knobs[knob] + (values[PARAM_LATENT1 + knob] - 0.5f), 0, 1);
+}
+
+void follower_process(Follower *follower, const float *input, int frames, const float *values,
+                      const Tuning *tuning, Gesture *gesture, float *direct)
+{
+    float seconds = (float)frames / (float)follower->rate;
+    const Ear *ear = follower->ear;
+    hear(follower, input, frames, values, &gesture->input);
+    FollowMode mode = (FollowMode)values[PARAM_FOLLOW];
+    bool matched = mode != FOLLOW_OFF && gesture->input.open && values[PARAM_FOLLOW_FREEZE] == 0 &&
+                   mapper_process(follower->mapper, history_end(&ear->history), frames,
+                                  gesture->input.hz, values, &follower->match);
+    calibrate(follower, values, seconds);
+    give_timbre(follower, values, gesture);
+    gesture->note = follower->tracker->voiced
+                        ? notes_shape(&follower->notes, follower->tracker->note, values, tuning)
+                        : NOISE_NOTE;
+    retune(follower, values, matched, seconds, gesture);
+    notes_send(&follower->notes, gesture, ear->onset, values, seconds);
+
+    Fm *fm = mapper_fm(follower->mapper);
+    gesture->level = fm && mode == FOLLOW_VOICE ? 0 : ear->level * (1 - follower->tracker->hush);
+    if (fm)
+        fm_play(fm, mapper_hop(follower->mapper, values), values[PARAM_FOLLOW_TRANSPOSE],
+                mode == FOLLOW_VOICE ? ear->level : 0, direct, frames);
+}

@@ -1,0 +1,25 @@
+/* The follower's first stage: cleans the input, meters it, and gates its level. */
+#pragma once
+
+#include "follow/follower.h"
+#include "follow/stream.h"
+
+typedef struct {
+    History history; /* of the input after its gain, without NaN, DC or rumble */
+    Hearing hearing; /* all but hz and confidence */
+    float level;     /* RMS after the gate; exactly 0 once that has closed */
+    bool onset;      /* the level leapt in this block */
+
+    int rate;
+    bool started;
+    Filter rumble;
+    float gain, background;
+    float since_clip, since_loud, since_onset; /* seconds */
+} Ear;
+
+/* The history holds at least `keep` samples. */
+Ear *ear_new(int rate, int keep);
+void ear_free(Ear *ear);
+
+/* `hz` is the input's pitch as last known, or 0. */
+void ear_process(Ear *ear, const float *input, int frames, const float *values, float hz);

@@ -1,0 +1,151 @@
+#include "follow/latent_refine.h"
+
+#include <string.h>
+
+#include "follow/stream.h"
+
+/* Costs are mean squared errors in dB. */
+#define PULL 3.f     /* for each squared knob travel from the answer */
+#define DAMPING 10.f /* the same, for a step's own length */
+#define PROBE 0.02f
+#define FLOOR 5e-7f /* of the whole power, in a bin */
+#define TOP_HZ 12000.f
+#define MEL_CORNER 700.f
+
+/* Knob positions, with their weighted levels less the input's. */
+typedef struct {
+    float knobs[KNOBS], errors[PORTRAIT_BINS], cost;
+} Trial;
+
+struct Refiner {
+    Sampler *sampler;
+    float highest, note;
+    int view, count; /* bins 1 to `count` are compared */
+    float weights[PORTRAIT_BINS], wanted[PORTRAIT_BINS], answer[KNOBS];
+    Trial best;
+};
+
+Refiner *refiner_new(Sampler *sampler, float highest)
+{
+    Refiner *refiner = NEW(Refiner, 1);
+    refiner->sampler = sampler;
+    refiner->highest = MIN(highest, TOP_HZ);
+    return refiner;
+}
+
+void refiner_free(Refiner *refiner)
+{
+    free(refiner);
+}
+
+static float dot(const float *a, const float *b, int count)
+{
+    float sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+/* Each bin counts by its width on the mel scale. */
+static void weigh_bins(Refiner *refiner, float spacing)
+{
+    refiner->count = (int)clamp(refiner->highest / spacing, 1, PORTRAIT_BINS - 1);
+    float sum = 0;
+    for (int i = 0; i < refiner->count; i++)
+        sum += refiner->weights[i] = 1 / (MEL_CORNER + (float)(i + 1) * spacing);
+    for (int i = 0; i < refiner->count; i++)
+        refiner->weights[i] = sqrtf(refiner->weights[i] / sum) * 10 / logf(10);
+}
+
+static void measure_levels(const Refiner *refiner, const float *power, float *levels)
+{
+    float sum = sum_of(power + 1, refiner->count) + 1e-25f;
+    for (int i = 0; i < refiner->count; i++)
+        levels[i] = refiner->weights[i] * logf(power[i + 1] / sum + FLOOR);
+}
+
+static Trial try_knobs(const Refiner *refiner, const float knobs[KNOBS])
+{
+    Trial trial = {0};
+    for (int k = 0; k < KNOBS; k++) {
+        trial.knobs[k] = clamp(knobs[k], 0, 1);
+        float away = trial.knobs[k] - refiner->answer[k];
+        trial.cost += PULL * away * away;
+    }
+    measure_levels(refiner,
+                   sampler_spectrum(refiner->sampler, trial.knobs, refiner->view, refiner->note),
+                   trial.errors);
+    for (int i = 0; i < refiner->count; i++)
+        trial.errors[i] -= refiner->wanted[i];
+    trial.cost += dot(trial.errors, trial.errors, refiner->count);
+    return trial;
+}
+
+static bool keep_if_better(Refiner *refiner, const float knobs[KNOBS])
+{
+    Trial trial = try_knobs(refiner, knobs);
+    bool better = trial.cost < refiner->best.cost;
+    if (better)
+        refiner->best = trial;
+    return better;
+}
+
+void refiner_start(Refiner *refiner, const Spectra *input, const float answer[KNOBS])
+{
+    float power[PORTRAIT_BINS];
+    refiner->view = sampler_view(input, power);
+    refiner->note = sampler_note(input);
+    weigh_bins(refiner, input->hz > 0 ? input->hz : NOISE_GRID.spacing);
+    measure_levels(refiner, power, refiner->wanted);
+    memcpy(refiner->answer, answer, sizeof refiner->answer);
+    /* In a steady sound, the steps of one window go on from those of the last. */
+    refiner->best = try_knobs(refiner, refiner->best.knobs);
+    keep_if_better(refiner, answer);
+}
+
+/* Gauss-Jordan on a positive definite system, which leaves the solution in the last column. */
+static void solve(float system[KNOBS][KNOBS + 1])
+{
+    for (int k = 0; k < KNOBS; k++) {
+        for (int column = KNOBS; column >= k; column--)
+            system[k][column] /= system[k][k];
+        for (int row = 0; row < KNOBS; row++)
+            for (int column = KNOBS; row != k && column >= k; column--)
+                system[row][column] -= system[row][k] * system[k][column];
+    }
+}
+
+void refiner_step(Refiner *refiner)
+{
+    const Trial from = refiner->best;
+    float slopes[KNOBS][PORTRAIT_BINS], system[KNOBS][KNOBS + 1], knobs[KNOBS];
+    for (int k = 0; k < KNOBS; k++) {
+        float probe = from.knobs[k] < 0.5f ? PROBE : -PROBE;
+        memcpy(knobs, from.knobs, sizeof knobs);
+        knobs[k] += probe;
+        Trial beside = try_knobs(refiner, knobs);
+        for (int i = 0; i < refiner->count; i++)
+            slopes[k][i] = (beside.errors[i] - from.errors[i]) / probe;
+    }
+    for (int k = 0; k < KNOBS; k++) {
+        for (int other = 0; other < KNOBS; other++)
+            system[k][other] = dot(slopes[k], slopes[other], refiner->count);
+        float downhill = PULL * (refiner->answer[k] - from.knobs[k]) -
+                         dot(slopes[k], from.errors, refiner->count);
+        bool at_its_end = from.knobs[k] == (downhill > 0 ? 1.f : 0.f);
+        system[k][k] += at_its_end ? 1e6f : PULL + DAMPING;
+        system[k][KNOBS] = downhill;
+    }
+    solve(system);
+    for (int halvings = 0; halvings < 3; halvings++) {
+        for (int k = 0; k < KNOBS; k++)
+            knobs[k] = from.knobs[k] + ldexpf(system[k][KNOBS], -halvings);
+        if (keep_if_better(refiner, knobs))
+            return;
+    }
+}
+
+const float *refiner_knobs(const Refiner *refiner)
+{
+    return refiner->best.knobs;
+}

@@ -1,0 +1,68 @@
+#include "follow/model_probe.h"
+
+#include <string.h>
+
+enum { LOWEST_NOTE = 36, NOTE_STEP = 6, NOISE_VIEW = 10 };
+
+#define MAP_SHARE 0.7f
+#define MOST_SCATTER 0.1f
+
+static float note_of(int view)
+{
+    return view == NOISE_VIEW ? NOISE_NOTE : (float)(LOWEST_NOTE + NOTE_STEP * view);
+}
+
+/* Some settings lie near the training sounds, where the model is at its best, and the rest
+ * anywhere. */
+static void draw(void *context, Random *random, float *knobs)
+{
+    const Model *model = ((const Sampler *)context)->model;
+    const MapPoint *near = model->map_count && random_uniform(random) < MAP_SHARE
+                               ? &model->map[random_below(random, model->map_count)]
+                               : NULL;
+    float scatter = MOST_SCATTER * exp2f(-5 * random_uniform(random));
+    for (int k = 0; k < KNOBS; k++)
+        knobs[k] = near ? clamp(near->knobs[k] + scatter * random_normal(random), 0, 1)
+                        : random_uniform(random);
+}
+
+const float *sampler_spectrum(Sampler *sampler, const float knobs[KNOBS], int view, float note)
+{
+    const Portrait *portrait = painter_paint(sampler->painter, knobs, note);
+    return view == NOISE_VIEW ? portrait->noise : portrait->harmonics;
+}
+
+static float render(void *context, const float *knobs, int view, float *power)
+{
+    Sampler *sampler = context;
+    memcpy(power, sampler_spectrum(sampler, knobs, view, note_of(view)),
+           PORTRAIT_BINS * sizeof(float));
+    /* A sound with no clear pitch cannot be played in tune. */
+    float aperiodicity = painter_paint(sampler->painter, knobs, note_of(view))->aperiodicity;
+    return view == NOISE_VIEW ? 0 : 4 * aperiodicity * aperiodicity;
+}
+
+Process sampler_process(Sampler *sampler)
+{
+    Process process = {KNOBS, NOISE_VIEW + 1, .context = sampler, .draw = draw, .render = render};
+    for (int view = 0; view < NOISE_VIEW; view++)
+        process.grids[view] = (Grid){PORTRAIT_BINS, (float)note_to_hz(note_of(view))};
+    process.grids[NOISE_VIEW] = NOISE_GRID;
+    return process;
+}
+
+float sampler_note(const Spectra *spectra)
+{
+    return spectra->hz > 0 ? (float)hz_to_note(spectra->hz) : NOISE_NOTE;
+}
+
+int sampler_view(const Spectra *spectra, float power[PORTRAIT_BINS])
+{
+    if (spectra->hz == 0) {
+        regrid(spectra->power, spectra->grid, power, NOISE_GRID);
+        return NOISE_VIEW;
+    }
+    gather_harmonics(spectra->power, spectra->grid, spectra->hz, power);
+    float steps = (sampler_note(spectra) - LOWEST_NOTE) / NOTE_STEP;
+    return (int)clamp(steps + 0.5f, 0, NOISE_VIEW - 1);
+}

@@ -1,0 +1,25 @@
+/* A model as a synthesis process for the table. Its settings are knob positions, heard once as
+ * noise and once at every half octave, since timbre changes with pitch. */
+#pragma once
+
+#include "follow/knn_table.h"
+#include "follow/model_spectrum.h"
+#include "follow/spectra.h"
+
+typedef struct {
+    const Model *model;
+    Painter *painter;
+} Sampler;
+
+Process sampler_process(Sampler *sampler);
+
+/* The rest is safe in the audio callback. */
+
+/* The model's spectrum in the form of a view, but at any note. It lies in the painter. */
+const float *sampler_spectrum(Sampler *sampler, const float knobs[KNOBS], int view, float note);
+
+/* The note at which the model plays this input. */
+float sampler_note(const Spectra *spectra);
+
+/* Puts the input into the form of the view that suits it, and returns that view. */
+int sampler_view(const Spectra *spectra, float power[PORTRAIT_BINS]);

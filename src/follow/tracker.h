@@ -1,0 +1,30 @@
+/* Decides from moment to moment whether the input has a pitch, and which. A slide is followed at
+ * once, but a leap must prove itself, and the old note stands until it has. */
+#pragma once
+
+#include "follow/input_gate.h"
+#include "follow/yin.h"
+
+typedef struct {
+    bool voiced;
+    float note; /* fractional MIDI note; the last one while unvoiced */
+    float confidence;
+    float hush; /* the share of the level to hold back, so that a note does not start with a hiss */
+
+    Period *period;
+    float candidate, candidate_seconds;
+    float lost_seconds; /* since `note` was last heard */
+    float since_onset;
+} Tracker;
+
+Tracker *tracker_new(int rate);
+void tracker_free(Tracker *tracker);
+
+/* Takes the ear's newest `frames` samples. */
+void tracker_process(Tracker *tracker, const Ear *ear, int frames);
+
+/* 0 while unvoiced. */
+static inline float tracker_hz(const Tracker *tracker)
+{
+    return tracker->voiced ? (float)note_to_hz(tracker->note) : 0;
+}

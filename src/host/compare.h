@@ -1,9 +1,0 @@
-/* Whether two parts of a sound are the same, padding and unused places aside. */
-#pragma once
-
-#include "engine/controls.h"
-#include "engine/patch.h"
-
-bool same_binding(const Binding *a, const Binding *b);
-bool same_map(const ControlMap *a, const ControlMap *b);
-bool same_path(const LatentPath *a, const LatentPath *b);

@@ -1,0 +1,118 @@
+#include "record/recorder.h"
+
+#include <stdatomic.h>
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "base/ring.h"
+#include "base/worker.h"
+#include "record/take.h"
+
+#define WRITE_PAUSE 0.05
+
+/* In frames. The queue outlasts an SD card's pause of ten seconds at 48 kHz. */
+enum { QUEUE = 1 << 19, PUSH_CHUNK = 256, WRITE_CHUNK = 1 << 14 };
+
+struct Recorder {
+    Ring *queue;
+    Worker *writer;
+    atomic_int rate;
+    atomic_llong written, lost;
+    atomic_bool finishing, done, empty;
+    Take take;
+    float chunk[2 * WRITE_CHUNK];
+};
+
+static bool write_queue(Recorder *recorder, Error *error)
+{
+    for (size_t count; (count = ring_read(recorder->queue, recorder->chunk, WRITE_CHUNK));) {
+        if (!take_write(&recorder->take, recorder->rate, recorder->chunk, count, error))
+            return false;
+        recorder->written += (long long)count;
+    }
+    return true;
+}
+
+static void write_step(void *context)
+{
+    Recorder *recorder = context;
+    if (recorder->done)
+        return;
+    Error error;
+    bool last = recorder->finishing, fine = write_queue(recorder, &error);
+    if (fine && !last)
+        return;
+    recorder->empty = !take_close(&recorder->take);
+    if (!fine)
+        log_warning("%s. The take ends at %.1f s, and the sound goes on", error.text,
+                    recorder_seconds(recorder));
+    else if (recorder->lost)
+        log_warning("%s: %.1f s is missing, since the disk was too slow; record on a faster one",
+                    recorder->take.path, (double)recorder->lost / recorder->rate);
+    else if (!recorder->empty)
+        log_note("Recorded %.1f s in %s", recorder_seconds(recorder), recorder->take.path);
+    recorder->done = true;
+}
+
+Recorder *recorder_new(const char *wish, Error *error)
+{
+    Recorder *recorder = NEW(Recorder, 1);
+    if (!take_open(&recorder->take, wish, error)) {
+        free(recorder);
+        return NULL;
+    }
+    recorder->queue = ring_new(QUEUE, 2 * sizeof(float));
+    recorder->writer = worker_start("recorder", WRITE_PAUSE, write_step, recorder);
+    return recorder;
+}
+
+void recorder_free(Recorder *recorder)
+{
+    if (!recorder)
+        return;
+    recorder_finish(recorder);
+    worker_stop(recorder->writer);
+    ring_free(recorder->queue);
+    free(recorder);
+}
+
+void recorder_push(Recorder *recorder, int rate, const float *left, const float *right, int frames)
+{
+    recorder->rate = rate;
+    for (int done = 0; done < frames; done += PUSH_CHUNK) {
+        float pairs[PUSH_CHUNK][2];
+        int count = MIN(frames - done, PUSH_CHUNK);
+        for (int i = 0; i < count; i++) {
+            pairs[i][0] = left[done + i];
+            pairs[i][1] = right[done + i];
+        }
+        if (!ring_write(recorder->queue, pairs, (size_t)count))
+            recorder->lost += count;
+    }
+}
+
+void recorder_finish(Recorder *recorder)
+{
+    recorder->finishing = true;
+}
+
+bool recorder_is_done(const Recorder *recorder)
+{
+    return recorder->done;
+}
+
+const char *recorder_path(const Recorder *recorder)
+{
+    return recorder->empty ? NULL : recorder->take.path;
+}
+
+int recorder_rate(const Recorder *recorder)
+{
+    return recorder->rate;
+}
+
+double recorder_seconds(const Recorder *recorder)
+{
+    return recorder->written ? (double)recorder->written / recorder->rate : 0;
+}

@@ -1,0 +1,123 @@
+#include "remote/osc/osc.h"
+
+#include <linux/sock_diag.h>
+#include <poll.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "remote/osc/osc_space.h"
+
+enum { RECEIVE_BUFFER = 4 << 20, PACKETS_A_TURN = 256 };
+
+struct Osc {
+    Listener listener;
+    char address[96];
+    Remote remote;
+    OscSpace *space;
+    unsigned dropped; /* by the kernel, for want of room */
+    int stop;         /* an eventfd */
+    pthread_t thread;
+    char packet[OSC_MAX_PACKET];
+};
+
+static void send_packet(void *context, const Address *to, const void *bytes, size_t size)
+{
+    Osc *osc = context;
+    Address target = *to;
+    if (address_is_loopback(to) && ntohs(*address_port(&target)) == osc->listener.port)
+        return; /* it would obey its own echo */
+    sendto(osc->listener.socket, bytes, size, 0, &to->any, sizeof *to);
+}
+
+/* A lost packet may have ended a note. Call it once the packets from before the loss are read. */
+static void release_after_loss(Osc *osc)
+{
+    unsigned counters[SK_MEMINFO_VARS] = {0};
+    socklen_t size = sizeof counters;
+    if (getsockopt(osc->listener.socket, SOL_SOCKET, SO_MEMINFO, counters, &size) != 0 ||
+        counters[SK_MEMINFO_DROPS] == osc->dropped)
+        return;
+    if (!osc->dropped)
+        log_warning("OSC came too fast and some was lost, so its notes were released; send less");
+    osc->dropped = counters[SK_MEMINFO_DROPS];
+    stage_release(osc->remote.stage, osc->remote.source);
+}
+
+static void receive_packets(Osc *osc)
+{
+    for (int i = 0; i < PACKETS_A_TURN && !remote_must_wait(&osc->remote); i++) {
+        Address from = {0};
+        socklen_t length = sizeof from;
+        ssize_t size =
+            recvfrom(osc->listener.socket, osc->packet, sizeof osc->packet, 0, &from.any, &length);
+        if (size < 0) {
+            release_after_loss(osc);
+            return;
+        }
+        osc_space_receive(osc->space, osc->packet, (size_t)size, &from, clock_read(CLOCK_REALTIME));
+    }
+}
+
+static void *serve(void *argument)
+{
+    Osc *osc = argument;
+    struct pollfd watched[] = {{osc->stop, POLLIN, 0}, {osc->listener.socket, POLLIN, 0}};
+    while (!watched[0].revents) {
+        receive_packets(osc);
+        double seconds = osc_space_advance(osc->space, clock_read(CLOCK_REALTIME));
+        bool paused = remote_must_wait(&osc->remote);
+        poll(watched, paused ? 1 : 2, (int)ceil(1000 * MIN(seconds, paused ? 0.005 : 1)));
+    }
+    return NULL;
+}
+
+static void destroy(Osc *osc)
+{
+    osc_space_free(osc->space);
+    close(osc->listener.socket);
+    if (osc->stop >= 0)
+        close(osc->stop);
+    free(osc);
+}
+
+Osc *osc_start(Stage *stage, const char *listen, int port, Error *error)
+{
+    Listener listener;
+    if (!listener_open(&listener, SOCK_DGRAM, listen, port, "--osc", error))
+        return NULL;
+    int size = RECEIVE_BUFFER; /* the kernel grants up to net.core.rmem_max */
+    setsockopt(listener.socket, SOL_SOCKET, SO_RCVBUF, &size, sizeof size);
+
+    Osc *osc = NEW(Osc, 1);
+    osc->listener = listener;
+    snprintf(osc->address, sizeof osc->address, "osc.udp://%s:%d/", listener.host, listener.port);
+    osc->remote = (Remote){.stage = stage, .source = SOURCE_OSC};
+    osc->space = osc_space_new(&osc->remote, send_packet, osc);
+    osc->stop = eventfd(0, EFD_CLOEXEC);
+    if (osc->stop >= 0 && pthread_create(&osc->thread, NULL, serve, osc) == 0)
+        return osc;
+    destroy(osc);
+    error_set(error, false, "OSC cannot start; raise the limits on open files and threads");
+    return NULL;
+}
+
+const char *osc_address(const Osc *osc)
+{
+    return osc->address;
+}
+
+void osc_stop(Osc *osc)
+{
+    if (!osc)
+        return;
+    eventfd_write(osc->stop, 1);
+    pthread_join(osc->thread, NULL);
+    stage_release(osc->remote.stage, osc->remote.source);
+    destroy(osc);
+}

@@ -1,0 +1,205 @@
+#include "remote/remote.h"
+
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/numbers.h"
+#include "base/random.h"
+
+enum { BURST_SECONDS = 2, SOUNDS_A_SECOND = 50, FILES_A_SECOND = 5 };
+
+/* Gives every command the same signature, whichever parts it uses. */
+#define COMMAND(name)                                                                   \
+    static bool name(Remote *remote, const Argument *arguments __attribute__((unused)), \
+                     Error *error __attribute__((unused)))
+
+static bool send_midi(Remote *remote, int type, long data1, long data2)
+{
+    StageStatus status;
+    stage_status(remote->stage, &status);
+    int channel = MAX((int)status.values[PARAM_CHANNEL] - 1, 0);
+    stage_midi(remote->stage, remote->source,
+               (MidiMessage){(uint8_t)(type | channel), (uint8_t)data1, (uint8_t)data2});
+    return true;
+}
+
+COMMAND(note)
+{
+    stage_note(remote->stage, remote->source, (int)lround(arguments[0].number),
+               (int)ceil(arguments[1].number));
+    return true;
+}
+
+COMMAND(bend)
+{
+    long amount = MIN(lround(8192 * (arguments[0].number + 1)), 16383);
+    return send_midi(remote, MIDI_BEND, amount & 127, amount >> 7);
+}
+
+COMMAND(wheel)
+{
+    return send_midi(remote, MIDI_CONTROL, CC_WHEEL, lround(127 * arguments[0].number));
+}
+
+COMMAND(sustain)
+{
+    return send_midi(remote, MIDI_CONTROL, CC_SUSTAIN, lround(127 * arguments[0].number));
+}
+
+COMMAND(panic)
+{
+    stage_panic(remote->stage);
+    return true;
+}
+
+COMMAND(preset)
+{
+    return stage_load_preset(remote->stage, arguments[0].text, error);
+}
+
+COMMAND(morph)
+{
+    return stage_load_morph(remote->stage, arguments[0].text, error);
+}
+
+COMMAND(model)
+{
+    return stage_load_model(remote->stage, arguments[0].text, error);
+}
+
+COMMAND(save)
+{
+    return stage_save_preset(remote->stage, arguments[0].text, error);
+}
+
+/* Favours the middle of each knob, where most of the training sounds lie. */
+COMMAND(randomise)
+{
+    Random random = {(uint64_t)(1e9 * clock_now())};
+    for (int i = 0; i < KNOBS; i++) {
+        float first = random_uniform(&random);
+        stage_set(remote->stage, PARAM_LATENT1 + i, (first + random_uniform(&random)) / 2);
+    }
+    return true;
+}
+
+COMMAND(undo)
+{
+    return history_move(remote->history, -1, error);
+}
+
+COMMAND(redo)
+{
+    return history_move(remote->history, 1, error);
+}
+
+COMMAND(learn)
+{
+    ParamId id = 0;
+    if (arguments[0].text && !param_find(arguments[0].text, &id, error))
+        return false;
+    stage_learn(remote->stage, id, arguments[0].text ? 1 : 0);
+    return true;
+}
+
+COMMAND(forget)
+{
+    ParamId id;
+    if (!param_find(arguments[0].text, &id, error))
+        return false;
+    stage_forget(remote->stage, id);
+    return true;
+}
+
+COMMAND(record)
+{
+    if (arguments[0].number >= 0.5)
+        return stage_record_start(remote->stage, NULL, error);
+    stage_record_stop(remote->stage);
+    return true;
+}
+
+#define NUMBER(name, low, high)       \
+    {                                 \
+        name, TAKES_NUMBER, low, high \
+    }
+#define NAME(kind) .arguments = {{"name", .takes = (kind)}}
+
+static const RemoteCommand commands[] = {
+    {"note", note, .arguments = {NUMBER("note", 0, 127), NUMBER("velocity", 0, 127)}},
+    {"bend", bend, .arguments = {NUMBER("value", -1, 1)}},
+    {"wheel", wheel, .arguments = {NUMBER("value", 0, 1)}},
+    {"sustain", sustain, .arguments = {NUMBER("on", 0, 1)}},
+    {"panic", .run = panic},
+    {"preset", preset, NAME(TAKES_TEXT), SOUNDS_A_SECOND, .step = true},
+    {"morph", morph, NAME(TAKES_TEXT_OR_NONE), .a_second = SOUNDS_A_SECOND},
+    {"model", model, NAME(TAKES_TEXT), FILES_A_SECOND, .step = true},
+    {"save", save, NAME(TAKES_TEXT), FILES_A_SECOND, .panel_only = true},
+    {"randomise", randomise, .a_second = SOUNDS_A_SECOND, .step = true},
+    {"undo", undo, .a_second = SOUNDS_A_SECOND, .panel_only = true},
+    {"redo", redo, .a_second = SOUNDS_A_SECOND, .panel_only = true},
+    {"learn", learn, NAME(TAKES_TEXT_OR_NONE), .panel_only = true},
+    {"forget", forget, NAME(TAKES_TEXT), .panel_only = true},
+    {"record", record, {NUMBER("on", 0, 1)}, .a_second = FILES_A_SECOND},
+};
+
+const RemoteCommand *remote_find(const char *name)
+{
+    for (int i = 0; i < COUNT(commands); i++)
+        if (strcmp(commands[i].name, name) == 0)
+            return &commands[i];
+    return NULL;
+}
+
+static bool check_argument(const RemoteCommand *command, int index, Argument given, Error *error)
+{
+    const char *name = command->arguments[index].name;
+    double low = command->arguments[index].low, high = command->arguments[index].high;
+    if (command->arguments[index].takes == TAKES_NUMBER)
+        return (given.kind == ARGUMENT_NUMBER && given.number >= low && given.number <= high) ||
+               fail(error, "%s needs '%s'; send a number from %g to %g", command->name, name, low,
+                    high);
+    bool optional = command->arguments[index].takes == TAKES_TEXT_OR_NONE;
+    return (given.kind == ARGUMENT_TEXT && strlen(given.text) < NAME_SIZE) ||
+           (given.kind == ARGUMENT_NONE && optional) ||
+           fail(error, "%s needs '%s'; send text of up to %d bytes", command->name, name,
+                NAME_SIZE - 1);
+}
+
+bool remote_run(Remote *remote, const RemoteCommand *command, const Argument *arguments,
+                Error *error)
+{
+    for (int i = 0; i < REMOTE_MAX_ARGUMENTS && command->arguments[i].name; i++)
+        if (!check_argument(command, i, arguments[i], error))
+            return false;
+    if (command->a_second)
+        remote_charge(remote, command->a_second);
+    bool is_step = command->step && remote->history;
+    if (is_step)
+        history_mark(remote->history);
+    bool done = command->run(remote, arguments, error);
+    if (is_step)
+        history_mark(remote->history);
+    return done;
+}
+
+bool remote_value(ParamId id, Argument argument, float *value, Error *error)
+{
+    if (argument.kind == ARGUMENT_TEXT)
+        return param_parse(id, argument.text, value, error);
+    if (argument.kind != ARGUMENT_NUMBER || !isfinite(argument.number))
+        return fail(error, "%s has no usable value; send a finite number", params[id].name);
+    *value =
+        param_constrain(id, (float)fmax(params[id].min, fmin(argument.number, params[id].max)));
+    return true;
+}
+
+void remote_charge(Remote *remote, int a_second)
+{
+    remote->paid_at = fmax(remote->paid_at, clock_now()) + 1.0 / a_second;
+}
+
+bool remote_must_wait(const Remote *remote)
+{
+    return remote->paid_at > clock_now() + BURST_SECONDS;
+}

@@ -1,0 +1,141 @@
+#include "remote/web/feed.h"
+
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "remote/web/messages.h"
+
+static const double heartbeat_seconds = 1;
+static const double library_seconds = 3;   /* files may arrive behind Octone's back */
+static const double shape_seconds = 0.002; /* of a tick, so that a large model delays no key */
+
+struct Feed {
+    Stage *stage;
+    const History *history;
+    Pictures *pictures;
+    StageStatus status;
+    char *texts[TOPIC_COUNT];
+    unsigned editions[TOPIC_COUNT];
+    double beaten_at, listed_at;
+    int shapes[KNOBS][SHAPE_STEPS][SHAPE_BANDS];
+    int stale_shapes, next_shape;
+};
+
+/* Takes the message, and makes it news if it differs from the last. */
+static void publish(Feed *feed, Topic topic, json_t *message)
+{
+    char *text = message_finish(message);
+    if (!text || (feed->texts[topic] && strcmp(text, feed->texts[topic]) == 0)) {
+        free(text);
+        return;
+    }
+    free(feed->texts[topic]);
+    feed->texts[topic] = text;
+    feed->editions[topic]++;
+}
+
+Feed *feed_new(Stage *stage, const History *history)
+{
+    Feed *feed = NEW(Feed, 1);
+    feed->stage = stage;
+    feed->history = history;
+    return feed;
+}
+
+void feed_free(Feed *feed)
+{
+    if (!feed)
+        return;
+    for (Topic topic = 0; topic < TOPIC_COUNT; topic++)
+        free(feed->texts[topic]);
+    pictures_free(feed->pictures);
+    free(feed);
+}
+
+static void update_spectrum(Feed *feed)
+{
+    float samples[SPECTRUM_FRAME] = {0};
+    int levels[SPECTRUM_BANDS];
+    bool playing = *feed->status.device;
+    if (playing)
+        stage_scope(feed->stage, samples, SPECTRUM_FRAME);
+    pictures_spectrum(feed->pictures, samples, playing ? feed->status.rate : 48000, levels);
+    publish(feed, TOPIC_SPECTRUM, message_spectrum(levels));
+}
+
+/* Draws one knob's shape at least, and more while there is time. */
+static void update_shapes(Feed *feed, const Model *model)
+{
+    double deadline = clock_thread() + shape_seconds;
+    do {
+        pictures_shape(feed->pictures, model, &feed->status.values[PARAM_LATENT1], feed->next_shape,
+                       feed->shapes[feed->next_shape]);
+        feed->next_shape = (feed->next_shape + 1) % KNOBS;
+    } while (--feed->stale_shapes && clock_thread() < deadline);
+    publish(feed, TOPIC_SHAPES, message_shapes(feed->shapes));
+}
+
+static void update_model(Feed *feed, const StageStatus *old, bool first)
+{
+    bool replaced = first || old->model_edition != feed->status.model_edition;
+    for (ParamId id = PARAM_LATENT1; id <= PARAM_LATENT8; id++)
+        if (replaced || old->values[id] != feed->status.values[id])
+            feed->stale_shapes = KNOBS;
+    if (!feed->stale_shapes)
+        return;
+    const Model *model = stage_borrow_model(feed->stage);
+    if (replaced)
+        publish(feed, TOPIC_MODEL, message_model(model));
+    update_shapes(feed, model);
+    stage_return_model(feed->stage, model);
+}
+
+void feed_tick(Feed *feed, double now)
+{
+    /* Nothing is built until a panel opens, to keep it out of the time to the first sound. */
+    bool first = !feed->pictures;
+    if (first) {
+        feed->pictures = pictures_new();
+        publish(feed, TOPIC_HELLO, message_hello());
+    }
+    StageStatus old = feed->status;
+    stage_status(feed->stage, &feed->status);
+    feed->editions[TOPIC_VALUES]++;
+    if (first || old.library_edition != feed->status.library_edition ||
+        now - feed->listed_at > library_seconds) {
+        feed->listed_at = now;
+        publish(feed, TOPIC_LIBRARY, message_library());
+    }
+    publish(feed, TOPIC_STATE, message_state(feed->stage, &feed->status, feed->history));
+    publish(feed, TOPIC_METERS, message_meters(&feed->status));
+    if (now - feed->beaten_at > heartbeat_seconds) {
+        feed->beaten_at = now;
+        feed->editions[TOPIC_METERS]++;
+    }
+    update_spectrum(feed);
+    update_model(feed, &old, first);
+}
+
+static char *read_topic(const Feed *feed, Reader *reader, Topic topic)
+{
+    unsigned known = reader->editions[topic];
+    if (known == feed->editions[topic])
+        return NULL;
+    reader->editions[topic] = feed->editions[topic];
+    if (topic != TOPIC_VALUES)
+        return memory_copy_text(feed->texts[topic]);
+    json_t *message = message_values(feed->status.values, known ? reader->values : NULL);
+    memcpy(reader->values, feed->status.values, sizeof reader->values);
+    return message_finish(message);
+}
+
+char *feed_next(const Feed *feed, Reader *reader)
+{
+    char *text = NULL;
+    for (int tried = 0; tried < TOPIC_COUNT && !text; tried++) {
+        text = read_topic(feed, reader, reader->turn);
+        reader->turn = (reader->turn + 1) % TOPIC_COUNT;
+    }
+    return text;
+}

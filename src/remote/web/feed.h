@@ -1,0 +1,38 @@
+/* What the panels are told. It keeps only the newest message of each topic, so a slow panel skips
+ * what it had no time for, and nothing queues up behind it. One thread uses a Feed. */
+#pragma once
+
+#include "runtime/undo.h"
+
+enum { FEED_TICKS_A_SECOND = 30 };
+
+/* In the order that a new panel gets them. */
+typedef enum {
+    TOPIC_HELLO,
+    TOPIC_VALUES,
+    TOPIC_LIBRARY,
+    TOPIC_STATE,
+    TOPIC_MODEL,
+    TOPIC_METERS,
+    TOPIC_SPECTRUM,
+    TOPIC_SHAPES,
+    TOPIC_COUNT
+} Topic;
+
+/* What one panel has been told. It starts zeroed. */
+typedef struct {
+    unsigned editions[TOPIC_COUNT];
+    float values[PARAM_COUNT];
+    Topic turn; /* so that a busy topic cannot starve the others */
+} Reader;
+
+typedef struct Feed Feed;
+
+Feed *feed_new(Stage *stage, const History *history);
+void feed_free(Feed *feed);
+
+/* Looks at the instrument again. */
+void feed_tick(Feed *feed, double now);
+
+/* The next message for a panel, or NULL if it knows everything. The caller frees it. */
+char *feed_next(const Feed *feed, Reader *reader);

@@ -1,0 +1,175 @@
+#include "remote/web/messages.h"
+
+#include <string.h>
+
+#include "base/numbers.h"
+#include "base/text.h"
+#include "preset/map_file.h"
+
+enum { PROTOCOL = 1, MAX_MAP_POINTS = 1024, SILENT_INPUT_SECONDS = 3 };
+
+/* Names come from files, so they need not be UTF-8, which JSON must be. */
+static json_t *text(const char *raw)
+{
+    char printable[1024];
+    text_copy_printable(printable, sizeof printable, raw);
+    json_t *string = json_string(printable);
+    return string ? string : json_string("?");
+}
+
+/* Coarse numbers are shorter, and change less often. */
+static double rounded(double value, double steps)
+{
+    return isfinite(value) ? round(value * steps) / steps : 0;
+}
+
+static json_t *integers(const int *values, int count)
+{
+    json_t *array = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(array, json_integer(values[i]));
+    return array;
+}
+
+json_t *message_hello(void)
+{
+    return json_pack("{ss si ss so}", "type", "hello", "protocol", PROTOCOL, "version",
+                     OCTONE_VERSION, "params", params_to_json());
+}
+
+static json_t *resources(Resource kind)
+{
+    int count;
+    ResourceEntry *entries = paths_list(kind, &count);
+    json_t *array = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(
+            array, json_pack("{so sb}", "name", text(entries[i].name), "user", entries[i].user));
+    free(entries);
+    return array;
+}
+
+json_t *message_library(void)
+{
+    return json_pack("{ss so so}", "type", "library", "presets", resources(RESOURCE_PRESET),
+                     "models", resources(RESOURCE_MODEL));
+}
+
+static json_t *bindings(Stage *stage)
+{
+    ControlMap map;
+    stage_map(stage, &map);
+    json_t *array = json_array();
+    for (int i = 0; i < map.count; i++) {
+        char control[BINDING_TEXT_SIZE];
+        binding_format(&map.bindings[i], control);
+        json_array_append_new(
+            array,
+            json_pack("{ss ss}", "name", params[map.bindings[i].param].name, "control", control));
+    }
+    return array;
+}
+
+json_t *message_state(Stage *stage, const StageStatus *status, const History *history)
+{
+    char take[PATH_MAX];
+    stage_last_take(stage, take);
+    json_t *state = json_pack("{ss}", "type", "state");
+    json_object_set_new(state, "device", text(status->device));
+    json_object_set_new(state, "preset", text(status->preset));
+    json_object_set_new(state, "morph", text(status->morph));
+    json_object_set_new(state, "model", text(status->model));
+    json_object_set_new(state, "undo", json_boolean(history_can_move(history, -1)));
+    json_object_set_new(state, "redo", json_boolean(history_can_move(history, 1)));
+    json_object_set_new(state, "learning",
+                        text(status->learning < 0 ? "" : params[status->learning].name));
+    json_object_set_new(state, "bindings", bindings(stage));
+    json_object_set_new(state, "input", json_boolean(status->input));
+    json_object_set_new(state, "recording", json_boolean(status->recording));
+    json_object_set_new(state, "take", text(basename(take)));
+    return state;
+}
+
+static json_t *map_point(const MapPoint *point)
+{
+    json_t *latents = json_array();
+    for (int i = 0; i < KNOBS; i++)
+        json_array_append_new(latents, json_real(rounded(point->knobs[i], 1000)));
+    return json_pack("{sf sf so}", "x", rounded(point->x, 1000), "y", rounded(point->y, 1000),
+                     "latents", latents);
+}
+
+json_t *message_model(const Model *model)
+{
+    json_t *map = json_array();
+    int count = MIN(model->map_count, MAX_MAP_POINTS);
+    for (int i = 0; i < count; i++)
+        json_array_append_new(map, map_point(&model->map[(long long)i * model->map_count / count]));
+    return json_pack("{ss so ss so so}", "type", "model", "name", text(model->name), "kind",
+                     model->kind == MODEL_PITCHED ? "pitched" : "spectral", "credit",
+                     text(model->credit), "map", map);
+}
+
+static json_t *hearing(const Hearing *input)
+{
+    return json_pack("{si sb sb sf sb}", "peak", pictures_level(input->peak), "clipped",
+                     input->clipped, "open", input->open, "hz", rounded(input->hz, 10), "silent",
+                     input->silent_seconds > SILENT_INPUT_SECONDS);
+}
+
+json_t *message_meters(const StageStatus *status)
+{
+    const EngineStatus *engine = &status->engine;
+    json_t *keys = json_array();
+    for (int key = 0; key < MIDI_KEYS; key++)
+        if (engine->keys[key / 8] >> key % 8 & 1)
+            json_array_append_new(keys, json_integer(key));
+    return json_pack("{ss s[ii] sb sf sI si so si so*}", "type", "meters", "peak",
+                     pictures_level(engine->peak[0]), pictures_level(engine->peak[1]), "limiting",
+                     fabsf(engine->limiting) > 0.1f, "load", rounded(status->load, 100), "xruns",
+                     (json_int_t)status->xruns, "voices", engine->voices, "keys", keys, "recorded",
+                     (int)status->recorded_seconds, "input",
+                     status->input ? hearing(&engine->gesture.input) : NULL);
+}
+
+json_t *message_spectrum(const int levels[SPECTRUM_BANDS])
+{
+    return json_pack("{ss si si so}", "type", "spectrum", "low", SPECTRUM_LOW_HZ, "high",
+                     SPECTRUM_HIGH_HZ, "levels", integers(levels, SPECTRUM_BANDS));
+}
+
+json_t *message_shapes(int levels[KNOBS][SHAPE_STEPS][SHAPE_BANDS])
+{
+    json_t *knobs = json_array();
+    for (int knob = 0; knob < KNOBS; knob++) {
+        json_t *steps = json_array();
+        for (int step = 0; step < SHAPE_STEPS; step++)
+            json_array_append_new(steps, integers(levels[knob][step], SHAPE_BANDS));
+        json_array_append_new(knobs, steps);
+    }
+    return json_pack("{ss so}", "type", "shapes", "levels", knobs);
+}
+
+json_t *message_values(const float *values, const float *old)
+{
+    json_t *changed = json_object();
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (!old || values[id] != old[id])
+            json_object_set_new(changed, params[id].name, json_real(values[id]));
+    if (json_object_size(changed))
+        return json_pack("{ss so}", "type", "values", "values", changed);
+    json_decref(changed);
+    return NULL;
+}
+
+json_t *message_remark(const char *type, const char *line)
+{
+    return json_pack("{ss so}", "type", type, "text", text(line));
+}
+
+char *message_finish(json_t *message)
+{
+    char *dump = message ? json_dumps(message, JSON_COMPACT | JSON_REAL_PRECISION(7)) : NULL;
+    json_decref(message);
+    return dump;
+}

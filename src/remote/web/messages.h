@@ -1,0 +1,23 @@
+/* The messages that panels receive, each as a new JSON object. docs/panel.md describes them. */
+#pragma once
+
+#include <jansson.h>
+
+#include "remote/web/pictures.h"
+#include "runtime/runtime.h"
+#include "runtime/undo.h"
+
+json_t *message_hello(void);
+json_t *message_library(void);
+json_t *message_state(Stage *stage, const StageStatus *status, const History *history);
+json_t *message_model(const Model *model);
+json_t *message_meters(const StageStatus *status);
+json_t *message_spectrum(const int levels[SPECTRUM_BANDS]);
+json_t *message_shapes(int levels[KNOBS][SHAPE_STEPS][SHAPE_BANDS]);
+/* Those that differ from `old`; NULL if none does. */
+json_t *message_values(const float *values, const float *old);
+/* One line for the player. */
+json_t *message_remark(const char *type, const char *line);
+
+/* Releases a message, which may be NULL, and gives its text. The caller frees that. */
+char *message_finish(json_t *message);

@@ -1,0 +1,24 @@
+/* What live play remembers from one start to the next. docs/live.md describes the file. */
+#pragma once
+
+#include "engine/midi_map.h"
+#include "preset/preset.h"
+
+typedef struct {
+    Preset sound;            /* its name, model and patch, with `setup` parameters */
+    char morph[PATH_MAX];    /* a name or file, or "" */
+    bool has_map;            /* controls were learned */
+    char map_base[PATH_MAX]; /* the --map that they were learned over, or "" */
+    ControlMap map;
+} State;
+
+void state_reset(State *state);
+/* Whether both would be saved the same. */
+bool state_equal(const State *a, const State *b);
+
+/* A failure leaves `state` reset. */
+bool state_load(const char *path, State *state, Error *error);
+/* The same for decoded text. */
+bool state_parse(const char *text, const char *path, State *state, Error *error);
+/* Atomic. */
+bool state_save(const State *state, const char *path, Error *error);

@@ -1,0 +1,60 @@
+#include "support/idle_runtime.h"
+
+#include <ftw.h>
+#include <stdio.h>
+
+#include "base/memory.h"
+#include "support/tiny_model.h"
+
+static char folder[32];
+
+Stage *idle_stage_new(void)
+{
+    snprintf(folder, sizeof folder, "/tmp/octone-test-XXXXXX");
+    if (!mkdtemp(folder) || setenv("XDG_CONFIG_HOME", folder, 1) ||
+        setenv("XDG_DATA_HOME", folder, 1) || setenv("XDG_STATE_HOME", folder, 1))
+        abort();
+    Error error;
+    SoundSetup *setup = NEW(SoundSetup, 1);
+    Model *model = tiny_pitched_model();
+    setup_reset(setup);
+    Stage *stage = paths_for_saving(RESOURCE_MODEL, "default", setup->model_path, &error) &&
+                           model_save(model, setup->model_path, &error)
+                       ? stage_new(setup, NULL, &error)
+                       : NULL;
+    if (!stage) {
+        fprintf(stderr, "%s\n", error.text);
+        abort();
+    }
+    model_free(model);
+    free(setup);
+    return stage;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
+{
+    (void)status, (void)kind, (void)place;
+    return remove(path);
+}
+
+void idle_stage_free(Stage *stage)
+{
+    stage_free(stage);
+    nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+float idle_stage_value(Stage *stage, ParamId id)
+{
+    StageStatus status;
+    stage_status(stage, &status);
+    return status.values[id];
+}
+
+void idle_stage_check_ranges(Stage *stage)
+{
+    StageStatus status;
+    stage_status(stage, &status);
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (status.values[id] != param_constrain(id, status.values[id]))
+            abort();
+}
