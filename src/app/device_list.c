@@ -2,20 +2,20 @@
 
 #include "base/memory.h"
 
-Inventory *inventory_new(void)
+DeviceList *device_list_new(void)
 {
-    Inventory *inventory = NEW(Inventory, 1);
-    audio_hush_libraries();
-    inventory->jack.count = audio_jack.list(inventory->jack.entries, INVENTORY_MAX_AUDIO);
-    inventory->portaudio.count =
-        audio_portaudio.list(inventory->portaudio.entries, INVENTORY_MAX_AUDIO);
+    DeviceList *device_list = NEW(DeviceList, 1);
+    audio_silence_library_logs();
+    device_list->jack.count = audio_jack.list(device_list->jack.entries, DEVICE_LIST_MAX_AUDIO);
+    device_list->portaudio.count =
+        audio_portaudio.list(device_list->portaudio.entries, DEVICE_LIST_MAX_AUDIO);
 
-    MidiWatch *watch = midi_watch_new();
-    inventory->has_sequencer = watch != NULL;
-    int count = watch ? midi_watch_list(watch, inventory->midi) : 0;
+    Sequencer *sequencer = sequencer_new();
+    device_list->has_sequencer = sequencer != NULL;
+    int count = sequencer ? sequencer_list(sequencer, device_list->midi) : 0;
     for (int i = 0; i < count; i++)
-        if (!inventory->midi[i].is_private)
-            inventory->midi[inventory->midi_count++] = inventory->midi[i];
-    midi_watch_free(watch);
-    return inventory;
+        if (!device_list->midi[i].is_private)
+            device_list->midi[device_list->midi_count++] = device_list->midi[i];
+    sequencer_free(sequencer);
+    return device_list;
 }

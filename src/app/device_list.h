@@ -4,11 +4,11 @@
 #include "drivers/audio/audio.h"
 #include "drivers/midi/alsa_sequencer.h"
 
-enum { INVENTORY_MAX_AUDIO = 1024 };
+enum { DEVICE_LIST_MAX_AUDIO = 1024 };
 
 typedef struct {
     int count; /* -1 if the system is not there */
-    AudioEntry entries[INVENTORY_MAX_AUDIO];
+    AudioEntry entries[DEVICE_LIST_MAX_AUDIO];
 } AudioList;
 
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
     bool has_sequencer;
     int midi_count;
     MidiPort midi[MIDI_MAX_PORTS];
-} Inventory;
+} DeviceList;
 
 /* Not while playing. The caller frees it. */
-Inventory *inventory_new(void);
+DeviceList *device_list_new(void);

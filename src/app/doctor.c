@@ -9,10 +9,10 @@
 
 #define FOUND(check, ...) snprintf((check).finding, sizeof(check).finding, __VA_ARGS__)
 
-Check check_sound(const Inventory *inventory)
+Check check_sound(const DeviceList *device_list)
 {
     Check check = {.name = "sound"};
-    const AudioList *jack = &inventory->jack, *cards = &inventory->portaudio;
+    const AudioList *jack = &device_list->jack, *cards = &device_list->portaudio;
     if (jack->count > 0) {
         FOUND(check, "JACK is running at %d Hz", jack->entries[0].rate);
         return check;
@@ -29,13 +29,13 @@ Check check_sound(const Inventory *inventory)
     return check;
 }
 
-Check check_midi(const Inventory *inventory)
+Check check_midi(const DeviceList *device_list)
 {
     Check check = {.name = "MIDI"};
     const char *first = NULL;
     int count = 0;
-    for (const MidiPort *port = inventory->midi; port < inventory->midi + inventory->midi_count;
-         port++)
+    for (const MidiPort *port = device_list->midi;
+         port < device_list->midi + device_list->midi_count; port++)
         if (port->sends && !port->is_through && !count++)
             first = port->full_name;
     if (count > 1) {
@@ -44,8 +44,8 @@ Check check_midi(const Inventory *inventory)
         FOUND(check, "%s", first);
     } else {
         FOUND(check,
-              inventory->has_sequencer ? "no controller" : "ALSA's sequencer cannot be opened");
-        check.remedy = inventory->has_sequencer
+              device_list->has_sequencer ? "no controller" : "ALSA's sequencer cannot be opened");
+        check.remedy = device_list->has_sequencer
                            ? "plug one in, or play from the panel with --web 8440"
                            : "run sudo modprobe snd-seq, and join the group audio";
     }

@@ -9,8 +9,8 @@ typedef struct {
     const char *remedy; /* NULL if all is well */
 } Check;
 
-Check check_sound(const Inventory *inventory);
-Check check_midi(const Inventory *inventory);
+Check check_sound(const DeviceList *device_list);
+Check check_midi(const DeviceList *device_list);
 Check check_priority(void);
 Check check_memory_lock(void);
 /* `cpus` is the kernel's folder of them, /sys/devices/system/cpu. */

@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
-enum { STOP_PATIENCE_SECONDS = 15 };
+enum { STOP_TIMEOUT_SECONDS = 15 };
 
 static atomic_bool stop, hang_up;
 static bool had_terminal;
@@ -14,7 +14,7 @@ static void on_signal(int number)
     if (number == SIGHUP)
         hang_up = true;
     else if (!atomic_exchange(&stop, true))
-        alarm(STOP_PATIENCE_SECONDS);
+        alarm(STOP_TIMEOUT_SECONDS);
 }
 
 void signals_catch(void)

@@ -28,7 +28,7 @@ __attribute__((format(printf, 2, 3))) static void add(char line[STATUS_LINE_SIZE
     va_end(arguments);
 }
 
-static void add_meter(char line[STATUS_LINE_SIZE], const Hearing *input)
+static void add_meter(char line[STATUS_LINE_SIZE], const InputStatus *input)
 {
     add(line, "  in [");
     for (int cell = METER_CELLS; cell > 0; cell--)
@@ -38,7 +38,7 @@ static void add_meter(char line[STATUS_LINE_SIZE], const Hearing *input)
         add(line, " %.0f Hz", input->hz);
 }
 
-static void add_control(char line[STATUS_LINE_SIZE], const StageStatus *status)
+static void add_control(char line[STATUS_LINE_SIZE], const RuntimeStatus *status)
 {
     MidiMessage message = status->engine.last_control;
     int id = status->engine.last_param;
@@ -50,7 +50,7 @@ static void add_control(char line[STATUS_LINE_SIZE], const StageStatus *status)
         add(line, "  cc %d %d", message.data1, message.data2);
 }
 
-void monitor_format(const StageStatus *status, char line[STATUS_LINE_SIZE])
+void status_line_format(const RuntimeStatus *status, char line[STATUS_LINE_SIZE])
 {
     *line = 0;
     if (!*status->device) {
@@ -68,7 +68,7 @@ void monitor_format(const StageStatus *status, char line[STATUS_LINE_SIZE])
     add(line, "  [%s]", status->demo ? "demo" : status->preset);
 }
 
-static void remark_on_bindings(const ControlMap *before, const ControlMap *after)
+static void remark_on_bindings(const MidiMap *before, const MidiMap *after)
 {
     for (int i = 0; i < after->count; i++) {
         bool known = false;
@@ -82,63 +82,64 @@ static void remark_on_bindings(const ControlMap *before, const ControlMap *after
     }
 }
 
-static void remark_on_learning(Monitor *monitor, Stage *stage, const StageStatus *status)
+static void remark_on_learning(StatusLine *status_line, Runtime *runtime,
+                               const RuntimeStatus *status)
 {
-    if (monitor->started && status->map_edition == monitor->last.map_edition)
+    if (status_line->started && status->map_revision == status_line->last.map_revision)
         return;
-    ControlMap map;
-    stage_map(stage, &map);
-    if (monitor->started && (monitor->last.learning >= 0 || status->learning >= 0))
-        remark_on_bindings(&monitor->map, &map);
-    monitor->map = map;
+    MidiMap map;
+    runtime_map(runtime, &map);
+    if (status_line->started && (status_line->last.learning >= 0 || status->learning >= 0))
+        remark_on_bindings(&status_line->map, &map);
+    status_line->map = map;
 }
 
-static void remark_on_trouble(Monitor *monitor, const StageStatus *status, double now)
+static void remark_on_trouble(StatusLine *status_line, const RuntimeStatus *status, double now)
 {
     if (status->input && status->engine.gesture.input.silent_seconds > LONG_SILENCE &&
-        !monitor->said_silent) {
+        !status_line->said_silent) {
         log_warning(
             "the input is silent; check its cable, gain and mute switch, and input_channel");
-        monitor->said_silent = true;
+        status_line->said_silent = true;
     }
-    if (status->voice_limit < monitor->last.voice_limit && now >= monitor->quiet_until) {
+    if (status->voice_limit < status_line->last.voice_limit && now >= status_line->quiet_until) {
         log_warning("overloaded, so playing only the %d loudest voices for now; octone doctor "
                     "recommends settings",
                     status->voice_limit);
-        monitor->quiet_until = now + OVERLOAD_REMINDER;
+        status_line->quiet_until = now + OVERLOAD_REMINDER;
     }
-    if (status->engine.dropped && !monitor->said_dropped) {
+    if (status->engine.dropped && !status_line->said_dropped) {
         log_warning("model %s made numbers that are not sound, which were silenced; choose another",
                     status->model);
-        monitor->said_dropped = true;
+        status_line->said_dropped = true;
     }
 }
 
-static void tell_service(const StageStatus *status)
+static void tell_service(const RuntimeStatus *status)
 {
     char line[STATUS_LINE_SIZE] = "STATUS=";
     if (*status->device)
         add(line, "Playing on %s at %d Hz", status->device, status->rate);
     else
         add(line, "Waiting for the sound device");
-    service_notify(line);
+    systemd_notify(line);
 }
 
-void monitor_update(Monitor *monitor, Stage *stage)
+void status_line_update(StatusLine *status_line, Runtime *runtime)
 {
-    StageStatus status;
-    stage_status(stage, &status);
+    RuntimeStatus status;
+    runtime_status(runtime, &status);
     double now = clock_now();
-    remark_on_learning(monitor, stage, &status);
-    remark_on_trouble(monitor, &status, now);
-    if (!monitor->started || strcmp(status.device, monitor->last.device) != 0)
+    remark_on_learning(status_line, runtime, &status);
+    remark_on_trouble(status_line, &status, now);
+    if (!status_line->started || strcmp(status.device, status_line->last.device) != 0)
         tell_service(&status);
-    if (now - monitor->shown_at >= REFRESH) {
+    if (now - status_line->shown_at >= REFRESH) {
         char line[STATUS_LINE_SIZE];
-        monitor_format(&status, line);
+        status_line_format(&status, line);
         log_status("%s", line);
-        monitor->shown_at = now;
+        status_line->shown_at = now;
     }
-    monitor->last = status;
-    monitor->started = true;
+    status_line->last = status;
+    status_line->started = true;
 }

@@ -7,13 +7,13 @@
 typedef struct {
     bool started, said_silent, said_dropped;
     double shown_at, quiet_until;
-    StageStatus last;
-    ControlMap map;
-} Monitor;
+    RuntimeStatus last;
+    MidiMap map;
+} StatusLine;
 
 /* Call often. */
-void monitor_update(Monitor *monitor, Stage *stage);
+void status_line_update(StatusLine *status_line, Runtime *runtime);
 
 enum { STATUS_LINE_SIZE = 256 };
 
-void monitor_format(const StageStatus *status, char line[STATUS_LINE_SIZE]);
+void status_line_format(const RuntimeStatus *status, char line[STATUS_LINE_SIZE]);

@@ -10,12 +10,12 @@
 
 #include "base/text.h"
 
-bool service_is_managed(void)
+bool systemd_is_managed(void)
 {
     return getenv("NOTIFY_SOCKET") != NULL;
 }
 
-void service_notify(const char *state)
+void systemd_notify(const char *state)
 {
     const char *path = getenv("NOTIFY_SOCKET");
     struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -33,7 +33,7 @@ void service_notify(const char *state)
     close(descriptor);
 }
 
-double service_watchdog_pause(void)
+double systemd_watchdog_pause(void)
 {
     const char *timeout = getenv("WATCHDOG_USEC"), *owner = getenv("WATCHDOG_PID");
     double microseconds, process;

@@ -3,8 +3,8 @@
 
 #include <stdbool.h>
 
-bool service_is_managed(void);
+bool systemd_is_managed(void);
 /* Such as "READY=1". Never waits. */
-void service_notify(const char *state);
+void systemd_notify(const char *state);
 /* Seconds between two "WATCHDOG=1"; infinite if none are wanted. */
-double service_watchdog_pause(void);
+double systemd_watchdog_pause(void);

@@ -8,28 +8,28 @@
 typedef struct {
     int writing, reading;
     atomic_int between;
-} Latest;
+} TripleBuffer;
 
-enum { LATEST_COPIES = 3, LATEST_FRESH = 4 };
+enum { TRIPLE_BUFFER_COPIES = 3, TRIPLE_BUFFER_FRESH = 4 };
 
-static inline void latest_reset(Latest *latest)
+static inline void triple_buffer_reset(TripleBuffer *buffer)
 {
-    latest->writing = 0;
-    latest->reading = 1;
-    latest->between = 2;
+    buffer->writing = 0;
+    buffer->reading = 1;
+    buffer->between = 2;
 }
 
 /* Offers the copy at `writing`, and moves `writing` to one with older contents. */
-static inline void latest_publish(Latest *latest)
+static inline void triple_buffer_publish(TripleBuffer *buffer)
 {
-    latest->writing =
-        atomic_exchange(&latest->between, latest->writing | LATEST_FRESH) & ~LATEST_FRESH;
+    buffer->writing = atomic_exchange(&buffer->between, buffer->writing | TRIPLE_BUFFER_FRESH) &
+                      ~TRIPLE_BUFFER_FRESH;
 }
 
 /* The newest copy, which is the reader's until it asks again. */
-static inline int latest_take(Latest *latest)
+static inline int triple_buffer_take(TripleBuffer *buffer)
 {
-    if (latest->between & LATEST_FRESH)
-        latest->reading = atomic_exchange(&latest->between, latest->reading) & ~LATEST_FRESH;
-    return latest->reading;
+    if (buffer->between & TRIPLE_BUFFER_FRESH)
+        buffer->reading = atomic_exchange(&buffer->between, buffer->reading) & ~TRIPLE_BUFFER_FRESH;
+    return buffer->reading;
 }

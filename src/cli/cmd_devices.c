@@ -18,16 +18,17 @@ static json_t *audio_to_json(const AudioList *list)
     return array;
 }
 
-static void print_json(const Inventory *inventory)
+static void print_json(const DeviceList *device_list)
 {
     json_t *midi = json_array();
-    for (int i = 0; i < inventory->midi_count; i++) {
-        const MidiPort *port = &inventory->midi[i];
+    for (int i = 0; i < device_list->midi_count; i++) {
+        const MidiPort *port = &device_list->midi[i];
         json_array_append_new(midi, json_pack("{ss sb sb}", "name", port->full_name, "input",
                                               port->sends, "output", port->receives));
     }
-    command_print_json(json_pack("{so so so}", "jack", audio_to_json(&inventory->jack), "portaudio",
-                                 audio_to_json(&inventory->portaudio), "midi", midi));
+    command_print_json(json_pack("{so so so}", "jack", audio_to_json(&device_list->jack),
+                                 "portaudio", audio_to_json(&device_list->portaudio), "midi",
+                                 midi));
 }
 
 static void print_jack(const AudioList *list)
@@ -50,11 +51,11 @@ static void print_portaudio(const AudioList *list)
                entry->inputs, entry->name);
 }
 
-static void print_midi(const Inventory *inventory)
+static void print_midi(const DeviceList *device_list)
 {
-    puts(inventory->midi_count ? "MIDI" : "MIDI: no device");
-    for (const MidiPort *port = inventory->midi; port < inventory->midi + inventory->midi_count;
-         port++)
+    puts(device_list->midi_count ? "MIDI" : "MIDI: no device");
+    for (const MidiPort *port = device_list->midi;
+         port < device_list->midi + device_list->midi_count; port++)
         printf("  %-5s %-6s  %s\n", port->sends ? "input" : "", port->receives ? "output" : "",
                port->full_name);
 }
@@ -66,15 +67,15 @@ static bool run(int argc, char **argv, Error *error)
     if (!command_parse(&command_devices, (const Option *[]){options, NULL}, argc, argv, NULL,
                        error))
         return false;
-    Inventory *inventory = inventory_new();
+    DeviceList *device_list = device_list_new();
     if (json) {
-        print_json(inventory);
+        print_json(device_list);
     } else {
-        print_jack(&inventory->jack);
-        print_portaudio(&inventory->portaudio);
-        print_midi(inventory);
+        print_jack(&device_list->jack);
+        print_portaudio(&device_list->portaudio);
+        print_midi(device_list);
     }
-    free(inventory);
+    free(device_list);
     return true;
 }
 

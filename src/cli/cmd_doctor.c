@@ -91,11 +91,11 @@ static bool examine(Bench *bench, SoundSetup *setup, bool json, Error *error)
         return false;
     bench->model = model;
     log_status("Measuring...");
-    Inventory *inventory = inventory_new();
+    DeviceList *device_list = device_list_new();
     Check priority = check_priority(), governor = check_governor("/sys/devices/system/cpu");
     Advice advice = advise(bench, setup, !priority.remedy && !governor.remedy);
-    const Check checks[] = {check_sound(inventory),
-                            check_midi(inventory),
+    const Check checks[] = {check_sound(device_list),
+                            check_midi(device_list),
                             priority,
                             check_memory_lock(),
                             governor,
@@ -105,7 +105,7 @@ static bool examine(Bench *bench, SoundSetup *setup, bool json, Error *error)
         print_json(checks, COUNT(checks), advice);
     else
         print_text(checks, COUNT(checks), advice, bench->rate);
-    free(inventory);
+    free(device_list);
     model_free(model);
     return true;
 }

@@ -19,7 +19,7 @@ typedef struct {
     size_t reading_count;
     Song *demo;
     LiveRig rig;
-    Monitor monitor;
+    StatusLine status_line;
 } Play;
 
 static PlayOptions *options_of(const Play *play)
@@ -48,16 +48,16 @@ static void reload(Play *play)
 
 static bool perform(Play *play, Error *error)
 {
-    double watchdog_pause = service_watchdog_pause(), fed_at = clock_now();
-    service_notify("READY=1");
+    double watchdog_pause = systemd_watchdog_pause(), fed_at = clock_now();
+    systemd_notify("READY=1");
     while (!signals_want_stop()) {
-        if (!audio_link_tend(play->rig.audio))
+        if (!audio_link_poll(play->rig.audio))
             return audio_link_has_sounded(play->rig.audio, error);
         if (signals_want_reload())
             reload(play);
-        monitor_update(&play->monitor, play->rig.stage);
+        status_line_update(&play->status_line, play->rig.runtime);
         if (clock_now() - fed_at >= watchdog_pause) {
-            service_notify("WATCHDOG=1");
+            systemd_notify("WATCHDOG=1");
             fed_at = clock_now();
         }
         clock_sleep(TICK);
@@ -112,11 +112,11 @@ static bool run(int argc, char **argv, Error *error)
     play->argc = argc;
     play->argv = argv;
     keep_options(play, options);
-    audio_hush_libraries();
+    audio_silence_library_logs();
     signals_catch();
 
     bool done = start(play, error);
-    service_notify("STOPPING=1");
+    systemd_notify("STOPPING=1");
     live_rig_stop(&play->rig);
     song_free(play->demo);
     while (play->reading_count)

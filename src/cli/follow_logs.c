@@ -73,7 +73,7 @@ void follow_logs_trace(FollowLogs *logs, double time, const Gesture *gesture, co
     FILE *stream = logs->files[TRACE].stream;
     if (!stream)
         return;
-    const Hearing *input = &gesture->input;
+    const InputStatus *input = &gesture->input;
     fprintf(stream, "%.4f,%.2f,%.2f,%.3f", time, gain_to_db(input->level), input->hz,
             input->confidence);
     for (int k = 0; k < KNOBS; k++)

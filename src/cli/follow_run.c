@@ -61,7 +61,7 @@ static bool play_until(Walk *walk, size_t end, Error *error)
 static void take_notes(Walk *walk, double seconds)
 {
     const FollowRun *run = walk->run;
-    const Hearing *input = &walk->status.gesture.input;
+    const InputStatus *input = &walk->status.gesture.input;
     FollowReport *report = walk->report;
     report->open_seconds += input->open ? seconds : 0;
     report->voiced_seconds += input->hz > 0 ? seconds : 0;

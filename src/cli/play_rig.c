@@ -10,42 +10,43 @@
 #include "runtime/runtime_owner.h"
 
 /* The last sound's model may have been damaged since, which must not keep the instrument quiet. */
-static Stage *restore_stage(const Keeper *keeper, const SoundSetup *fresh,
-                            const StageOptions *options)
+static Runtime *restore_runtime(const Autosave *autosave, const SoundSetup *fresh,
+                                const RuntimeOptions *options)
 {
     SoundSetup *setup = NEW(SoundSetup, 1);
     *setup = *fresh;
-    Stage *stage = NULL;
+    Runtime *runtime = NULL;
     Error error;
-    if (keeper_restore_sound(keeper, setup)) {
-        stage = stage_new(setup, options, &error);
-        if (stage)
+    if (autosave_restore_sound(autosave, setup)) {
+        runtime = runtime_new(setup, options, &error);
+        if (runtime)
             log_note("The last sound is back (%s, as you left it); --preset NAME plays another",
                      setup->preset.name);
         else if (strcmp(setup->model_path, fresh->model_path) != 0)
             log_warning("the last sound cannot come back: %s", error.text);
     }
     free(setup);
-    return stage;
+    return runtime;
 }
 
-static Stage *build_stage(const Keeper *keeper, const PlayOptions *options, Error *error)
+static Runtime *build_runtime(const Autosave *autosave, const PlayOptions *options, Error *error)
 {
-    const StageOptions stage_options = {options->audio.input, options->corpus};
+    const RuntimeOptions runtime_options = {options->audio.input, options->corpus};
     SoundSetup *setup = NEW(SoundSetup, 1);
     *setup = options->sound.setup;
-    keeper_restore_controls(keeper, setup);
-    Stage *stage =
-        play_options_choose_sound(options) ? NULL : restore_stage(keeper, setup, &stage_options);
-    if (!stage)
-        stage = stage_new(setup, &stage_options, error);
+    autosave_restore_midi_map(autosave, setup);
+    Runtime *runtime = play_options_choose_sound(options)
+                           ? NULL
+                           : restore_runtime(autosave, setup, &runtime_options);
+    if (!runtime)
+        runtime = runtime_new(setup, &runtime_options, error);
     free(setup);
-    return stage;
+    return runtime;
 }
 
 static void start_learning(LiveRig *rig)
 {
-    stage_learn(rig->stage, PARAM_LATENT1, KNOBS);
+    runtime_learn(rig->runtime, PARAM_LATENT1, KNOBS);
     log_note("Move eight knobs, one after another; they become latent1 to latent8");
 }
 
@@ -54,12 +55,12 @@ static bool is_mistyped(const char *path)
 {
     char folder[PATH_MAX];
     snprintf(folder, sizeof folder, "%s", path);
-    return !service_is_managed() && access(dirname(folder), F_OK) != 0;
+    return !systemd_is_managed() && access(dirname(folder), F_OK) != 0;
 }
 
 static bool start_recording(LiveRig *rig, const char *path, Error *error)
 {
-    if (!path || stage_record_start(rig->stage, path, error))
+    if (!path || runtime_record_start(rig->runtime, path, error))
         return true;
     if (error->usage || is_mistyped(path))
         return false;
@@ -69,25 +70,25 @@ static bool start_recording(LiveRig *rig, const char *path, Error *error)
 
 bool live_rig_build(LiveRig *rig, const PlayOptions *options, Error *error)
 {
-    rig->keeper = keeper_new(options->sound.map);
-    rig->stage = build_stage(rig->keeper, options, error);
-    if (!rig->stage || !start_recording(rig, options->record, error))
+    rig->autosave = autosave_new(options->sound.map);
+    rig->runtime = build_runtime(rig->autosave, options, error);
+    if (!rig->runtime || !start_recording(rig, options->record, error))
         return false;
-    keeper_watch(rig->keeper, rig->stage);
+    autosave_watch(rig->autosave, rig->runtime);
     if (options->learn)
         start_learning(rig);
-    rig->midi = midi_link_start(rig->stage, options->audio.midi, options->midi_out);
-    rig->audio =
-        audio_link_new(rig->stage, (AudioSystem)options->system, &options->audio, options->seconds);
+    rig->midi = midi_link_start(rig->runtime, options->audio.midi, options->midi_out);
+    rig->audio = audio_link_new(rig->runtime, (AudioSystem)options->system, &options->audio,
+                                options->seconds);
     return true;
 }
 
 static bool start_web(LiveRig *rig, const PlayOptions *options, Error *error)
 {
-    rig->web = web_start(rig->stage, options->listen, options->web, error);
+    rig->web = web_start(rig->runtime, options->listen, options->web, error);
     if (!rig->web && !error->usage) {
         log_warning("%s", error->text);
-        rig->web = web_start(rig->stage, options->listen, 0, error);
+        rig->web = web_start(rig->runtime, options->listen, 0, error);
     }
     if (rig->web)
         log_note("Panel: %s", web_address(rig->web));
@@ -96,7 +97,7 @@ static bool start_web(LiveRig *rig, const PlayOptions *options, Error *error)
 
 static bool start_osc(LiveRig *rig, const PlayOptions *options, Error *error)
 {
-    rig->osc = osc_start(rig->stage, options->listen, options->osc, error);
+    rig->osc = osc_start(rig->runtime, options->listen, options->osc, error);
     if (rig->osc)
         log_note("OSC: %s", osc_address(rig->osc));
     else if (!error->usage)
@@ -127,7 +128,7 @@ static void reload_services(LiveRig *rig, const PlayOptions *before, const PlayO
             log_warning("%s", error.text);
     }
     if (!play_options_same_recording(before, after)) {
-        stage_record_stop(rig->stage);
+        runtime_record_stop(rig->runtime);
         if (!start_recording(rig, after->record, &error))
             log_warning("%s", error.text);
     }
@@ -138,10 +139,10 @@ static void reload_services(LiveRig *rig, const PlayOptions *before, const PlayO
 static bool reload_sound(LiveRig *rig, const PlayOptions *before, const PlayOptions *after,
                          Error *error)
 {
-    keeper_free(rig->keeper);
-    bool done = stage_reconfigure(rig->stage, &before->sound.setup, &after->sound.setup, error);
-    rig->keeper = keeper_new((done ? after : before)->sound.map);
-    keeper_watch(rig->keeper, rig->stage);
+    autosave_free(rig->autosave);
+    bool done = runtime_reconfigure(rig->runtime, &before->sound.setup, &after->sound.setup, error);
+    rig->autosave = autosave_new((done ? after : before)->sound.map);
+    autosave_watch(rig->autosave, rig->runtime);
     return done;
 }
 
@@ -154,7 +155,7 @@ bool live_rig_reload(LiveRig *rig, const PlayOptions *before, PlayOptions *after
     after->audio.input = before->audio.input;
     if (!play_options_same_midi(before, after)) {
         midi_link_stop(rig->midi);
-        rig->midi = midi_link_start(rig->stage, after->audio.midi, after->midi_out);
+        rig->midi = midi_link_start(rig->runtime, after->audio.midi, after->midi_out);
     }
     if (!play_options_same_audio(before, after))
         audio_link_change(rig->audio, (AudioSystem)after->system, &after->audio);
@@ -169,6 +170,6 @@ void live_rig_stop(LiveRig *rig)
     audio_link_free(rig->audio);
     stop_network(rig);
     midi_link_stop(rig->midi);
-    keeper_free(rig->keeper);
-    stage_free(rig->stage);
+    autosave_free(rig->autosave);
+    runtime_free(rig->runtime);
 }

@@ -10,15 +10,15 @@
 
 /* Starts zeroed. Each part borrows the text of the options that it was started with. */
 typedef struct {
-    Stage *stage;
-    Keeper *keeper;
+    Runtime *runtime;
+    Autosave *autosave;
     MidiLink *midi;
     AudioLink *audio;
     Web *web;
     Osc *osc;
 } LiveRig;
 
-/* Makes the stage, with the last sound unless the options choose one, starts the recording and
+/* Makes the runtime, with the last sound unless the options choose one, starts the recording and
  * opens the MIDI inputs. The audio link is made but not opened. */
 bool live_rig_build(LiveRig *rig, const PlayOptions *options, Error *error);
 /* Starts the panel and OSC. A port that is busy is a warning, not a failure. */

@@ -57,7 +57,7 @@ static bool read_setting(SoundSetup *setup, const char *setting, Error *error)
     return done || fail_usage(error, "--set: %s", error->text);
 }
 
-static bool read_map(const char *name, ControlMap *map, Error *error)
+static bool read_map(const char *name, MidiMap *map, Error *error)
 {
     char path[PATH_MAX];
     return paths_find(RESOURCE_MAP, name, path, error) && control_map_load(path, map, error);

@@ -31,12 +31,12 @@ Engine *engine_new(int rate, const Model *model, uint64_t seed)
     context->random = random;
     decoder_set_model(context->decoder, model);
 
-    values_reset(&engine->values, (double)quantum / rate);
-    pool_new(&engine->pool, context->frames);
+    param_smoother_reset(&engine->values, (double)quantum / rate);
+    voice_pool_new(&engine->pool, context->frames);
     oscillator_new(&engine->followed.oscillator, context->frames);
     keyboard_reset(&engine->keyboard, &engine->pool, context);
     limiter_reset(&engine->limiter, rate, quantum);
-    engine->controls = controls_new();
+    engine->controls = midi_mapper_new();
     engine->reverb = reverb_new(rate);
     engine->envelope_settings[0] = NAN;
     engine->quiet_quanta = OUTPUT_QUANTA;
@@ -50,9 +50,9 @@ void engine_free(Engine *engine)
     if (!engine)
         return;
     reverb_free(engine->reverb);
-    controls_free(engine->controls);
+    midi_mapper_free(engine->controls);
     oscillator_free(&engine->followed.oscillator);
-    pool_free(&engine->pool);
+    voice_pool_free(&engine->pool);
     frames_free(engine->context.frames);
     decoder_free(engine->context.decoder);
     free(engine);
@@ -126,7 +126,7 @@ static float output_gain(const float *now)
 
 static void settle(Engine *engine)
 {
-    values_settle(&engine->values);
+    param_smoother_settle(&engine->values);
     engine->latents_due_in = 0;
     engine->gain = output_gain(engine->values.now);
 }
@@ -166,7 +166,7 @@ static void render_quantum(Engine *engine)
     /* Out of silence there is nothing to smooth, and a note should start as it was set. */
     if (engine->quiet_quanta == OUTPUT_QUANTA && !engine->follower)
         settle(engine);
-    values_step(&engine->values);
+    param_smoother_step(&engine->values);
     update_envelope_rates(engine);
     update_latents(engine);
     lfos_advance(context->lfos, engine->values.now, (double)context->quantum / context->rate);
@@ -176,8 +176,9 @@ static void render_quantum(Engine *engine)
     for (int side = 0; side < 2; side++)
         memset(mix[side], 0, (size_t)context->quantum * sizeof(float));
     follow(engine, mix[0], mix[1]);
-    pool_render(&engine->pool, context,
-                follow_mode(engine) == FOLLOW_CHORD ? &engine->gesture : NULL, mix[0], mix[1]);
+    voice_pool_render(&engine->pool, context,
+                      follow_mode(engine) == FOLLOW_CHORD ? &engine->gesture : NULL, mix[0],
+                      mix[1]);
     finish_mix(engine, mix);
 }
 

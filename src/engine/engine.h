@@ -53,7 +53,7 @@ void engine_set_tuning(Engine *engine, const Tuning *tuning);
 void engine_set_follower(Engine *engine, Follower *follower);
 
 /* The controller mapper, to change its map or start learning. */
-Controls *engine_controls(Engine *engine);
+MidiMapper *engine_midi_mapper(Engine *engine);
 
 /* Allows at most this many voices, whatever `voices` says, fading out the quietest. */
 void engine_limit_voices(Engine *engine, int limit);

@@ -24,7 +24,7 @@ static void keep_drone(Engine *engine)
         .is_drone = true,
     };
     if (!voice) {
-        voice = pool_take(&engine->pool, keyboard_voice_limit(&engine->keyboard));
+        voice = voice_pool_take(&engine->pool, keyboard_voice_limit(&engine->keyboard));
         voice_start(voice, &engine->context, &stroke);
         engine->drone = handle_of(voice);
     } else if (stroke.note != voice->stroke.note) {
@@ -48,7 +48,7 @@ static void change_channels(Engine *engine)
 void engine_set(Engine *engine, ParamId id, float value)
 {
     float before = engine->values.patch.values[id];
-    values_set(&engine->values, id, value);
+    param_smoother_set(&engine->values, id, value);
     if (engine->values.patch.values[id] == before)
         return;
     switch (id) {
@@ -66,7 +66,7 @@ void engine_set(Engine *engine, ParamId id, float value)
         keyboard_update(&engine->keyboard);
         break;
     case PARAM_VOICES:
-        pool_shed(&engine->pool, keyboard_voice_limit(&engine->keyboard));
+        voice_pool_shed(&engine->pool, keyboard_voice_limit(&engine->keyboard));
         break;
     case PARAM_DRONE:
     case PARAM_DRONE_NOTE:
@@ -89,13 +89,13 @@ void engine_set_model(Engine *engine, const Model *model)
 
 void engine_set_patch(Engine *engine, const Patch *patch)
 {
-    values_set_patch(&engine->values, patch);
+    param_smoother_set_patch(&engine->values, patch);
     keep_drone(engine);
 }
 
 void engine_set_morph_target(Engine *engine, const Patch *patch)
 {
-    values_set_target(&engine->values, patch);
+    param_smoother_set_target(&engine->values, patch);
 }
 
 void engine_set_tuning(Engine *engine, const Tuning *tuning)
@@ -111,7 +111,7 @@ void engine_set_follower(Engine *engine, Follower *follower)
         engine->gesture.level = 0;
 }
 
-Controls *engine_controls(Engine *engine)
+MidiMapper *engine_midi_mapper(Engine *engine)
 {
     return engine->controls;
 }
@@ -119,7 +119,7 @@ Controls *engine_controls(Engine *engine)
 void engine_limit_voices(Engine *engine, int limit)
 {
     engine->keyboard.voice_limit = MAX(limit, 1);
-    pool_shed(&engine->pool, keyboard_voice_limit(&engine->keyboard));
+    voice_pool_shed(&engine->pool, keyboard_voice_limit(&engine->keyboard));
 }
 
 void engine_release_source(Engine *engine, int source)
@@ -167,7 +167,7 @@ static bool map_control(Engine *engine, MidiMessage message)
         (!is_control || message.data1 == CC_SLIDE))
         return false;
     ControlResult result = {.learned = -1};
-    bool taken = controls_process(engine->controls, message, engine_values(engine), &result);
+    bool taken = midi_mapper_process(engine->controls, message, engine_values(engine), &result);
     if (is_control || result.count) {
         engine->last_control = message;
         engine->last_param = result.count ? (int)result.changes[0].id : -1;

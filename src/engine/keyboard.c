@@ -8,9 +8,9 @@ enum { ALL_CHANNELS = MIDI_CHANNELS, NO_GROUP = -1 };
 #define MEMBER_BEND_RANGE 48 /* MPE's default */
 #define SOFT_PEDAL 0.75f     /* of the velocity */
 
-void keyboard_reset(Keyboard *keyboard, Pool *pool, VoiceContext *context)
+void keyboard_reset(Keyboard *keyboard, VoicePool *pool, VoiceContext *context)
 {
-    *keyboard = (Keyboard){.pool = pool, .context = context, .voice_limit = POOL_VOICES};
+    *keyboard = (Keyboard){.pool = pool, .context = context, .voice_limit = VOICE_POOL_SIZE};
     tuning_reset(&keyboard->tuning);
     channels_reset(keyboard->channels);
     for (int i = 0; i <= ALL_CHANNELS; i++)
@@ -82,7 +82,7 @@ static void give_voice(Keyboard *keyboard, HeldKey *held, Voice *voice)
 static void start_voice(Keyboard *keyboard, HeldKey *held, float from, bool must_slide)
 {
     Stroke stroke = stroke_of(keyboard, held, from, must_slide);
-    Voice *voice = pool_take(keyboard->pool, keyboard_voice_limit(keyboard));
+    Voice *voice = voice_pool_take(keyboard->pool, keyboard_voice_limit(keyboard));
     voice_start(voice, keyboard->context, &stroke);
     give_voice(keyboard, held, voice);
 }

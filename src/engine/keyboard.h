@@ -14,7 +14,7 @@ typedef struct {
 } HeldKey;
 
 typedef struct {
-    Pool *pool;
+    VoicePool *pool;
     VoiceContext *context;
     int voice_limit;
     Tuning tuning;
@@ -26,7 +26,7 @@ typedef struct {
     float last_note[MIDI_CHANNELS + 1];
 } Keyboard;
 
-void keyboard_reset(Keyboard *keyboard, Pool *pool, VoiceContext *context);
+void keyboard_reset(Keyboard *keyboard, VoicePool *pool, VoiceContext *context);
 
 /* The polyphony that both the player and the machine allow. */
 int keyboard_voice_limit(const Keyboard *keyboard);

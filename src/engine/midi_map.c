@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     float position; /* of the control, or NaN before it moves */
     float value;    /* that it last gave the parameter, or NaN */
-    bool fresh;     /* learned since the last controls_learn */
+    bool fresh;     /* learned since the last midi_mapper_learn */
     bool guessing;  /* learned, and its later messages may show it to be 14-bit or an encoder */
     int messages, last, repeats, clusters; /* the evidence for that guess */
 } Knob;
@@ -34,9 +34,9 @@ typedef struct {
     int steps; /* of an NRPN's increment or decrement, which has no position */
 } Move;
 
-struct Controls {
-    ControlMap map;
-    Knob knobs[CONTROLS_MAX_BINDINGS];
+struct MidiMapper {
+    MidiMap map;
+    Knob knobs[MIDI_MAP_MAX_BINDINGS];
     Channel channels[MIDI_CHANNELS];
     int learn_next, learn_end;
 };
@@ -63,70 +63,70 @@ bool control_overlaps(Control a, Control b)
     return a.kind == b.kind && a.number == b.number;
 }
 
-void control_map_reset(ControlMap *map)
+void midi_map_reset(MidiMap *map)
 {
-    *map = (ControlMap){0};
+    *map = (MidiMap){0};
     for (ParamId id = PARAM_LATENT1; id <= PARAM_LATENT8; id++) {
         Control control = {CONTROL_CC, .number = CC_FIRST_LATENT + map->count};
         map->bindings[map->count++] = binding_plain(id, control);
     }
 }
 
-Controls *controls_new(void)
+MidiMapper *midi_mapper_new(void)
 {
-    Controls *controls = NEW(Controls, 1);
-    control_map_reset(&controls->map);
-    controls_set_map(controls, &controls->map);
-    return controls;
+    MidiMapper *mapper = NEW(MidiMapper, 1);
+    midi_map_reset(&mapper->map);
+    midi_mapper_set_map(mapper, &mapper->map);
+    return mapper;
 }
 
-void controls_free(Controls *controls)
+void midi_mapper_free(MidiMapper *mapper)
 {
-    free(controls);
+    free(mapper);
 }
 
-void controls_set_map(Controls *controls, const ControlMap *map)
+void midi_mapper_set_map(MidiMapper *mapper, const MidiMap *map)
 {
-    controls->map = *map;
+    mapper->map = *map;
     for (int i = 0; i < map->count; i++)
-        controls->knobs[i] = (Knob){.position = NAN, .value = NAN};
+        mapper->knobs[i] = (Knob){.position = NAN, .value = NAN};
 }
 
-const ControlMap *controls_map(const Controls *controls)
+const MidiMap *midi_mapper_map(const MidiMapper *mapper)
 {
-    return &controls->map;
+    return &mapper->map;
 }
 
-void controls_learn(Controls *controls, ParamId first, int count)
+void midi_mapper_learn(MidiMapper *mapper, ParamId first, int count)
 {
-    controls->learn_next = (int)first;
-    controls->learn_end = MIN((int)first + count, PARAM_COUNT);
-    for (int i = 0; i < controls->map.count; i++)
-        controls->knobs[i].fresh = false;
+    mapper->learn_next = (int)first;
+    mapper->learn_end = MIN((int)first + count, PARAM_COUNT);
+    for (int i = 0; i < mapper->map.count; i++)
+        mapper->knobs[i].fresh = false;
 }
 
-int controls_learning(const Controls *controls)
+int midi_mapper_learning(const MidiMapper *mapper)
 {
-    return controls->learn_next < controls->learn_end ? controls->learn_next : -1;
+    return mapper->learn_next < mapper->learn_end ? mapper->learn_next : -1;
 }
 
 /* Removes the bindings of a parameter, and those of a control unless it is NULL. */
-static void unbind(Controls *controls, ParamId param, const Control *control)
+static void unbind(MidiMapper *mapper, ParamId param, const Control *control)
 {
     int kept = 0;
-    for (int i = 0; i < controls->map.count; i++) {
-        Binding binding = controls->map.bindings[i];
+    for (int i = 0; i < mapper->map.count; i++) {
+        Binding binding = mapper->map.bindings[i];
         if (binding.param != param && !(control && control_overlaps(binding.control, *control))) {
-            controls->knobs[kept] = controls->knobs[i];
-            controls->map.bindings[kept++] = binding;
+            mapper->knobs[kept] = mapper->knobs[i];
+            mapper->map.bindings[kept++] = binding;
         }
     }
-    controls->map.count = kept;
+    mapper->map.count = kept;
 }
 
-void controls_forget(Controls *controls, ParamId param)
+void midi_mapper_forget(MidiMapper *mapper, ParamId param)
 {
-    unbind(controls, param, NULL);
+    unbind(mapper, param, NULL);
 }
 
 /* The centre has one more value below it than above, so each half has its own scale. */
@@ -171,13 +171,13 @@ static int read_controller(Channel *channel, MidiMessage message, Move moves[2])
     return channel->selected == SELECTED_NRPN;
 }
 
-static int read_message(Controls *controls, MidiMessage message, Move moves[2])
+static int read_message(MidiMapper *mapper, MidiMessage message, Move moves[2])
 {
     int channel = midi_channel(message);
     message.data1 &= 127, message.data2 &= 127;
     switch (midi_type(message)) {
     case MIDI_CONTROL:
-        return read_controller(&controls->channels[channel], message, moves);
+        return read_controller(&mapper->channels[channel], message, moves);
     case MIDI_BEND:
         moves[0] = (Move){{CONTROL_BEND, 0, channel + 1},
                           .position = position_of(message.data2 << 7 | message.data1, CENTRE_14)};
@@ -204,19 +204,19 @@ static bool is_learnable(Control control)
     return !pedal && !protocol;
 }
 
-static void learn(Controls *controls, Control control, ControlResult *result)
+static void learn(MidiMapper *mapper, Control control, ControlResult *result)
 {
-    ControlMap *map = &controls->map;
-    if (controls_learning(controls) < 0 || !is_learnable(control))
+    MidiMap *map = &mapper->map;
+    if (midi_mapper_learning(mapper) < 0 || !is_learnable(control))
         return;
     for (int i = 0; i < map->count; i++)
-        if (controls->knobs[i].fresh && control_overlaps(map->bindings[i].control, control))
+        if (mapper->knobs[i].fresh && control_overlaps(map->bindings[i].control, control))
             return;
-    ParamId param = (ParamId)controls->learn_next++;
-    unbind(controls, param, &control);
-    if (map->count == CONTROLS_MAX_BINDINGS)
+    ParamId param = (ParamId)mapper->learn_next++;
+    unbind(mapper, param, &control);
+    if (map->count == MIDI_MAP_MAX_BINDINGS)
         return;
-    controls->knobs[map->count] =
+    mapper->knobs[map->count] =
         (Knob){NAN, NAN, .fresh = true, .guessing = control.kind == CONTROL_CC, .last = -1};
     map->bindings[map->count++] = binding_plain(param, control);
     result->learned = (int)param;
@@ -257,13 +257,13 @@ static Encoding guess_encoding(Knob *knob, int value)
     }
 }
 
-static void recognise_encoder(Controls *controls, const Move *move, ControlResult *result)
+static void recognise_encoder(MidiMapper *mapper, const Move *move, ControlResult *result)
 {
-    for (int i = 0; i < controls->map.count; i++) {
-        Binding *binding = &controls->map.bindings[i];
-        if (!controls->knobs[i].guessing || !control_overlaps(binding->control, move->control))
+    for (int i = 0; i < mapper->map.count; i++) {
+        Binding *binding = &mapper->map.bindings[i];
+        if (!mapper->knobs[i].guessing || !control_overlaps(binding->control, move->control))
             continue;
-        Encoding guess = guess_encoding(&controls->knobs[i], move->raw);
+        Encoding guess = guess_encoding(&mapper->knobs[i], move->raw);
         if (guess != binding->encoding)
             result->learned = (int)binding->param;
         binding->encoding = guess;
@@ -271,17 +271,17 @@ static void recognise_encoder(Controls *controls, const Move *move, ControlResul
 }
 
 /* Makes the binding that was learned last 14-bit, if this is the other half of its pair. */
-static void recognise_pair(Controls *controls, Control control, ControlResult *result)
+static void recognise_pair(MidiMapper *mapper, Control control, ControlResult *result)
 {
-    int last = controls->map.count - 1;
-    if (last < 0 || !controls->knobs[last].guessing || controls->knobs[last].messages != 1)
+    int last = mapper->map.count - 1;
+    if (last < 0 || !mapper->knobs[last].guessing || mapper->knobs[last].messages != 1)
         return;
-    Binding *binding = &controls->map.bindings[last];
+    Binding *binding = &mapper->map.bindings[last];
     Control pair = {CONTROL_CC14, MIN(control.number, binding->control.number), control.channel};
     if (binding->control.channel == control.channel && pair.number < CC_FINE &&
         abs(control.number - binding->control.number) == CC_FINE) {
         binding->control = pair;
-        controls->knobs[last].guessing = false;
+        mapper->knobs[last].guessing = false;
         result->learned = (int)binding->param;
     }
 }
@@ -348,17 +348,17 @@ static float respond(const Binding *binding, Knob *knob, const Move *move, float
     return knob->value;
 }
 
-static bool apply(Controls *controls, const Move *move, const float *values, ControlResult *result)
+static bool apply(MidiMapper *mapper, const Move *move, const float *values, ControlResult *result)
 {
     bool taken = false;
-    for (int i = 0; i < controls->map.count; i++) {
-        const Binding *binding = &controls->map.bindings[i];
+    for (int i = 0; i < mapper->map.count; i++) {
+        const Binding *binding = &mapper->map.bindings[i];
         if (binding->control.kind != move->control.kind ||
             !control_overlaps(binding->control, move->control))
             continue;
         taken = true;
-        float value = respond(binding, &controls->knobs[i], move, values[binding->param]);
-        if (!isnan(value) && result->count < CONTROLS_MAX_CHANGES) {
+        float value = respond(binding, &mapper->knobs[i], move, values[binding->param]);
+        if (!isnan(value) && result->count < MIDI_MAP_MAX_CHANGES) {
             result->changes[result->count].id = binding->param;
             result->changes[result->count++].value = value;
         }
@@ -366,22 +366,22 @@ static bool apply(Controls *controls, const Move *move, const float *values, Con
     return taken;
 }
 
-bool controls_process(Controls *controls, MidiMessage message, const float *values,
-                      ControlResult *result)
+bool midi_mapper_process(MidiMapper *mapper, MidiMessage message, const float *values,
+                         ControlResult *result)
 {
     *result = (ControlResult){.learned = -1};
     Move moves[2];
-    int count = read_message(controls, message, moves);
+    int count = read_message(mapper, message, moves);
     if (!count)
         return false;
     if (moves[0].control.kind == CONTROL_CC)
-        recognise_pair(controls, moves[0].control, result);
-    learn(controls, moves[0].control, result);
+        recognise_pair(mapper, moves[0].control, result);
+    learn(mapper, moves[0].control, result);
     if (moves[0].control.kind == CONTROL_CC)
-        recognise_encoder(controls, &moves[0], result);
+        recognise_encoder(mapper, &moves[0], result);
 
     bool taken = false;
     for (int i = 0; i < count; i++)
-        taken |= apply(controls, &moves[i], values, result);
+        taken |= apply(mapper, &moves[i], values, result);
     return taken;
 }

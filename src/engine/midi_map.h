@@ -5,7 +5,7 @@
 #include "engine/params.h"
 #include "midi/message.h"
 
-enum { CONTROLS_MAX_BINDINGS = 256, CONTROLS_MAX_CHANGES = 16 };
+enum { MIDI_MAP_MAX_BINDINGS = 256, MIDI_MAP_MAX_CHANGES = 16 };
 
 typedef enum {
     CONTROL_CC,
@@ -42,44 +42,44 @@ typedef struct {
 /* Plain data, copied by value. */
 typedef struct {
     int count;
-    Binding bindings[CONTROLS_MAX_BINDINGS];
-} ControlMap;
+    Binding bindings[MIDI_MAP_MAX_BINDINGS];
+} MidiMap;
 
 /* An absolute, straight binding over the parameter's whole range. */
 Binding binding_plain(ParamId param, Control control);
 /* Whether one message could move both. */
 bool control_overlaps(Control a, Control b);
 /* CC 70 to 77 on the latents. */
-void control_map_reset(ControlMap *map);
+void midi_map_reset(MidiMap *map);
 
-typedef struct Controls Controls;
+typedef struct MidiMapper MidiMapper;
 
 typedef struct {
     int count;
     struct {
         ParamId id;
         float value;
-    } changes[CONTROLS_MAX_CHANGES];
+    } changes[MIDI_MAP_MAX_CHANGES];
     int learned; /* the ParamId whose binding this message made or refined, or -1 */
 } ControlResult;
 
-/* Starts with the map of control_map_reset. */
-Controls *controls_new(void);
-void controls_free(Controls *controls);
+/* Starts with the map of midi_map_reset. */
+MidiMapper *midi_mapper_new(void);
+void midi_mapper_free(MidiMapper *mapper);
 
-void controls_set_map(Controls *controls, const ControlMap *map);
-const ControlMap *controls_map(const Controls *controls);
+void midi_mapper_set_map(MidiMapper *mapper, const MidiMap *map);
+const MidiMap *midi_mapper_map(const MidiMapper *mapper);
 
 /* Binds the next `count` different knobs that move to the parameters from `first` on, in place of
  * what those knobs and parameters had. (PARAM_LATENT1, 8) learns the latents; a count of 0
  * cancels. Pedals, bank selection, RPNs and mode messages are never learned. */
-void controls_learn(Controls *controls, ParamId first, int count);
+void midi_mapper_learn(MidiMapper *mapper, ParamId first, int count);
 /* The ParamId that waits for a knob, or -1. */
-int controls_learning(const Controls *controls);
+int midi_mapper_learning(const MidiMapper *mapper);
 /* Removes a parameter's bindings. */
-void controls_forget(Controls *controls, ParamId param);
+void midi_mapper_forget(MidiMapper *mapper, ParamId param);
 
 /* Offers a channel message other than a note. `values` holds every parameter. Returns true if
  * the message is taken, so that it loses its standard meaning. */
-bool controls_process(Controls *controls, MidiMessage message, const float *values,
-                      ControlResult *result);
+bool midi_mapper_process(MidiMapper *mapper, MidiMessage message, const float *values,
+                         ControlResult *result);

@@ -61,8 +61,8 @@ static float vibrato_semitones(const Modulation *modulation, const float *now, f
     return cents > 0 ? cents / 100 * sinf((float)(TAU * modulation->vibrato_cycles)) : 0;
 }
 
-void modulation_step(Modulation *modulation, const Values *values, double seconds, float vibrato,
-                     float sources[MOD_SOURCES], float offsets[MOD_TARGETS])
+void modulation_step(Modulation *modulation, const ParamSmoother *values, double seconds,
+                     float vibrato, float sources[MOD_SOURCES], float offsets[MOD_TARGETS])
 {
     const float *now = values->now;
     modulation->age += seconds;
@@ -107,7 +107,7 @@ static void add_path(const LatentPath *path, double time, float amount, float of
     offsets[MOD_GAIN] += amount * lerp(a->level, b->level, x);
 }
 
-void modulation_add_path(const Modulation *modulation, const Values *values,
+void modulation_add_path(const Modulation *modulation, const ParamSmoother *values,
                          float offsets[MOD_TARGETS])
 {
     float amount = values->now[PARAM_PATH_AMOUNT],

@@ -48,9 +48,9 @@ void modulation_start(Modulation *modulation, const float *values, const Lfo sha
 
 /* Steps on by `seconds`, fills in the sources up to MOD_ENV, and writes how far each target moves.
  * `vibrato` is its depth in cents beyond the parameter's. */
-void modulation_step(Modulation *modulation, const Values *values, double seconds, float vibrato,
-                     float sources[MOD_SOURCES], float offsets[MOD_TARGETS]);
+void modulation_step(Modulation *modulation, const ParamSmoother *values, double seconds,
+                     float vibrato, float sources[MOD_SOURCES], float offsets[MOD_TARGETS]);
 
 /* Adds the latent path's share of the offsets. */
-void modulation_add_path(const Modulation *modulation, const Values *values,
+void modulation_add_path(const Modulation *modulation, const ParamSmoother *values,
                          float offsets[MOD_TARGETS]);

@@ -4,53 +4,53 @@
 
 #define ARRIVED 1e-5f /* of a parameter's range */
 
-void values_reset(Values *values, double step)
+void param_smoother_reset(ParamSmoother *smoother, double step)
 {
-    *values = (Values){0};
-    patch_reset(&values->patch);
+    *smoother = (ParamSmoother){0};
+    patch_reset(&smoother->patch);
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
-        values->now[id] = values->goal[id] = params[id].initial;
-        values->pull[id] =
+        smoother->now[id] = smoother->goal[id] = params[id].initial;
+        smoother->pull[id] =
             params[id].smoothing > 0 ? (float)-expm1(-step / params[id].smoothing) : 1;
     }
 }
 
 /* Values move as their knobs would; choices and whole numbers change half-way. */
-static float morphed(const Values *values, ParamId id)
+static float morphed(const ParamSmoother *smoother, ParamId id)
 {
-    float from = values->patch.values[id], to = values->target.values[id];
-    float amount = values->patch.values[PARAM_MORPH];
-    if (!values->morphing || params[id].setup || from == to)
+    float from = smoother->patch.values[id], to = smoother->target.values[id];
+    float amount = smoother->patch.values[PARAM_MORPH];
+    if (!smoother->morphing || params[id].setup || from == to)
         return from;
     if (params[id].whole || amount == 0 || amount == 1)
         return amount < 0.5f ? from : to;
     return param_from_travel(id, lerp(param_to_travel(id, from), param_to_travel(id, to), amount));
 }
 
-static void aim(Values *values, ParamId id)
+static void aim(ParamSmoother *smoother, ParamId id)
 {
-    values->goal[id] = morphed(values, id);
-    if (values->pull[id] == 1) {
-        values->now[id] = values->goal[id];
-    } else if (values->goal[id] != values->now[id] && !values->is_moving[id]) {
-        values->is_moving[id] = true;
-        values->moving[values->moving_count++] = id;
+    smoother->goal[id] = morphed(smoother, id);
+    if (smoother->pull[id] == 1) {
+        smoother->now[id] = smoother->goal[id];
+    } else if (smoother->goal[id] != smoother->now[id] && !smoother->is_moving[id]) {
+        smoother->is_moving[id] = true;
+        smoother->moving[smoother->moving_count++] = id;
     }
 }
 
-static void aim_all(Values *values)
+static void aim_all(ParamSmoother *smoother)
 {
     for (ParamId id = 0; id < PARAM_COUNT; id++)
-        aim(values, id);
+        aim(smoother, id);
 }
 
-void values_set(Values *values, ParamId id, float value)
+void param_smoother_set(ParamSmoother *smoother, ParamId id, float value)
 {
-    values->patch.values[id] = param_constrain(id, value);
+    smoother->patch.values[id] = param_constrain(id, value);
     if (id == PARAM_MORPH)
-        aim_all(values);
+        aim_all(smoother);
     else
-        aim(values, id);
+        aim(smoother, id);
 }
 
 static void copy_sound(Patch *to, const Patch *from)
@@ -61,42 +61,43 @@ static void copy_sound(Patch *to, const Patch *from)
     to->path = from->path;
 }
 
-void values_set_patch(Values *values, const Patch *patch)
+void param_smoother_set_patch(ParamSmoother *smoother, const Patch *patch)
 {
-    copy_sound(&values->patch, patch);
-    aim_all(values);
+    copy_sound(&smoother->patch, patch);
+    aim_all(smoother);
 }
 
-void values_set_target(Values *values, const Patch *patch)
+void param_smoother_set_target(ParamSmoother *smoother, const Patch *patch)
 {
-    values->morphing = patch != NULL;
+    smoother->morphing = patch != NULL;
     if (patch)
-        copy_sound(&values->target, patch);
-    aim_all(values);
+        copy_sound(&smoother->target, patch);
+    aim_all(smoother);
 }
 
-static void move(Values *values, bool at_once)
+static void move(ParamSmoother *smoother, bool at_once)
 {
     int kept = 0;
-    for (int i = 0; i < values->moving_count; i++) {
-        ParamId id = values->moving[i];
-        float next = lerp(values->now[id], values->goal[id], values->pull[id]);
-        bool arrived = at_once || next == values->now[id] ||
-                       fabsf(next - values->goal[id]) < ARRIVED * (params[id].max - params[id].min);
-        values->now[id] = arrived ? values->goal[id] : next;
-        values->is_moving[id] = !arrived;
+    for (int i = 0; i < smoother->moving_count; i++) {
+        ParamId id = smoother->moving[i];
+        float next = lerp(smoother->now[id], smoother->goal[id], smoother->pull[id]);
+        bool arrived =
+            at_once || next == smoother->now[id] ||
+            fabsf(next - smoother->goal[id]) < ARRIVED * (params[id].max - params[id].min);
+        smoother->now[id] = arrived ? smoother->goal[id] : next;
+        smoother->is_moving[id] = !arrived;
         if (!arrived)
-            values->moving[kept++] = id;
+            smoother->moving[kept++] = id;
     }
-    values->moving_count = kept;
+    smoother->moving_count = kept;
 }
 
-void values_step(Values *values)
+void param_smoother_step(ParamSmoother *smoother)
 {
-    move(values, false);
+    move(smoother, false);
 }
 
-void values_settle(Values *values)
+void param_smoother_settle(ParamSmoother *smoother)
 {
-    move(values, true);
+    move(smoother, true);
 }

@@ -13,14 +13,14 @@ typedef struct {
     int moving_count;
     ParamId moving[PARAM_COUNT]; /* those short of their goal */
     bool is_moving[PARAM_COUNT];
-} Values;
+} ParamSmoother;
 
-/* Starts at the defaults. `step` is the seconds between calls of values_step. */
-void values_reset(Values *values, double step);
-void values_set(Values *values, ParamId id, float value);
-void values_set_patch(Values *values, const Patch *patch);
-void values_set_target(Values *values, const Patch *patch);
+/* Starts at the defaults. `step` is the seconds between calls of param_smoother_step. */
+void param_smoother_reset(ParamSmoother *smoother, double step);
+void param_smoother_set(ParamSmoother *smoother, ParamId id, float value);
+void param_smoother_set_patch(ParamSmoother *smoother, const Patch *patch);
+void param_smoother_set_target(ParamSmoother *smoother, const Patch *patch);
 
-void values_step(Values *values);
+void param_smoother_step(ParamSmoother *smoother);
 /* Takes every value to its goal at once. */
-void values_settle(Values *values);
+void param_smoother_settle(ParamSmoother *smoother);

@@ -10,11 +10,11 @@
 enum { MAX_NOTICES = 64 };
 
 struct Engine {
-    Values values;
+    ParamSmoother values;
     VoiceContext context;
-    Pool pool;
+    VoicePool pool;
     Keyboard keyboard;
-    Controls *controls;
+    MidiMapper *controls;
     VoiceHandle drone;
 
     Follower *follower;

@@ -82,7 +82,8 @@ static float bend_of(const Voice *voice, const float *now)
     return voice->stroke.finger.pitch + channel_pitch(voice->stroke.channel, now[PARAM_BEND_RANGE]);
 }
 
-static void modulate(Voice *voice, const Values *values, float seconds, float offsets[MOD_TARGETS])
+static void modulate(Voice *voice, const ParamSmoother *values, float seconds,
+                     float offsets[MOD_TARGETS])
 {
     const Stroke *stroke = &voice->stroke;
     const Channel *channel = stroke->channel;

@@ -18,7 +18,7 @@ enum { MAX_QUANTUM = 128 };
 typedef struct {
     int rate, quantum;
     int offset; /* the sample of the coming quantum at which events now happen */
-    const Values *values;
+    const ParamSmoother *values;
     float latents[KNOBS]; /* the knobs as the voices see them */
     EnvelopeRates rates;
     float sustained[MAX_QUANTUM]; /* rates.sustain throughout */

@@ -2,24 +2,24 @@
 
 #include "base/memory.h"
 
-void pool_new(Pool *pool, const Frames *frames)
+void voice_pool_new(VoicePool *pool, const Frames *frames)
 {
-    *pool = (Pool){.memory = NEW(Voice, POOL_VOICES)};
-    for (int i = 0; i < POOL_VOICES; i++) {
+    *pool = (VoicePool){.memory = NEW(Voice, VOICE_POOL_SIZE)};
+    for (int i = 0; i < VOICE_POOL_SIZE; i++) {
         pool->voices[i] = &pool->memory[i];
         oscillator_new(&pool->memory[i].oscillator, frames);
     }
 }
 
-void pool_free(Pool *pool)
+void voice_pool_free(VoicePool *pool)
 {
-    for (int i = 0; i < POOL_VOICES; i++)
+    for (int i = 0; i < VOICE_POOL_SIZE; i++)
         oscillator_free(&pool->memory[i].oscillator);
     free(pool->memory);
 }
 
 /* Frees the voices that have ended, keeping the others in order. */
-static void sweep(Pool *pool)
+static void sweep(VoicePool *pool)
 {
     int kept = 0;
     for (int i = 0; i < pool->count; i++) {
@@ -42,7 +42,7 @@ static bool is_ringing_out(const Voice *voice)
     return is_playing(voice) && voice_is_released(voice);
 }
 
-static int count_playing(const Pool *pool)
+static int count_playing(const VoicePool *pool)
 {
     int count = 0;
     for (int i = 0; i < pool->count; i++)
@@ -50,7 +50,7 @@ static int count_playing(const Pool *pool)
     return count;
 }
 
-static Voice *quietest(const Pool *pool, bool (*qualifies)(const Voice *))
+static Voice *quietest(const VoicePool *pool, bool (*qualifies)(const Voice *))
 {
     Voice *best = NULL;
     float least = INFINITY;
@@ -69,7 +69,7 @@ static bool is_playing_key(const Voice *voice)
     return is_playing(voice) && !voice->stroke.is_drone;
 }
 
-static Voice *oldest_above_bass(const Pool *pool)
+static Voice *oldest_above_bass(const VoicePool *pool)
 {
     Voice *oldest[2] = {NULL, NULL};
     int count = 0;
@@ -86,7 +86,7 @@ static Voice *oldest_above_bass(const Pool *pool)
     return oldest[is_bass && count > 2];
 }
 
-void pool_shed(Pool *pool, int limit)
+void voice_pool_shed(VoicePool *pool, int limit)
 {
     if (pool->count <= limit)
         return;
@@ -96,9 +96,9 @@ void pool_shed(Pool *pool, int limit)
         voice_fade(victim);
 }
 
-Voice *pool_take(Pool *pool, int limit)
+Voice *voice_pool_take(VoicePool *pool, int limit)
 {
-    pool_shed(pool, limit);
+    voice_pool_shed(pool, limit);
     if (count_playing(pool) >= limit) {
         Voice *victim = quietest(pool, is_ringing_out);
         victim = victim ? victim : oldest_above_bass(pool);
@@ -107,15 +107,15 @@ Voice *pool_take(Pool *pool, int limit)
     }
     sweep(pool);
     /* Only a flood of notes leaves no room to fade. */
-    if (pool->count == POOL_VOICES) {
+    if (pool->count == VOICE_POOL_SIZE) {
         quietest(pool, voice_is_fading)->active = false;
         sweep(pool);
     }
     return pool->voices[pool->count++];
 }
 
-void pool_render(Pool *pool, VoiceContext *context, const Gesture *gesture, float *left,
-                 float *right)
+void voice_pool_render(VoicePool *pool, VoiceContext *context, const Gesture *gesture, float *left,
+                       float *right)
 {
     bool ended = false;
     for (int i = 0; i < pool->count; i++) {

@@ -4,26 +4,26 @@
 #include "engine/voice.h"
 
 /* The full polyphony, and room for stolen voices to fade out. */
-enum { POOL_VOICES = 128 + 24 };
+enum { VOICE_POOL_SIZE = 128 + 24 };
 
 typedef struct {
     int count; /* sounding, oldest first; the rest are free */
-    Voice *voices[POOL_VOICES];
+    Voice *voices[VOICE_POOL_SIZE];
     Voice *memory;
-} Pool;
+} VoicePool;
 
-void pool_new(Pool *pool, const Frames *frames);
-void pool_free(Pool *pool);
+void voice_pool_new(VoicePool *pool, const Frames *frames);
+void voice_pool_free(VoicePool *pool);
 
 /* A voice to start. If `limit` are playing, one of them fades out: the quietest that has been
  * released, or else the oldest other than the bass. */
-Voice *pool_take(Pool *pool, int limit);
+Voice *voice_pool_take(VoicePool *pool, int limit);
 
 /* Fades out the quietest voices until `limit` are left. */
-void pool_shed(Pool *pool, int limit);
+void voice_pool_shed(VoicePool *pool, int limit);
 
-void pool_render(Pool *pool, VoiceContext *context, const Gesture *gesture, float *left,
-                 float *right);
+void voice_pool_render(VoicePool *pool, VoiceContext *context, const Gesture *gesture, float *left,
+                       float *right);
 
 /* A hold on a voice, which lapses when the voice ends or is stolen. */
 typedef struct {

@@ -84,28 +84,29 @@ float calibration_stretch(const Calibration *calibration, int knob, float positi
     return range > 0 ? clamp((position - low) / range, 0, 1) : position;
 }
 
-void survey_add(Survey *survey, const float knobs[KNOBS], double seconds)
+void knob_histogram_add(KnobHistogram *histogram, const float knobs[KNOBS], double seconds)
 {
-    survey->total += seconds;
+    histogram->total += seconds;
     for (int k = 0; k < KNOBS; k++)
-        survey->seconds[k][(int)clamp(knobs[k] * SURVEY_STEPS, 0, SURVEY_STEPS - 1)] += seconds;
+        histogram->seconds[k][(int)clamp(knobs[k] * HISTOGRAM_STEPS, 0, HISTOGRAM_STEPS - 1)] +=
+            seconds;
 }
 
-static float percentile(const Survey *survey, int knob, double share)
+static float percentile(const KnobHistogram *histogram, int knob, double share)
 {
     int step = 0;
-    double left = share * survey->total;
-    while (step < SURVEY_STEPS - 1 && left > survey->seconds[knob][step])
-        left -= survey->seconds[knob][step++];
-    return ((float)step + 0.5f) / SURVEY_STEPS;
+    double left = share * histogram->total;
+    while (step < HISTOGRAM_STEPS - 1 && left > histogram->seconds[knob][step])
+        left -= histogram->seconds[knob][step++];
+    return ((float)step + 0.5f) / HISTOGRAM_STEPS;
 }
 
-bool survey_conclude(const Survey *survey, Calibration *calibration)
+bool knob_histogram_calibrate(const KnobHistogram *histogram, Calibration *calibration)
 {
-    if (survey->total < 1)
+    if (histogram->total < 1)
         return false;
     for (int k = 0; k < KNOBS; k++) {
-        float low = percentile(survey, k, 0.05), high = percentile(survey, k, 0.95);
+        float low = percentile(histogram, k, 0.05), high = percentile(histogram, k, 0.95);
         float reach = 0.5f * MAX(high - low, LEAST_RANGE);
         float middle = clamp(0.5f * (low + high), reach, 1 - reach);
         calibration->low[k] = middle - reach;

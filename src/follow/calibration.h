@@ -19,14 +19,14 @@ bool calibration_parse(const char *text, const char *name, Calibration *calibrat
 /* The rest is safe in the audio callback. */
 float calibration_stretch(const Calibration *calibration, int knob, float position);
 
-enum { SURVEY_STEPS = 100 };
+enum { HISTOGRAM_STEPS = 100 };
 
 /* How long each knob has spent at each position. Starts zeroed. */
 typedef struct {
-    double total, seconds[KNOBS][SURVEY_STEPS];
-} Survey;
+    double total, seconds[KNOBS][HISTOGRAM_STEPS];
+} KnobHistogram;
 
-void survey_add(Survey *survey, const float knobs[KNOBS], double seconds);
+void knob_histogram_add(KnobHistogram *histogram, const float knobs[KNOBS], double seconds);
 /* Takes the 5th to the 95th percentile. With under a second of sound it is false and changes
  * nothing. */
-bool survey_conclude(const Survey *survey, Calibration *calibration);
+bool knob_histogram_calibrate(const KnobHistogram *histogram, Calibration *calibration);

@@ -5,7 +5,7 @@
 #include "follow/model_spectrum.h"
 #include "model/encode.h"
 
-struct Encoding {
+struct InputEncoder {
     const Model *model;
     Encoder *encoder;
     Spectra *long_spectra; /* for a spectral model */
@@ -13,11 +13,11 @@ struct Encoding {
     float frame[MODEL_MAX_FRAME_SIZE / 2 + 1];
 };
 
-Encoding *encoding_new(const Model *model, int rate)
+InputEncoder *input_encoder_new(const Model *model, int rate)
 {
     if (!model->encoder.count)
         return NULL;
-    Encoding *encoding = NEW(Encoding, 1);
+    InputEncoder *encoding = NEW(InputEncoder, 1);
     encoding->model = model;
     encoding->encoder = encoder_new(model);
     if (model->kind == MODEL_SPECTRAL) {
@@ -29,7 +29,7 @@ Encoding *encoding_new(const Model *model, int rate)
     return encoding;
 }
 
-void encoding_free(Encoding *encoding)
+void input_encoder_free(InputEncoder *encoding)
 {
     if (!encoding)
         return;
@@ -38,18 +38,18 @@ void encoding_free(Encoding *encoding)
     free(encoding);
 }
 
-int encoding_reach(const Encoding *encoding)
+int input_encoder_reach(const InputEncoder *encoding)
 {
     return encoding->long_spectra ? spectra_reach(encoding->long_spectra) : 0;
 }
 
-int encoding_hop(const Encoding *encoding)
+int input_encoder_hop(const InputEncoder *encoding)
 {
     return encoding->hop;
 }
 
-void encoding_knobs(Encoding *encoding, const Spectra *spectra, const float *end,
-                    float knobs[KNOBS])
+void input_encoder_knobs(InputEncoder *encoding, const Spectra *spectra, const float *end,
+                         float knobs[KNOBS])
 {
     /* A pitched encoder hears only harmonics, so noise is offered as those of its usual note. */
     float hz = spectra->hz > 0 ? spectra->hz : (float)note_to_hz(NOISE_NOTE);
@@ -60,7 +60,7 @@ void encoding_knobs(Encoding *encoding, const Spectra *spectra, const float *end
         for (int m = 0; m < grid.bins; m++)
             encoding->frame[m] = sqrtf(encoding->frame[m]);
     } else {
-        float harmonics[PORTRAIT_BINS];
+        float harmonics[MODEL_SPECTRUM_BINS];
         gather_harmonics(spectra->power, spectra->grid, hz, harmonics);
         for (int p = 0; p < MODEL_HARMONICS; p++)
             encoding->frame[p] = sqrtf(harmonics[p + 1]);

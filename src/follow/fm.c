@@ -6,7 +6,7 @@
 #include "follow/stream.h"
 
 enum { CARRIER, RATIO, INDEX, WEIGHT, PER_PAIR };
-enum { MAX_PAIRS = TABLE_MAX_PARAMETERS / PER_PAIR, CHUNK = 128 };
+enum { MAX_PAIRS = KNN_MAX_PARAMETERS / PER_PAIR, CHUNK = 128 };
 
 typedef struct {
     float pairs[MAX_PAIRS][PER_PAIR]; /* the carrier is in Hz */
@@ -115,10 +115,10 @@ static float render_spectrum(void *context, const float *setting, int view, floa
     return 0;
 }
 
-Process fm_process(Fm *fm)
+SynthProcess fm_process(Fm *fm)
 {
     Grid grid = {fm->stft->bins, (float)fm->rate / (float)fm->stft->size};
-    return (Process){fm->pairs * PER_PAIR, 1, {grid}, fm, draw, render_spectrum};
+    return (SynthProcess){fm->pairs * PER_PAIR, 1, {grid}, fm, draw, render_spectrum};
 }
 
 void fm_choose(Fm *fm, const Neighbour *neighbours, int count)

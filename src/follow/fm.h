@@ -10,7 +10,7 @@ typedef struct Fm Fm;
 Fm *fm_new(int rate, int pairs, int window);
 void fm_free(Fm *fm);
 
-Process fm_process(Fm *fm);
+SynthProcess fm_process(Fm *fm);
 
 /* Chooses the next sound: the neighbours' weighted mean, taken in Hz and plain ratios. */
 void fm_choose(Fm *fm, const Neighbour *neighbours, int count);

@@ -12,13 +12,13 @@
 
 struct Follower {
     int rate;
-    Ear *ear;
+    InputGate *input_gate;
     Tracker *tracker;
     Mapper *mapper;
     Notes notes;
     Match match;
     Calibration calibration;
-    Survey survey;
+    KnobHistogram histogram;
     float since_retuned; /* seconds */
 };
 
@@ -27,7 +27,7 @@ Follower *follower_new(const FollowerSetup *setup)
     Follower *follower = NEW(Follower, 1);
     follower->rate = setup->rate;
     follower->mapper = mapper_new(setup);
-    follower->ear = ear_new(setup->rate, mapper_reach(follower->mapper));
+    follower->input_gate = input_gate_new(setup->rate, mapper_reach(follower->mapper));
     follower->tracker = tracker_new(setup->rate);
     follower->calibration = setup->calibration;
     for (int k = 0; k < KNOBS; k++)
@@ -39,7 +39,7 @@ void follower_free(Follower *follower)
 {
     if (!follower)
         return;
-    ear_free(follower->ear);
+    input_gate_free(follower->input_gate);
     tracker_free(follower->tracker);
     mapper_free(follower->mapper);
     free(follower);
@@ -51,27 +51,27 @@ bool follower_is_stale(const Follower *follower, const float *values)
 }
 
 static void hear(Follower *follower, const float *input, int frames, const float *values,
-                 Hearing *hearing)
+                 InputStatus *status)
 {
     Tracker *tracker = follower->tracker;
-    bool was_voiced = tracker->voiced, was_open = follower->ear->hearing.open;
-    ear_process(follower->ear, input, frames, values, tracker_hz(tracker));
-    tracker_process(tracker, follower->ear, frames);
+    bool was_voiced = tracker->voiced, was_open = follower->input_gate->status.open;
+    input_gate_process(follower->input_gate, input, frames, values, tracker_hz(tracker));
+    tracker_process(tracker, follower->input_gate, frames);
     if (!was_open || tracker->voiced != was_voiced)
         mapper_restart(follower->mapper);
-    *hearing = follower->ear->hearing;
-    hearing->hz = hearing->open ? tracker_hz(tracker) : 0;
-    hearing->confidence = tracker->confidence;
+    *status = follower->input_gate->status;
+    status->hz = status->open ? tracker_hz(tracker) : 0;
+    status->confidence = tracker->confidence;
 }
 
 static void calibrate(Follower *follower, const float *values, float seconds)
 {
-    Survey *survey = &follower->survey;
-    if (values[PARAM_FOLLOW_CALIBRATE] == 0 && survey->total > 0) {
-        survey_conclude(survey, &follower->calibration);
-        memset(survey, 0, sizeof *survey);
-    } else if (values[PARAM_FOLLOW_CALIBRATE] != 0 && follower->ear->hearing.open) {
-        survey_add(survey, follower->match.knobs, seconds);
+    KnobHistogram *histogram = &follower->histogram;
+    if (values[PARAM_FOLLOW_CALIBRATE] == 0 && histogram->total > 0) {
+        knob_histogram_calibrate(histogram, &follower->calibration);
+        memset(histogram, 0, sizeof *histogram);
+    } else if (values[PARAM_FOLLOW_CALIBRATE] != 0 && follower->input_gate->status.open) {
+        knob_histogram_add(histogram, follower->match.knobs, seconds);
     }
 }
 
@@ -117,23 +117,24 @@ void follower_process(Follower *follower, const float *input, int frames, const 
                       const Tuning *tuning, Gesture *gesture, float *direct)
 {
     float seconds = (float)frames / (float)follower->rate;
-    const Ear *ear = follower->ear;
+    const InputGate *input_gate = follower->input_gate;
     hear(follower, input, frames, values, &gesture->input);
     FollowMode mode = (FollowMode)values[PARAM_FOLLOW];
     bool matched = mode != FOLLOW_OFF && gesture->input.open && values[PARAM_FOLLOW_FREEZE] == 0 &&
-                   mapper_process(follower->mapper, history_end(&ear->history), frames,
-                                  gesture->input.hz, values, &follower->match);
+                   mapper_process(follower->mapper, sample_history_end(&input_gate->history),
+                                  frames, gesture->input.hz, values, &follower->match);
     calibrate(follower, values, seconds);
     give_timbre(follower, values, gesture);
     gesture->note = follower->tracker->voiced
                         ? notes_shape(&follower->notes, follower->tracker->note, values, tuning)
                         : NOISE_NOTE;
     retune(follower, values, matched, seconds, gesture);
-    notes_send(&follower->notes, gesture, ear->onset, values, seconds);
+    notes_send(&follower->notes, gesture, input_gate->onset, values, seconds);
 
     Fm *fm = mapper_fm(follower->mapper);
-    gesture->level = fm && mode == FOLLOW_VOICE ? 0 : ear->level * (1 - follower->tracker->hush);
+    gesture->level =
+        fm && mode == FOLLOW_VOICE ? 0 : input_gate->level * (1 - follower->tracker->hush);
     if (fm)
         fm_play(fm, mapper_hop(follower->mapper, values), values[PARAM_FOLLOW_TRANSPOSE],
-                mode == FOLLOW_VOICE ? ear->level : 0, direct, frames);
+                mode == FOLLOW_VOICE ? input_gate->level : 0, direct, frames);
 }

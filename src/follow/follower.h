@@ -22,7 +22,7 @@ typedef struct {
     float hz;             /* 0 while unvoiced or gated */
     float confidence;     /* the periodic share of the power, 0 to 1 */
     float silent_seconds; /* since the input last passed -90 dBFS: a muted or missing source */
-} Hearing;
+} InputStatus;
 
 /* What the engine should play. With FOLLOW_VOICE it gives this to a voice of its own, which
  * starts when `level` leaves 0. With FOLLOW_CHORD the keys' voices take all of it but `note`. */
@@ -40,7 +40,7 @@ typedef struct {
     MidiMessage midi[4];
     MidiMessage midi_held; /* the note-on still to be ended, even by another follower; or zero */
 
-    Hearing input;
+    InputStatus input;
     Calibration calibration; /* the one in use; it changes when follow_calibrate goes off */
 } Gesture;
 

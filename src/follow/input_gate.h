@@ -5,21 +5,22 @@
 #include "follow/stream.h"
 
 typedef struct {
-    History history; /* of the input after its gain, without NaN, DC or rumble */
-    Hearing hearing; /* all but hz and confidence */
-    float level;     /* RMS after the gate; exactly 0 once that has closed */
-    bool onset;      /* the level leapt in this block */
+    SampleHistory history; /* of the input after its gain, without NaN, DC or rumble */
+    InputStatus status;    /* all but hz and confidence */
+    float level;           /* RMS after the gate; exactly 0 once that has closed */
+    bool onset;            /* the level leapt in this block */
 
     int rate;
     bool started;
     Filter rumble;
     float gain, background;
     float since_clip, since_loud, since_onset; /* seconds */
-} Ear;
+} InputGate;
 
 /* The history holds at least `keep` samples. */
-Ear *ear_new(int rate, int keep);
-void ear_free(Ear *ear);
+InputGate *input_gate_new(int rate, int keep);
+void input_gate_free(InputGate *input_gate);
 
 /* `hz` is the input's pitch as last known, or 0. */
-void ear_process(Ear *ear, const float *input, int frames, const float *values, float hz);
+void input_gate_process(InputGate *input_gate, const float *input, int frames, const float *values,
+                        float hz);

@@ -4,7 +4,7 @@
 
 #include "follow/stream.h"
 
-/* The features that one table_continue compares. */
+/* The features that one knn_table_continue compares. */
 enum { EFFORT = 1 << 17 };
 
 typedef struct {
@@ -13,17 +13,17 @@ typedef struct {
     float *tiles;
 } View;
 
-struct Table {
+struct KnnTable {
     int size, parameters;
     float *settings;
-    View views[TABLE_MAX_VIEWS];
+    View views[KNN_MAX_VIEWS];
 
     const View *view;
     float *query;
     float loyalty;
     int favourite; /* or -1 */
     int next, wanted, found;
-    Neighbour nearest[TABLE_MAX_NEIGHBOURS]; /* a heap, with the farthest first */
+    Neighbour nearest[KNN_MAX_NEIGHBOURS]; /* a heap, with the farthest first */
 };
 
 static float *place_of(const View *view, int entry)
@@ -31,15 +31,15 @@ static float *place_of(const View *view, int entry)
     return view->tiles + (size_t)(entry / LANES) * (view->basis->width + 1) * LANES + entry % LANES;
 }
 
-void table_start(Table *table, int view, const float *power, int neighbours)
+void knn_table_start(KnnTable *table, int view, const float *power, int neighbours)
 {
     table->view = &table->views[view];
     basis_describe(table->view->basis, power, table->query);
-    table->wanted = MIN(MIN(neighbours, table->size), TABLE_MAX_NEIGHBOURS);
+    table->wanted = MIN(MIN(neighbours, table->size), KNN_MAX_NEIGHBOURS);
     table->next = table->found = 0;
 }
 
-static void offer(Table *table, Neighbour neighbour)
+static void offer(KnnTable *table, Neighbour neighbour)
 {
     Neighbour *heap = table->nearest;
     int at = 0;
@@ -58,7 +58,7 @@ static void offer(Table *table, Neighbour neighbour)
     heap[at] = neighbour;
 }
 
-static void search_tile(Table *table, int first)
+static void search_tile(KnnTable *table, int first)
 {
     const float *row = place_of(table->view, first);
     float distances[LANES];
@@ -77,7 +77,7 @@ static void search_tile(Table *table, int first)
                               .distance = distances[lane]});
 }
 
-bool table_continue(Table *table)
+bool knn_table_continue(KnnTable *table)
 {
     for (int spent = 0; spent < EFFORT && table->next < table->size; table->next += LANES) {
         search_tile(table, table->next);
@@ -86,7 +86,7 @@ bool table_continue(Table *table)
     return table->next >= table->size;
 }
 
-const Neighbour *table_neighbours(Table *table, float sigma, int *count)
+const Neighbour *knn_table_neighbours(KnnTable *table, float sigma, int *count)
 {
     Neighbour *nearest = table->nearest;
     const Neighbour *best = nearest;
@@ -105,12 +105,12 @@ const Neighbour *table_neighbours(Table *table, float sigma, int *count)
 
 /* What building needs besides the table. */
 typedef struct {
-    const Process *process;
+    const SynthProcess *process;
     Random random;
     float *power, *features;
 } Builder;
 
-static float describe(Table *table, Builder *builder, const float *setting, int view)
+static float describe(KnnTable *table, Builder *builder, const float *setting, int view)
 {
     float handicap =
         builder->process->render(builder->process->context, setting, view, builder->power);
@@ -118,7 +118,7 @@ static float describe(Table *table, Builder *builder, const float *setting, int 
     return handicap;
 }
 
-static void append(Table *table, Builder *builder, const float *setting)
+static void append(KnnTable *table, Builder *builder, const float *setting)
 {
     for (int v = 0; v < builder->process->views; v++) {
         float *place = place_of(&table->views[v], table->size);
@@ -131,9 +131,9 @@ static void append(Table *table, Builder *builder, const float *setting)
 }
 
 /* Tries a random step from a setting, and keeps it if it sounds more like the query. */
-static void climb(Table *table, Builder *builder, int view, float *setting, float *distance)
+static void climb(KnnTable *table, Builder *builder, int view, float *setting, float *distance)
 {
-    float trial[TABLE_MAX_PARAMETERS];
+    float trial[KNN_MAX_PARAMETERS];
     float stride = 0.3f * exp2f(-5 * random_uniform(&builder->random));
     for (int p = 0; p < table->parameters; p++)
         trial[p] = clamp(setting[p] + stride * random_normal(&builder->random), 0, 1);
@@ -147,12 +147,12 @@ static void climb(Table *table, Builder *builder, int view, float *setting, floa
 }
 
 /* Climbs from the nearest sound toward an example, and adds `count` settings along the way. */
-static void adapt(Table *table, Builder *builder, const Example *example, int count)
+static void adapt(KnnTable *table, Builder *builder, const Example *example, int count)
 {
-    table_start(table, example->view, example->power, 1);
-    while (!table_continue(table))
+    knn_table_start(table, example->view, example->power, 1);
+    while (!knn_table_continue(table))
         ;
-    float setting[TABLE_MAX_PARAMETERS], distance = table->nearest[0].distance;
+    float setting[KNN_MAX_PARAMETERS], distance = table->nearest[0].distance;
     memcpy(setting, table->nearest[0].setting, table->parameters * sizeof(float));
     for (int i = 0; i < count; i++) {
         /* A step costs one view, and adding a setting costs them all. */
@@ -162,9 +162,9 @@ static void adapt(Table *table, Builder *builder, const Example *example, int co
     }
 }
 
-Table *table_new(const Process *process, const TableSetup *setup)
+KnnTable *knn_table_new(const SynthProcess *process, const KnnTableSetup *setup)
 {
-    Table *table = NEW(Table, 1);
+    KnnTable *table = NEW(KnnTable, 1);
     table->parameters = process->parameters;
     table->loyalty = setup->loyalty;
     table->favourite = -1;
@@ -180,7 +180,7 @@ Table *table_new(const Process *process, const TableSetup *setup)
 
     Builder builder = {process, {setup->seed}, NEW(float, room), NEW(float, room)};
     while (table->size < (setup->example_count ? setup->size / 2 : setup->size)) {
-        float setting[TABLE_MAX_PARAMETERS];
+        float setting[KNN_MAX_PARAMETERS];
         process->draw(process->context, &builder.random, setting);
         append(table, &builder, setting);
     }
@@ -193,11 +193,11 @@ Table *table_new(const Process *process, const TableSetup *setup)
     return table;
 }
 
-void table_free(Table *table)
+void knn_table_free(KnnTable *table)
 {
     if (!table)
         return;
-    for (int v = 0; v < TABLE_MAX_VIEWS; v++) {
+    for (int v = 0; v < KNN_MAX_VIEWS; v++) {
         basis_free(table->views[v].basis);
         free(table->views[v].tiles);
     }

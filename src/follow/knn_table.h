@@ -8,18 +8,18 @@
 #include "base/random.h"
 #include "follow/basis.h"
 
-enum { TABLE_MAX_PARAMETERS = 32, TABLE_MAX_VIEWS = 16, TABLE_MAX_NEIGHBOURS = 1000 };
+enum { KNN_MAX_PARAMETERS = 32, KNN_MAX_VIEWS = 16, KNN_MAX_NEIGHBOURS = 1000 };
 
 /* A synthesizer whose parameters run from 0 to 1. Each setting is heard in several views, such as
  * at several pitches, and a search looks in one of them. */
 typedef struct {
     int parameters, views;
-    Grid grids[TABLE_MAX_VIEWS];
+    Grid grids[KNN_MAX_VIEWS];
     void *context;
     void (*draw)(void *context, Random *random, float *setting);
     /* Writes a power spectrum, and returns a handicap to add to its squared distances. */
     float (*render)(void *context, const float *setting, int view, float *power);
-} Process;
+} SynthProcess;
 
 /* A frame of a corpus, on its view's grid. */
 typedef struct {
@@ -36,17 +36,17 @@ typedef struct {
     /* If there are examples, half of the table is made of settings that sound like them. */
     const Example *examples;
     int example_count;
-} TableSetup;
+} KnnTableSetup;
 
-typedef struct Table Table;
+typedef struct KnnTable KnnTable;
 
-Table *table_new(const Process *process, const TableSetup *setup);
-void table_free(Table *table);
+KnnTable *knn_table_new(const SynthProcess *process, const KnnTableSetup *setup);
+void knn_table_free(KnnTable *table);
 
 /* The rest is safe in the audio callback. A search is spread over calls: start it, then go on
  * until that is true. */
-void table_start(Table *table, int view, const float *power, int neighbours);
-bool table_continue(Table *table);
+void knn_table_start(KnnTable *table, int view, const float *power, int neighbours);
+bool knn_table_continue(KnnTable *table);
 
 typedef struct {
     const float *setting;
@@ -55,4 +55,4 @@ typedef struct {
 } Neighbour;
 
 /* The finished search's neighbours in no order, with weights that sum to 1. */
-const Neighbour *table_neighbours(Table *table, float sigma, int *count);
+const Neighbour *knn_table_neighbours(KnnTable *table, float sigma, int *count);

@@ -14,26 +14,26 @@
 
 /* Knob positions, with their weighted levels less the input's. */
 typedef struct {
-    float knobs[KNOBS], errors[PORTRAIT_BINS], cost;
+    float knobs[KNOBS], errors[MODEL_SPECTRUM_BINS], cost;
 } Trial;
 
-struct Refiner {
-    Sampler *sampler;
+struct LatentRefiner {
+    ModelProbe *probe;
     float highest, note;
     int view, count; /* bins 1 to `count` are compared */
-    float weights[PORTRAIT_BINS], wanted[PORTRAIT_BINS], answer[KNOBS];
+    float weights[MODEL_SPECTRUM_BINS], wanted[MODEL_SPECTRUM_BINS], answer[KNOBS];
     Trial best;
 };
 
-Refiner *refiner_new(Sampler *sampler, float highest)
+LatentRefiner *latent_refine_new(ModelProbe *probe, float highest)
 {
-    Refiner *refiner = NEW(Refiner, 1);
-    refiner->sampler = sampler;
+    LatentRefiner *refiner = NEW(LatentRefiner, 1);
+    refiner->probe = probe;
     refiner->highest = MIN(highest, TOP_HZ);
     return refiner;
 }
 
-void refiner_free(Refiner *refiner)
+void latent_refine_free(LatentRefiner *refiner)
 {
     free(refiner);
 }
@@ -47,9 +47,9 @@ static float dot(const float *a, const float *b, int count)
 }
 
 /* Each bin counts by its width on the mel scale. */
-static void weigh_bins(Refiner *refiner, float spacing)
+static void weigh_bins(LatentRefiner *refiner, float spacing)
 {
-    refiner->count = (int)clamp(refiner->highest / spacing, 1, PORTRAIT_BINS - 1);
+    refiner->count = (int)clamp(refiner->highest / spacing, 1, MODEL_SPECTRUM_BINS - 1);
     float sum = 0;
     for (int i = 0; i < refiner->count; i++)
         sum += refiner->weights[i] = 1 / (MEL_CORNER + (float)(i + 1) * spacing);
@@ -57,14 +57,14 @@ static void weigh_bins(Refiner *refiner, float spacing)
         refiner->weights[i] = sqrtf(refiner->weights[i] / sum) * 10 / logf(10);
 }
 
-static void measure_levels(const Refiner *refiner, const float *power, float *levels)
+static void measure_levels(const LatentRefiner *refiner, const float *power, float *levels)
 {
     float sum = sum_of(power + 1, refiner->count) + 1e-25f;
     for (int i = 0; i < refiner->count; i++)
         levels[i] = refiner->weights[i] * logf(power[i + 1] / sum + FLOOR);
 }
 
-static Trial try_knobs(const Refiner *refiner, const float knobs[KNOBS])
+static Trial try_knobs(const LatentRefiner *refiner, const float knobs[KNOBS])
 {
     Trial trial = {0};
     for (int k = 0; k < KNOBS; k++) {
@@ -73,7 +73,7 @@ static Trial try_knobs(const Refiner *refiner, const float knobs[KNOBS])
         trial.cost += PULL * away * away;
     }
     measure_levels(refiner,
-                   sampler_spectrum(refiner->sampler, trial.knobs, refiner->view, refiner->note),
+                   model_probe_spectrum(refiner->probe, trial.knobs, refiner->view, refiner->note),
                    trial.errors);
     for (int i = 0; i < refiner->count; i++)
         trial.errors[i] -= refiner->wanted[i];
@@ -81,7 +81,7 @@ static Trial try_knobs(const Refiner *refiner, const float knobs[KNOBS])
     return trial;
 }
 
-static bool keep_if_better(Refiner *refiner, const float knobs[KNOBS])
+static bool keep_if_better(LatentRefiner *refiner, const float knobs[KNOBS])
 {
     Trial trial = try_knobs(refiner, knobs);
     bool better = trial.cost < refiner->best.cost;
@@ -90,11 +90,11 @@ static bool keep_if_better(Refiner *refiner, const float knobs[KNOBS])
     return better;
 }
 
-void refiner_start(Refiner *refiner, const Spectra *input, const float answer[KNOBS])
+void latent_refine_start(LatentRefiner *refiner, const Spectra *input, const float answer[KNOBS])
 {
-    float power[PORTRAIT_BINS];
-    refiner->view = sampler_view(input, power);
-    refiner->note = sampler_note(input);
+    float power[MODEL_SPECTRUM_BINS];
+    refiner->view = model_probe_view(input, power);
+    refiner->note = model_probe_note(input);
     weigh_bins(refiner, input->hz > 0 ? input->hz : NOISE_GRID.spacing);
     measure_levels(refiner, power, refiner->wanted);
     memcpy(refiner->answer, answer, sizeof refiner->answer);
@@ -115,10 +115,10 @@ static void solve(float system[KNOBS][KNOBS + 1])
     }
 }
 
-void refiner_step(Refiner *refiner)
+void latent_refine_step(LatentRefiner *refiner)
 {
     const Trial from = refiner->best;
-    float slopes[KNOBS][PORTRAIT_BINS], system[KNOBS][KNOBS + 1], knobs[KNOBS];
+    float slopes[KNOBS][MODEL_SPECTRUM_BINS], system[KNOBS][KNOBS + 1], knobs[KNOBS];
     for (int k = 0; k < KNOBS; k++) {
         float probe = from.knobs[k] < 0.5f ? PROBE : -PROBE;
         memcpy(knobs, from.knobs, sizeof knobs);
@@ -145,7 +145,7 @@ void refiner_step(Refiner *refiner)
     }
 }
 
-const float *refiner_knobs(const Refiner *refiner)
+const float *latent_refine_knobs(const LatentRefiner *refiner)
 {
     return refiner->best.knobs;
 }

@@ -4,15 +4,15 @@
 
 #include "follow/model_probe.h"
 
-typedef struct Refiner Refiner;
+typedef struct LatentRefiner LatentRefiner;
 
 /* Borrows the sampler. Frequencies over `highest` Hz are left out. */
-Refiner *refiner_new(Sampler *sampler, float highest);
-void refiner_free(Refiner *refiner);
+LatentRefiner *latent_refine_new(ModelProbe *probe, float highest);
+void latent_refine_free(LatentRefiner *refiner);
 
 /* Aims at the input. A weak pull toward the mapper's answer keeps the same sound at the same
  * place in the latent space. */
-void refiner_start(Refiner *refiner, const Spectra *input, const float answer[KNOBS]);
+void latent_refine_start(LatentRefiner *refiner, const Spectra *input, const float answer[KNOBS]);
 /* Runs the decoder about ten times. */
-void refiner_step(Refiner *refiner);
-const float *refiner_knobs(const Refiner *refiner);
+void latent_refine_step(LatentRefiner *refiner);
+const float *latent_refine_knobs(const LatentRefiner *refiner);

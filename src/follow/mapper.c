@@ -33,12 +33,12 @@ struct Mapper {
     int rate;
     Design design;
     Spectra *spectra;
-    Table *table;
+    KnnTable *table;
     Fm *fm;
-    Sampler sampler;
-    Encoding *encoding; /* or NULL */
-    Refiner *refiner;   /* for a pitched model */
-    Tinter *tinter;
+    ModelProbe probe;
+    InputEncoder *encoding; /* or NULL */
+    LatentRefiner *refiner; /* for a pitched model */
+    ResidualEq *eq;
 
     enum { STAGE_WAITING, STAGE_SEARCHING, STAGE_ENCODING, STAGE_REFINING, STAGE_DONE } stage;
     int steps_left;
@@ -75,14 +75,14 @@ bool mapper_is_stale(const Mapper *mapper, const float *values)
 static int make_query(const Mapper *mapper, float *power)
 {
     if (!mapper->fm)
-        return sampler_view(mapper->spectra, power);
+        return model_probe_view(mapper->spectra, power);
     memcpy(power, mapper->spectra->power, mapper->spectra->grid.bins * sizeof(float));
     return 0;
 }
 
 static void build_table(Mapper *mapper, const FollowerSetup *setup)
 {
-    int room = MAX(PORTRAIT_BINS, mapper->spectra->grid.bins), count = 0;
+    int room = MAX(MODEL_SPECTRUM_BINS, mapper->spectra->grid.bins), count = 0;
     mapper->query = NEW(float, room);
     Excerpt excerpts[CORPUS_EXCERPTS];
     Example examples[CORPUS_EXCERPTS];
@@ -93,9 +93,10 @@ static void build_table(Mapper *mapper, const FollowerSetup *setup)
         spectra_analyse(mapper->spectra, excerpts[i].end, excerpts[i].hz);
         examples[i] = (Example){make_query(mapper, powers + i * room), powers + i * room};
     }
-    Process process = mapper->fm ? fm_process(mapper->fm) : sampler_process(&mapper->sampler);
+    SynthProcess process =
+        mapper->fm ? fm_process(mapper->fm) : model_probe_process(&mapper->probe);
     bool spectral = !mapper->fm && setup->model->kind == MODEL_SPECTRAL;
-    TableSetup table = {
+    KnnTableSetup table = {
         .size = mapper->design.size,
         .basis = mapper->design.basis,
         .highest = TOP_SHARE * (float)setup->rate,
@@ -104,7 +105,7 @@ static void build_table(Mapper *mapper, const FollowerSetup *setup)
         .examples = examples,
         .example_count = count,
     };
-    mapper->table = table_new(&process, &table);
+    mapper->table = knn_table_new(&process, &table);
     free(powers);
 }
 
@@ -115,11 +116,11 @@ Mapper *mapper_new(const FollowerSetup *setup)
     mapper->rate = setup->rate;
     mapper->spectra = spectra_new(setup->rate, design.window);
     mapper->fm = design.pairs ? fm_new(setup->rate, design.pairs, design.window) : NULL;
-    mapper->sampler = (Sampler){setup->model, painter_new(setup->model)};
-    mapper->encoding = mapper->fm ? NULL : encoding_new(setup->model, setup->rate);
+    mapper->probe = (ModelProbe){setup->model, spectrum_decoder_new(setup->model)};
+    mapper->encoding = mapper->fm ? NULL : input_encoder_new(setup->model, setup->rate);
     if (!mapper->fm && setup->model->kind == MODEL_PITCHED)
-        mapper->refiner = refiner_new(&mapper->sampler, TOP_SHARE * (float)setup->rate);
-    mapper->tinter = tinter_new(setup->rate);
+        mapper->refiner = latent_refine_new(&mapper->probe, TOP_SHARE * (float)setup->rate);
+    mapper->eq = residual_eq_new(setup->rate);
     build_table(mapper, setup);
     mapper_restart(mapper);
     return mapper;
@@ -130,12 +131,12 @@ void mapper_free(Mapper *mapper)
     if (!mapper)
         return;
     spectra_free(mapper->spectra);
-    table_free(mapper->table);
+    knn_table_free(mapper->table);
     fm_free(mapper->fm);
-    painter_free(mapper->sampler.painter);
-    encoding_free(mapper->encoding);
-    refiner_free(mapper->refiner);
-    tinter_free(mapper->tinter);
+    spectrum_decoder_free(mapper->probe.decoder);
+    input_encoder_free(mapper->encoding);
+    latent_refine_free(mapper->refiner);
+    residual_eq_free(mapper->eq);
     free(mapper->query);
     free(mapper);
 }
@@ -143,7 +144,7 @@ void mapper_free(Mapper *mapper)
 int mapper_reach(const Mapper *mapper)
 {
     int reach = spectra_reach(mapper->spectra);
-    return mapper->encoding ? MAX(reach, encoding_reach(mapper->encoding)) : reach;
+    return mapper->encoding ? MAX(reach, input_encoder_reach(mapper->encoding)) : reach;
 }
 
 static bool encodes(const Mapper *mapper, const float *values)
@@ -154,7 +155,7 @@ static bool encodes(const Mapper *mapper, const float *values)
 int mapper_hop(const Mapper *mapper, const float *values)
 {
     int hop = mapper->design.window / (int)values[PARAM_FOLLOW_OVERLAP];
-    return encodes(mapper, values) ? MAX(hop, encoding_hop(mapper->encoding)) : hop;
+    return encodes(mapper, values) ? MAX(hop, input_encoder_hop(mapper->encoding)) : hop;
 }
 
 Fm *mapper_fm(Mapper *mapper)
@@ -171,7 +172,7 @@ void mapper_restart(Mapper *mapper)
 /* Between two sounds of a spectral model or of FM lies neither's pitch. */
 static bool can_blend(const Mapper *mapper)
 {
-    return !mapper->fm && mapper->sampler.model->kind == MODEL_PITCHED;
+    return !mapper->fm && mapper->probe.model->kind == MODEL_PITCHED;
 }
 
 static void blend(float *values, const float *targets, int count, float amount)
@@ -195,16 +196,16 @@ static void update_match(Mapper *mapper, const float *values, Match *match)
     float pull = mapper->fresh ? 1 : approach(mapper->elapsed, values[PARAM_FOLLOW_SMOOTHING]);
     blend(match->knobs, mapper->knobs, KNOBS, can_blend(mapper) ? pull : 1);
 
-    const Portrait *portrait =
-        painter_paint(mapper->sampler.painter, match->knobs, sampler_note(spectra));
+    const ModelSpectrum *model_spectrum =
+        spectrum_decoder_run(mapper->probe.decoder, match->knobs, model_probe_note(spectra));
     float tint[MODEL_NOISE_BANDS];
-    tinter_noise(mapper->tinter, spectra, portrait, tint);
+    residual_eq_noise(mapper->eq, spectra, model_spectrum, tint);
     /* Or a vowel would start with the hiss of the consonant before it, at its own level. */
     float surge = 1 - mapper->last_power / (spectra->whole_power + 1e-25f);
     mapper->last_power = spectra->whole_power;
     blend(match->noise_tint, tint, MODEL_NOISE_BANDS, MAX(pull, surge));
     if (spectra->hz > 0) {
-        tinter_partials(mapper->tinter, spectra, portrait, tint);
+        residual_eq_partials(mapper->eq, spectra, model_spectrum, tint);
         blend(match->tint, tint, MODEL_NOISE_BANDS, pull);
         match->breath = follow_breath(mapper, match->breath);
     }
@@ -221,21 +222,22 @@ static void analyse(Mapper *mapper, const float *end, float hz, const float *val
     int neighbours = (int)values[PARAM_FOLLOW_K], view = make_query(mapper, mapper->query);
     if (!neighbours)
         neighbours = can_blend(mapper) ? PITCHED_NEIGHBOURS : 1;
-    table_start(mapper->table, view, mapper->query, neighbours);
+    knn_table_start(mapper->table, view, mapper->query, neighbours);
 }
 
 static void take_answer(Mapper *mapper, const float *values)
 {
     mapper->steps_left = mapper->refiner ? (int)values[PARAM_FOLLOW_REFINE] : 0;
     if (mapper->steps_left)
-        refiner_start(mapper->refiner, mapper->spectra, mapper->knobs);
+        latent_refine_start(mapper->refiner, mapper->spectra, mapper->knobs);
     mapper->stage = mapper->steps_left ? STAGE_REFINING : STAGE_DONE;
 }
 
 static void take_neighbours(Mapper *mapper, const float *values)
 {
     int count;
-    const Neighbour *nearest = table_neighbours(mapper->table, values[PARAM_FOLLOW_SIGMA], &count);
+    const Neighbour *nearest =
+        knn_table_neighbours(mapper->table, values[PARAM_FOLLOW_SIGMA], &count);
     if (mapper->fm)
         fm_choose(mapper->fm, nearest, count);
     memset(mapper->knobs, 0, sizeof mapper->knobs);
@@ -249,13 +251,13 @@ static void take_neighbours(Mapper *mapper, const float *values)
 static void work(Mapper *mapper, const float *end, const float *values)
 {
     if (mapper->stage == STAGE_ENCODING) {
-        encoding_knobs(mapper->encoding, mapper->spectra, end, mapper->knobs);
+        input_encoder_knobs(mapper->encoding, mapper->spectra, end, mapper->knobs);
         take_answer(mapper, values);
-    } else if (mapper->stage == STAGE_SEARCHING && table_continue(mapper->table)) {
+    } else if (mapper->stage == STAGE_SEARCHING && knn_table_continue(mapper->table)) {
         take_neighbours(mapper, values);
     } else if (mapper->stage == STAGE_REFINING) {
-        refiner_step(mapper->refiner);
-        memcpy(mapper->knobs, refiner_knobs(mapper->refiner), sizeof mapper->knobs);
+        latent_refine_step(mapper->refiner);
+        memcpy(mapper->knobs, latent_refine_knobs(mapper->refiner), sizeof mapper->knobs);
         mapper->stage = --mapper->steps_left ? STAGE_REFINING : STAGE_DONE;
     }
 }
@@ -282,8 +284,8 @@ bool mapper_process(Mapper *mapper, const float *end, int frames, float hz, cons
 
 float mapper_detune(Mapper *mapper, const float knobs[KNOBS])
 {
-    const Model *model = mapper->sampler.model;
+    const Model *model = mapper->probe.model;
     if (model->kind == MODEL_PITCHED || model->side != SIDE_NONE)
         return 0;
-    return painter_paint(mapper->sampler.painter, knobs, NOISE_NOTE)->detune;
+    return spectrum_decoder_run(mapper->probe.decoder, knobs, NOISE_NOTE)->detune;
 }

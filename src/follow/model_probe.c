@@ -16,7 +16,7 @@ static float note_of(int view)
  * anywhere. */
 static void draw(void *context, Random *random, float *knobs)
 {
-    const Model *model = ((const Sampler *)context)->model;
+    const Model *model = ((const ModelProbe *)context)->model;
     const MapPoint *near = model->map_count && random_uniform(random) < MAP_SHARE
                                ? &model->map[random_below(random, model->map_count)]
                                : NULL;
@@ -26,43 +26,44 @@ static void draw(void *context, Random *random, float *knobs)
                         : random_uniform(random);
 }
 
-const float *sampler_spectrum(Sampler *sampler, const float knobs[KNOBS], int view, float note)
+const float *model_probe_spectrum(ModelProbe *probe, const float knobs[KNOBS], int view, float note)
 {
-    const Portrait *portrait = painter_paint(sampler->painter, knobs, note);
-    return view == NOISE_VIEW ? portrait->noise : portrait->harmonics;
+    const ModelSpectrum *model_spectrum = spectrum_decoder_run(probe->decoder, knobs, note);
+    return view == NOISE_VIEW ? model_spectrum->noise : model_spectrum->harmonics;
 }
 
 static float render(void *context, const float *knobs, int view, float *power)
 {
-    Sampler *sampler = context;
-    memcpy(power, sampler_spectrum(sampler, knobs, view, note_of(view)),
-           PORTRAIT_BINS * sizeof(float));
+    ModelProbe *probe = context;
+    memcpy(power, model_probe_spectrum(probe, knobs, view, note_of(view)),
+           MODEL_SPECTRUM_BINS * sizeof(float));
     /* A sound with no clear pitch cannot be played in tune. */
-    float aperiodicity = painter_paint(sampler->painter, knobs, note_of(view))->aperiodicity;
+    float aperiodicity = spectrum_decoder_run(probe->decoder, knobs, note_of(view))->aperiodicity;
     return view == NOISE_VIEW ? 0 : 4 * aperiodicity * aperiodicity;
 }
 
-Process sampler_process(Sampler *sampler)
+SynthProcess model_probe_process(ModelProbe *probe)
 {
-    Process process = {KNOBS, NOISE_VIEW + 1, .context = sampler, .draw = draw, .render = render};
+    SynthProcess process = {KNOBS, NOISE_VIEW + 1, .context = probe, .draw = draw,
+                            .render = render};
     for (int view = 0; view < NOISE_VIEW; view++)
-        process.grids[view] = (Grid){PORTRAIT_BINS, (float)note_to_hz(note_of(view))};
+        process.grids[view] = (Grid){MODEL_SPECTRUM_BINS, (float)note_to_hz(note_of(view))};
     process.grids[NOISE_VIEW] = NOISE_GRID;
     return process;
 }
 
-float sampler_note(const Spectra *spectra)
+float model_probe_note(const Spectra *spectra)
 {
     return spectra->hz > 0 ? (float)hz_to_note(spectra->hz) : NOISE_NOTE;
 }
 
-int sampler_view(const Spectra *spectra, float power[PORTRAIT_BINS])
+int model_probe_view(const Spectra *spectra, float power[MODEL_SPECTRUM_BINS])
 {
     if (spectra->hz == 0) {
         regrid(spectra->power, spectra->grid, power, NOISE_GRID);
         return NOISE_VIEW;
     }
     gather_harmonics(spectra->power, spectra->grid, spectra->hz, power);
-    float steps = (sampler_note(spectra) - LOWEST_NOTE) / NOTE_STEP;
+    float steps = (model_probe_note(spectra) - LOWEST_NOTE) / NOTE_STEP;
     return (int)clamp(steps + 0.5f, 0, NOISE_VIEW - 1);
 }

@@ -8,18 +8,19 @@
 
 typedef struct {
     const Model *model;
-    Painter *painter;
-} Sampler;
+    SpectrumDecoder *decoder;
+} ModelProbe;
 
-Process sampler_process(Sampler *sampler);
+SynthProcess model_probe_process(ModelProbe *probe);
 
 /* The rest is safe in the audio callback. */
 
 /* The model's spectrum in the form of a view, but at any note. It lies in the painter. */
-const float *sampler_spectrum(Sampler *sampler, const float knobs[KNOBS], int view, float note);
+const float *model_probe_spectrum(ModelProbe *probe, const float knobs[KNOBS], int view,
+                                  float note);
 
 /* The note at which the model plays this input. */
-float sampler_note(const Spectra *spectra);
+float model_probe_note(const Spectra *spectra);
 
 /* Puts the input into the form of the view that suits it, and returns that view. */
-int sampler_view(const Spectra *spectra, float power[PORTRAIT_BINS]);
+int model_probe_view(const Spectra *spectra, float power[MODEL_SPECTRUM_BINS]);

@@ -5,30 +5,32 @@
 #include "follow/basis.h"
 #include "model/model.h"
 
-enum { PORTRAIT_BINS = MODEL_HARMONICS + 1 };
+enum { MODEL_SPECTRUM_BINS = MODEL_HARMONICS + 1 };
 
-#define NOISE_GRID ((Grid){PORTRAIT_BINS, 140})
+#define NOISE_GRID ((Grid){MODEL_SPECTRUM_BINS, 140})
 #define NOISE_NOTE 60.f /* the note that a voice is given while it plays only noise */
 
 /* Powers, at no set level. */
 typedef struct {
-    float harmonics[PORTRAIT_BINS]; /* by their number, from a zeroth that is empty */
-    float noise[PORTRAIT_BINS];     /* on NOISE_GRID */
+    float harmonics[MODEL_SPECTRUM_BINS]; /* by their number, from a zeroth that is empty */
+    float noise[MODEL_SPECTRUM_BINS];     /* on NOISE_GRID */
     /* A spectral model's latents hold a pitch too. */
     float detune;       /* semitones from the note played to the one that sounds */
     float aperiodicity; /* 0 to 1 */
-} Portrait;
+} ModelSpectrum;
 
-typedef struct Painter Painter;
+typedef struct SpectrumDecoder SpectrumDecoder;
 
-Painter *painter_new(const Model *model);
-void painter_free(Painter *painter);
+SpectrumDecoder *spectrum_decoder_new(const Model *model);
+void spectrum_decoder_free(SpectrumDecoder *decoder);
 
 /* The result lies in the painter. Asking for the same again costs nothing. */
-const Portrait *painter_paint(Painter *painter, const float knobs[KNOBS], float note);
+const ModelSpectrum *spectrum_decoder_run(SpectrumDecoder *decoder, const float knobs[KNOBS],
+                                          float note);
 
 /* A spectrum's power around each multiple of `hz`, as in a portrait. */
-void gather_harmonics(const float *power, Grid grid, float hz, float harmonics[PORTRAIT_BINS]);
+void gather_harmonics(const float *power, Grid grid, float hz,
+                      float harmonics[MODEL_SPECTRUM_BINS]);
 
 /* The layout of a spectral model's frames. */
 static inline Grid frame_grid(const Model *model)

@@ -5,13 +5,13 @@
 #include "follow/model_spectrum.h"
 #include "follow/spectra.h"
 
-typedef struct Tinter Tinter;
+typedef struct ResidualEq ResidualEq;
 
-Tinter *tinter_new(int rate);
-void tinter_free(Tinter *tinter);
+ResidualEq *residual_eq_new(int rate);
+void residual_eq_free(ResidualEq *eq);
 
 /* Both write dB at each model_noise_hz, with no regard to level. The first needs a pitch. */
-void tinter_partials(Tinter *tinter, const Spectra *input, const Portrait *model,
-                     float tint[MODEL_NOISE_BANDS]);
-void tinter_noise(Tinter *tinter, const Spectra *input, const Portrait *model,
-                  float tint[MODEL_NOISE_BANDS]);
+void residual_eq_partials(ResidualEq *eq, const Spectra *input, const ModelSpectrum *model,
+                          float tint[MODEL_NOISE_BANDS]);
+void residual_eq_noise(ResidualEq *eq, const Spectra *input, const ModelSpectrum *model,
+                       float tint[MODEL_NOISE_BANDS]);

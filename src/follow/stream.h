@@ -1,4 +1,4 @@
-/* The small parts that the follower's stages share. Only history_new allocates. */
+/* The small parts that the follower's stages share. Only sample_history_new allocates. */
 #pragma once
 
 #include <complex.h>
@@ -13,21 +13,21 @@ enum { LANES = 16 };
 typedef struct {
     float *samples; /* the owner frees */
     int size, next;
-} History;
+} SampleHistory;
 
-static inline History history_new(int size)
+static inline SampleHistory sample_history_new(int size)
 {
-    return (History){NEW(float, 2 * (size_t)size), size, 0};
+    return (SampleHistory){NEW(float, 2 * (size_t)size), size, 0};
 }
 
-static inline void history_add(History *history, float sample)
+static inline void sample_history_add(SampleHistory *history, float sample)
 {
     history->samples[history->next] = history->samples[history->next + history->size] = sample;
     history->next = history->next + 1 < history->size ? history->next + 1 : 0;
 }
 
 /* Just past the newest sample; `size` samples lie before it. */
-static inline const float *history_end(const History *history)
+static inline const float *sample_history_end(const SampleHistory *history)
 {
     return history->samples + history->next + history->size;
 }

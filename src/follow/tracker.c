@@ -16,7 +16,7 @@
 Tracker *tracker_new(int rate)
 {
     Tracker *tracker = NEW(Tracker, 1);
-    tracker->period = period_new(rate);
+    tracker->yin = yin_new(rate);
     tracker->note = 60;
     return tracker;
 }
@@ -24,7 +24,7 @@ Tracker *tracker_new(int rate)
 void tracker_free(Tracker *tracker)
 {
     if (tracker)
-        period_free(tracker->period);
+        yin_free(tracker->yin);
     free(tracker);
 }
 
@@ -58,7 +58,7 @@ static void decide(Tracker *tracker, PitchEstimate best, float seconds)
 {
     PitchEstimate old = {0};
     if (tracker->voiced)
-        old = period_near(tracker->period, tracker_hz(tracker));
+        old = yin_near(tracker->yin, tracker_hz(tracker));
     bool elsewhere = !tracker->voiced || fabsf(tracker->candidate - tracker->note) > SAME_NOTE;
     if (elsewhere && tracker->candidate_seconds >= proof_needed(tracker, best, old)) {
         tracker->voiced = true;
@@ -75,28 +75,28 @@ static void decide(Tracker *tracker, PitchEstimate best, float seconds)
     } else {
         tracker->lost_seconds += seconds;
         tracker->confidence = best.confidence;
-        bool sibilant =
-            period_treble(tracker->period) > 0.7f && tracker->lost_seconds > LEAST_PROOF;
+        bool sibilant = yin_treble(tracker->yin) > 0.7f && tracker->lost_seconds > LEAST_PROOF;
         if (sibilant || tracker->since_onset < 0.01f || tracker->lost_seconds > BRIDGE)
             tracker->voiced = false;
     }
 }
 
-void tracker_process(Tracker *tracker, const Ear *ear, int frames)
+void tracker_process(Tracker *tracker, const InputGate *input_gate, int frames)
 {
-    float seconds = period_process(tracker->period, history_end(&ear->history) - frames, frames);
-    tracker->since_onset = ear->onset ? 0 : tracker->since_onset + seconds;
-    if (!ear->hearing.open) {
+    float seconds =
+        yin_process(tracker->yin, sample_history_end(&input_gate->history) - frames, frames);
+    tracker->since_onset = input_gate->onset ? 0 : tracker->since_onset + seconds;
+    if (!input_gate->status.open) {
         /* The last note fades as it was, and hum under the gate gets no head start. */
-        tracker->voiced = tracker->voiced && ear->level > 0;
+        tracker->voiced = tracker->voiced && input_gate->level > 0;
         tracker->confidence = tracker->candidate_seconds = 0;
     } else if (seconds > 0) {
-        PitchEstimate best = period_best(tracker->period);
+        PitchEstimate best = yin_best(tracker->yin);
         weigh_candidate(tracker, best, seconds);
         decide(tracker, best, seconds);
     }
     /* A sound that is already dying away is a drum rather than a note. */
-    float doubt = tracker->voiced || ear->level < ear->hearing.level
+    float doubt = tracker->voiced || input_gate->level < input_gate->status.level
                       ? 0
                       : clamp((tracker->confidence - FAINT) / (CLEAR - FAINT), 0, 1);
     tracker->hush = lerp(tracker->hush, HUSH * doubt, approach(seconds, 0.003f));

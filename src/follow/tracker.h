@@ -11,7 +11,7 @@ typedef struct {
     float confidence;
     float hush; /* the share of the level to hold back, so that a note does not start with a hiss */
 
-    Period *period;
+    Yin *yin;
     float candidate, candidate_seconds;
     float lost_seconds; /* since `note` was last heard */
     float since_onset;
@@ -21,7 +21,7 @@ Tracker *tracker_new(int rate);
 void tracker_free(Tracker *tracker);
 
 /* Takes the ear's newest `frames` samples. */
-void tracker_process(Tracker *tracker, const Ear *ear, int frames);
+void tracker_process(Tracker *tracker, const InputGate *input_gate, int frames);
 
 /* 0 while unvoiced. */
 static inline float tracker_hz(const Tracker *tracker)

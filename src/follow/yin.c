@@ -11,11 +11,11 @@ enum {
 #define SHORTEST_WINDOW 0.008
 #define WINDOW_PERIODS 1.2
 
-struct Period {
+struct Yin {
     int up, down, skipped, filled;
     float rate;
     Filter filters[2];
-    History history;
+    SampleHistory history;
     int shortest, longest, lags; /* `lags` is rounded up to LANES */
     int *spans;                  /* the steps in the window of each group of LANES lags */
     int steps, newest;
@@ -25,49 +25,49 @@ struct Period {
     float whole_power, low_power, power_approach;
 };
 
-Period *period_new(int rate)
+Yin *yin_new(int rate)
 {
-    Period *period = NEW(Period, 1);
-    period->up = (LEAST_RATE + rate - 1) / rate;
-    period->down = MAX(1, rate / LEAST_RATE);
-    period->rate = (float)(rate * period->up) / (float)period->down;
-    period->filters[0] = period->filters[1] = filter_make(CUTOFF_HZ / (rate * period->up));
-    period->power_approach = approach(1 / (float)(rate * period->up), 0.003f);
-    period->shortest = (int)(period->rate / (1.1f * FOLLOW_HIGHEST_HZ));
-    period->longest = (int)(period->rate * 1.06f / FOLLOW_LOWEST_HZ);
-    period->lags = round_up(period->longest + 2, LANES);
-    period->spans = NEW(int, period->lags / LANES);
-    for (int lag = 0; lag < period->lags; lag += LANES) {
-        double window = MAX(SHORTEST_WINDOW * period->rate, WINDOW_PERIODS * (lag + LANES));
-        period->steps = period->spans[lag / LANES] = (int)ceil(window / STEP);
+    Yin *yin = NEW(Yin, 1);
+    yin->up = (LEAST_RATE + rate - 1) / rate;
+    yin->down = MAX(1, rate / LEAST_RATE);
+    yin->rate = (float)(rate * yin->up) / (float)yin->down;
+    yin->filters[0] = yin->filters[1] = filter_make(CUTOFF_HZ / (rate * yin->up));
+    yin->power_approach = approach(1 / (float)(rate * yin->up), 0.003f);
+    yin->shortest = (int)(yin->rate / (1.1f * FOLLOW_HIGHEST_HZ));
+    yin->longest = (int)(yin->rate * 1.06f / FOLLOW_LOWEST_HZ);
+    yin->lags = round_up(yin->longest + 2, LANES);
+    yin->spans = NEW(int, yin->lags / LANES);
+    for (int lag = 0; lag < yin->lags; lag += LANES) {
+        double window = MAX(SHORTEST_WINDOW * yin->rate, WINDOW_PERIODS * (lag + LANES));
+        yin->steps = yin->spans[lag / LANES] = (int)ceil(window / STEP);
     }
-    period->history = history_new(period->steps * STEP + period->lags);
-    period->products = NEW(float, (size_t)period->steps * period->lags);
-    period->energy = NEW(double, period->history.size + 1);
-    period->difference = NEW(float, period->lags);
-    period->scratch = NEW(float, period->lags);
-    return period;
+    yin->history = sample_history_new(yin->steps * STEP + yin->lags);
+    yin->products = NEW(float, (size_t)yin->steps * yin->lags);
+    yin->energy = NEW(double, yin->history.size + 1);
+    yin->difference = NEW(float, yin->lags);
+    yin->scratch = NEW(float, yin->lags);
+    return yin;
 }
 
-void period_free(Period *period)
+void yin_free(Yin *yin)
 {
-    if (!period)
+    if (!yin)
         return;
-    free(period->history.samples);
-    free(period->spans);
-    free(period->products);
-    free(period->energy);
-    free(period->difference);
-    free(period->scratch);
-    free(period);
+    free(yin->history.samples);
+    free(yin->spans);
+    free(yin->products);
+    free(yin->energy);
+    free(yin->difference);
+    free(yin->scratch);
+    free(yin);
 }
 
-static void correlate_step(Period *period)
+static void correlate_step(Yin *yin)
 {
-    period->newest = (period->newest + 1) % period->steps;
-    float *row = period->products + period->newest * period->lags;
-    const float *step = history_end(&period->history) - STEP;
-    for (int lag = 0; lag < period->lags; lag += LANES) {
+    yin->newest = (yin->newest + 1) % yin->steps;
+    float *row = yin->products + yin->newest * yin->lags;
+    const float *step = sample_history_end(&yin->history) - STEP;
+    for (int lag = 0; lag < yin->lags; lag += LANES) {
         const float *earlier = step - lag - (LANES - 1);
         float sums[LANES] = {0};
         for (int i = 0; i < STEP; i++)
@@ -78,74 +78,72 @@ static void correlate_step(Period *period)
     }
 }
 
-static void measure_differences(Period *period)
+static void measure_differences(Yin *yin)
 {
-    const float *end = history_end(&period->history);
-    double *energy = period->energy;
-    for (int n = 1; n <= period->history.size; n++)
+    const float *end = sample_history_end(&yin->history);
+    double *energy = yin->energy;
+    for (int n = 1; n <= yin->history.size; n++)
         energy[n] = energy[n - 1] + (double)end[-n] * end[-n];
-    for (int first = 0; first < period->lags; first += LANES) {
-        int span = period->spans[first / LANES], window = span * STEP;
+    for (int first = 0; first < yin->lags; first += LANES) {
+        int span = yin->spans[first / LANES], window = span * STEP;
         float sums[LANES] = {0};
-        for (int age = 0, row = period->newest; age < span; age++) {
+        for (int age = 0, row = yin->newest; age < span; age++) {
             for (int lane = 0; lane < LANES; lane++)
-                sums[lane] += period->products[row * period->lags + first + lane];
-            row = (row ? row : period->steps) - 1;
+                sums[lane] += yin->products[row * yin->lags + first + lane];
+            row = (row ? row : yin->steps) - 1;
         }
         for (int lane = 0, lag = first; lane < LANES; lane++, lag++) {
             /* A swell is forgiven, as in an attack. A fast decay is not: that is how a formant
              * rings between the pulses of a low voice. */
             float now = (float)energy[window], then = (float)(energy[lag + window] - energy[lag]);
             float power = now > then ? sqrtf(now * then) : 0.5f * (now + then);
-            period->difference[lag] = power > 1e-12f ? 1 - sums[lane] / power : 1;
+            yin->difference[lag] = power > 1e-12f ? 1 - sums[lane] / power : 1;
         }
     }
 }
 
-float period_process(Period *period, const float *input, int frames)
+float yin_process(Yin *yin, const float *input, int frames)
 {
     int steps = 0;
-    for (int i = 0; i < frames * period->up; i++) {
-        float whole = input[period->up > 1 ? i / period->up : i];
-        float low =
-            filter_step(&period->filters[1], filter_step(&period->filters[0], whole).low).low;
-        period->whole_power = lerp(period->whole_power, whole * whole, period->power_approach);
-        period->low_power = lerp(period->low_power, low * low, period->power_approach);
-        if (++period->skipped < period->down)
+    for (int i = 0; i < frames * yin->up; i++) {
+        float whole = input[yin->up > 1 ? i / yin->up : i];
+        float low = filter_step(&yin->filters[1], filter_step(&yin->filters[0], whole).low).low;
+        yin->whole_power = lerp(yin->whole_power, whole * whole, yin->power_approach);
+        yin->low_power = lerp(yin->low_power, low * low, yin->power_approach);
+        if (++yin->skipped < yin->down)
             continue;
-        period->skipped = 0;
-        history_add(&period->history, low);
-        if (++period->filled < STEP)
+        yin->skipped = 0;
+        sample_history_add(&yin->history, low);
+        if (++yin->filled < STEP)
             continue;
-        period->filled = 0;
-        correlate_step(period);
-        measure_differences(period);
+        yin->filled = 0;
+        correlate_step(yin);
+        measure_differences(yin);
         steps++;
     }
-    return (float)(steps * STEP) / period->rate;
+    return (float)(steps * STEP) / yin->rate;
 }
 
-static PitchEstimate estimate(const Period *period, PitchDip dip)
+static PitchEstimate estimate(const Yin *yin, PitchDip dip)
 {
-    return (PitchEstimate){dip.lag > 0 ? period->rate / dip.lag : 0, 1 - dip.aperiodicity};
+    return (PitchEstimate){dip.lag > 0 ? yin->rate / dip.lag : 0, 1 - dip.aperiodicity};
 }
 
-PitchEstimate period_best(Period *period)
+PitchEstimate yin_best(Yin *yin)
 {
-    return estimate(period, pitch_choose_dip(period->difference, period->shortest, period->longest,
-                                             period->scratch));
+    return estimate(yin,
+                    pitch_choose_dip(yin->difference, yin->shortest, yin->longest, yin->scratch));
 }
 
-PitchEstimate period_near(const Period *period, float hz)
+PitchEstimate yin_near(const Yin *yin, float hz)
 {
-    float lag = period->rate / hz;
-    int shortest = MAX(period->shortest, (int)(lag / 1.06f));
-    int longest = MIN(period->longest, (int)(lag * 1.06f) + 1);
-    return estimate(period,
-                    pitch_choose_dip(period->difference, shortest, longest, period->scratch));
+    float lag = yin->rate / hz;
+    int shortest = MAX(yin->shortest, (int)(lag / 1.06f));
+    int longest = MIN(yin->longest, (int)(lag * 1.06f) + 1);
+    return estimate(yin, pitch_choose_dip(yin->difference, shortest, longest, yin->scratch));
 }
 
-float period_treble(const Period *period)
+float yin_treble(const Yin *yin)
 {
-    return clamp(1 - period->low_power / (period->whole_power + 1e-20f), 0, 1);
+    return clamp(1 - yin->low_power / (yin->whole_power + 1e-20f), 0, 1);
 }

@@ -9,17 +9,17 @@
 
 enum { FOLLOW_LOWEST_HZ = 55, FOLLOW_HIGHEST_HZ = 1760 };
 
-typedef struct Period Period;
+typedef struct Yin Yin;
 
-Period *period_new(int rate);
-void period_free(Period *period);
+Yin *yin_new(int rate);
+void yin_free(Yin *yin);
 
 /* Returns the seconds by which the analysis has advanced, which for some blocks is 0. */
-float period_process(Period *period, const float *input, int frames);
+float yin_process(Yin *yin, const float *input, int frames);
 
 /* The likeliest pitch. */
-PitchEstimate period_best(Period *period);
+PitchEstimate yin_best(Yin *yin);
 /* The likeliest within a semitone of `hz`. */
-PitchEstimate period_near(const Period *period, float hz);
+PitchEstimate yin_near(const Yin *yin, float hz);
 /* The share of the power that lies above 3 kHz, as most of a sibilant's does. */
-float period_treble(const Period *period);
+float yin_treble(const Yin *yin);

@@ -85,21 +85,21 @@ static bool read_binding(ParamId param, char *rest, Binding *binding, Error *err
     return true;
 }
 
-static bool add(ControlMap *map, const Binding *binding, Error *error)
+static bool add(MidiMap *map, const Binding *binding, Error *error)
 {
-    if (map->count == CONTROLS_MAX_BINDINGS)
-        return fail(error, "a map has at most %d lines; remove some", CONTROLS_MAX_BINDINGS);
+    if (map->count == MIDI_MAP_MAX_BINDINGS)
+        return fail(error, "a map has at most %d lines; remove some", MIDI_MAP_MAX_BINDINGS);
     int sharing = 1;
     for (int i = 0; i < map->count; i++)
         sharing += control_overlaps(map->bindings[i].control, binding->control);
-    if (sharing > CONTROLS_MAX_CHANGES)
+    if (sharing > MIDI_MAP_MAX_CHANGES)
         return fail(error, "one control moves at most %d parameters; remove some",
-                    CONTROLS_MAX_CHANGES);
+                    MIDI_MAP_MAX_CHANGES);
     map->bindings[map->count++] = *binding;
     return true;
 }
 
-bool control_map_take(ControlMap *map, const IniEntry *entry, Error *error)
+bool control_map_take(MidiMap *map, const IniEntry *entry, Error *error)
 {
     ParamId param;
     Binding binding;
@@ -115,18 +115,18 @@ static bool take(void *map, const IniEntry *entry, Error *error)
     return control_map_take(map, entry, error);
 }
 
-bool control_map_parse(const char *text, const char *path, ControlMap *map, Error *error)
+bool control_map_parse(const char *text, const char *path, MidiMap *map, Error *error)
 {
     static const char *const sections[] = {"map", "controls", NULL};
     static const IniFormat format = {"controller map", MAP_VERSION, sections, take};
-    ControlMap loaded = {0};
+    MidiMap loaded = {0};
     if (!ini_file_parse(text, path, &format, &loaded, error))
         return false;
     *map = loaded;
     return true;
 }
 
-bool control_map_load(const char *path, ControlMap *map, Error *error)
+bool control_map_load(const char *path, MidiMap *map, Error *error)
 {
     char *text = text_read(path, INI_FILE_MAX_SIZE, error);
     bool done = text && control_map_parse(text, path, map, error);
@@ -166,7 +166,7 @@ void binding_format(const Binding *binding, char text[BINDING_TEXT_SIZE])
         append(text, words[WORD_PICKUP], NULL);
 }
 
-void control_map_write(FILE *stream, const ControlMap *map)
+void control_map_write(FILE *stream, const MidiMap *map)
 {
     fputs("\n[controls]\n", stream);
     for (int i = 0; i < map->count; i++) {

@@ -6,7 +6,7 @@ void setup_reset(SoundSetup *setup)
 {
     *setup = (SoundSetup){0};
     preset_reset(&setup->preset);
-    control_map_reset(&setup->map);
+    midi_map_reset(&setup->map);
     tuning_reset(&setup->tuning);
 }
 
@@ -40,7 +40,7 @@ void setup_apply(const SoundSetup *setup, Engine *engine)
     engine_set_patch(engine, &setup->preset.patch);
     engine_set_morph_target(engine, setup->has_morph ? &setup->morph.patch : NULL);
     engine_set_tuning(engine, &setup->tuning);
-    controls_set_map(engine_controls(engine), &setup->map);
+    midi_mapper_set_map(engine_midi_mapper(engine), &setup->map);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         if (setup->is_set[id] && params[id].setup && id != PARAM_DRONE)
             engine_set(engine, id, setup->values[id]);

@@ -10,7 +10,7 @@ typedef struct {
     char model_path[PATH_MAX];   /* of the preset's model, for model_load */
     Preset morph;                /* if has_morph */
     char morph_source[PATH_MAX]; /* its name or file, for paths_find */
-    ControlMap map;
+    MidiMap map;
     Tuning tuning;
     int seed;
 

@@ -15,18 +15,18 @@ enum { BURST_SECONDS = 2, SOUNDS_A_SECOND = 50, FILES_A_SECOND = 5 };
 
 static bool send_midi(Remote *remote, int type, long data1, long data2)
 {
-    StageStatus status;
-    stage_status(remote->stage, &status);
+    RuntimeStatus status;
+    runtime_status(remote->runtime, &status);
     int channel = MAX((int)status.values[PARAM_CHANNEL] - 1, 0);
-    stage_midi(remote->stage, remote->source,
-               (MidiMessage){(uint8_t)(type | channel), (uint8_t)data1, (uint8_t)data2});
+    runtime_midi(remote->runtime, remote->source,
+                 (MidiMessage){(uint8_t)(type | channel), (uint8_t)data1, (uint8_t)data2});
     return true;
 }
 
 COMMAND(note)
 {
-    stage_note(remote->stage, remote->source, (int)lround(arguments[0].number),
-               (int)ceil(arguments[1].number));
+    runtime_note(remote->runtime, remote->source, (int)lround(arguments[0].number),
+                 (int)ceil(arguments[1].number));
     return true;
 }
 
@@ -48,28 +48,28 @@ COMMAND(sustain)
 
 COMMAND(panic)
 {
-    stage_panic(remote->stage);
+    runtime_panic(remote->runtime);
     return true;
 }
 
 COMMAND(preset)
 {
-    return stage_load_preset(remote->stage, arguments[0].text, error);
+    return runtime_load_preset(remote->runtime, arguments[0].text, error);
 }
 
 COMMAND(morph)
 {
-    return stage_load_morph(remote->stage, arguments[0].text, error);
+    return runtime_load_morph(remote->runtime, arguments[0].text, error);
 }
 
 COMMAND(model)
 {
-    return stage_load_model(remote->stage, arguments[0].text, error);
+    return runtime_load_model(remote->runtime, arguments[0].text, error);
 }
 
 COMMAND(save)
 {
-    return stage_save_preset(remote->stage, arguments[0].text, error);
+    return runtime_save_preset(remote->runtime, arguments[0].text, error);
 }
 
 /* Favours the middle of each knob, where most of the training sounds lie. */
@@ -78,19 +78,19 @@ COMMAND(randomise)
     Random random = {(uint64_t)(1e9 * clock_now())};
     for (int i = 0; i < KNOBS; i++) {
         float first = random_uniform(&random);
-        stage_set(remote->stage, PARAM_LATENT1 + i, (first + random_uniform(&random)) / 2);
+        runtime_set(remote->runtime, PARAM_LATENT1 + i, (first + random_uniform(&random)) / 2);
     }
     return true;
 }
 
 COMMAND(undo)
 {
-    return history_move(remote->history, -1, error);
+    return undo_move(remote->undo, -1, error);
 }
 
 COMMAND(redo)
 {
-    return history_move(remote->history, 1, error);
+    return undo_move(remote->undo, 1, error);
 }
 
 COMMAND(learn)
@@ -98,7 +98,7 @@ COMMAND(learn)
     ParamId id = 0;
     if (arguments[0].text && !param_find(arguments[0].text, &id, error))
         return false;
-    stage_learn(remote->stage, id, arguments[0].text ? 1 : 0);
+    runtime_learn(remote->runtime, id, arguments[0].text ? 1 : 0);
     return true;
 }
 
@@ -107,15 +107,15 @@ COMMAND(forget)
     ParamId id;
     if (!param_find(arguments[0].text, &id, error))
         return false;
-    stage_forget(remote->stage, id);
+    runtime_forget(remote->runtime, id);
     return true;
 }
 
 COMMAND(record)
 {
     if (arguments[0].number >= 0.5)
-        return stage_record_start(remote->stage, NULL, error);
-    stage_record_stop(remote->stage);
+        return runtime_record_start(remote->runtime, NULL, error);
+    runtime_record_stop(remote->runtime);
     return true;
 }
 
@@ -174,12 +174,12 @@ bool remote_run(Remote *remote, const RemoteCommand *command, const Argument *ar
             return false;
     if (command->a_second)
         remote_charge(remote, command->a_second);
-    bool is_step = command->step && remote->history;
+    bool is_step = command->step && remote->undo;
     if (is_step)
-        history_mark(remote->history);
+        undo_mark(remote->undo);
     bool done = command->run(remote, arguments, error);
     if (is_step)
-        history_mark(remote->history);
+        undo_mark(remote->undo);
     return done;
 }
 

@@ -8,10 +8,10 @@
 enum { REMOTE_MESSAGES_A_SECOND = 20000, REMOTE_MAX_ARGUMENTS = 2 };
 
 typedef struct {
-    Stage *stage;
-    History *history; /* NULL for OSC */
-    int source;       /* of its notes */
-    double paid_at;   /* when its allowance will have caught up with what it has asked for */
+    Runtime *runtime;
+    Undo *undo;     /* NULL for OSC */
+    int source;     /* of its notes */
+    double paid_at; /* when its allowance will have caught up with what it has asked for */
 } Remote;
 
 typedef struct {

@@ -19,57 +19,57 @@
 #define SAVE_COST 15.0    /* in the long run, there is one save in this time */
 #define SAVE_CREDIT 60.0  /* but this much may be spent ahead */
 
-struct Keeper {
+struct Autosave {
     char path[PATH_MAX]; /* "" if nothing may be written */
     char map_base[PATH_MAX];
     bool found, complained;
-    Stage *stage;
+    Runtime *runtime;
     Worker *worker;
 
     State file;    /* what the disk has, or should have */
-    State settled; /* the stage at the last save, or at the start */
+    State settled; /* the runtime at the last save, or at the start */
     State seen, now;
     SoundSetup setup;
     double changed_at, unsaved_since, paid_at;
 };
 
-static void set_aside(Keeper *keeper, const Error *cause)
+static void set_aside(Autosave *autosave, const Error *cause)
 {
     char aside[PATH_MAX + 32];
-    snprintf(aside, sizeof aside, "%s.damaged", keeper->path);
+    snprintf(aside, sizeof aside, "%s.damaged", autosave->path);
     for (int number = 2; access(aside, F_OK) == 0; number++)
-        snprintf(aside, sizeof aside, "%s.damaged-%d", keeper->path, number);
-    if (rename(keeper->path, aside) == 0) {
+        snprintf(aside, sizeof aside, "%s.damaged-%d", autosave->path, number);
+    if (rename(autosave->path, aside) == 0) {
         log_warning("%s. Starting afresh; the file is set aside as %s", cause->text, aside);
     } else {
         log_warning("%s. Starting afresh, and saving nothing until it is removed", cause->text);
-        *keeper->path = 0;
+        *autosave->path = 0;
     }
 }
 
-Keeper *keeper_new(const char *map)
+Autosave *autosave_new(const char *map)
 {
-    Keeper *keeper = NEW(Keeper, 1);
+    Autosave *autosave = NEW(Autosave, 1);
     Error error;
-    state_reset(&keeper->file);
-    snprintf(keeper->map_base, sizeof keeper->map_base, "%s", map ? map : "");
-    if (!paths_user(USER_STATE, "state.ini", keeper->path, &error)) {
+    state_reset(&autosave->file);
+    snprintf(autosave->map_base, sizeof autosave->map_base, "%s", map ? map : "");
+    if (!paths_user(USER_STATE, "state.ini", autosave->path, &error)) {
         log_warning("%s", error.text);
-        *keeper->path = 0;
-    } else if (access(keeper->path, F_OK) == 0) {
-        keeper->found = state_load(keeper->path, &keeper->file, &error);
-        if (!keeper->found)
-            set_aside(keeper, &error);
+        *autosave->path = 0;
+    } else if (access(autosave->path, F_OK) == 0) {
+        autosave->found = state_load(autosave->path, &autosave->file, &error);
+        if (!autosave->found)
+            set_aside(autosave, &error);
     }
-    return keeper;
+    return autosave;
 }
 
-bool keeper_restore_sound(const Keeper *keeper, SoundSetup *setup)
+bool autosave_restore_sound(const Autosave *autosave, SoundSetup *setup)
 {
-    if (!keeper->found)
+    if (!autosave->found)
         return false;
     /* The preset itself has the description and program number, for when it is saved again. */
-    const State *state = &keeper->file;
+    const State *state = &autosave->file;
     Preset sound = state->sound;
     char path[PATH_MAX];
     Error error;
@@ -90,18 +90,18 @@ bool keeper_restore_sound(const Keeper *keeper, SoundSetup *setup)
     return true;
 }
 
-bool keeper_restore_controls(const Keeper *keeper, SoundSetup *setup)
+bool autosave_restore_midi_map(const Autosave *autosave, SoundSetup *setup)
 {
-    bool fits = keeper->file.has_map && strcmp(keeper->file.map_base, keeper->map_base) == 0;
+    bool fits = autosave->file.has_map && strcmp(autosave->file.map_base, autosave->map_base) == 0;
     if (fits)
-        setup->map = keeper->file.map;
+        setup->map = autosave->file.map;
     return fits;
 }
 
-static void look(Keeper *keeper, State *state)
+static void look(Autosave *autosave, State *state)
 {
-    const SoundSetup *setup = &keeper->setup;
-    stage_setup(keeper->stage, &keeper->setup);
+    const SoundSetup *setup = &autosave->setup;
+    runtime_setup(autosave->runtime, &autosave->setup);
     state->sound = setup->preset;
     snprintf(state->morph, sizeof state->morph, "%s", setup->has_morph ? setup->morph_source : "");
     state->has_map = true;
@@ -110,77 +110,77 @@ static void look(Keeper *keeper, State *state)
 
 /* Options are for one run, so the rig and the map are saved only where the player has changed them.
  */
-static void merge(Keeper *keeper)
+static void merge(Autosave *autosave)
 {
-    State *file = &keeper->file;
-    const State *now = &keeper->now;
+    State *file = &autosave->file;
+    const State *now = &autosave->now;
     Patch before = file->sound.patch;
     file->sound = now->sound;
     memcpy(file->morph, now->morph, sizeof file->morph);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         if (params[id].setup &&
-            now->sound.patch.values[id] == keeper->settled.sound.patch.values[id])
+            now->sound.patch.values[id] == autosave->settled.sound.patch.values[id])
             file->sound.patch.values[id] = before.values[id];
-    if (!same_map(&now->map, &keeper->settled.map)) {
+    if (!same_map(&now->map, &autosave->settled.map)) {
         file->has_map = true;
         file->map = now->map;
-        memcpy(file->map_base, keeper->map_base, sizeof file->map_base);
+        memcpy(file->map_base, autosave->map_base, sizeof file->map_base);
     }
 }
 
-static void save(Keeper *keeper)
+static void save(Autosave *autosave)
 {
     Error error;
-    merge(keeper);
-    bool saved = state_save(&keeper->file, keeper->path, &error);
+    merge(autosave);
+    bool saved = state_save(&autosave->file, autosave->path, &error);
     if (saved)
-        keeper->settled = keeper->now;
-    else if (!keeper->complained)
+        autosave->settled = autosave->now;
+    else if (!autosave->complained)
         log_warning("%s. The sound goes on, but will not be remembered", error.text);
-    keeper->complained = !saved;
+    autosave->complained = !saved;
 }
 
 static void step(void *context)
 {
-    Keeper *keeper = context;
-    StageStatus status;
-    stage_status(keeper->stage, &status);
+    Autosave *autosave = context;
+    RuntimeStatus status;
+    runtime_status(autosave->runtime, &status);
     if (status.demo)
         return;
     double now = clock_now();
-    look(keeper, &keeper->now);
-    if (!state_equal(&keeper->now, &keeper->seen))
-        keeper->changed_at = now;
-    keeper->seen = keeper->now;
-    if (state_equal(&keeper->now, &keeper->settled)) {
-        keeper->unsaved_since = now;
+    look(autosave, &autosave->now);
+    if (!state_equal(&autosave->now, &autosave->seen))
+        autosave->changed_at = now;
+    autosave->seen = autosave->now;
+    if (state_equal(&autosave->now, &autosave->settled)) {
+        autosave->unsaved_since = now;
         return;
     }
-    bool due = now - keeper->changed_at >= REST || now - keeper->unsaved_since >= LONGEST_WAIT;
-    if (due && keeper->paid_at - now < SAVE_CREDIT) {
-        save(keeper);
-        keeper->unsaved_since = now;
-        keeper->paid_at = (keeper->paid_at > now ? keeper->paid_at : now) + SAVE_COST;
+    bool due = now - autosave->changed_at >= REST || now - autosave->unsaved_since >= LONGEST_WAIT;
+    if (due && autosave->paid_at - now < SAVE_CREDIT) {
+        save(autosave);
+        autosave->unsaved_since = now;
+        autosave->paid_at = (autosave->paid_at > now ? autosave->paid_at : now) + SAVE_COST;
     }
 }
 
-void keeper_watch(Keeper *keeper, Stage *stage)
+void autosave_watch(Autosave *autosave, Runtime *runtime)
 {
-    if (!*keeper->path)
+    if (!*autosave->path)
         return;
-    keeper->stage = stage;
-    look(keeper, &keeper->settled);
-    keeper->unsaved_since = clock_now();
-    keeper->worker = worker_start("state", LOOKING_PAUSE, step, keeper);
+    autosave->runtime = runtime;
+    look(autosave, &autosave->settled);
+    autosave->unsaved_since = clock_now();
+    autosave->worker = worker_start("state", LOOKING_PAUSE, step, autosave);
 }
 
-void keeper_free(Keeper *keeper)
+void autosave_free(Autosave *autosave)
 {
-    if (keeper && keeper->worker) {
-        worker_stop(keeper->worker);
-        look(keeper, &keeper->now);
-        if (!state_equal(&keeper->now, &keeper->settled))
-            save(keeper);
+    if (autosave && autosave->worker) {
+        worker_stop(autosave->worker);
+        look(autosave, &autosave->now);
+        if (!state_equal(&autosave->now, &autosave->settled))
+            save(autosave);
     }
-    free(keeper);
+    free(autosave);
 }

@@ -4,16 +4,16 @@
 
 #include "runtime/runtime.h"
 
-typedef struct Keeper Keeper;
+typedef struct Autosave Autosave;
 
 /* Reads the state file, or sets it aside if it is damaged. `map` is --map, or NULL. */
-Keeper *keeper_new(const char *map);
+Autosave *autosave_new(const char *map);
 /* Saves what is still unsaved. Accepts NULL. */
-void keeper_free(Keeper *keeper);
+void autosave_free(Autosave *autosave);
 
 /* Each returns whether it has changed `setup`. What that has set stays set. */
-bool keeper_restore_sound(const Keeper *keeper, SoundSetup *setup);
-bool keeper_restore_controls(const Keeper *keeper, SoundSetup *setup);
+bool autosave_restore_sound(const Autosave *autosave, SoundSetup *setup);
+bool autosave_restore_midi_map(const Autosave *autosave, SoundSetup *setup);
 
-/* Saves from now on, once the stage differs from how it is now. */
-void keeper_watch(Keeper *keeper, Stage *stage);
+/* Saves from now on, once the runtime differs from how it is now. */
+void autosave_watch(Autosave *autosave, Runtime *runtime);

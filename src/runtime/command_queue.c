@@ -12,86 +12,86 @@ typedef struct Retired {
     void (*dispose)(void *object);
 } Retired;
 
-struct Orders {
+struct CommandQueue {
     Ring *ring;
     uint64_t serial;
-    Order *backlog;
+    ProcessCommand *backlog;
     size_t waiting;
     Retired *retired, **retired_end; /* oldest first */
 };
 
-Orders *orders_new(void)
+CommandQueue *command_queue_new(void)
 {
-    Orders *orders = NEW(Orders, 1);
-    orders->ring = ring_new(ORDERS_CAPACITY, sizeof(Order));
-    orders->retired_end = &orders->retired;
-    return orders;
+    CommandQueue *queue = NEW(CommandQueue, 1);
+    queue->ring = ring_new(COMMAND_QUEUE_CAPACITY, sizeof(ProcessCommand));
+    queue->retired_end = &queue->retired;
+    return queue;
 }
 
-void orders_free(Orders *orders)
+void command_queue_free(CommandQueue *queue)
 {
-    if (!orders)
+    if (!queue)
         return;
-    orders_settle(orders, UINT64_MAX);
-    ring_free(orders->ring);
-    free(orders->backlog);
-    free(orders);
+    command_queue_collect(queue, UINT64_MAX);
+    ring_free(queue->ring);
+    free(queue->backlog);
+    free(queue);
 }
 
-static void move_backlog(Orders *orders)
+static void move_backlog(CommandQueue *queue)
 {
     size_t moved = 0;
-    while (moved < orders->waiting && ring_write(orders->ring, &orders->backlog[moved], 1))
+    while (moved < queue->waiting && ring_write(queue->ring, &queue->backlog[moved], 1))
         moved++;
-    orders->waiting -= moved;
+    queue->waiting -= moved;
     if (moved)
-        memmove(orders->backlog, orders->backlog + moved, orders->waiting * sizeof(Order));
+        memmove(queue->backlog, queue->backlog + moved, queue->waiting * sizeof(ProcessCommand));
 }
 
-static void postpone(Orders *orders, Order order)
+static void postpone(CommandQueue *queue, ProcessCommand command)
 {
-    if (order.kind == ORDER_MIDI)
-        order.kind = ORDER_RELEASE;
+    if (command.kind == COMMAND_MIDI)
+        command.kind = COMMAND_RELEASE;
     size_t kept = 0;
-    for (size_t i = 0; i < orders->waiting; i++)
-        if (orders->backlog[i].kind != order.kind || orders->backlog[i].number != order.number)
-            orders->backlog[kept++] = orders->backlog[i];
-    orders->backlog = memory_resize(orders->backlog, kept + 1, sizeof(Order));
-    orders->backlog[kept] = order;
-    orders->waiting = kept + 1;
+    for (size_t i = 0; i < queue->waiting; i++)
+        if (queue->backlog[i].kind != command.kind || queue->backlog[i].number != command.number)
+            queue->backlog[kept++] = queue->backlog[i];
+    queue->backlog = memory_resize(queue->backlog, kept + 1, sizeof(ProcessCommand));
+    queue->backlog[kept] = command;
+    queue->waiting = kept + 1;
 }
 
-uint64_t orders_send(Orders *orders, Order order)
+uint64_t command_queue_send(CommandQueue *queue, ProcessCommand command)
 {
-    order.serial = ++orders->serial;
-    move_backlog(orders);
-    if (orders->waiting || !ring_write(orders->ring, &order, 1))
-        postpone(orders, order);
-    return order.serial;
+    command.serial = ++queue->serial;
+    move_backlog(queue);
+    if (queue->waiting || !ring_write(queue->ring, &command, 1))
+        postpone(queue, command);
+    return command.serial;
 }
 
-void orders_retire(Orders *orders, void *object, void (*dispose)(void *object))
+void command_queue_retire(CommandQueue *queue, void *object, void (*dispose)(void *object))
 {
     if (!object)
         return;
     Retired *retired = NEW(Retired, 1);
-    *retired = (Retired){NULL, orders->serial, object, dispose};
-    *orders->retired_end = retired;
-    orders->retired_end = &retired->next;
+    *retired = (Retired){NULL, queue->serial, object, dispose};
+    *queue->retired_end = retired;
+    queue->retired_end = &retired->next;
 }
 
-void orders_settle(Orders *orders, uint64_t obeyed)
+void command_queue_collect(CommandQueue *queue, uint64_t applied)
 {
-    for (Retired *oldest; (oldest = orders->retired) && oldest->serial <= obeyed; free(oldest)) {
-        orders->retired = oldest->next;
+    for (Retired *oldest; (oldest = queue->retired) && oldest->serial <= applied; free(oldest)) {
+        queue->retired = oldest->next;
         oldest->dispose(oldest->object);
     }
-    if (!orders->retired)
-        orders->retired_end = &orders->retired;
-    move_backlog(orders);
+    if (!queue->retired)
+        queue->retired_end = &queue->retired;
+    move_backlog(queue);
 }
 
-bool orders_take(Orders *orders, Order *order)
+bool command_queue_receive(CommandQueue *queue, ProcessCommand *command)
 {
-    return ring_read(orders->ring, order, 1) == 1;
+    return ring_read(queue->ring, command, 1) == 1;
 }

@@ -1,5 +1,5 @@
-/* The queue from the stage to the audio callback. When the callback falls behind, orders wait in a
- * backlog where a newer one replaces an older one of its kind, so the outcome is never lost.
+/* The queue from the runtime to the audio callback. When the callback falls behind, commands wait
+ * in a backlog where a newer one replaces an older one of its kind, so the outcome is never lost.
  * One thread at a time may send, and one may take. */
 #pragma once
 
@@ -9,27 +9,27 @@
 #include "midi/message.h"
 
 typedef enum {
-    ORDER_SET,     /* parameter `number` to `value` */
-    ORDER_MIDI,    /* `message` from source `number`; in the backlog it becomes a release */
-    ORDER_RELEASE, /* source `number` */
-    ORDER_PANIC,
-    ORDER_LEARN,  /* `count` parameters from `number` on */
-    ORDER_FORGET, /* parameter `number` */
-    ORDER_FADE_OUT,
+    COMMAND_SET,     /* parameter `number` to `value` */
+    COMMAND_MIDI,    /* `message` from source `number`; in the backlog it becomes a release */
+    COMMAND_RELEASE, /* source `number` */
+    COMMAND_PANIC,
+    COMMAND_LEARN,  /* `count` parameters from `number` on */
+    COMMAND_FORGET, /* parameter `number` */
+    COMMAND_FADE_OUT,
     /* These carry an `object`. The first five are copied, and the rest kept until replaced. */
-    ORDER_PATCH,
-    ORDER_PROGRAM, /* a patch that answers a program change */
-    ORDER_MORPH,
-    ORDER_TUNING,
-    ORDER_MAP,
-    ORDER_MODEL,
-    ORDER_FOLLOWER,
-    ORDER_RECORDER,
-    ORDER_DEMO,
-} OrderKind;
+    COMMAND_PATCH,
+    COMMAND_PROGRAM, /* a patch that answers a program change */
+    COMMAND_MORPH,
+    COMMAND_TUNING,
+    COMMAND_MAP,
+    COMMAND_MODEL,
+    COMMAND_FOLLOWER,
+    COMMAND_RECORDER,
+    COMMAND_DEMO,
+} CommandKind;
 
 typedef struct {
-    OrderKind kind;
+    CommandKind kind;
     int number;
     union {
         float value;
@@ -38,22 +38,22 @@ typedef struct {
         void *object;
     };
     uint64_t serial; /* rises from 1 */
-} Order;
+} ProcessCommand;
 
-enum { ORDERS_CAPACITY = 4096 };
+enum { COMMAND_QUEUE_CAPACITY = 4096 };
 
-typedef struct Orders Orders;
+typedef struct CommandQueue CommandQueue;
 
-Orders *orders_new(void);
+CommandQueue *command_queue_new(void);
 /* Disposes of everything that was retired. */
-void orders_free(Orders *orders);
+void command_queue_free(CommandQueue *queue);
 
-/* Returns the order's serial. */
-uint64_t orders_send(Orders *orders, Order order);
-/* Disposes of an object once every order sent so far has been obeyed. It may be NULL. */
-void orders_retire(Orders *orders, void *object, void (*dispose)(void *object));
-/* Disposes of what the serial `obeyed` sets free, and moves the backlog on. */
-void orders_settle(Orders *orders, uint64_t obeyed);
+/* Returns the command's serial. */
+uint64_t command_queue_send(CommandQueue *queue, ProcessCommand command);
+/* Disposes of an object once every command sent so far has been applied. It may be NULL. */
+void command_queue_retire(CommandQueue *queue, void *object, void (*dispose)(void *object));
+/* Disposes of what the serial `applied` sets free, and moves the backlog on. */
+void command_queue_collect(CommandQueue *queue, uint64_t applied);
 
 /* Audio callback. */
-bool orders_take(Orders *orders, Order *order);
+bool command_queue_receive(CommandQueue *queue, ProcessCommand *command);

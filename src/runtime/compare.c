@@ -8,7 +8,7 @@ bool same_binding(const Binding *a, const Binding *b)
            a->curve == b->curve && a->pickup == b->pickup;
 }
 
-bool same_map(const ControlMap *a, const ControlMap *b)
+bool same_map(const MidiMap *a, const MidiMap *b)
 {
     bool same = a->count == b->count;
     for (int i = 0; same && i < a->count; i++)

@@ -5,5 +5,5 @@
 #include "engine/patch.h"
 
 bool same_binding(const Binding *a, const Binding *b);
-bool same_map(const ControlMap *a, const ControlMap *b);
+bool same_map(const MidiMap *a, const MidiMap *b);
 bool same_path(const LatentPath *a, const LatentPath *b);

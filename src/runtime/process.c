@@ -1,4 +1,4 @@
-/* The performer's life, and its way through a block. */
+/* The process's life, and its way through a block. */
 #include <string.h>
 
 #include "base/clock.h"
@@ -10,155 +10,155 @@
 
 enum {
     LONGEST_RUN = 256, /* frames, which is too few for the engine's notices to overflow */
-    LEAST_BUDGET = 64, /* for orders; each frame of the block adds one */
+    LEAST_BUDGET = 64, /* for commands; each frame of the block adds one */
     MIDI_OUT_SIZE = 1024,
 };
 
-Performer *performer_new(Orders *orders)
+Process *process_new(CommandQueue *queue)
 {
-    Performer *performer = NEW(Performer, 1);
-    performer->orders = orders;
-    performer->midi_out = ring_new(MIDI_OUT_SIZE, sizeof(MidiMessage));
-    performer->map_edition = 1; /* no report has the map yet */
-    latest_reset(&performer->latest);
-    return performer;
+    Process *process = NEW(Process, 1);
+    process->queue = queue;
+    process->midi_out = ring_new(MIDI_OUT_SIZE, sizeof(MidiMessage));
+    process->map_revision = 1; /* no report has the map yet */
+    triple_buffer_reset(&process->report_buffer);
+    return process;
 }
 
-void performer_free(Performer *performer)
+void process_free(Process *process)
 {
-    if (!performer)
+    if (!process)
         return;
-    engine_free(performer->engine);
-    ring_free(performer->midi_out);
-    free(performer);
+    engine_free(process->engine);
+    ring_free(process->midi_out);
+    free(process);
 }
 
 /* The engine's meters cover the time since it was last asked; these serve any number of readers. */
-static void read_meters(Performer *performer, float seconds)
+static void read_meters(Process *process, float seconds)
 {
-    EngineStatus *status = &performer->status, last = *status;
-    engine_status(performer->engine, status);
+    EngineStatus *status = &process->status, last = *status;
+    engine_status(process->engine, status);
     float fall = db_to_gain(-METER_FALL * seconds);
     for (int side = 0; side < 2; side++)
         if (last.peak[side] > 1e-6f)
             status->peak[side] = fmaxf(status->peak[side], last.peak[side] * fall);
     status->limiting = fmaxf(status->limiting, last.limiting - METER_FALL * seconds);
     status->dropped += last.dropped;
-    status->gesture.input.clipped |= performer->played < performer->clipped_until;
+    status->gesture.input.clipped |= process->played < process->clipped_until;
 }
 
-static void publish(Performer *performer)
+static void publish(Process *process)
 {
-    Report *report = &performer->reports[performer->latest.writing];
-    const Controls *controls = engine_controls(performer->engine);
-    report->obeyed = performer->obeyed;
-    memcpy(report->values, engine_values(performer->engine), sizeof report->values);
-    report->engine = performer->status;
-    report->learning = controls_learning(controls);
-    if (report->map_edition != performer->map_edition)
-        report->map = *controls_map(controls);
-    report->map_edition = performer->map_edition;
-    report->program_edition = performer->program_edition;
-    report->program = performer->program;
-    report->played = performer->played;
-    report->finished = performer->played >= performer->last_frame;
-    report->demo = performer->demo.song != NULL;
-    report->block = performer->block.frames;
-    report->voice_limit = performer->governor.limit;
-    report->load = performer->governor.load;
-    report->xruns = performer->xruns;
-    latest_publish(&performer->latest);
+    ProcessReport *report = &process->reports[process->report_buffer.writing];
+    const MidiMapper *controls = engine_midi_mapper(process->engine);
+    report->applied = process->applied;
+    memcpy(report->values, engine_values(process->engine), sizeof report->values);
+    report->engine = process->status;
+    report->learning = midi_mapper_learning(controls);
+    if (report->map_revision != process->map_revision)
+        report->map = *midi_mapper_map(controls);
+    report->map_revision = process->map_revision;
+    report->program_revision = process->program_revision;
+    report->program = process->program;
+    report->played = process->played;
+    report->finished = process->played >= process->last_frame;
+    report->demo = process->demo.song != NULL;
+    report->block = process->block.frames;
+    report->voice_limit = process->budget.limit;
+    report->load = process->budget.load;
+    report->xruns = process->xruns;
+    triple_buffer_publish(&process->report_buffer);
 }
 
-static void end_followed_note(Performer *performer)
+static void end_followed_note(Process *process)
 {
-    MidiMessage *held = &performer->status.gesture.midi_held;
+    MidiMessage *held = &process->status.gesture.midi_held;
     if (held->status)
-        performer_send_midi(performer,
-                            (MidiMessage){MIDI_NOTE_OFF | midi_channel(*held), held->data1, 0});
+        process_send_midi(process,
+                          (MidiMessage){MIDI_NOTE_OFF | midi_channel(*held), held->data1, 0});
     held->status = 0;
 }
 
-void performer_idle(Performer *performer)
+void process_idle(Process *process)
 {
-    performer->block = (Block){0};
+    process->block = (Block){0};
     do {
-        performer->strikes = 0;
-        performer_obey(performer, INT_MAX);
-    } while (performer->strikes);
-    demo_stop(&performer->demo, performer->engine);
-    end_followed_note(performer);
-    publish(performer);
+        process->strikes = 0;
+        process_apply_commands(process, INT_MAX);
+    } while (process->strikes);
+    demo_stop(&process->demo, process->engine);
+    end_followed_note(process);
+    publish(process);
 }
 
-void performer_restart(Performer *performer, Engine *engine, int rate)
+void process_restart(Process *process, Engine *engine, int rate)
 {
-    engine_free(performer->engine);
-    performer->engine = engine;
-    performer->rate = rate;
-    performer->played = performer->clipped_until = 0;
-    performer->last_frame = INT64_MAX;
-    performer->status = (EngineStatus){0};
-    read_meters(performer, 0);
-    governor_reset(&performer->governor);
+    engine_free(process->engine);
+    process->engine = engine;
+    process->rate = rate;
+    process->played = process->clipped_until = 0;
+    process->last_frame = INT64_MAX;
+    process->status = (EngineStatus){0};
+    read_meters(process, 0);
+    voice_budget_reset(&process->budget);
     for (int i = 0; i < SCOPE_SIZE; i++)
-        atomic_store_explicit(&performer->scope[i], 0, memory_order_relaxed);
-    performer_idle(performer);
+        atomic_store_explicit(&process->scope[i], 0, memory_order_relaxed);
+    process_idle(process);
 }
 
-void performer_set_length(Performer *performer, double seconds)
+void process_set_length(Process *process, double seconds)
 {
     if (isfinite(seconds))
-        performer->last_frame = MAX(llround(seconds * performer->rate), 1);
+        process->last_frame = MAX(llround(seconds * process->rate), 1);
 }
 
-void performer_begin(Performer *performer, const Block *block)
+void process_begin(Process *process, const Block *block)
 {
-    performer->began = clock_now();
-    performer->block = *block;
-    performer->at = performer->strikes = 0;
+    process->began = clock_now();
+    process->block = *block;
+    process->at = process->strikes = 0;
     if (block->input_clipped)
-        performer->clipped_until = performer->played + performer->rate;
-    performer_obey(performer, LEAST_BUDGET + block->frames);
+        process->clipped_until = process->played + process->rate;
+    process_apply_commands(process, LEAST_BUDGET + block->frames);
 }
 
 /* The frames of this block that come before the end. */
-static int frames_to_play(const Performer *performer)
+static int frames_to_play(const Process *process)
 {
-    return (int)MIN(performer->block.frames, performer->last_frame - performer->played);
+    return (int)MIN(process->block.frames, process->last_frame - process->played);
 }
 
-static void run_until(Performer *performer, int frame)
+static void run_until(Process *process, int frame)
 {
-    const Block *block = &performer->block;
-    frame = MIN(frame, frames_to_play(performer));
-    while (performer->at < frame) {
-        int at = performer->at;
-        int count = demo_advance(&performer->demo, performer->engine, performer->rate,
+    const Block *block = &process->block;
+    frame = MIN(frame, frames_to_play(process));
+    while (process->at < frame) {
+        int at = process->at;
+        int count = demo_advance(&process->demo, process->engine, process->rate,
                                  MIN(frame - at, LONGEST_RUN));
-        engine_process(performer->engine, block->input ? block->input + at : NULL, block->left + at,
+        engine_process(process->engine, block->input ? block->input + at : NULL, block->left + at,
                        block->right + at, (size_t)count);
-        performer->at += count;
-        performer_take_notices(performer);
+        process->at += count;
+        process_take_notices(process);
     }
 }
 
-void performer_midi(Performer *performer, int frame, int source, MidiMessage message)
+void process_midi(Process *process, int frame, int source, MidiMessage message)
 {
-    run_until(performer, frame);
-    performer_play(performer, source, message);
+    run_until(process, frame);
+    process_play(process, source, message);
 }
 
-void performer_release(Performer *performer, int source)
+void process_release(Process *process, int source)
 {
-    engine_release_source(performer->engine, source);
+    engine_release_source(process->engine, source);
 }
 
-static void fade_out(Performer *performer, int frames)
+static void fade_out(Process *process, int frames)
 {
-    const Block *block = &performer->block;
-    int64_t left = performer->last_frame - performer->played;
-    int length = (int)(FADE_OUT_SECONDS * performer->rate);
+    const Block *block = &process->block;
+    int64_t left = process->last_frame - process->played;
+    int length = (int)(FADE_OUT_SECONDS * process->rate);
     for (int i = (int)MIN(MAX(left - length, 0), block->frames); i < block->frames; i++) {
         float x = (float)(left - i) / (float)length, gain = x * x * (3 - 2 * x);
         block->left[i] = i < frames ? block->left[i] * gain : 0;
@@ -166,67 +166,66 @@ static void fade_out(Performer *performer, int frames)
     }
 }
 
-static void feed_scope(Performer *performer)
+static void feed_scope(Process *process)
 {
-    const Block *block = &performer->block;
-    unsigned end = performer->scope_end;
+    const Block *block = &process->block;
+    unsigned end = process->scope_end;
     for (int i = 0; i < block->frames; i++)
-        atomic_store_explicit(&performer->scope[end++ % SCOPE_SIZE],
+        atomic_store_explicit(&process->scope[end++ % SCOPE_SIZE],
                               0.5f * (block->left[i] + block->right[i]), memory_order_relaxed);
-    performer->scope_end = end;
+    process->scope_end = end;
 }
 
-static void govern(Performer *performer, float period)
+static void govern(Process *process, float period)
 {
-    Governor *governor = &performer->governor;
-    int before = governor->limit;
-    governor_step(governor, (float)(clock_now() - performer->began) / period, period,
-                  performer->status.voices);
-    if (governor->limit != before)
-        engine_limit_voices(performer->engine, governor->limit);
+    VoiceBudget *budget = &process->budget;
+    int before = budget->limit;
+    voice_budget_step(budget, (float)(clock_now() - process->began) / period, period,
+                      process->status.voices);
+    if (budget->limit != before)
+        engine_limit_voices(process->engine, budget->limit);
 }
 
-bool performer_end(Performer *performer)
+bool process_end(Process *process)
 {
-    const Block *block = &performer->block;
-    int frames = frames_to_play(performer);
-    run_until(performer, frames);
-    fade_out(performer, frames);
-    feed_scope(performer);
-    performer->played += frames;
-    bool goes_on = performer->played < performer->last_frame;
+    const Block *block = &process->block;
+    int frames = frames_to_play(process);
+    run_until(process, frames);
+    fade_out(process, frames);
+    feed_scope(process);
+    process->played += frames;
+    bool goes_on = process->played < process->last_frame;
     if (frames > 0) {
-        float period = (float)block->frames / (float)performer->rate;
-        if (performer->recorder)
-            recorder_push(performer->recorder, performer->rate, block->left, block->right, frames);
-        read_meters(performer, period);
-        govern(performer, period);
+        float period = (float)block->frames / (float)process->rate;
+        if (process->recorder)
+            recorder_push(process->recorder, process->rate, block->left, block->right, frames);
+        read_meters(process, period);
+        govern(process, period);
     }
     if (!goes_on)
-        end_followed_note(performer);
-    publish(performer);
+        end_followed_note(process);
+    publish(process);
     return goes_on;
 }
 
-void performer_count_xrun(Performer *performer)
+void process_count_xrun(Process *process)
 {
-    performer->xruns++;
+    process->xruns++;
 }
 
-void performer_scope(Performer *performer, float *samples, int frames)
+void process_scope(Process *process, float *samples, int frames)
 {
-    unsigned at = performer->scope_end - (unsigned)frames;
+    unsigned at = process->scope_end - (unsigned)frames;
     for (int i = 0; i < frames; i++)
-        samples[i] =
-            atomic_load_explicit(&performer->scope[at++ % SCOPE_SIZE], memory_order_relaxed);
+        samples[i] = atomic_load_explicit(&process->scope[at++ % SCOPE_SIZE], memory_order_relaxed);
 }
 
-const Report *performer_report(Performer *performer)
+const ProcessReport *process_report(Process *process)
 {
-    return &performer->reports[latest_take(&performer->latest)];
+    return &process->reports[triple_buffer_take(&process->report_buffer)];
 }
 
-bool performer_take_midi(Performer *performer, MidiMessage *message)
+bool process_take_midi(Process *process, MidiMessage *message)
 {
-    return ring_read(performer->midi_out, message, 1) == 1;
+    return ring_read(process->midi_out, message, 1) == 1;
 }

@@ -1,16 +1,16 @@
-/* Everything that the audio callback does, whichever library calls it: it obeys the stage's
- * orders, runs the engine, feeds the recorder, and reports back. */
+/* Everything that the audio callback does, whichever library calls it: it obeys the runtime's
+ * commands, runs the engine, feeds the recorder, and reports back. */
 #pragma once
 
 #include "engine/engine.h"
 #include "runtime/command_queue.h"
 
-typedef struct Performer Performer;
+typedef struct Process Process;
 
-enum { PERFORMER_SCOPE_FRAMES = 8192 };
+enum { PROCESS_SCOPE_FRAMES = 8192 };
 
-Performer *performer_new(Orders *orders);
-void performer_free(Performer *performer);
+Process *process_new(CommandQueue *queue);
+void process_free(Process *process);
 
 /* ---- The audio callback: begin, any timed events in order, and end. ---- */
 
@@ -24,46 +24,46 @@ typedef struct {
     void *port;
 } Block;
 
-void performer_begin(Performer *performer, const Block *block);
-void performer_midi(Performer *performer, int frame, int source, MidiMessage message);
-void performer_release(Performer *performer, int source);
+void process_begin(Process *process, const Block *block);
+void process_midi(Process *process, int frame, int source, MidiMessage message);
+void process_release(Process *process, int source);
 /* Returns false once the last sample has been played. */
-bool performer_end(Performer *performer);
+bool process_end(Process *process);
 
 /* ---- While no callback runs. ---- */
 
 /* Takes over an engine in place of the last. */
-void performer_restart(Performer *performer, Engine *engine, int rate);
+void process_restart(Process *process, Engine *engine, int rate);
 /* Ends the sound after `seconds`, which may be infinite. */
-void performer_set_length(Performer *performer, double seconds);
-/* Obeys every order, but plays nothing. */
-void performer_idle(Performer *performer);
+void process_set_length(Process *process, double seconds);
+/* Obeys every command, but plays nothing. */
+void process_idle(Process *process);
 
 /* ---- Any thread. ---- */
 
-void performer_count_xrun(Performer *performer);
+void process_count_xrun(Process *process);
 /* Mono, oldest first. */
-void performer_scope(Performer *performer, float *samples, int frames);
+void process_scope(Process *process, float *samples, int frames);
 
 /* ---- One other thread at a time, for each. ---- */
 
 typedef struct {
-    uint64_t obeyed; /* the serial of the last order */
+    uint64_t applied; /* the serial of the last command */
     float values[PARAM_COUNT];
     EngineStatus engine;
     int learning;
-    unsigned map_edition, program_edition;
+    unsigned map_revision, program_revision;
     int program; /* the last that MIDI asked for */
-    ControlMap map;
+    MidiMap map;
 
     int64_t played; /* frames since the restart */
     bool finished, demo;
     int block, voice_limit;
     float load;
     unsigned xruns;
-} Report;
+} ProcessReport;
 
 /* Valid until the next call. */
-const Report *performer_report(Performer *performer);
+const ProcessReport *process_report(Process *process);
 /* The follower's MIDI again, for an output that the callback may not touch. */
-bool performer_take_midi(Performer *performer, MidiMessage *message);
+bool process_take_midi(Process *process, MidiMessage *message);

@@ -1,148 +1,148 @@
-/* What passes between the performer and its engine, other than samples. */
+/* What passes between the process and its engine, other than samples. */
 #include <string.h>
 
 #include "base/numbers.h"
 #include "runtime/process_internal.h"
 
 /* What a new note or patch costs, beside a parameter change. */
-enum { DEAR_ORDER = 8 };
+enum { SLOW_COMMAND_COST = 8 };
 
 static bool is_strike(MidiMessage message)
 {
     return midi_type(message) == MIDI_NOTE_ON && message.data2;
 }
 
-void performer_send_midi(Performer *performer, MidiMessage message)
+void process_send_midi(Process *process, MidiMessage message)
 {
-    const Block *block = &performer->block;
+    const Block *block = &process->block;
     if (block->send)
-        block->send(block->port, MAX(performer->at - 1, 0), message);
+        block->send(block->port, MAX(process->at - 1, 0), message);
     /* The last place is kept for the end of a note. */
-    if (ring_space(performer->midi_out) > 1 || midi_type(message) == MIDI_NOTE_OFF)
-        (void)!ring_write(performer->midi_out, &message, 1);
+    if (ring_space(process->midi_out) > 1 || midi_type(message) == MIDI_NOTE_OFF)
+        (void)!ring_write(process->midi_out, &message, 1);
 }
 
-void performer_take_notices(Performer *performer)
+void process_take_notices(Process *process)
 {
-    for (Notice notice; engine_poll(performer->engine, &notice);) {
+    for (Notice notice; engine_poll(process->engine, &notice);) {
         switch (notice.kind) {
         case NOTICE_PROGRAM:
-            performer->program = notice.number;
-            performer->program_edition++;
-            memcpy(performer->before_program, engine_values(performer->engine),
-                   sizeof performer->before_program);
+            process->program = notice.number;
+            process->program_revision++;
+            memcpy(process->before_program, engine_values(process->engine),
+                   sizeof process->before_program);
             break;
         case NOTICE_LEARNED:
-            performer->map_edition++;
+            process->map_revision++;
             break;
         case NOTICE_MIDI:
-            performer_send_midi(performer, notice.message);
+            process_send_midi(process, notice.message);
             break;
         }
     }
 }
 
-void performer_play(Performer *performer, int source, MidiMessage message)
+void process_play(Process *process, int source, MidiMessage message)
 {
     if (is_strike(message)) {
-        demo_stop(&performer->demo, performer->engine);
+        demo_stop(&process->demo, process->engine);
         /* More notes in one block than there are voices would only steal from each other. */
-        if (++performer->strikes > ENGINE_MAX_VOICES)
+        if (++process->strikes > ENGINE_MAX_VOICES)
             return;
     }
-    engine_midi(performer->engine, source, message);
-    performer_take_notices(performer);
+    engine_midi(process->engine, source, message);
+    process_take_notices(process);
 }
 
 /* The preset was read from disk after the program change, so the knobs that have moved since then
  * have the last word. */
-static void change_program(Performer *performer, const Patch *patch)
+static void change_program(Process *process, const Patch *patch)
 {
-    const float *now = engine_values(performer->engine);
-    performer->program_patch = *patch;
+    const float *now = engine_values(process->engine);
+    process->program_patch = *patch;
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
-        if (now[id] != performer->before_program[id])
-            performer->program_patch.values[id] = now[id];
-        performer->before_program[id] = patch->values[id]; /* another may be on its way */
+        if (now[id] != process->before_program[id])
+            process->program_patch.values[id] = now[id];
+        process->before_program[id] = patch->values[id]; /* another may be on its way */
     }
-    engine_set_patch(performer->engine, &performer->program_patch);
+    engine_set_patch(process->engine, &process->program_patch);
 }
 
-static void take_object(Performer *performer, OrderKind kind, void *object)
+static void take_object(Process *process, CommandKind kind, void *object)
 {
-    Engine *engine = performer->engine;
+    Engine *engine = process->engine;
     switch (kind) {
-    case ORDER_PATCH:
+    case COMMAND_PATCH:
         engine_set_patch(engine, object);
         break;
-    case ORDER_PROGRAM:
-        change_program(performer, object);
+    case COMMAND_PROGRAM:
+        change_program(process, object);
         break;
-    case ORDER_MORPH:
+    case COMMAND_MORPH:
         engine_set_morph_target(engine, object);
         break;
-    case ORDER_TUNING:
+    case COMMAND_TUNING:
         engine_set_tuning(engine, object);
         break;
-    case ORDER_MAP:
-        controls_set_map(engine_controls(engine), object);
-        performer->map_edition++;
+    case COMMAND_MAP:
+        midi_mapper_set_map(engine_midi_mapper(engine), object);
+        process->map_revision++;
         break;
-    case ORDER_MODEL:
+    case COMMAND_MODEL:
         engine_set_model(engine, object);
         break;
-    case ORDER_FOLLOWER:
+    case COMMAND_FOLLOWER:
         engine_set_follower(engine, object);
         break;
-    case ORDER_RECORDER:
-        performer->recorder = object;
+    case COMMAND_RECORDER:
+        process->recorder = object;
         break;
     default:
-        demo_stop(&performer->demo, engine);
+        demo_stop(&process->demo, engine);
         if (object)
-            demo_start(&performer->demo, object, engine);
+            demo_start(&process->demo, object, engine);
     }
 }
 
-static int obey(Performer *performer, const Order *order)
+static int apply(Process *process, const ProcessCommand *command)
 {
-    Engine *engine = performer->engine;
-    switch (order->kind) {
-    case ORDER_SET:
-        engine_set(engine, (ParamId)order->number, order->value);
-        return order->number == PARAM_MORPH ? DEAR_ORDER : 1;
-    case ORDER_MIDI:
-        performer_play(performer, order->number, order->message);
-        return is_strike(order->message) ? DEAR_ORDER : 1;
-    case ORDER_RELEASE:
-        engine_release_source(engine, order->number);
+    Engine *engine = process->engine;
+    switch (command->kind) {
+    case COMMAND_SET:
+        engine_set(engine, (ParamId)command->number, command->value);
+        return command->number == PARAM_MORPH ? SLOW_COMMAND_COST : 1;
+    case COMMAND_MIDI:
+        process_play(process, command->number, command->message);
+        return is_strike(command->message) ? SLOW_COMMAND_COST : 1;
+    case COMMAND_RELEASE:
+        engine_release_source(engine, command->number);
         return 1;
-    case ORDER_PANIC:
-        demo_stop(&performer->demo, engine);
+    case COMMAND_PANIC:
+        demo_stop(&process->demo, engine);
         engine_panic(engine);
         return 1;
-    case ORDER_LEARN:
-        controls_learn(engine_controls(engine), (ParamId)order->number, order->count);
+    case COMMAND_LEARN:
+        midi_mapper_learn(engine_midi_mapper(engine), (ParamId)command->number, command->count);
         return 1;
-    case ORDER_FORGET:
-        controls_forget(engine_controls(engine), (ParamId)order->number);
-        performer->map_edition++;
+    case COMMAND_FORGET:
+        midi_mapper_forget(engine_midi_mapper(engine), (ParamId)command->number);
+        process->map_revision++;
         return 1;
-    case ORDER_FADE_OUT:
-        performer->last_frame = MIN(performer->last_frame,
-                                    performer->played + (int)(FADE_OUT_SECONDS * performer->rate));
+    case COMMAND_FADE_OUT:
+        process->last_frame =
+            MIN(process->last_frame, process->played + (int)(FADE_OUT_SECONDS * process->rate));
         return 1;
     default:
-        take_object(performer, order->kind, order->object);
-        return DEAR_ORDER;
+        take_object(process, command->kind, command->object);
+        return SLOW_COMMAND_COST;
     }
 }
 
-void performer_obey(Performer *performer, int budget)
+void process_apply_commands(Process *process, int budget)
 {
-    for (Order order; budget > 0 && performer->strikes < ENGINE_MAX_VOICES &&
-                      orders_take(performer->orders, &order);) {
-        budget -= obey(performer, &order);
-        performer->obeyed = order.serial;
+    for (ProcessCommand command; budget > 0 && process->strikes < ENGINE_MAX_VOICES &&
+                                 command_queue_receive(process->queue, &command);) {
+        budget -= apply(process, &command);
+        process->applied = command.serial;
     }
 }

@@ -1,4 +1,4 @@
-/* What the performer's own files share. */
+/* What the process's own files share. */
 #pragma once
 
 #include "base/ring.h"
@@ -9,15 +9,15 @@
 #include "runtime/voice_budget.h"
 
 /* Twice what is read, so that the callback does not write over a reader. */
-enum { SCOPE_SIZE = 2 * PERFORMER_SCOPE_FRAMES };
+enum { SCOPE_SIZE = 2 * PROCESS_SCOPE_FRAMES };
 
-struct Performer {
+struct Process {
     Engine *engine;
     int rate;
-    Orders *orders;
+    CommandQueue *queue;
     Recorder *recorder;
     Demo demo;
-    Governor governor;
+    VoiceBudget budget;
     int64_t played, last_frame;
 
     Block block;
@@ -25,8 +25,8 @@ struct Performer {
     int strikes; /* notes started in it */
     double began;
 
-    uint64_t obeyed;
-    unsigned map_edition, program_edition;
+    uint64_t applied;
+    unsigned map_revision, program_revision;
     int program;
     float before_program[PARAM_COUNT];
     Patch program_patch;
@@ -35,17 +35,17 @@ struct Performer {
     int64_t clipped_until;
     atomic_uint xruns;
     Ring *midi_out;
-    Latest latest;
-    Report reports[LATEST_COPIES];
+    TripleBuffer report_buffer;
+    ProcessReport reports[TRIPLE_BUFFER_COPIES];
     atomic_uint scope_end;
     _Atomic float scope[SCOPE_SIZE];
 };
 
 #define FADE_OUT_SECONDS 0.05
 
-/* Takes orders until they have cost about `budget` parameter changes. */
-void performer_obey(Performer *performer, int budget);
+/* Takes commands until they have cost about `budget` parameter changes. */
+void process_apply_commands(Process *process, int budget);
 /* Gives the engine a message now. */
-void performer_play(Performer *performer, int source, MidiMessage message);
-void performer_take_notices(Performer *performer);
-void performer_send_midi(Performer *performer, MidiMessage message);
+void process_play(Process *process, int source, MidiMessage message);
+void process_take_notices(Process *process);
+void process_send_midi(Process *process, MidiMessage message);

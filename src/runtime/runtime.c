@@ -1,4 +1,4 @@
-/* The stage's life, and its link to the audio callback. */
+/* The runtime's life, and its link to the audio callback. */
 #include <stdio.h>
 #include <string.h>
 
@@ -11,214 +11,215 @@
 
 enum { RATE_WITHOUT_DEVICE = 48000 };
 
-static void catch_up(Stage *stage)
+static void catch_up(Runtime *runtime)
 {
-    const Report *report = stage->report = performer_report(stage->performer);
+    const ProcessReport *report = runtime->report = process_report(runtime->process);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (report->obeyed >= stage->value_sent[id])
-            stage->setup.preset.patch.values[id] = report->values[id];
-    if (report->obeyed >= stage->map_sent && report->map_edition != stage->map_edition) {
-        stage->setup.map = report->map;
-        stage->map_edition = report->map_edition;
+        if (report->applied >= runtime->value_sent[id])
+            runtime->setup.preset.patch.values[id] = report->values[id];
+    if (report->applied >= runtime->map_sent && report->map_revision != runtime->map_revision) {
+        runtime->setup.map = report->map;
+        runtime->map_revision = report->map_revision;
     }
-    if (report->obeyed >= stage->learning_sent)
-        stage->learning = report->learning;
-    orders_settle(stage->orders, report->obeyed);
+    if (report->applied >= runtime->learning_sent)
+        runtime->learning = report->learning;
+    command_queue_collect(runtime->queue, report->applied);
 }
 
-void stage_lock(Stage *stage)
+void runtime_lock(Runtime *runtime)
 {
-    pthread_mutex_lock(&stage->lock);
-    catch_up(stage);
+    pthread_mutex_lock(&runtime->lock);
+    catch_up(runtime);
 }
 
-void stage_unlock(Stage *stage)
+void runtime_unlock(Runtime *runtime)
 {
-    pthread_mutex_unlock(&stage->lock);
+    pthread_mutex_unlock(&runtime->lock);
 }
 
-uint64_t stage_send(Stage *stage, Order order)
+uint64_t runtime_send(Runtime *runtime, ProcessCommand command)
 {
-    uint64_t serial = orders_send(stage->orders, order);
-    if (!stage->attached) {
-        stage->idle_notes |= order.kind == ORDER_MIDI || order.kind == ORDER_SET;
-        performer_idle(stage->performer);
+    uint64_t serial = command_queue_send(runtime->queue, command);
+    if (!runtime->attached) {
+        runtime->idle_notes |= command.kind == COMMAND_MIDI || command.kind == COMMAND_SET;
+        process_idle(runtime->process);
     }
     return serial;
 }
 
-uint64_t stage_send_copy(Stage *stage, OrderKind kind, const void *object, size_t size)
+uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, const void *object, size_t size)
 {
     void *copy = object ? memcpy(memory_new(1, size), object, size) : NULL;
-    uint64_t serial = stage_send(stage, (Order){kind, .object = copy});
-    orders_retire(stage->orders, copy, free);
+    uint64_t serial = runtime_send(runtime, (ProcessCommand){kind, .object = copy});
+    command_queue_retire(runtime->queue, copy, free);
     return serial;
 }
 
 /* A new engine has the sound, and none of the notes whose ends may have been lost with a device. */
-static void renew_engine(Stage *stage)
+static void renew_engine(Runtime *runtime)
 {
-    const SoundSetup *setup = &stage->setup;
-    Engine *engine = engine_new(stage->rate, stage->model->model, (uint64_t)setup->seed);
+    const SoundSetup *setup = &runtime->setup;
+    Engine *engine = engine_new(runtime->rate, runtime->model->model, (uint64_t)setup->seed);
     setup_apply(setup, engine);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         engine_set(engine, id, setup->preset.patch.values[id]);
-    if (stage->learning >= 0)
-        controls_learn(engine_controls(engine), (ParamId)stage->learning,
-                       stage->learning_end - stage->learning);
-    engine_set_follower(engine, stage->follower);
-    stage->idle_notes = false;
-    performer_restart(stage->performer, engine, stage->rate);
-    catch_up(stage);
+    if (runtime->learning >= 0)
+        midi_mapper_learn(engine_midi_mapper(engine), (ParamId)runtime->learning,
+                          runtime->learning_end - runtime->learning);
+    engine_set_follower(engine, runtime->follower);
+    runtime->idle_notes = false;
+    process_restart(runtime->process, engine, runtime->rate);
+    catch_up(runtime);
 }
 
-static void tend(void *context)
+static void poll(void *context)
 {
-    Stage *stage = context;
-    stage_tend_recordings(stage);
-    if (pthread_mutex_trylock(&stage->loading) != 0)
+    Runtime *runtime = context;
+    runtime_update_recordings(runtime);
+    if (pthread_mutex_trylock(&runtime->loading) != 0)
         return;
-    stage_tend_programs(stage);
-    stage_tend_follower(stage);
-    pthread_mutex_unlock(&stage->loading);
+    runtime_update_programs(runtime);
+    runtime_update_follower(runtime);
+    pthread_mutex_unlock(&runtime->loading);
 }
 
-Stage *stage_new(const SoundSetup *setup, const StageOptions *options, Error *error)
+Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Error *error)
 {
-    StageOptions chosen = options ? *options : (StageOptions){0};
+    RuntimeOptions chosen = options ? *options : (RuntimeOptions){0};
     if (chosen.corpus && !sound_is_readable(chosen.corpus, error))
         return NULL;
     Model *model = model_load(setup->model_path, chosen.input, error);
     if (!model)
         return NULL;
 
-    Stage *stage = NEW(Stage, 1);
-    pthread_mutex_init(&stage->loading, NULL);
-    pthread_mutex_init(&stage->lock, NULL);
-    stage->orders = orders_new();
-    stage->performer = performer_new(stage->orders);
-    stage->setup = *setup;
-    stage->learning = -1;
-    stage->model = stage_share_model(stage, model);
-    stage->rate = RATE_WITHOUT_DEVICE;
-    stage->wants_input = chosen.input;
-    snprintf(stage->corpus, sizeof stage->corpus, "%s", chosen.corpus ? chosen.corpus : "");
-    renew_engine(stage);
-    stage->worker = worker_start("stage", TENDING_PAUSE, tend, stage);
-    return stage;
+    Runtime *runtime = NEW(Runtime, 1);
+    pthread_mutex_init(&runtime->loading, NULL);
+    pthread_mutex_init(&runtime->lock, NULL);
+    runtime->queue = command_queue_new();
+    runtime->process = process_new(runtime->queue);
+    runtime->setup = *setup;
+    runtime->learning = -1;
+    runtime->model = runtime_share_model(runtime, model);
+    runtime->rate = RATE_WITHOUT_DEVICE;
+    runtime->wants_input = chosen.input;
+    snprintf(runtime->corpus, sizeof runtime->corpus, "%s", chosen.corpus ? chosen.corpus : "");
+    renew_engine(runtime);
+    runtime->worker = worker_start("stage", TENDING_PAUSE, poll, runtime);
+    return runtime;
 }
 
-void stage_free(Stage *stage)
+void runtime_free(Runtime *runtime)
 {
-    if (!stage)
+    if (!runtime)
         return;
-    worker_stop(stage->worker);
-    stage_free_recordings(stage);
-    performer_free(stage->performer);
-    orders_free(stage->orders);
-    follower_free(stage->follower);
-    stage->model->users--;
-    stage_free_unused_models(stage);
-    pthread_mutex_destroy(&stage->lock);
-    pthread_mutex_destroy(&stage->loading);
-    free(stage);
+    worker_stop(runtime->worker);
+    runtime_free_recordings(runtime);
+    process_free(runtime->process);
+    command_queue_free(runtime->queue);
+    follower_free(runtime->follower);
+    runtime->model->users--;
+    runtime_free_unused_models(runtime);
+    pthread_mutex_destroy(&runtime->lock);
+    pthread_mutex_destroy(&runtime->loading);
+    free(runtime);
 }
 
-void stage_attach(Stage *stage, const char *device, int rate, double seconds)
+void runtime_attach(Runtime *runtime, const char *device, int rate, double seconds)
 {
-    stage_split_recording(stage, rate);
-    pthread_mutex_lock(&stage->loading);
+    runtime_split_recording(runtime, rate);
+    pthread_mutex_lock(&runtime->loading);
     Calibration calibration;
-    Follower *follower = rate != stage->rate || !stage->follower
-                             ? stage_build_follower(stage, stage->model->model, rate, &calibration)
-                             : NULL;
-    stage_lock(stage);
+    Follower *follower =
+        rate != runtime->rate || !runtime->follower
+            ? runtime_build_follower(runtime, runtime->model->model, rate, &calibration)
+            : NULL;
+    runtime_lock(runtime);
     if (follower)
-        stage_send_follower(stage, follower, &calibration);
-    bool fits = rate == stage->rate && !stage->idle_notes;
-    stage->rate = rate;
+        runtime_send_follower(runtime, follower, &calibration);
+    bool fits = rate == runtime->rate && !runtime->idle_notes;
+    runtime->rate = rate;
     if (!fits)
-        renew_engine(stage);
-    performer_set_length(stage->performer, seconds);
-    stage->attached = true;
-    text_copy_printable(stage->device, sizeof stage->device, device);
-    stage_unlock(stage);
-    pthread_mutex_unlock(&stage->loading);
+        renew_engine(runtime);
+    process_set_length(runtime->process, seconds);
+    runtime->attached = true;
+    text_copy_printable(runtime->device, sizeof runtime->device, device);
+    runtime_unlock(runtime);
+    pthread_mutex_unlock(&runtime->loading);
 }
 
-double stage_detach(Stage *stage)
+double runtime_detach(Runtime *runtime)
 {
-    pthread_mutex_lock(&stage->loading);
-    stage_tend_follower(stage); /* a fresh calibration would go with the engine */
-    pthread_mutex_unlock(&stage->loading);
-    stage_lock(stage);
-    double played = (double)stage->report->played / stage->rate;
-    stage->attached = false;
-    *stage->device = 0;
+    pthread_mutex_lock(&runtime->loading);
+    runtime_update_follower(runtime); /* a fresh calibration would go with the engine */
+    pthread_mutex_unlock(&runtime->loading);
+    runtime_lock(runtime);
+    double played = (double)runtime->report->played / runtime->rate;
+    runtime->attached = false;
+    *runtime->device = 0;
     for (int pass = 0; pass < 2; pass++) { /* the queue, and then its backlog */
-        performer_idle(stage->performer);
-        catch_up(stage);
+        process_idle(runtime->process);
+        catch_up(runtime);
     }
-    renew_engine(stage);
-    stage_unlock(stage);
+    renew_engine(runtime);
+    runtime_unlock(runtime);
     return played;
 }
 
-Performer *stage_performer(Stage *stage)
+Process *runtime_process(Runtime *runtime)
 {
-    return stage->performer;
+    return runtime->process;
 }
 
-bool stage_is_finished(Stage *stage)
+bool runtime_is_finished(Runtime *runtime)
 {
-    stage_lock(stage);
-    bool finished = stage->report->finished;
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    bool finished = runtime->report->finished;
+    runtime_unlock(runtime);
     return finished;
 }
 
-void stage_setup(Stage *stage, SoundSetup *setup)
+void runtime_setup(Runtime *runtime, SoundSetup *setup)
 {
-    stage_lock(stage);
-    *setup = stage->setup;
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    *setup = runtime->setup;
+    runtime_unlock(runtime);
 }
 
-void stage_status(Stage *stage, StageStatus *status)
+void runtime_status(Runtime *runtime, RuntimeStatus *status)
 {
-    stage_lock(stage);
-    const Report *report = stage->report;
-    const SoundSetup *setup = &stage->setup;
-    const Recording *recording = stage->recordings;
-    *status = (StageStatus){
+    runtime_lock(runtime);
+    const ProcessReport *report = runtime->report;
+    const SoundSetup *setup = &runtime->setup;
+    const Recording *recording = runtime->recordings;
+    *status = (RuntimeStatus){
         .engine = report->engine,
-        .model_edition = stage->model_edition,
-        .map_edition = stage->map_edition,
-        .library_edition = stage->library_edition,
-        .learning = stage->learning,
-        .rate = stage->rate,
+        .model_revision = runtime->model_revision,
+        .map_revision = runtime->map_revision,
+        .library_revision = runtime->library_revision,
+        .learning = runtime->learning,
+        .rate = runtime->rate,
         .block = report->block,
         .load = report->load,
         .xruns = report->xruns,
         .voice_limit = report->voice_limit,
-        .input = stage->follower != NULL,
+        .input = runtime->follower != NULL,
         .demo = report->demo,
         .recording = recording && !recording->ended_at,
-        .takes = stage->takes,
+        .takes = runtime->takes,
     };
     memcpy(status->values, setup->preset.patch.values, sizeof status->values);
     memcpy(status->preset, setup->preset.name, NAME_SIZE);
-    memcpy(status->model, stage->model->model->name, NAME_SIZE);
-    memcpy(status->device, stage->device, DEVICE_NAME_SIZE);
+    memcpy(status->model, runtime->model->model->name, NAME_SIZE);
+    memcpy(status->device, runtime->device, DEVICE_NAME_SIZE);
     if (setup->has_morph)
         memcpy(status->morph, setup->morph.name, NAME_SIZE);
     if (recording && status->recording)
         status->recorded_seconds = recorder_seconds(recording->recorder);
-    stage_unlock(stage);
+    runtime_unlock(runtime);
 }
 
-void stage_scope(Stage *stage, float *samples, int frames)
+void runtime_scope(Runtime *runtime, float *samples, int frames)
 {
-    _Static_assert((int)STAGE_SCOPE_FRAMES <= PERFORMER_SCOPE_FRAMES, "the scope is too short");
-    performer_scope(stage->performer, samples, frames);
+    _Static_assert((int)RUNTIME_SCOPE_FRAMES <= PROCESS_SCOPE_FRAMES, "the scope is too short");
+    process_scope(runtime->process, samples, frames);
 }

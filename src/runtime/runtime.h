@@ -6,63 +6,63 @@
 #include "preset/setup.h"
 #include "runtime/sources.h"
 
-typedef struct Stage Stage;
+typedef struct Runtime Runtime;
 
-enum { STAGE_SCOPE_FRAMES = 8192, DEVICE_NAME_SIZE = 160 };
+enum { RUNTIME_SCOPE_FRAMES = 8192, DEVICE_NAME_SIZE = 160 };
 
 typedef struct {
     bool input;         /* follow a microphone */
     const char *corpus; /* a sound file to adapt the follower to, or NULL */
-} StageOptions;
+} RuntimeOptions;
 
 /* Loads the setup's model. `options` may be NULL. */
-Stage *stage_new(const SoundSetup *setup, const StageOptions *options, Error *error);
-void stage_free(Stage *stage);
+Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Error *error);
+void runtime_free(Runtime *runtime);
 
 /* ---- Playing. These are quick, and hold up in a flood. ---- */
 
 /* The last value always arrives. */
-void stage_set(Stage *stage, ParamId id, float value);
+void runtime_set(Runtime *runtime, ParamId id, float value);
 /* If a message finds no room, its source is released instead, so no note sticks. */
-void stage_midi(Stage *stage, int source, MidiMessage message);
+void runtime_midi(Runtime *runtime, int source, MidiMessage message);
 /* A key, on whichever channel the instrument obeys. Velocity 0 lifts it. */
-void stage_note(Stage *stage, int source, int key, int velocity);
-void stage_release(Stage *stage, int source);
-void stage_panic(Stage *stage);
+void runtime_note(Runtime *runtime, int source, int key, int velocity);
+void runtime_release(Runtime *runtime, int source);
+void runtime_panic(Runtime *runtime);
 
 /* ---- Sounds. These may read or write files, and take names, never paths. A failure leaves the
  * sound as it was. ---- */
 
-bool stage_load_preset(Stage *stage, const char *name, Error *error);
-bool stage_load_morph(Stage *stage, const char *name, Error *error); /* NULL or "" for none */
-bool stage_load_model(Stage *stage, const char *name, Error *error);
+bool runtime_load_preset(Runtime *runtime, const char *name, Error *error);
+bool runtime_load_morph(Runtime *runtime, const char *name, Error *error); /* NULL or "" for none */
+bool runtime_load_model(Runtime *runtime, const char *name, Error *error);
 /* Saves in the user's folder, and makes that the current preset. */
-bool stage_save_preset(Stage *stage, const char *name, Error *error);
+bool runtime_save_preset(Runtime *runtime, const char *name, Error *error);
 
 /* The whole sound as it is now: name, model and patch. Applying it later is an undo, which loads
  * the model only if it differs, and leaves `setup` parameters alone. */
-void stage_sound(Stage *stage, Preset *sound);
-bool stage_apply_sound(Stage *stage, const Preset *sound, Error *error);
+void runtime_sound(Runtime *runtime, Preset *sound);
+bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error);
 
 /* The model stays valid until it is returned, even if another has replaced it. */
-const Model *stage_borrow_model(Stage *stage);
-void stage_return_model(Stage *stage, const Model *model);
+const Model *runtime_borrow_model(Runtime *runtime);
+void runtime_return_model(Runtime *runtime, const Model *model);
 
 /* ---- Controllers; see engine/midi_map.h. ---- */
 
-void stage_learn(Stage *stage, ParamId first, int count); /* a count of 0 cancels */
-void stage_forget(Stage *stage, ParamId id);
-void stage_map(Stage *stage, ControlMap *map);
+void runtime_learn(Runtime *runtime, ParamId first, int count); /* a count of 0 cancels */
+void runtime_forget(Runtime *runtime, ParamId id);
+void runtime_map(Runtime *runtime, MidiMap *map);
 
 /* ---- Recording. ---- */
 
 /* `path` is NULL for a dated name in the user's folder of takes. A name that is taken gains a
  * number. With no audio device, the take begins when one arrives. */
-bool stage_record_start(Stage *stage, const char *path, Error *error);
-/* The take is finished a moment later, when StageStatus.takes rises. */
-void stage_record_stop(Stage *stage);
+bool runtime_record_start(Runtime *runtime, const char *path, Error *error);
+/* The take is finished a moment later, when RuntimeStatus.takes rises. */
+void runtime_record_stop(Runtime *runtime);
 /* The newest finished take, or "". */
-void stage_last_take(Stage *stage, char path[PATH_MAX]);
+void runtime_last_take(Runtime *runtime, char path[PATH_MAX]);
 
 /* ---- Looking. ---- */
 
@@ -73,7 +73,7 @@ typedef struct {
 
     char preset[NAME_SIZE], morph[NAME_SIZE], model[NAME_SIZE]; /* `morph` may be "" */
     /* Each rises at a change: of the model, the controller map, and the saved presets. */
-    unsigned model_edition, map_edition, library_edition;
+    unsigned model_revision, map_revision, library_revision;
     int learning; /* the ParamId that waits for a knob, or -1 */
 
     char device[DEVICE_NAME_SIZE]; /* "" while there is none */
@@ -87,9 +87,9 @@ typedef struct {
     bool recording;
     double recorded_seconds;
     unsigned takes; /* finished so far */
-} StageStatus;
+} RuntimeStatus;
 
-void stage_status(Stage *stage, StageStatus *status);
+void runtime_status(Runtime *runtime, RuntimeStatus *status);
 
-/* The newest output, mixed to mono, oldest first. `frames` is at most STAGE_SCOPE_FRAMES. */
-void stage_scope(Stage *stage, float *samples, int frames);
+/* The newest output, mixed to mono, oldest first. `frames` is at most RUNTIME_SCOPE_FRAMES. */
+void runtime_scope(Runtime *runtime, float *samples, int frames);

@@ -1,4 +1,4 @@
-/* The stage's follower: built away from the callback, and rebuilt when its settings change. */
+/* The runtime's follower: built away from the callback, and rebuilt when its settings change. */
 #include <string.h>
 #include <unistd.h>
 
@@ -29,21 +29,22 @@ static bool read_corpus(const char *path, int rate, Sound *corpus)
     return true;
 }
 
-Follower *stage_build_follower(Stage *stage, const Model *model, int rate, Calibration *calibration)
+Follower *runtime_build_follower(Runtime *runtime, const Model *model, int rate,
+                                 Calibration *calibration)
 {
-    if (!stage->wants_input)
+    if (!runtime->wants_input)
         return NULL;
-    if (stage->follower && model == stage->model->model)
-        *calibration = stage->calibration; /* the disk may not have taken it */
+    if (runtime->follower && model == runtime->model->model)
+        *calibration = runtime->calibration; /* the disk may not have taken it */
     else
         read_calibration(model, calibration);
     Preset sound;
-    stage_sound(stage, &sound);
+    runtime_sound(runtime, &sound);
     Sound corpus = {0};
-    bool adapted = *stage->corpus && read_corpus(stage->corpus, rate, &corpus);
+    bool adapted = *runtime->corpus && read_corpus(runtime->corpus, rate, &corpus);
     Follower *follower =
         follower_new(&(FollowerSetup){rate, model, sound.patch.values, adapted ? &corpus : NULL,
-                                      *calibration, (uint64_t)stage->setup.seed});
+                                      *calibration, (uint64_t)runtime->setup.seed});
     free(corpus.samples);
     return follower;
 }
@@ -53,13 +54,13 @@ static void dispose(void *follower)
     follower_free(follower);
 }
 
-void stage_send_follower(Stage *stage, Follower *follower, const Calibration *calibration)
+void runtime_send_follower(Runtime *runtime, Follower *follower, const Calibration *calibration)
 {
-    stage_send(stage, (Order){ORDER_FOLLOWER, .object = follower});
-    orders_retire(stage->orders, stage->follower, dispose);
-    stage->follower = follower;
-    stage->calibration = *calibration;
-    stage->calibrating = false;
+    runtime_send(runtime, (ProcessCommand){COMMAND_FOLLOWER, .object = follower});
+    command_queue_retire(runtime->queue, runtime->follower, dispose);
+    runtime->follower = follower;
+    runtime->calibration = *calibration;
+    runtime->calibrating = false;
 }
 
 static bool is_news(const Calibration *heard, const Calibration *known)
@@ -83,27 +84,28 @@ static void save_calibration(const Model *model, const Calibration *calibration)
         log_warning("%s", error.text);
 }
 
-void stage_tend_follower(Stage *stage)
+void runtime_update_follower(Runtime *runtime)
 {
-    if (!stage->follower)
+    if (!runtime->follower)
         return;
-    stage_lock(stage);
-    const float *values = stage->setup.preset.patch.values;
-    bool stale = follower_is_stale(stage->follower, values);
-    Calibration calibration = stage->report->engine.gesture.calibration;
-    bool calibrated = stage->calibrating && is_news(&calibration, &stage->calibration);
-    stage->calibrating = values[PARAM_FOLLOW_CALIBRATE] != 0 || (stage->calibrating && !calibrated);
+    runtime_lock(runtime);
+    const float *values = runtime->setup.preset.patch.values;
+    bool stale = follower_is_stale(runtime->follower, values);
+    Calibration calibration = runtime->report->engine.gesture.calibration;
+    bool calibrated = runtime->calibrating && is_news(&calibration, &runtime->calibration);
+    runtime->calibrating =
+        values[PARAM_FOLLOW_CALIBRATE] != 0 || (runtime->calibrating && !calibrated);
     if (calibrated)
-        stage->calibration = calibration;
-    stage_unlock(stage);
+        runtime->calibration = calibration;
+    runtime_unlock(runtime);
 
     if (calibrated)
-        save_calibration(stage->model->model, &calibration);
+        save_calibration(runtime->model->model, &calibration);
     if (!stale)
         return;
     Follower *follower =
-        stage_build_follower(stage, stage->model->model, stage->rate, &calibration);
-    stage_lock(stage);
-    stage_send_follower(stage, follower, &calibration);
-    stage_unlock(stage);
+        runtime_build_follower(runtime, runtime->model->model, runtime->rate, &calibration);
+    runtime_lock(runtime);
+    runtime_send_follower(runtime, follower, &calibration);
+    runtime_unlock(runtime);
 }

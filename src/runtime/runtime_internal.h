@@ -1,4 +1,4 @@
-/* What the stage's own files share. */
+/* What the runtime's own files share. */
 #pragma once
 
 #include <pthread.h>
@@ -17,26 +17,26 @@ typedef struct SharedModel {
 typedef struct Recording {
     struct Recording *next;
     Recorder *recorder;
-    uint64_t ended_at; /* the order that took it from the callback, or 0 */
+    uint64_t ended_at; /* the command that took it from the callback, or 0 */
     char wish[PATH_MAX];
 } Recording;
 
-struct Stage {
+struct Runtime {
     /* Held through slow work on the sound, and taken first. Changing `model`, `follower` or `rate`
      * needs both locks, so reading them needs either. */
     pthread_mutex_t loading;
     pthread_mutex_t lock; /* held briefly, for everything else */
     Worker *worker;
-    Orders *orders;
-    Performer *performer;
-    const Report *report;
+    CommandQueue *queue;
+    Process *process;
+    const ProcessReport *report;
 
-    /* The sound as it will be when every order is obeyed. What MIDI changes comes back in reports,
-     * and is believed only from one that has seen the last order on the same matter. */
+    /* The sound as it will be when every command is applied. What MIDI changes comes back in
+     * reports, and is believed only from one that has seen the last command on the same matter. */
     SoundSetup setup;
     uint64_t value_sent[PARAM_COUNT], map_sent, learning_sent;
     int learning, learning_end;
-    unsigned map_edition, program_edition, model_edition, library_edition;
+    unsigned map_revision, program_revision, model_revision, library_revision;
 
     SharedModel *models, *model;
     char device[DEVICE_NAME_SIZE];
@@ -55,29 +55,29 @@ struct Stage {
 };
 
 /* Takes `lock` and catches up with the callback. */
-void stage_lock(Stage *stage);
-void stage_unlock(Stage *stage);
+void runtime_lock(Runtime *runtime);
+void runtime_unlock(Runtime *runtime);
 
 /* These need `lock`. */
-uint64_t stage_send(Stage *stage, Order order);
-void stage_send_value(Stage *stage, ParamId id, float value);
+uint64_t runtime_send(Runtime *runtime, ProcessCommand command);
+void runtime_send_value(Runtime *runtime, ParamId id, float value);
 /* Sends a copy of `object`, which may be NULL. */
-uint64_t stage_send_copy(Stage *stage, OrderKind kind, const void *object, size_t size);
-void stage_send_morph(Stage *stage, const Preset *target, const char *source);
-void stage_send_follower(Stage *stage, Follower *follower, const Calibration *calibration);
-SharedModel *stage_share_model(Stage *stage, Model *model);
-void stage_free_unused_models(Stage *stage);
+uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, const void *object, size_t size);
+void runtime_send_morph(Runtime *runtime, const Preset *target, const char *source);
+void runtime_send_follower(Runtime *runtime, Follower *follower, const Calibration *calibration);
+SharedModel *runtime_share_model(Runtime *runtime, Model *model);
+void runtime_free_unused_models(Runtime *runtime);
 
 /* These need `loading`, and not `lock`. The first returns NULL if no input is wanted. */
-Follower *stage_build_follower(Stage *stage, const Model *model, int rate,
-                               Calibration *calibration);
-bool stage_change_sound(Stage *stage, const Preset *preset, const char *model_path, OrderKind kind,
-                        Error *error);
-void stage_tend_follower(Stage *stage);
-void stage_tend_programs(Stage *stage);
+Follower *runtime_build_follower(Runtime *runtime, const Model *model, int rate,
+                                 Calibration *calibration);
+bool runtime_change_sound(Runtime *runtime, const Preset *preset, const char *model_path,
+                          CommandKind kind, Error *error);
+void runtime_update_follower(Runtime *runtime);
+void runtime_update_programs(Runtime *runtime);
 
 /* These need neither. */
-void stage_tend_recordings(Stage *stage);
+void runtime_update_recordings(Runtime *runtime);
 /* A take has one rate, so another rate begins another take. */
-void stage_split_recording(Stage *stage, int rate);
-void stage_free_recordings(Stage *stage);
+void runtime_split_recording(Runtime *runtime, int rate);
+void runtime_free_recordings(Runtime *runtime);

@@ -1,26 +1,26 @@
-/* What the program that owns a stage does with it, beyond what controllers may. */
+/* What the program that owns a runtime does with it, beyond what controllers may. */
 #pragma once
 
 #include "midi/song.h"
 #include "runtime/process.h"
 #include "runtime/runtime.h"
 
-/* Readies the stage for a device, whose callback may then drive the performer. It fades out after
+/* Readies the runtime for a device, whose callback may then drive the process. It fades out after
  * `seconds` of sound, which may be infinite. */
-void stage_attach(Stage *stage, const char *device, int rate, double seconds);
+void runtime_attach(Runtime *runtime, const char *device, int rate, double seconds);
 /* Call once the callback has stopped. Notes end; all else is kept. Returns the seconds played. */
-double stage_detach(Stage *stage);
-Performer *stage_performer(Stage *stage);
+double runtime_detach(Runtime *runtime);
+Process *runtime_process(Runtime *runtime);
 
-void stage_fade_out(Stage *stage);
+void runtime_fade_out(Runtime *runtime);
 /* Whether the attached device has been given the last sample. */
-bool stage_is_finished(Stage *stage);
+bool runtime_is_finished(Runtime *runtime);
 
-/* Plays a song, which must outlive the stage, until it ends or anybody plays a note. */
-void stage_play_demo(Stage *stage, Song *song);
+/* Plays a song, which must outlive the runtime, until it ends or anybody plays a note. */
+void runtime_play_demo(Runtime *runtime, Song *song);
 
 /* Everything about the sound as it is now, with `setup` parameters in the preset's patch. */
-void stage_setup(Stage *stage, SoundSetup *setup);
+void runtime_setup(Runtime *runtime, SoundSetup *setup);
 /* Follows a configuration from `before` to `after`, and leaves alone whatever they agree on. */
-bool stage_reconfigure(Stage *stage, const SoundSetup *before, const SoundSetup *after,
-                       Error *error);
+bool runtime_reconfigure(Runtime *runtime, const SoundSetup *before, const SoundSetup *after,
+                         Error *error);

@@ -1,78 +1,80 @@
-/* Knobs, keys and learning: the stage's quick orders. */
+/* Knobs, keys and learning: the runtime's quick commands. */
 #include "runtime/runtime_internal.h"
 
-static void send(Stage *stage, Order order)
+static void send(Runtime *runtime, ProcessCommand command)
 {
-    stage_lock(stage);
-    stage_send(stage, order);
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    runtime_send(runtime, command);
+    runtime_unlock(runtime);
 }
 
-void stage_send_value(Stage *stage, ParamId id, float value)
+void runtime_send_value(Runtime *runtime, ParamId id, float value)
 {
-    value = stage->setup.preset.patch.values[id] = param_constrain(id, value);
-    stage->calibrating |= id == PARAM_FOLLOW_CALIBRATE;
-    stage->value_sent[id] = stage_send(stage, (Order){ORDER_SET, (int)id, .value = value});
+    value = runtime->setup.preset.patch.values[id] = param_constrain(id, value);
+    runtime->calibrating |= id == PARAM_FOLLOW_CALIBRATE;
+    runtime->value_sent[id] =
+        runtime_send(runtime, (ProcessCommand){COMMAND_SET, (int)id, .value = value});
 }
 
-void stage_set(Stage *stage, ParamId id, float value)
+void runtime_set(Runtime *runtime, ParamId id, float value)
 {
-    stage_lock(stage);
-    stage_send_value(stage, id, value);
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    runtime_send_value(runtime, id, value);
+    runtime_unlock(runtime);
 }
 
-void stage_midi(Stage *stage, int source, MidiMessage message)
+void runtime_midi(Runtime *runtime, int source, MidiMessage message)
 {
-    send(stage, (Order){ORDER_MIDI, source, .message = message});
+    send(runtime, (ProcessCommand){COMMAND_MIDI, source, .message = message});
 }
 
-void stage_note(Stage *stage, int source, int key, int velocity)
+void runtime_note(Runtime *runtime, int source, int key, int velocity)
 {
-    stage_lock(stage);
-    MidiMessage message = on_obeyed_channel((MidiMessage){MIDI_NOTE_ON, key, velocity},
-                                            stage->setup.preset.patch.values);
-    stage_send(stage, (Order){ORDER_MIDI, source, .message = message});
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    MidiMessage message = on_listening_channel((MidiMessage){MIDI_NOTE_ON, key, velocity},
+                                               runtime->setup.preset.patch.values);
+    runtime_send(runtime, (ProcessCommand){COMMAND_MIDI, source, .message = message});
+    runtime_unlock(runtime);
 }
 
-void stage_release(Stage *stage, int source)
+void runtime_release(Runtime *runtime, int source)
 {
-    send(stage, (Order){ORDER_RELEASE, .number = source});
+    send(runtime, (ProcessCommand){COMMAND_RELEASE, .number = source});
 }
 
-void stage_panic(Stage *stage)
+void runtime_panic(Runtime *runtime)
 {
-    send(stage, (Order){.kind = ORDER_PANIC});
+    send(runtime, (ProcessCommand){.kind = COMMAND_PANIC});
 }
 
-void stage_fade_out(Stage *stage)
+void runtime_fade_out(Runtime *runtime)
 {
-    send(stage, (Order){.kind = ORDER_FADE_OUT});
+    send(runtime, (ProcessCommand){.kind = COMMAND_FADE_OUT});
 }
 
-void stage_play_demo(Stage *stage, Song *song)
+void runtime_play_demo(Runtime *runtime, Song *song)
 {
-    send(stage, (Order){ORDER_DEMO, .object = song});
+    send(runtime, (ProcessCommand){COMMAND_DEMO, .object = song});
 }
 
-void stage_learn(Stage *stage, ParamId first, int count)
+void runtime_learn(Runtime *runtime, ParamId first, int count)
 {
-    stage_lock(stage);
-    stage->learning = count > 0 ? (int)first : -1;
-    stage->learning_end = (int)first + count;
-    stage->learning_sent = stage_send(stage, (Order){ORDER_LEARN, (int)first, .count = count});
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    runtime->learning = count > 0 ? (int)first : -1;
+    runtime->learning_end = (int)first + count;
+    runtime->learning_sent =
+        runtime_send(runtime, (ProcessCommand){COMMAND_LEARN, (int)first, .count = count});
+    runtime_unlock(runtime);
 }
 
-void stage_forget(Stage *stage, ParamId id)
+void runtime_forget(Runtime *runtime, ParamId id)
 {
-    send(stage, (Order){ORDER_FORGET, .number = (int)id});
+    send(runtime, (ProcessCommand){COMMAND_FORGET, .number = (int)id});
 }
 
-void stage_map(Stage *stage, ControlMap *map)
+void runtime_map(Runtime *runtime, MidiMap *map)
 {
-    stage_lock(stage);
-    *map = stage->setup.map;
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    *map = runtime->setup.map;
+    runtime_unlock(runtime);
 }

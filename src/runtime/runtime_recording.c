@@ -1,4 +1,4 @@
-/* The stage's recordings. One that has ended stays until its file is closed. */
+/* The runtime's recordings. One that has ended stays until its file is closed. */
 #include <stdio.h>
 #include <string.h>
 
@@ -6,19 +6,20 @@
 #include "base/memory.h"
 #include "runtime/runtime_internal.h"
 
-static Recording *running(const Stage *stage)
+static Recording *running(const Runtime *runtime)
 {
-    return stage->recordings && !stage->recordings->ended_at ? stage->recordings : NULL;
+    return runtime->recordings && !runtime->recordings->ended_at ? runtime->recordings : NULL;
 }
 
-static void end_running(Stage *stage)
+static void end_running(Runtime *runtime)
 {
-    Recording *recording = running(stage);
+    Recording *recording = running(runtime);
     if (recording)
-        recording->ended_at = stage_send(stage, (Order){ORDER_RECORDER, .object = NULL});
+        recording->ended_at =
+            runtime_send(runtime, (ProcessCommand){COMMAND_RECORDER, .object = NULL});
 }
 
-bool stage_record_start(Stage *stage, const char *path, Error *error)
+bool runtime_record_start(Runtime *runtime, const char *path, Error *error)
 {
     Recorder *recorder = recorder_new(path, error);
     if (!recorder)
@@ -28,60 +29,60 @@ bool stage_record_start(Stage *stage, const char *path, Error *error)
     recording->recorder = recorder;
     snprintf(recording->wish, sizeof recording->wish, "%s", path ? path : "");
 
-    stage_lock(stage);
-    end_running(stage);
-    recording->next = stage->recordings;
-    stage->recordings = recording;
-    stage_send(stage, (Order){ORDER_RECORDER, .object = recorder});
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    end_running(runtime);
+    recording->next = runtime->recordings;
+    runtime->recordings = recording;
+    runtime_send(runtime, (ProcessCommand){COMMAND_RECORDER, .object = recorder});
+    runtime_unlock(runtime);
     return true;
 }
 
-void stage_record_stop(Stage *stage)
+void runtime_record_stop(Runtime *runtime)
 {
-    stage_lock(stage);
-    end_running(stage);
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    end_running(runtime);
+    runtime_unlock(runtime);
 }
 
-void stage_last_take(Stage *stage, char path[PATH_MAX])
+void runtime_last_take(Runtime *runtime, char path[PATH_MAX])
 {
-    stage_lock(stage);
-    memcpy(path, stage->last_take, PATH_MAX);
-    stage_unlock(stage);
+    runtime_lock(runtime);
+    memcpy(path, runtime->last_take, PATH_MAX);
+    runtime_unlock(runtime);
 }
 
-void stage_split_recording(Stage *stage, int rate)
+void runtime_split_recording(Runtime *runtime, int rate)
 {
     char wish[PATH_MAX];
-    stage_lock(stage);
-    const Recording *recording = running(stage);
+    runtime_lock(runtime);
+    const Recording *recording = running(runtime);
     int had = recording ? recorder_rate(recording->recorder) : 0;
     bool splits = had && had != rate;
     if (splits) {
         memcpy(wish, recording->wish, sizeof wish);
-        end_running(stage);
+        end_running(runtime);
     }
-    stage_unlock(stage);
+    runtime_unlock(runtime);
     Error error;
-    if (splits && !stage_record_start(stage, *wish ? wish : NULL, &error))
+    if (splits && !runtime_record_start(runtime, *wish ? wish : NULL, &error))
         log_warning("%s", error.text);
 }
 
 /* Unlinks and returns one whose file is closed, if there is one. */
-static Recording *collect(Stage *stage)
+static Recording *collect(Runtime *runtime)
 {
-    for (Recording **link = &stage->recordings, *recording; (recording = *link);
+    for (Recording **link = &runtime->recordings, *recording; (recording = *link);
          link = &recording->next) {
-        if (!recording->ended_at || recording->ended_at > stage->report->obeyed)
+        if (!recording->ended_at || recording->ended_at > runtime->report->applied)
             continue;
         recorder_finish(recording->recorder);
         if (!recorder_is_done(recording->recorder))
             continue;
         const char *path = recorder_path(recording->recorder);
         if (path) {
-            snprintf(stage->last_take, sizeof stage->last_take, "%s", path);
-            stage->takes++;
+            snprintf(runtime->last_take, sizeof runtime->last_take, "%s", path);
+            runtime->takes++;
         }
         *link = recording->next;
         return recording;
@@ -96,19 +97,19 @@ static void recording_free(Recording *recording)
     free(recording);
 }
 
-void stage_tend_recordings(Stage *stage)
+void runtime_update_recordings(Runtime *runtime)
 {
-    stage_lock(stage);
-    const Recording *current = running(stage);
+    runtime_lock(runtime);
+    const Recording *current = running(runtime);
     if (current && recorder_is_done(current->recorder))
-        end_running(stage);
-    Recording *finished = collect(stage);
-    stage_unlock(stage);
+        end_running(runtime);
+    Recording *finished = collect(runtime);
+    runtime_unlock(runtime);
     recording_free(finished);
 }
 
-void stage_free_recordings(Stage *stage)
+void runtime_free_recordings(Runtime *runtime)
 {
-    for (Recording *recording; (recording = stage->recordings); recording_free(recording))
-        stage->recordings = recording->next;
+    for (Recording *recording; (recording = runtime->recordings); recording_free(recording))
+        runtime->recordings = recording->next;
 }

@@ -13,43 +13,43 @@ static bool is_other_preset(const SoundSetup *before, const SoundSetup *after)
     return after->has_preset && (differs || !same_path(&old->path, &new->path));
 }
 
-static void reconfigure_rig(Stage *stage, const SoundSetup *before, const SoundSetup *after)
+static void reconfigure_rig(Runtime *runtime, const SoundSetup *before, const SoundSetup *after)
 {
-    SoundSetup *setup = &stage->setup;
+    SoundSetup *setup = &runtime->setup;
     setup->has_model = after->has_model;
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
         setup->is_set[id] = after->is_set[id];
         setup->values[id] = after->values[id];
         if (before->is_set[id] != after->is_set[id] || before->values[id] != after->values[id])
-            stage_send_value(stage, id, after->preset.patch.values[id]);
+            runtime_send_value(runtime, id, after->preset.patch.values[id]);
     }
     if (after->has_morph || before->has_morph)
-        stage_send_morph(stage, after->has_morph ? &after->morph : NULL, after->morph_source);
+        runtime_send_morph(runtime, after->has_morph ? &after->morph : NULL, after->morph_source);
     setup->tuning = after->tuning;
-    stage_send_copy(stage, ORDER_TUNING, &after->tuning, sizeof after->tuning);
+    runtime_send_copy(runtime, COMMAND_TUNING, &after->tuning, sizeof after->tuning);
     if (!same_map(&before->map, &after->map)) {
         setup->map = after->map;
-        stage->map_sent = stage_send_copy(stage, ORDER_MAP, &after->map, sizeof after->map);
+        runtime->map_sent = runtime_send_copy(runtime, COMMAND_MAP, &after->map, sizeof after->map);
     }
 }
 
-bool stage_reconfigure(Stage *stage, const SoundSetup *before, const SoundSetup *after,
-                       Error *error)
+bool runtime_reconfigure(Runtime *runtime, const SoundSetup *before, const SoundSetup *after,
+                         Error *error)
 {
-    pthread_mutex_lock(&stage->loading);
+    pthread_mutex_lock(&runtime->loading);
     Preset sound = after->preset;
     bool other_preset = is_other_preset(before, after);
     if (!other_preset) {
-        stage_sound(stage, &sound);
+        runtime_sound(runtime, &sound);
         memcpy(sound.model, after->preset.model, sizeof sound.model);
     }
     bool done = (!other_preset && strcmp(before->model_path, after->model_path) == 0) ||
-                stage_change_sound(stage, &sound, after->model_path, ORDER_PATCH, error);
+                runtime_change_sound(runtime, &sound, after->model_path, COMMAND_PATCH, error);
     if (done) {
-        stage_lock(stage);
-        reconfigure_rig(stage, before, after);
-        stage_unlock(stage);
+        runtime_lock(runtime);
+        reconfigure_rig(runtime, before, after);
+        runtime_unlock(runtime);
     }
-    pthread_mutex_unlock(&stage->loading);
+    pthread_mutex_unlock(&runtime->loading);
     return done;
 }

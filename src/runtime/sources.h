@@ -15,7 +15,7 @@ enum {
 };
 
 /* For a source with no channel of its own. `values` holds every parameter. */
-static inline MidiMessage on_obeyed_channel(MidiMessage message, const float *values)
+static inline MidiMessage on_listening_channel(MidiMessage message, const float *values)
 {
     int channel = (int)values[PARAM_CHANNEL];
     message.status = (uint8_t)(midi_type(message) | (channel ? channel - 1 : 0));

@@ -9,7 +9,7 @@ typedef struct {
     char morph[PATH_MAX];    /* a name or file, or "" */
     bool has_map;            /* controls were learned */
     char map_base[PATH_MAX]; /* the --map that they were learned over, or "" */
-    ControlMap map;
+    MidiMap map;
 } State;
 
 void state_reset(State *state);

@@ -6,11 +6,11 @@
 
 static const double rest_seconds = 0.5;
 
-struct History {
-    Stage *stage;
-    Preset *steps[HISTORY_STEPS + 1]; /* the oldest first */
+struct Undo {
+    Runtime *runtime;
+    Preset *steps[UNDO_STEPS + 1]; /* the oldest first */
     int count, current;
-    Preset latest; /* as last seen */
+    Preset report_buffer; /* as last seen */
     double changed_at;
 };
 
@@ -28,81 +28,81 @@ static bool same_sound(const Preset *a, const Preset *b)
     return strcmp(a->model, b->model) == 0 && same_path(&a->patch.path, &b->patch.path);
 }
 
-static void drop_after(History *history, int last)
+static void drop_after(Undo *undo, int last)
 {
-    while (history->count > last + 1)
-        free(history->steps[--history->count]);
+    while (undo->count > last + 1)
+        free(undo->steps[--undo->count]);
 }
 
-History *history_new(Stage *stage)
+Undo *undo_new(Runtime *runtime)
 {
-    History *history = NEW(History, 1);
-    history->stage = stage;
-    history->steps[history->count++] = NEW(Preset, 1);
-    stage_sound(stage, history->steps[0]);
-    history->latest = *history->steps[0];
-    return history;
+    Undo *undo = NEW(Undo, 1);
+    undo->runtime = runtime;
+    undo->steps[undo->count++] = NEW(Preset, 1);
+    runtime_sound(runtime, undo->steps[0]);
+    undo->report_buffer = *undo->steps[0];
+    return undo;
 }
 
-void history_free(History *history)
+void undo_free(Undo *undo)
 {
-    if (history)
-        drop_after(history, -1);
-    free(history);
+    if (undo)
+        drop_after(undo, -1);
+    free(undo);
 }
 
-static bool has_changed(const History *history)
+static bool has_changed(const Undo *undo)
 {
-    return !same_sound(&history->latest, history->steps[history->current]);
+    return !same_sound(&undo->report_buffer, undo->steps[undo->current]);
 }
 
-static void keep_latest(History *history)
+static void keep_latest(Undo *undo)
 {
-    if (has_changed(history)) {
-        drop_after(history, history->current);
-        if (history->count > HISTORY_STEPS) {
-            free(history->steps[0]);
-            memmove(history->steps, history->steps + 1, --history->count * sizeof(Preset *));
+    if (has_changed(undo)) {
+        drop_after(undo, undo->current);
+        if (undo->count > UNDO_STEPS) {
+            free(undo->steps[0]);
+            memmove(undo->steps, undo->steps + 1, --undo->count * sizeof(Preset *));
         }
-        history->current = history->count++;
-        history->steps[history->current] = NEW(Preset, 1);
+        undo->current = undo->count++;
+        undo->steps[undo->current] = NEW(Preset, 1);
     }
-    *history->steps[history->current] = history->latest; /* a new name is no step */
+    *undo->steps[undo->current] = undo->report_buffer; /* a new name is no step */
 }
 
-void history_watch(History *history, double now)
+void undo_watch(Undo *undo, double now)
 {
     Preset sound;
-    stage_sound(history->stage, &sound);
-    if (!same_sound(&sound, &history->latest))
-        history->changed_at = now;
-    history->latest = sound;
-    if (now - history->changed_at >= rest_seconds)
-        keep_latest(history);
+    runtime_sound(undo->runtime, &sound);
+    if (!same_sound(&sound, &undo->report_buffer))
+        undo->changed_at = now;
+    undo->report_buffer = sound;
+    if (now - undo->changed_at >= rest_seconds)
+        keep_latest(undo);
 }
 
-void history_mark(History *history)
+void undo_mark(Undo *undo)
 {
-    stage_sound(history->stage, &history->latest);
-    keep_latest(history);
+    runtime_sound(undo->runtime, &undo->report_buffer);
+    keep_latest(undo);
 }
 
-bool history_can_move(const History *history, int direction)
+bool undo_can_move(const Undo *undo, int direction)
 {
-    if (has_changed(history))
+    if (has_changed(undo))
         return direction < 0;
-    return history->current + direction >= 0 && history->current + direction < history->count;
+    return undo->current + direction >= 0 && undo->current + direction < undo->count;
 }
 
-bool history_move(History *history, int direction, Error *error)
+bool undo_move(Undo *undo, int direction, Error *error)
 {
-    history_mark(history);
-    if (!history_can_move(history, direction))
+    undo_mark(undo);
+    if (!undo_can_move(undo, direction))
         return true;
-    if (!stage_apply_sound(history->stage, history->steps[history->current + direction], error))
+    if (!runtime_apply_sound(undo->runtime, undo->steps[undo->current + direction], error))
         return false;
-    history->current += direction;
-    stage_sound(history->stage, &history->latest);
-    *history->steps[history->current] = history->latest;
+    undo->current += direction;
+    runtime_sound(undo->runtime, &undo->report_buffer);
+    *undo->steps[undo->current] = undo->report_buffer;
     return true;
 }

@@ -3,18 +3,18 @@
 
 #include "runtime/runtime.h"
 
-enum { HISTORY_STEPS = 32 };
+enum { UNDO_STEPS = 32 };
 
-typedef struct History History;
+typedef struct Undo Undo;
 
-History *history_new(Stage *stage);
-void history_free(History *history);
+Undo *undo_new(Runtime *runtime);
+void undo_free(Undo *undo);
 
 /* Call it often: a change becomes a step once the sound has rested for half a second. */
-void history_watch(History *history, double now);
+void undo_watch(Undo *undo, double now);
 /* Makes any change a step at once. */
-void history_mark(History *history);
+void undo_mark(Undo *undo);
 
 /* `direction` is -1 to undo and 1 to redo. */
-bool history_can_move(const History *history, int direction);
-bool history_move(History *history, int direction, Error *error);
+bool undo_can_move(const Undo *undo, int direction);
+bool undo_move(Undo *undo, int direction, Error *error);

@@ -19,33 +19,33 @@
 
 enum { FEWEST_VOICES = 2 };
 
-void governor_reset(Governor *governor)
+void voice_budget_reset(VoiceBudget *budget)
 {
-    *governor = (Governor){.limit = ENGINE_MAX_VOICES};
+    *budget = (VoiceBudget){.limit = ENGINE_MAX_VOICES};
 }
 
-static void shed(Governor *governor, float period, int voices)
+static void shed(VoiceBudget *budget, float period, int voices)
 {
-    float affordable = (float)MIN(voices, governor->limit) * AIM / governor->least;
+    float affordable = (float)MIN(voices, budget->limit) * AIM / budget->least;
     if (voices > FEWEST_VOICES)
-        governor->limit = MAX((int)affordable, FEWEST_VOICES);
-    governor->strain = -FADE_ALLOWANCE / period;
+        budget->limit = MAX((int)affordable, FEWEST_VOICES);
+    budget->strain = -FADE_ALLOWANCE / period;
 }
 
-void governor_step(Governor *governor, float load, float period, int voices)
+void voice_budget_step(VoiceBudget *budget, float load, float period, int voices)
 {
-    governor->load = lerp(governor->load, load, MIN(period / LOAD_SMOOTHING, 1));
+    budget->load = lerp(budget->load, load, MIN(period / LOAD_SMOOTHING, 1));
     if (load > HEAVY) {
-        governor->least = governor->strain > 0 ? MIN(governor->least, load) : load;
-        if (++governor->strain >= BREAKING_STRAIN)
-            shed(governor, period, voices);
+        budget->least = budget->strain > 0 ? MIN(budget->least, load) : load;
+        if (++budget->strain >= BREAKING_STRAIN)
+            shed(budget, period, voices);
     } else {
-        governor->strain = MAX(governor->strain - RELIEF, 0);
+        budget->strain = MAX(budget->strain - RELIEF, 0);
     }
 
-    governor->calm = load < HEAVY && governor->load < ROOMY ? governor->calm + period : 0;
-    if (governor->calm >= RECOVERY_STEP) {
-        governor->calm = 0;
-        governor->limit = MIN(governor->limit + 1 + governor->limit / 8, ENGINE_MAX_VOICES);
+    budget->calm = load < HEAVY && budget->load < ROOMY ? budget->calm + period : 0;
+    if (budget->calm >= RECOVERY_STEP) {
+        budget->calm = 0;
+        budget->limit = MIN(budget->limit + 1 + budget->limit / 8, ENGINE_MAX_VOICES);
     }
 }

@@ -8,8 +8,8 @@ typedef struct {
     float strain; /* rises with each heavy callback, and falls more slowly with each light one */
     float least;  /* the lightest of the heavy ones since the strain began */
     float calm;   /* seconds with room to spare */
-} Governor;
+} VoiceBudget;
 
-void governor_reset(Governor *governor);
+void voice_budget_reset(VoiceBudget *budget);
 /* Takes a callback that used the share `load` of its `period` seconds to play `voices`. */
-void governor_step(Governor *governor, float load, float period, int voices);
+void voice_budget_step(VoiceBudget *budget, float load, float period, int voices);

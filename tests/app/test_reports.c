@@ -9,14 +9,15 @@
 
 TEST(the_status_line_has_a_meter_with_a_clipping_mark)
 {
-    static StageStatus status = {.device = "card", .preset = "pad", .input = true, .learning = -1};
+    static RuntimeStatus status = {
+        .device = "card", .preset = "pad", .input = true, .learning = -1};
     char line[STATUS_LINE_SIZE];
     status.engine.last_param = -1;
-    status.engine.gesture.input = (Hearing){.peak = 0.1f, .hz = 220.2f}; /* -20 dB */
-    monitor_format(&status, line);
+    status.engine.gesture.input = (InputStatus){.peak = 0.1f, .hz = 220.2f}; /* -20 dB */
+    status_line_format(&status, line);
     assert_string_equal(line, "voices  0  load  0%  xruns 0  in [#######---] 220 Hz  [pad]");
-    status.engine.gesture.input = (Hearing){.peak = 1, .clipped = true};
-    monitor_format(&status, line);
+    status.engine.gesture.input = (InputStatus){.peak = 1, .clipped = true};
+    status_line_format(&status, line);
     assert_contains(line, "in [##########] CLIP");
 }
 

@@ -4,7 +4,7 @@
 #include "engine/patch.h"
 #include "preset/map_file.h"
 
-static Controls *controls;
+static MidiMapper *mapper;
 static Patch patch;
 static int learned;
 
@@ -13,14 +13,14 @@ static int learned;
 /* With the default map if `text` is NULL. */
 static void start(const char *text)
 {
-    controls_free(controls);
-    controls = controls_new();
+    midi_mapper_free(mapper);
+    mapper = midi_mapper_new();
     patch_reset(&patch);
-    ControlMap map;
+    MidiMap map;
     Error error;
     if (text) {
         check(control_map_parse(text, "map", &map, &error), "%s", error.text);
-        controls_set_map(controls, &map);
+        midi_mapper_set_map(mapper, &map);
     }
 }
 
@@ -28,7 +28,7 @@ static bool send(int status, int data1, int data2)
 {
     ControlResult result;
     bool taken =
-        controls_process(controls, (MidiMessage){status, data1, data2}, patch.values, &result);
+        midi_mapper_process(mapper, (MidiMessage){status, data1, data2}, patch.values, &result);
     for (int i = 0; i < result.count; i++)
         patch.values[result.changes[i].id] = result.changes[i].value;
     learned = result.learned;
@@ -43,7 +43,7 @@ static bool cc(int number, int value)
 static void assert_bound(ParamId param, const char *expected)
 {
     char text[BINDING_TEXT_SIZE] = "";
-    const ControlMap *map = controls_map(controls);
+    const MidiMap *map = midi_mapper_map(mapper);
     for (int i = 0; i < map->count; i++)
         if (map->bindings[i].param == param)
             binding_format(&map->bindings[i], text);
@@ -159,16 +159,16 @@ TEST(learning_takes_eight_different_knobs_in_order)
 {
     static const int knobs[] = {74, 71, 76, 77, 93, 18, 19, 16};
     start(NULL);
-    controls_learn(controls, PARAM_LATENT1, KNOBS);
+    midi_mapper_learn(mapper, PARAM_LATENT1, KNOBS);
     for (int i = 0; i < KNOBS; i++) {
-        assert_int_equal(controls_learning(controls), PARAM_LATENT1 + i);
+        assert_int_equal(midi_mapper_learning(mapper), PARAM_LATENT1 + i);
         cc(knobs[i], 10);
         assert_int_equal(learned, PARAM_LATENT1 + i);
         cc(knobs[i], 11), cc(knobs[0], 20 + i);
         assert_int_equal(learned, -1);
     }
-    assert_int_equal(controls_learning(controls), -1);
-    assert_int_equal(controls_map(controls)->count, KNOBS);
+    assert_int_equal(midi_mapper_learning(mapper), -1);
+    assert_int_equal(midi_mapper_map(mapper)->count, KNOBS);
     assert_bound(PARAM_LATENT1, "cc 74 channel 1");
     assert_bound(PARAM_LATENT8, "cc 16 channel 1");
 }
@@ -178,17 +178,17 @@ TEST(learning_never_takes_pedals_banks_rpns_or_mode_messages)
     static const int spared[] = {0,   32,  4, 36, 11, 43, 64,  65,  66,  67,  68,  69,  84,  88,
                                  101, 100, 6, 38, 96, 97, 120, 121, 122, 123, 124, 125, 126, 127};
     start(NULL);
-    controls_learn(controls, PARAM_TILT, 1);
+    midi_mapper_learn(mapper, PARAM_TILT, 1);
     for (int i = 0; i < COUNT(spared); i++)
         assert_false(cc(spared[i], 0));
     assert_false(send(MIDI_BEND, 1, 1) || send(MIDI_CHANNEL_PRESSURE, 1, 0));
-    assert_int_equal(controls_learning(controls), PARAM_TILT);
+    assert_int_equal(midi_mapper_learning(mapper), PARAM_TILT);
 }
 
 TEST(learning_recognises_pairs_nrpns_and_encoders)
 {
     start(NULL);
-    controls_learn(controls, PARAM_LATENT1, KNOBS);
+    midi_mapper_learn(mapper, PARAM_LATENT1, KNOBS);
     cc(2, 5), cc(34, 9), cc(2, 5), cc(34, 10);
     cc(CC_NRPN, 1), cc(CC_NRPN_FINE, 2), cc(CC_DATA, 3), cc(CC_DATA + CC_FINE, 4);
     for (int value = 0; value < 10; value++)
@@ -214,7 +214,7 @@ TEST(any_messages_leave_every_value_in_range)
         "mode = cc 1 binary-offset\nattack = cc14 2 from 5 to 1 curve 0.3 pickup\npan = pressure");
     for (int i = 0; i < 50000; i++) {
         if (i % 500 == 499)
-            controls_learn(controls, random_below(&random, PARAM_COUNT), KNOBS);
+            midi_mapper_learn(mapper, random_below(&random, PARAM_COUNT), KNOBS);
         int status =
             random_below(&random, 4) ? MIDI_CONTROL : 0xa0 + (int)random_below(&random, 80);
         send(status, (int)random_below(&random, 128), (int)random_below(&random, 128));

@@ -6,15 +6,15 @@
 
 TEST(the_middle_nine_tenths_are_stretched_over_the_travel)
 {
-    static Survey survey;
+    static KnobHistogram histogram;
     Calibration calibration = {0};
     assert_near(calibration_stretch(&calibration, 0, 0.3f), 0.3, 1e-7);
     for (int i = 0; i < 1000; i++) {
         if (i == 400)
-            assert_false(survey_conclude(&survey, &calibration));
-        survey_add(&survey, (float[KNOBS]){0.2f + 0.0004f * (float)i, 0.5f, 1}, 0.002);
+            assert_false(knob_histogram_calibrate(&histogram, &calibration));
+        knob_histogram_add(&histogram, (float[KNOBS]){0.2f + 0.0004f * (float)i, 0.5f, 1}, 0.002);
     }
-    assert_true(survey_conclude(&survey, &calibration));
+    assert_true(knob_histogram_calibrate(&histogram, &calibration));
     assert_near(calibration_stretch(&calibration, 0, 0.22f), 0, 0.02);
     assert_near(calibration_stretch(&calibration, 0, 0.40f), 0.5, 0.02);
     assert_near(calibration_stretch(&calibration, 0, 0.58f), 1, 0.02);

@@ -29,21 +29,22 @@ static float render(void *context, const float *setting, int view, float *power)
     return 0;
 }
 
-static Table *line_table(Line *line, const Example *example)
+static KnnTable *line_table(Line *line, const Example *example)
 {
-    return table_new(&(Process){1, 1, {{HIGH_BIN + 1, 100}}, line, draw, render},
-                     &(TableSetup){SIZE, BASIS_SPECTRUM, 8000, 0, 5, example, example != NULL});
+    return knn_table_new(
+        &(SynthProcess){1, 1, {{HIGH_BIN + 1, 100}}, line, draw, render},
+        &(KnnTableSetup){SIZE, BASIS_SPECTRUM, 8000, 0, 5, example, example != NULL});
 }
 
-static double map(Table *table, float x, int neighbours, float sigma)
+static double map(KnnTable *table, float x, int neighbours, float sigma)
 {
     float power[HIGH_BIN + 1];
     render(NULL, &x, 0, power);
-    table_start(table, 0, power, neighbours);
-    while (!table_continue(table))
+    knn_table_start(table, 0, power, neighbours);
+    while (!knn_table_continue(table))
         ;
     int count;
-    const Neighbour *nearest = table_neighbours(table, sigma, &count);
+    const Neighbour *nearest = knn_table_neighbours(table, sigma, &count);
     double mean = 0;
     for (int i = 0; i < count; i++)
         mean += nearest[i].weight * nearest[i].setting[0];
@@ -53,11 +54,11 @@ static double map(Table *table, float x, int neighbours, float sigma)
 TEST(maps_by_the_gaussian_mean_of_the_k_nearest)
 {
     Line line = {0};
-    Table *table = line_table(&line, NULL);
+    KnnTable *table = line_table(&line, NULL);
     Random random = {1};
     for (int trial = 0; trial < 50; trial++) {
         float x = random_uniform(&random), sigma = 0.02f + 0.3f * random_uniform(&random);
-        int neighbours = trial ? 1 + (int)random_below(&random, 40) : TABLE_MAX_NEIGHBOURS;
+        int neighbours = trial ? 1 + (int)random_below(&random, 40) : KNN_MAX_NEIGHBOURS;
         double sum = 0, weights = 0;
         for (int i = 0; i < SIZE; i++) {
             int nearer = 0;
@@ -70,7 +71,7 @@ TEST(maps_by_the_gaussian_mean_of_the_k_nearest)
         assert_near(map(table, x, neighbours, sigma), sum / weights, 1e-5);
     }
     assert_near(map(table, 0.5f, 100, 1e-6f), map(table, 0.5f, 1, 1), 1e-6);
-    table_free(table);
+    knn_table_free(table);
 }
 
 TEST(a_corpus_draws_the_samples_toward_it)
@@ -78,10 +79,10 @@ TEST(a_corpus_draws_the_samples_toward_it)
     float x = 0.3f, power[HIGH_BIN + 1];
     render(NULL, &x, 0, power);
     Line line = {0};
-    Table *table = line_table(&line, &(Example){0, power});
+    KnnTable *table = line_table(&line, &(Example){0, power});
     assert_near(map(table, x, 1, 1), x, 1e-4); /* even sampling leaves gaps of 3e-3 */
     assert_near(map(table, 0.9f, 1, 1), 0.9, 0.03);
-    table_free(table);
+    knn_table_free(table);
 }
 
 TEST(regridding_keeps_the_power_and_its_place)

@@ -12,8 +12,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static Patch patch;
     patch_reset(&patch);
-    Controls *controls = controls_new();
-    controls_learn(controls, PARAM_LATENT1, PARAM_COUNT);
+    MidiMapper *controls = midi_mapper_new();
+    midi_mapper_learn(controls, PARAM_LATENT1, PARAM_COUNT);
     MidiParser parser = {0};
     for (size_t i = 0; i < size; i++) {
         MidiMessage message;
@@ -22,7 +22,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             continue;
         if (message.status < MIDI_NOTE_OFF || (message.data1 | message.data2) > 127)
             abort();
-        controls_process(controls, message, patch.values, &result);
+        midi_mapper_process(controls, message, patch.values, &result);
         for (int j = 0; j < result.count; j++) {
             ParamId id = result.changes[j].id;
             patch.values[id] = result.changes[j].value;
@@ -30,6 +30,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                 abort();
         }
     }
-    controls_free(controls);
+    midi_mapper_free(controls);
     return 0;
 }

@@ -28,13 +28,13 @@ static void check_reply(void *context, const Address *to, const void *bytes, siz
 static void finish(void)
 {
     osc_space_free(space);
-    idle_stage_free(remote.stage);
+    idle_runtime_free(remote.runtime);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (!space) {
-        remote = (Remote){.stage = idle_stage_new(), .source = SOURCE_OSC};
+        remote = (Remote){.runtime = idle_runtime_new(), .source = SOURCE_OSC};
         space = osc_space_new(&remote, check_reply, NULL);
         atexit(finish);
     }
@@ -42,6 +42,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     address_parse("localhost", &sender);
     osc_space_receive(space, data, size, &sender, NOW);
     osc_space_advance(space, NOW + 10);
-    idle_stage_check_ranges(remote.stage);
+    idle_runtime_check_ranges(remote.runtime);
     return 0;
 }

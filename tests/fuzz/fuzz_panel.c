@@ -14,14 +14,14 @@ static Remote remote;
 
 static void finish(void)
 {
-    history_free(remote.history);
-    idle_stage_free(remote.stage);
+    undo_free(remote.undo);
+    idle_runtime_free(remote.runtime);
 }
 
 static void start(void)
 {
-    remote = (Remote){.stage = idle_stage_new(), .source = SOURCE_WEB};
-    remote.history = history_new(remote.stage);
+    remote = (Remote){.runtime = idle_runtime_new(), .source = SOURCE_WEB};
+    remote.undo = undo_new(remote.runtime);
     setenv("XDG_CONFIG_HOME", "/dev/null", 1); /* saved presets would pile up */
     atexit(finish);
 }
@@ -41,12 +41,12 @@ static void try_line(const char *line)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (!remote.stage)
+    if (!remote.runtime)
         start();
     char *text = strndup((const char *)data, size), *rest = text;
     while (rest)
         try_line(strsep(&rest, "\n"));
     free(text);
-    idle_stage_check_ranges(remote.stage);
+    idle_runtime_check_ranges(remote.runtime);
     return 0;
 }

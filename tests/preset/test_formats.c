@@ -7,7 +7,7 @@
 #include "preset/preset.h"
 
 static Preset preset, again;
-static ControlMap map, map_again;
+static MidiMap map, map_again;
 static Error error;
 
 #define assert_done(call) check(call, "%s", error.text)

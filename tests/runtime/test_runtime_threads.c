@@ -16,14 +16,14 @@ enum { RATE = 24000, FRAMES = 64, PLAYERS = 3, MOVES = 20000 };
 
 static char home[] = "/tmp/octone-stage-XXXXXX";
 static SoundSetup setup;
-static StageStatus status;
+static RuntimeStatus status;
 
-#define AWAIT(stage, condition)                                                       \
-    for (double end_ = clock_now() + 120; stage_status(stage, &status), !(condition); \
-         clock_sleep(0.002))                                                          \
+#define AWAIT(runtime, condition)                                                         \
+    for (double end_ = clock_now() + 120; runtime_status(runtime, &status), !(condition); \
+         clock_sleep(0.002))                                                              \
     check(clock_now() < end_, "never: %s", #condition)
 
-static Stage *new_stage(bool input)
+static Runtime *new_runtime(bool input)
 {
     Error error;
     Preset preset;
@@ -33,33 +33,33 @@ static Stage *new_stage(bool input)
     check(setup_set(&setup, "follow_table", "16", &error), "%s", error.text);
     check(setup_set(&setup, "voices", "4", &error), "%s", error.text);
     check(setup_choose_preset(&setup, &preset, &error), "%s", error.text);
-    Stage *stage = stage_new(&setup, &(StageOptions){.input = input}, &error);
-    check(stage, "%s", error.text);
-    stage_attach(stage, "test", RATE, INFINITY);
-    return stage;
+    Runtime *runtime = runtime_new(&setup, &(RuntimeOptions){.input = input}, &error);
+    check(runtime, "%s", error.text);
+    runtime_attach(runtime, "test", RATE, INFINITY);
+    return runtime;
 }
 
-static void call_back(Stage *stage, const float *input)
+static void call_back(Runtime *runtime, const float *input)
 {
     float left[FRAMES], right[FRAMES];
-    performer_begin(stage_performer(stage), &(Block){FRAMES, left, right, .input = input});
-    performer_end(stage_performer(stage));
+    process_begin(runtime_process(runtime), &(Block){FRAMES, left, right, .input = input});
+    process_end(runtime_process(runtime));
 }
 
-static void call_back_in_silence(void *stage)
+static void call_back_in_silence(void *runtime)
 {
-    call_back(stage, NULL);
+    call_back(runtime, NULL);
 }
 
-static void end_stage(Stage *stage, Worker *device)
+static void end_runtime(Runtime *runtime, Worker *device)
 {
     worker_stop(device);
-    stage_detach(stage);
-    stage_free(stage);
+    runtime_detach(runtime);
+    runtime_free(runtime);
 }
 
 typedef struct {
-    Stage *stage;
+    Runtime *runtime;
     int number;
 } Player;
 
@@ -69,108 +69,109 @@ static void *flood(void *argument)
     Random random = {(uint64_t)player->number};
     for (int move = 1; move <= MOVES; move++) {
         int key = 60 + (int)random_below(&random, 24);
-        stage_note(player->stage, SOURCE_WEB + player->number, key, 100);
-        stage_set(player->stage, PARAM_LATENT1 + player->number, (float)move / (2 * MOVES));
-        stage_note(player->stage, SOURCE_WEB + player->number, key, 0);
+        runtime_note(player->runtime, SOURCE_WEB + player->number, key, 100);
+        runtime_set(player->runtime, PARAM_LATENT1 + player->number, (float)move / (2 * MOVES));
+        runtime_note(player->runtime, SOURCE_WEB + player->number, key, 0);
     }
     return NULL;
 }
 
 TEST(floods_and_model_changes_leave_the_last_values_and_no_note)
 {
-    Stage *stage = new_stage(true);
-    Worker *device = worker_start("device", 0.001, call_back_in_silence, stage);
+    Runtime *runtime = new_runtime(true);
+    Worker *device = worker_start("device", 0.001, call_back_in_silence, runtime);
     pthread_t threads[PLAYERS];
     Player players[PLAYERS];
     for (int i = 0; i < PLAYERS; i++) {
-        stage_set(stage, PARAM_LATENT1 + i, 1);
-        players[i] = (Player){stage, i};
+        runtime_set(runtime, PARAM_LATENT1 + i, 1);
+        players[i] = (Player){runtime, i};
         pthread_create(&threads[i], NULL, flood, &players[i]);
     }
-    const Model *borrowed = stage_borrow_model(stage);
+    const Model *borrowed = runtime_borrow_model(runtime);
     Error error;
-    float scope[STAGE_SCOPE_FRAMES];
+    float scope[RUNTIME_SCOPE_FRAMES];
     for (int i = 0; i < 5; i++) {
-        check(stage_load_model(stage, i % 2 ? "pitched" : "spectral", &error), "%s", error.text);
-        stage_scope(stage, scope, STAGE_SCOPE_FRAMES);
+        check(runtime_load_model(runtime, i % 2 ? "pitched" : "spectral", &error), "%s",
+              error.text);
+        runtime_scope(runtime, scope, RUNTIME_SCOPE_FRAMES);
     }
     for (int i = 0; i < PLAYERS; i++)
         pthread_join(threads[i], NULL);
     assert_string_equal(borrowed->name, "pitched");
-    stage_return_model(stage, borrowed);
+    runtime_return_model(runtime, borrowed);
 
-    /* A controller's change shows only once the callback has obeyed all before it. */
-    AWAIT(stage, (stage_midi(stage, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 77, 127}),
-                  status.values[PARAM_LATENT8] == 1));
-    AWAIT(stage, status.engine.voices == 0);
+    /* A controller's change shows only once the callback has applied all before it. */
+    AWAIT(runtime, (runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 77, 127}),
+                    status.values[PARAM_LATENT8] == 1));
+    AWAIT(runtime, status.engine.voices == 0);
     for (int i = 0; i < PLAYERS; i++)
         assert_near(status.values[PARAM_LATENT1 + i], 0.5, 0);
     assert_string_equal(status.model, "spectral");
-    end_stage(stage, device);
+    end_runtime(runtime, device);
 }
 
 TEST(a_stalled_callback_loses_no_value_and_no_release)
 {
-    Stage *stage = new_stage(false);
-    stage_note(stage, SOURCE_OSC, 60, 100);
-    stage_note(stage, SOURCE_WEB, 64, 100);
-    for (int i = 0; i <= 3 * ORDERS_CAPACITY; i++)
-        stage_set(stage, PARAM_GAIN, -12.0f * (float)i / (3 * ORDERS_CAPACITY));
-    stage_note(stage, SOURCE_OSC, 60, 0);
+    Runtime *runtime = new_runtime(false);
+    runtime_note(runtime, SOURCE_OSC, 60, 100);
+    runtime_note(runtime, SOURCE_WEB, 64, 100);
+    for (int i = 0; i <= 3 * COMMAND_QUEUE_CAPACITY; i++)
+        runtime_set(runtime, PARAM_GAIN, -12.0f * (float)i / (3 * COMMAND_QUEUE_CAPACITY));
+    runtime_note(runtime, SOURCE_OSC, 60, 0);
     for (int i = 0; i < 200; i++) {
-        stage_status(stage, &status);
+        runtime_status(runtime, &status);
         assert_near(status.values[PARAM_GAIN], -12, 0);
-        call_back(stage, NULL);
+        call_back(runtime, NULL);
     }
     assert_int_equal(status.engine.voices, 1);
     assert_int_equal(status.engine.keys[64 / 8], 1);
-    end_stage(stage, NULL);
+    end_runtime(runtime, NULL);
 }
 
 TEST(a_new_device_keeps_the_sound_and_the_learning_but_no_note)
 {
-    Stage *stage = new_stage(false);
-    stage_learn(stage, PARAM_LATENT1, 2);
-    stage_midi(stage, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 20, 1});
-    stage_note(stage, SOURCE_OSC, 60, 100);
-    stage_set(stage, PARAM_VOLUME, -6);
-    call_back(stage, NULL);
-    assert_near(stage_detach(stage), (double)FRAMES / RATE, 0);
-    stage_note(stage, SOURCE_OSC, 62, 100);
-    stage_attach(stage, "other", 2 * RATE, INFINITY);
-    stage_midi(stage, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 21, 0});
-    stage_midi(stage, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 21, 127});
-    stage_midi(stage, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 20, 127});
-    call_back(stage, NULL);
-    stage_status(stage, &status);
+    Runtime *runtime = new_runtime(false);
+    runtime_learn(runtime, PARAM_LATENT1, 2);
+    runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 20, 1});
+    runtime_note(runtime, SOURCE_OSC, 60, 100);
+    runtime_set(runtime, PARAM_VOLUME, -6);
+    call_back(runtime, NULL);
+    assert_near(runtime_detach(runtime), (double)FRAMES / RATE, 0);
+    runtime_note(runtime, SOURCE_OSC, 62, 100);
+    runtime_attach(runtime, "other", 2 * RATE, INFINITY);
+    runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 21, 0});
+    runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 21, 127});
+    runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 20, 127});
+    call_back(runtime, NULL);
+    runtime_status(runtime, &status);
     assert_int_equal(status.engine.voices, 0);
     assert_near(status.values[PARAM_LATENT2], 1, 0);
     assert_near(status.values[PARAM_LATENT1], 1, 0);
     assert_near(status.values[PARAM_VOLUME], -6, 0);
-    end_stage(stage, NULL);
+    end_runtime(runtime, NULL);
 }
 
 TEST(a_take_holds_what_was_played_between_start_and_stop)
 {
-    Stage *stage = new_stage(false);
+    Runtime *runtime = new_runtime(false);
     Error error;
-    check(stage_record_start(stage, NULL, &error), "%s", error.text);
+    check(runtime_record_start(runtime, NULL, &error), "%s", error.text);
     for (int i = 0; i < 100; i++)
-        call_back(stage, NULL);
-    stage_record_stop(stage);
-    call_back(stage, NULL);
-    AWAIT(stage, status.takes == 1);
+        call_back(runtime, NULL);
+    runtime_record_stop(runtime);
+    call_back(runtime, NULL);
+    AWAIT(runtime, status.takes == 1);
     char path[PATH_MAX];
     Sound take;
-    stage_last_take(stage, path);
+    runtime_last_take(runtime, path);
     check(sound_read(path, 10, &take, &error), "%s", error.text);
     assert_int_equal(take.frames, 100 * FRAMES);
     free(take.samples);
-    end_stage(stage, NULL);
+    end_runtime(runtime, NULL);
 }
 
 /* A tone whose brightness wanders. */
-static void sing(Stage *stage, double seconds)
+static void sing(Runtime *runtime, double seconds)
 {
     float input[FRAMES];
     for (int at = 0; at < seconds * RATE; at += FRAMES) {
@@ -178,28 +179,28 @@ static void sing(Stage *stage, double seconds)
             double time = (double)(at + i) / RATE, phase = TAU * 220 * time;
             input[i] = (float)(0.2 * sin(phase) + 0.1 * (1 + sin(TAU * time)) * sin(3 * phase));
         }
-        call_back(stage, input);
+        call_back(runtime, input);
     }
 }
 
 TEST(a_calibration_is_there_at_the_next_start)
 {
-    Stage *stage = new_stage(true);
-    stage_set(stage, PARAM_FOLLOW_CALIBRATE, 1);
-    sing(stage, 2);
-    stage_set(stage, PARAM_FOLLOW_CALIBRATE, 0);
-    sing(stage, 0.1);
-    stage_status(stage, &status);
+    Runtime *runtime = new_runtime(true);
+    runtime_set(runtime, PARAM_FOLLOW_CALIBRATE, 1);
+    sing(runtime, 2);
+    runtime_set(runtime, PARAM_FOLLOW_CALIBRATE, 0);
+    sing(runtime, 0.1);
+    runtime_status(runtime, &status);
     Calibration learned = status.engine.gesture.calibration;
     assert_true(learned.high[0] > learned.low[0]);
-    end_stage(stage, NULL);
+    end_runtime(runtime, NULL);
 
-    stage = new_stage(true);
-    sing(stage, 0.1);
-    stage_status(stage, &status);
+    runtime = new_runtime(true);
+    sing(runtime, 0.1);
+    runtime_status(runtime, &status);
     assert_near(status.engine.gesture.calibration.low[0], learned.low[0], 1e-4);
     assert_near(status.engine.gesture.calibration.high[0], learned.high[0], 1e-4);
-    end_stage(stage, NULL);
+    end_runtime(runtime, NULL);
 }
 
 static void install(Model *model, const char *name)

@@ -8,7 +8,7 @@
 
 static char folder[32];
 
-Stage *idle_stage_new(void)
+Runtime *idle_runtime_new(void)
 {
     snprintf(folder, sizeof folder, "/tmp/octone-test-XXXXXX");
     if (!mkdtemp(folder) || setenv("XDG_CONFIG_HOME", folder, 1) ||
@@ -18,17 +18,17 @@ Stage *idle_stage_new(void)
     SoundSetup *setup = NEW(SoundSetup, 1);
     Model *model = tiny_pitched_model();
     setup_reset(setup);
-    Stage *stage = paths_for_saving(RESOURCE_MODEL, "default", setup->model_path, &error) &&
-                           model_save(model, setup->model_path, &error)
-                       ? stage_new(setup, NULL, &error)
-                       : NULL;
-    if (!stage) {
+    Runtime *runtime = paths_for_saving(RESOURCE_MODEL, "default", setup->model_path, &error) &&
+                               model_save(model, setup->model_path, &error)
+                           ? runtime_new(setup, NULL, &error)
+                           : NULL;
+    if (!runtime) {
         fprintf(stderr, "%s\n", error.text);
         abort();
     }
     model_free(model);
     free(setup);
-    return stage;
+    return runtime;
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
@@ -37,23 +37,23 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return remove(path);
 }
 
-void idle_stage_free(Stage *stage)
+void idle_runtime_free(Runtime *runtime)
 {
-    stage_free(stage);
+    runtime_free(runtime);
     nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
-float idle_stage_value(Stage *stage, ParamId id)
+float idle_runtime_value(Runtime *runtime, ParamId id)
 {
-    StageStatus status;
-    stage_status(stage, &status);
+    RuntimeStatus status;
+    runtime_status(runtime, &status);
     return status.values[id];
 }
 
-void idle_stage_check_ranges(Stage *stage)
+void idle_runtime_check_ranges(Runtime *runtime)
 {
-    StageStatus status;
-    stage_status(stage, &status);
+    RuntimeStatus status;
+    runtime_status(runtime, &status);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         if (status.values[id] != param_constrain(id, status.values[id]))
             abort();

@@ -28,7 +28,7 @@ static ssize_t write_unless_portaudio(void *cookie, const char *text, size_t siz
     return written < 0 ? 0 : written;
 }
 
-void audio_hush_libraries(void)
+void audio_silence_library_logs(void)
 {
     snd_lib_error_set_handler(ignore_alsa);
     jack_set_error_function(ignore);

@@ -32,9 +32,9 @@ typedef struct {
     int rate, block;
     bool has_input;
 
-    Performer *performer;
-    atomic_uint beats; /* callbacks so far */
-    pthread_t thread;  /* that calls back; set before the first beat */
+    Process *process;
+    atomic_uint callbacks; /* callbacks so far */
+    pthread_t thread;      /* that calls back; set before the first beat */
     bool has_thread;
 } AudioDevice;
 
@@ -54,15 +54,15 @@ typedef struct {
 
 struct AudioBackend {
     const char *name;
-    double patience;  /* seconds without a callback, after which the device is lost */
+    double timeout;   /* seconds without a callback, after which the device is lost */
     bool owns_thread; /* raising the callback's priority is up to us */
 
     /* Learns the rate, but does not call back yet. The error ends in a remedy. */
     AudioDevice *(*open)(const AudioSettings *settings, Error *error);
-    /* Needs `performer`. */
+    /* Needs `process`. */
     bool (*start)(AudioDevice *device, Error *error);
     /* Call often: it makes connections, and follows `input_channel`. */
-    AudioHealth (*tend)(AudioDevice *device, int input_channel);
+    AudioHealth (*poll)(AudioDevice *device, int input_channel);
     /* Lets what was played be heard, unless the device is lost. */
     void (*close)(AudioDevice *device, bool lost);
     /* Returns how many it has written, or -1 if the system is not there. */
@@ -72,14 +72,14 @@ struct AudioBackend {
 extern const AudioBackend audio_jack, audio_portaudio;
 
 /* Each callback calls this. */
-static inline void audio_beat(AudioDevice *device)
+static inline void audio_count_callback(AudioDevice *device)
 {
     if (!device->has_thread) {
         device->thread = pthread_self();
         device->has_thread = true;
     }
-    device->beats++;
+    device->callbacks++;
 }
 
 /* Stops ALSA, JACK and PortAudio from printing. Call before any thread starts. */
-void audio_hush_libraries(void);
+void audio_silence_library_logs(void);

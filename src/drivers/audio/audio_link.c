@@ -9,56 +9,56 @@
 
 /* Seconds */
 #define RETRY_PAUSE 0.4
-#define FIRST_PATIENCE 5.0 /* some devices are slow to wake */
-#define LONGEST_TICK 0.1   /* any more, and it was this process that stood still */
+#define FIRST_TIMEOUT 5.0 /* some devices are slow to wake */
+#define LONGEST_TICK 0.1  /* any more, and it was this process that stood still */
 #define STEADY 10.0
-#define FADE_PATIENCE 1.0
+#define FADE_TIMEOUT 1.0
 
 /* A device that keeps coming and going must not fill the log. */
 enum { MOST_REPORTED_LOSSES = 5 };
 
 struct AudioLink {
-    Stage *stage;
+    Runtime *runtime;
     AudioSystem system;
     AudioSettings settings;
     char chosen[DEVICE_NAME_SIZE];
     double seconds_left;
 
     AudioDevice *device;
-    unsigned beats;
+    unsigned callbacks;
     double ticked_at, tried_at, opened_at, still_for;
     int quick_losses;
     bool has_sounded, said_waiting, said_no_input, said_priority;
     Error trouble;
 };
 
-AudioLink *audio_link_new(Stage *stage, AudioSystem system, const AudioSettings *settings,
+AudioLink *audio_link_new(Runtime *runtime, AudioSystem system, const AudioSettings *settings,
                           double seconds)
 {
     AudioLink *link = NEW(AudioLink, 1);
     *link =
-        (AudioLink){stage, system, *settings, .seconds_left = seconds, .ticked_at = clock_now()};
+        (AudioLink){runtime, system, *settings, .seconds_left = seconds, .ticked_at = clock_now()};
     error_set(&link->trouble, false, "the sound device never asked for sound; try another");
     return link;
 }
 
 static void close_device(AudioLink *link, bool lost)
 {
-    link->has_sounded |= link->device->beats > 0;
+    link->has_sounded |= link->device->callbacks > 0;
     link->device->backend->close(link->device, lost);
     link->device = NULL;
-    link->seconds_left -= stage_detach(link->stage);
+    link->seconds_left -= runtime_detach(link->runtime);
 }
 
 static void fade_and_close(AudioLink *link)
 {
     if (!link->device)
         return;
-    stage_fade_out(link->stage);
-    double deadline = clock_now() + FADE_PATIENCE;
-    while (!stage_is_finished(link->stage) && clock_now() < deadline)
+    runtime_fade_out(link->runtime);
+    double deadline = clock_now() + FADE_TIMEOUT;
+    while (!runtime_is_finished(link->runtime) && clock_now() < deadline)
         clock_sleep(0.005);
-    close_device(link, !stage_is_finished(link->stage));
+    close_device(link, !runtime_is_finished(link->runtime));
     link->tried_at = 0;
 }
 
@@ -71,8 +71,8 @@ void audio_link_free(AudioLink *link)
 
 static int input_channel(const AudioLink *link)
 {
-    StageStatus status;
-    stage_status(link->stage, &status);
+    RuntimeStatus status;
+    runtime_status(link->runtime, &status);
     return (int)status.values[PARAM_INPUT_CHANNEL];
 }
 
@@ -110,17 +110,17 @@ bool audio_link_open(AudioLink *link, Song *demo, Error *error)
     link->settings.input_channel = input_channel(link);
     AudioDevice *device = link->device = open_either(link, &link->trouble);
     if (device) {
-        device->performer = stage_performer(link->stage);
-        stage_attach(link->stage, device->name, device->rate, link->seconds_left);
+        device->process = runtime_process(link->runtime);
+        runtime_attach(link->runtime, device->name, device->rate, link->seconds_left);
         if (demo)
-            stage_play_demo(link->stage, demo);
+            runtime_play_demo(link->runtime, demo);
         if (!device->backend->start(device, &link->trouble))
             close_device(link, true);
     }
     link->tried_at = link->opened_at = clock_now();
     if (!link->device)
         return fail(error, "%s", link->trouble.text);
-    link->beats = 0;
+    link->callbacks = 0;
     link->still_for = 0;
     link->said_waiting = false;
     hold_to(link, link->device);
@@ -143,13 +143,14 @@ static void secure_priority(AudioLink *link)
 
 static bool is_beating(AudioLink *link, double elapsed)
 {
-    unsigned beats = link->device->beats;
-    if (beats && !link->beats)
+    unsigned callbacks = link->device->callbacks;
+    if (callbacks && !link->callbacks)
         secure_priority(link);
-    link->still_for = beats == link->beats ? link->still_for + MIN(elapsed, LONGEST_TICK) : 0;
-    link->beats = beats;
+    link->still_for =
+        callbacks == link->callbacks ? link->still_for + MIN(elapsed, LONGEST_TICK) : 0;
+    link->callbacks = callbacks;
     double period = (double)link->device->block / link->device->rate;
-    return link->still_for < (beats ? link->device->backend->patience + period : FIRST_PATIENCE);
+    return link->still_for < (callbacks ? link->device->backend->timeout + period : FIRST_TIMEOUT);
 }
 
 static void lose_device(AudioLink *link)
@@ -176,7 +177,7 @@ static void check_input(AudioLink *link)
 
 static void watch_device(AudioLink *link, double elapsed)
 {
-    AudioHealth health = link->device->backend->tend(link->device, input_channel(link));
+    AudioHealth health = link->device->backend->poll(link->device, input_channel(link));
     if (health == AUDIO_LOST || !is_beating(link, elapsed))
         lose_device(link);
     else if (health == AUDIO_OUTDATED)
@@ -195,11 +196,11 @@ static void wait_for_device(AudioLink *link)
     link->said_waiting = true;
 }
 
-bool audio_link_tend(AudioLink *link)
+bool audio_link_poll(AudioLink *link)
 {
     double now = clock_now(), elapsed = now - link->ticked_at;
     link->ticked_at = now;
-    if (link->device && stage_is_finished(link->stage)) {
+    if (link->device && runtime_is_finished(link->runtime)) {
         is_beating(link, 0);
         check_input(link);
         close_device(link, false);
@@ -226,6 +227,6 @@ void audio_link_change(AudioLink *link, AudioSystem system, const AudioSettings 
 
 bool audio_link_has_sounded(const AudioLink *link, Error *error)
 {
-    return link->has_sounded || (link->device && link->device->beats) ||
+    return link->has_sounded || (link->device && link->device->callbacks) ||
            fail(error, "nothing was played: %s", link->trouble.text);
 }

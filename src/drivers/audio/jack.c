@@ -41,16 +41,16 @@ static int process(jack_nframes_t frames, void *context)
         block.port = jack_port_get_buffer(ports->midi_out, frames);
         jack_midi_clear_buffer(block.port);
     }
-    performer_begin(jack->device.performer, &block);
-    senders_play(&jack->senders, ports->midi_in, frames, jack->device.performer);
-    performer_end(jack->device.performer);
-    audio_beat(&jack->device);
+    process_begin(jack->device.process, &block);
+    senders_play(&jack->senders, ports->midi_in, frames, jack->device.process);
+    process_end(jack->device.process);
+    audio_count_callback(&jack->device);
     return 0;
 }
 
 static int on_xrun(void *context)
 {
-    performer_count_xrun(((AudioDevice *)context)->performer);
+    process_count_xrun(((AudioDevice *)context)->process);
     return 0;
 }
 
@@ -203,7 +203,7 @@ static void connect_fresh(Jack *jack)
         connect_all(jack, names);
 }
 
-static AudioHealth tend(AudioDevice *device, int input_channel)
+static AudioHealth poll_device(AudioDevice *device, int input_channel)
 {
     Jack *jack = (Jack *)device;
     if (jack->dead)
@@ -255,4 +255,5 @@ static int list(AudioEntry *entries, int most)
     return count;
 }
 
-const AudioBackend audio_jack = {"JACK", 5, false, open_device, start, tend, close_device, list};
+const AudioBackend audio_jack = {"JACK", 5,           false,        open_device,
+                                 start,  poll_device, close_device, list};

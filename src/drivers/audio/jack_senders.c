@@ -51,7 +51,7 @@ static bool ends_note(MidiMessage message)
 }
 
 static void play_events(JackSenders *senders, void *buffer, uint32_t count, jack_nframes_t frames,
-                        Performer *performer)
+                        Process *process)
 {
     Cursor cursors[JACK_SENDERS] = {0};
     for (int i = 1; i < JACK_SENDERS; i++) {
@@ -67,23 +67,22 @@ static void play_events(JackSenders *senders, void *buffer, uint32_t count, jack
         for (size_t i = 0; i < event.size; i++) {
             if (!midi_parse(&senders->parsers[sender], event.buffer[i], &message))
                 continue;
-            performer_midi(performer, (int)event.time, SOURCE_JACK + sender, message);
+            process_midi(process, (int)event.time, SOURCE_JACK + sender, message);
             /* A note may have begun before its sender was known. */
             if (sender && ends_note(message))
-                performer_midi(performer, (int)event.time, SOURCE_JACK, message);
+                process_midi(process, (int)event.time, SOURCE_JACK, message);
         }
     }
 }
 
-void senders_play(JackSenders *senders, jack_port_t *input, jack_nframes_t frames,
-                  Performer *performer)
+void senders_play(JackSenders *senders, jack_port_t *input, jack_nframes_t frames, Process *process)
 {
     void *buffer = jack_port_get_buffer(input, frames);
     uint32_t count = jack_midi_get_event_count(buffer);
     if (count)
-        play_events(senders, buffer, count, frames, performer);
+        play_events(senders, buffer, count, frames, process);
     bool lost = jack_midi_get_lost_event_count(buffer) > 0;
     for (int i = 0; i < JACK_SENDERS; i++)
         if ((senders->leaving[i] && --senders->leaving[i] == 0) || lost)
-            performer_release(performer, SOURCE_JACK + i);
+            process_release(process, SOURCE_JACK + i);
 }

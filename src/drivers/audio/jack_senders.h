@@ -22,6 +22,6 @@ typedef struct {
 /* JACK's notification thread. */
 void senders_note_connection(JackSenders *senders, jack_port_t *port, bool connected);
 
-/* Audio callback: gives the performer this cycle's events. */
+/* Audio callback: gives the process this cycle's events. */
 void senders_play(JackSenders *senders, jack_port_t *input, jack_nframes_t frames,
-                  Performer *performer);
+                  Process *process);

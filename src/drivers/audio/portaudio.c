@@ -47,19 +47,19 @@ static int process(const void *input, void *output, unsigned long frames,
 {
     (void)time;
     PortAudio *audio = context;
-    Performer *performer = audio->device.performer;
+    Process *process = audio->device.process;
     float **channels = output;
     bool mono = audio->out.channelCount == 1;
     Block block = {(int)frames, channels[0], .right = mono ? audio->right : channels[1]};
     if (input)
         take_input(audio, input, &block);
     if (flags & (paOutputUnderflow | paInputOverflow))
-        performer_count_xrun(performer);
-    performer_begin(performer, &block);
-    bool goes_on = performer_end(performer);
+        process_count_xrun(process);
+    process_begin(process, &block);
+    bool goes_on = process_end(process);
     for (int i = 0; mono && i < block.frames; i++)
         block.left[i] = 0.5f * (block.left[i] + block.right[i]);
-    audio_beat(&audio->device);
+    audio_count_callback(&audio->device);
     return goes_on ? paContinue : paComplete;
 }
 
@@ -215,7 +215,7 @@ static bool start(AudioDevice *device, Error *error)
 }
 
 /* PortAudio sees a new microphone only when it starts afresh, once the card has had a moment. */
-static AudioHealth tend(AudioDevice *device, int input_channel)
+static AudioHealth poll_device(AudioDevice *device, int input_channel)
 {
     if (!device->settings.input)
         return AUDIO_WELL;
@@ -256,5 +256,5 @@ static int list(AudioEntry *entries, int most)
     return count;
 }
 
-const AudioBackend audio_portaudio = {"PortAudio", 1,    true,         open_device,
-                                      start,       tend, close_device, list};
+const AudioBackend audio_portaudio = {"PortAudio", 1,           true,         open_device,
+                                      start,       poll_device, close_device, list};

@@ -13,8 +13,8 @@ enum {
     PORT_BITS = 8,
 };
 
-struct MidiWatch {
-    snd_seq_t *sequencer;
+struct Sequencer {
+    snd_seq_t *handle;
     snd_midi_event_t *decoder;
     int port;
 };
@@ -24,36 +24,36 @@ static int address_of(const snd_seq_addr_t *address)
     return address->client << PORT_BITS | address->port;
 }
 
-MidiWatch *midi_watch_new(void)
+Sequencer *sequencer_new(void)
 {
-    snd_seq_t *sequencer;
-    if (snd_seq_open(&sequencer, "default", SND_SEQ_OPEN_INPUT, SND_SEQ_NONBLOCK) < 0)
+    snd_seq_t *handle;
+    if (snd_seq_open(&handle, "default", SND_SEQ_OPEN_INPUT, SND_SEQ_NONBLOCK) < 0)
         return NULL;
-    MidiWatch *watch = NEW(MidiWatch, 1);
-    watch->sequencer = sequencer;
-    snd_seq_set_client_name(sequencer, "octone");
-    snd_seq_set_client_pool_input(sequencer, POOL_SIZE);
-    watch->port = snd_seq_create_simple_port(sequencer, "watch",
-                                             SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_NO_EXPORT,
-                                             SND_SEQ_PORT_TYPE_APPLICATION);
-    if (watch->port < 0 || snd_midi_event_new(LONGEST_EVENT, &watch->decoder) < 0 ||
-        !midi_watch_listen(watch,
-                           SND_SEQ_CLIENT_SYSTEM << PORT_BITS | SND_SEQ_PORT_SYSTEM_ANNOUNCE)) {
-        midi_watch_free(watch);
+    Sequencer *sequencer = NEW(Sequencer, 1);
+    sequencer->handle = handle;
+    snd_seq_set_client_name(handle, "octone");
+    snd_seq_set_client_pool_input(handle, POOL_SIZE);
+    sequencer->port = snd_seq_create_simple_port(
+        handle, "watch", SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_NO_EXPORT,
+        SND_SEQ_PORT_TYPE_APPLICATION);
+    if (sequencer->port < 0 || snd_midi_event_new(LONGEST_EVENT, &sequencer->decoder) < 0 ||
+        !sequencer_listen(sequencer,
+                          SND_SEQ_CLIENT_SYSTEM << PORT_BITS | SND_SEQ_PORT_SYSTEM_ANNOUNCE)) {
+        sequencer_free(sequencer);
         return NULL;
     }
-    snd_midi_event_no_status(watch->decoder, 1);
-    return watch;
+    snd_midi_event_no_status(sequencer->decoder, 1);
+    return sequencer;
 }
 
-void midi_watch_free(MidiWatch *watch)
+void sequencer_free(Sequencer *sequencer)
 {
-    if (!watch)
+    if (!sequencer)
         return;
-    if (watch->decoder)
-        snd_midi_event_free(watch->decoder);
-    snd_seq_close(watch->sequencer);
-    free(watch);
+    if (sequencer->decoder)
+        snd_midi_event_free(sequencer->decoder);
+    snd_seq_close(sequencer->handle);
+    free(sequencer);
 }
 
 static MidiPort describe(snd_seq_client_info_t *client, const snd_seq_port_info_t *info)
@@ -77,16 +77,16 @@ static MidiPort describe(snd_seq_client_info_t *client, const snd_seq_port_info_
     return port;
 }
 
-int midi_watch_list(MidiWatch *watch, MidiPort ports[MIDI_MAX_PORTS])
+int sequencer_list(Sequencer *sequencer, MidiPort ports[MIDI_MAX_PORTS])
 {
     snd_seq_client_info_t *client = memory_new(1, snd_seq_client_info_sizeof());
     snd_seq_port_info_t *info = memory_new(1, snd_seq_port_info_sizeof());
     int count = 0;
     snd_seq_client_info_set_client(client, SND_SEQ_CLIENT_SYSTEM);
-    while (snd_seq_query_next_client(watch->sequencer, client) == 0) {
+    while (snd_seq_query_next_client(sequencer->handle, client) == 0) {
         snd_seq_port_info_set_client(info, snd_seq_client_info_get_client(client));
         snd_seq_port_info_set_port(info, -1);
-        while (count < MIDI_MAX_PORTS && snd_seq_query_next_port(watch->sequencer, info) == 0) {
+        while (count < MIDI_MAX_PORTS && snd_seq_query_next_port(sequencer->handle, info) == 0) {
             ports[count] = describe(client, info);
             count += ports[count].sends || ports[count].receives;
         }
@@ -96,43 +96,43 @@ int midi_watch_list(MidiWatch *watch, MidiPort ports[MIDI_MAX_PORTS])
     return count;
 }
 
-bool midi_watch_listen(MidiWatch *watch, int address)
+bool sequencer_listen(Sequencer *sequencer, int address)
 {
-    return snd_seq_connect_from(watch->sequencer, watch->port, address >> PORT_BITS,
+    return snd_seq_connect_from(sequencer->handle, sequencer->port, address >> PORT_BITS,
                                 address & ((1 << PORT_BITS) - 1)) == 0;
 }
 
-void midi_watch_wait(MidiWatch *watch, int milliseconds)
+void sequencer_wait(Sequencer *sequencer, int milliseconds)
 {
     struct pollfd descriptor;
-    int count = snd_seq_poll_descriptors(watch->sequencer, &descriptor, 1, POLLIN);
+    int count = snd_seq_poll_descriptors(sequencer->handle, &descriptor, 1, POLLIN);
     poll(&descriptor, (nfds_t)count, milliseconds);
 }
 
-static void decode(MidiWatch *watch, const snd_seq_event_t *event, Sighting *sighting)
+static void decode(Sequencer *sequencer, const snd_seq_event_t *event, SequencerEvent *observed)
 {
     unsigned char bytes[LONGEST_EVENT];
-    long size = snd_midi_event_decode(watch->decoder, bytes, sizeof bytes, event);
+    long size = snd_midi_event_decode(sequencer->decoder, bytes, sizeof bytes, event);
     MidiParser parser = {0};
-    for (long i = 0; i < size && sighting->count < COUNT(sighting->messages); i++)
-        sighting->count += midi_parse(&parser, bytes[i], &sighting->messages[sighting->count]);
+    for (long i = 0; i < size && observed->count < COUNT(observed->messages); i++)
+        observed->count += midi_parse(&parser, bytes[i], &observed->messages[observed->count]);
 }
 
-bool midi_watch_next(MidiWatch *watch, Sighting *sighting)
+bool sequencer_next(Sequencer *sequencer, SequencerEvent *observed)
 {
     snd_seq_event_t *event;
-    int status = snd_seq_event_input(watch->sequencer, &event);
-    *sighting = (Sighting){.kind = SEEN_OVERFLOW};
+    int status = snd_seq_event_input(sequencer->handle, &event);
+    *observed = (SequencerEvent){.kind = SEQUENCER_OVERFLOW};
     if (status < 0)
         return status == -ENOSPC;
-    *sighting = (Sighting){SEEN_TRAFFIC, .address = address_of(&event->source)};
+    *observed = (SequencerEvent){SEQUENCER_TRAFFIC, .address = address_of(&event->source)};
     if (event->type == SND_SEQ_EVENT_SENSING)
-        sighting->kind = SEEN_SENSING;
+        observed->kind = SEQUENCER_SENSING;
     else if (event->type == SND_SEQ_EVENT_PORT_START)
-        sighting->kind = SEEN_ARRIVAL;
+        observed->kind = SEQUENCER_ARRIVAL;
     else if (event->type == SND_SEQ_EVENT_PORT_EXIT)
-        *sighting = (Sighting){SEEN_DEPARTURE, .address = address_of(&event->data.addr)};
+        *observed = (SequencerEvent){SEQUENCER_DEPARTURE, .address = address_of(&event->data.addr)};
     else
-        decode(watch, event, sighting);
+        decode(sequencer, event, observed);
     return true;
 }

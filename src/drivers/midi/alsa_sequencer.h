@@ -17,22 +17,28 @@ typedef struct {
 } MidiPort;
 
 typedef struct {
-    enum { SEEN_TRAFFIC, SEEN_SENSING, SEEN_ARRIVAL, SEEN_DEPARTURE, SEEN_OVERFLOW } kind;
+    enum {
+        SEQUENCER_TRAFFIC,
+        SEQUENCER_SENSING,
+        SEQUENCER_ARRIVAL,
+        SEQUENCER_DEPARTURE,
+        SEQUENCER_OVERFLOW
+    } kind;
     int address;
     int count;
     MidiMessage messages[4]; /* of traffic */
-} Sighting;
+} SequencerEvent;
 
-typedef struct MidiWatch MidiWatch;
+typedef struct Sequencer Sequencer;
 
 /* NULL if there is no sequencer. */
-MidiWatch *midi_watch_new(void);
-void midi_watch_free(MidiWatch *watch);
+Sequencer *sequencer_new(void);
+void sequencer_free(Sequencer *sequencer);
 
 /* In PortMidi's order. Returns how many. */
-int midi_watch_list(MidiWatch *watch, MidiPort ports[MIDI_MAX_PORTS]);
+int sequencer_list(Sequencer *sequencer, MidiPort ports[MIDI_MAX_PORTS]);
 /* Fails while another program has the port to itself. */
-bool midi_watch_listen(MidiWatch *watch, int address);
+bool sequencer_listen(Sequencer *sequencer, int address);
 
-void midi_watch_wait(MidiWatch *watch, int milliseconds);
-bool midi_watch_next(MidiWatch *watch, Sighting *sighting);
+void sequencer_wait(Sequencer *sequencer, int milliseconds);
+bool sequencer_next(Sequencer *sequencer, SequencerEvent *observed);

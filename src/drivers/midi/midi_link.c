@@ -32,11 +32,11 @@ typedef struct {
 } Input;
 
 struct MidiLink {
-    Stage *stage;
+    Runtime *runtime;
     Names wanted;
     const char *output_name;
     Worker *worker;
-    MidiWatch *watch;
+    Sequencer *sequencer;
     bool raised, found_controller;
 
     Input inputs[MOST_INPUTS];
@@ -71,7 +71,7 @@ static void read_streams(MidiLink *link, bool play)
             if (result == STREAM_OVERFLOW)
                 input->doubtful = true;
             else if (play)
-                stage_midi(link->stage, source_of(link, input), message);
+                runtime_midi(link->runtime, source_of(link, input), message);
         }
     }
 }
@@ -88,13 +88,13 @@ static void see_departure(MidiLink *link, int address)
         link->output_address = -1;
 }
 
-static void see_traffic(MidiLink *link, Input *input, const Sighting *sighting, bool play)
+static void see_traffic(MidiLink *link, Input *input, const SequencerEvent *observed, bool play)
 {
     input->round = link->round;
-    if (input->heard_at || sighting->kind == SEEN_SENSING)
+    if (input->heard_at || observed->kind == SEQUENCER_SENSING)
         input->heard_at = clock_now();
-    for (int i = 0; play && i < sighting->count; i++)
-        stage_midi(link->stage, source_of(link, input), sighting->messages[i]);
+    for (int i = 0; play && i < observed->count; i++)
+        runtime_midi(link->runtime, source_of(link, input), observed->messages[i]);
 }
 
 /* After an overflow, even a departure may have been missed. */
@@ -109,13 +109,13 @@ static void see_overflow(MidiLink *link)
 static int read_watch(MidiLink *link, bool play)
 {
     int traffic = 0;
-    for (Sighting seen; traffic < MOST_SIGHTINGS && midi_watch_next(link->watch, &seen);) {
+    for (SequencerEvent seen; traffic < MOST_SIGHTINGS && sequencer_next(link->sequencer, &seen);) {
         Input *input = find_input(link, seen.address);
-        if (seen.kind == SEEN_OVERFLOW)
+        if (seen.kind == SEQUENCER_OVERFLOW)
             see_overflow(link);
-        else if (seen.kind == SEEN_ARRIVAL)
+        else if (seen.kind == SEQUENCER_ARRIVAL)
             link->survey_at = 0;
-        else if (seen.kind == SEEN_DEPARTURE)
+        else if (seen.kind == SEQUENCER_DEPARTURE)
             see_departure(link, seen.address);
         else if (input)
             see_traffic(link, input, &seen, play), traffic++;
@@ -128,7 +128,7 @@ static void release_doubtful(MidiLink *link, bool flood)
     for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
         bool cut = input->heard_at && clock_now() - input->heard_at > SENSING_TIMEOUT;
         if (input->doubtful || cut || (flood && input->present && link->round - input->round <= 1))
-            stage_release(link->stage, source_of(link, input));
+            runtime_release(link->runtime, source_of(link, input));
         input->doubtful = false;
         if (cut)
             input->heard_at = 0;
@@ -192,7 +192,7 @@ static bool add_input(MidiLink *link, const MidiPort *port)
     Input *input = link->inputs;
     while (input < link->inputs + MOST_INPUTS && (input->present || input->doubtful))
         input++;
-    if (input == link->inputs + MOST_INPUTS || !midi_watch_listen(link->watch, port->address))
+    if (input == link->inputs + MOST_INPUTS || !sequencer_listen(link->sequencer, port->address))
         return false;
     *input = (Input){true, *port, .stream = input->stream};
     if (!port->is_through || link->wanted.count)
@@ -214,9 +214,9 @@ static void drop_missing(MidiLink *link)
 static void survey(MidiLink *link)
 {
     link->survey_at = clock_now() + RETRY_PAUSE;
-    if (!link->watch && !(link->watch = midi_watch_new()))
+    if (!link->sequencer && !(link->sequencer = sequencer_new()))
         return;
-    link->port_count = midi_watch_list(link->watch, link->ports);
+    link->port_count = sequencer_list(link->sequencer, link->ports);
     drop_missing(link);
     bool changed = false, refused = false;
     for (const MidiPort *port = link->ports; port < link->ports + link->port_count; port++) {
@@ -242,22 +242,23 @@ static void step(void *context)
     link->raised = true;
     if (clock_now() >= link->survey_at)
         survey(link);
-    if (link->watch) {
+    if (link->sequencer) {
         /* An event may reach the watch just before it reaches PortMidi. */
-        midi_watch_wait(link->watch, link->traffic || link->output ? BUSY_WAIT_MS : IDLE_WAIT_MS);
+        sequencer_wait(link->sequencer,
+                       link->traffic || link->output ? BUSY_WAIT_MS : IDLE_WAIT_MS);
         play_round(link);
     } else {
         clock_sleep(1e-3 * IDLE_WAIT_MS);
     }
-    for (MidiMessage message; performer_take_midi(stage_performer(link->stage), &message);)
+    for (MidiMessage message; process_take_midi(runtime_process(link->runtime), &message);)
         if (link->output && link->output_address >= 0)
             midi_stream_write(link->output, message);
 }
 
-MidiLink *midi_link_start(Stage *stage, Names inputs, const char *output)
+MidiLink *midi_link_start(Runtime *runtime, Names inputs, const char *output)
 {
     MidiLink *link = NEW(MidiLink, 1);
-    link->stage = stage;
+    link->runtime = runtime;
     link->wanted = inputs;
     link->output_name = output;
     link->output_address = -1;
@@ -279,7 +280,7 @@ void midi_link_stop(MidiLink *link)
         input->doubtful |= input->present;
     release_doubtful(link, false);
     close_streams(link);
-    midi_watch_free(link->watch);
+    sequencer_free(link->sequencer);
     free(link);
 }
 

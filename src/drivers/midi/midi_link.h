@@ -1,4 +1,4 @@
-/* The PortMidi thread. It plays the stage from every controller that is or becomes plugged in,
+/* The PortMidi thread. It plays the runtime from every controller that is or becomes plugged in,
  * releases the notes of one that goes, and sends the follower's notes out. One per process. */
 #pragma once
 
@@ -8,7 +8,7 @@
 typedef struct MidiLink MidiLink;
 
 /* With no `inputs` it opens all. `output` may be NULL. The names must outlive the link. */
-MidiLink *midi_link_start(Stage *stage, Names inputs, const char *output);
+MidiLink *midi_link_start(Runtime *runtime, Names inputs, const char *output);
 /* Releases its notes. Accepts NULL. */
 void midi_link_stop(MidiLink *link);
 

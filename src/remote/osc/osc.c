@@ -46,7 +46,7 @@ static void release_after_loss(Osc *osc)
     if (!osc->dropped)
         log_warning("OSC came too fast and some was lost, so its notes were released; send less");
     osc->dropped = counters[SK_MEMINFO_DROPS];
-    stage_release(osc->remote.stage, osc->remote.source);
+    runtime_release(osc->remote.runtime, osc->remote.source);
 }
 
 static void receive_packets(Osc *osc)
@@ -86,7 +86,7 @@ static void destroy(Osc *osc)
     free(osc);
 }
 
-Osc *osc_start(Stage *stage, const char *listen, int port, Error *error)
+Osc *osc_start(Runtime *runtime, const char *listen, int port, Error *error)
 {
     Listener listener;
     if (!listener_open(&listener, SOCK_DGRAM, listen, port, "--osc", error))
@@ -97,7 +97,7 @@ Osc *osc_start(Stage *stage, const char *listen, int port, Error *error)
     Osc *osc = NEW(Osc, 1);
     osc->listener = listener;
     snprintf(osc->address, sizeof osc->address, "osc.udp://%s:%d/", listener.host, listener.port);
-    osc->remote = (Remote){.stage = stage, .source = SOURCE_OSC};
+    osc->remote = (Remote){.runtime = runtime, .source = SOURCE_OSC};
     osc->space = osc_space_new(&osc->remote, send_packet, osc);
     osc->stop = eventfd(0, EFD_CLOEXEC);
     if (osc->stop >= 0 && pthread_create(&osc->thread, NULL, serve, osc) == 0)
@@ -118,6 +118,6 @@ void osc_stop(Osc *osc)
         return;
     eventfd_write(osc->stop, 1);
     pthread_join(osc->thread, NULL);
-    stage_release(osc->remote.stage, osc->remote.source);
+    runtime_release(osc->remote.runtime, osc->remote.source);
     destroy(osc);
 }

@@ -6,7 +6,7 @@
 typedef struct Osc Osc;
 
 /* `listen` is an IP address, or NULL for loopback. Port 0 takes a free one. */
-Osc *osc_start(Stage *stage, const char *listen, int port, Error *error);
+Osc *osc_start(Runtime *runtime, const char *listen, int port, Error *error);
 /* For the user, such as "osc.udp://127.0.0.1:9000/". */
 const char *osc_address(const Osc *osc);
 /* Releases its notes. Accepts NULL. */

@@ -5,34 +5,35 @@
 
 #include "base/memory.h"
 
-bool agenda_add(Agenda *agenda, double time, const Address *from, const void *bytes, size_t size)
+bool schedule_add(Schedule *schedule, double time, const Address *from, const void *bytes,
+                  size_t size)
 {
-    if (agenda->count == AGENDA_MAX_MESSAGES || size > AGENDA_MAX_BYTES)
+    if (schedule->count == SCHEDULE_MAX_MESSAGES || size > SCHEDULE_MAX_BYTES)
         return false;
-    Appointment *appointment = NEW(Appointment, 1);
-    *appointment = (Appointment){.time = time, .from = *from, .size = size};
-    memcpy(appointment->bytes, bytes, size);
-    int place = agenda->count++;
-    for (; place > 0 && agenda->waiting[place - 1]->time <= time; place--)
-        agenda->waiting[place] = agenda->waiting[place - 1];
-    agenda->waiting[place] = appointment;
+    TimedMessage *timed = NEW(TimedMessage, 1);
+    *timed = (TimedMessage){.time = time, .from = *from, .size = size};
+    memcpy(timed->bytes, bytes, size);
+    int place = schedule->count++;
+    for (; place > 0 && schedule->waiting[place - 1]->time <= time; place--)
+        schedule->waiting[place] = schedule->waiting[place - 1];
+    schedule->waiting[place] = timed;
     return true;
 }
 
-double agenda_soonest(const Agenda *agenda)
+double schedule_soonest(const Schedule *schedule)
 {
-    return agenda->count ? agenda->waiting[agenda->count - 1]->time : INFINITY;
+    return schedule->count ? schedule->waiting[schedule->count - 1]->time : INFINITY;
 }
 
-Appointment *agenda_take(Agenda *agenda, double now)
+TimedMessage *schedule_take(Schedule *schedule, double now)
 {
-    double delay = agenda_soonest(agenda) - now;
-    bool due = agenda->count && (delay <= 0 || delay > AGENDA_MAX_SECONDS);
-    return due ? agenda->waiting[--agenda->count] : NULL;
+    double delay = schedule_soonest(schedule) - now;
+    bool due = schedule->count && (delay <= 0 || delay > SCHEDULE_MAX_SECONDS);
+    return due ? schedule->waiting[--schedule->count] : NULL;
 }
 
-void agenda_clear(Agenda *agenda)
+void schedule_clear(Schedule *schedule)
 {
-    while (agenda->count)
-        free(agenda->waiting[--agenda->count]);
+    while (schedule->count)
+        free(schedule->waiting[--schedule->count]);
 }

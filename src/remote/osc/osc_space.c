@@ -19,10 +19,10 @@ struct OscSpace {
     void *context;
     Address from; /* of the message in hand */
     double now;
-    Agenda agenda;
+    Schedule schedule;
     Address subscribers[OSC_MAX_SUBSCRIBERS]; /* the oldest first */
     int subscriber_count, warnings;
-    StageStatus told;
+    RuntimeStatus told;
     double told_at;
 };
 
@@ -38,7 +38,7 @@ OscSpace *osc_space_new(Remote *remote, OscSender *send, void *context)
 void osc_space_free(OscSpace *space)
 {
     if (space)
-        agenda_clear(&space->agenda);
+        schedule_clear(&space->schedule);
     free(space);
 }
 
@@ -66,8 +66,8 @@ static void tell_param(const OscSpace *space, const Address *to, ParamId id, flo
 }
 
 /* Tells what differs from `old`, or everything if that is NULL. */
-static void tell_changes(const OscSpace *space, const Address *to, const StageStatus *status,
-                         const StageStatus *old)
+static void tell_changes(const OscSpace *space, const Address *to, const RuntimeStatus *status,
+                         const RuntimeStatus *old)
 {
     if (!old || strcmp(old->preset, status->preset) != 0)
         tell_text(space, to, ROOT "preset", status->preset);
@@ -80,8 +80,8 @@ static void tell_changes(const OscSpace *space, const Address *to, const StageSt
 
 static void update_subscribers(OscSpace *space)
 {
-    StageStatus status;
-    stage_status(space->remote->stage, &status);
+    RuntimeStatus status;
+    runtime_status(space->remote->runtime, &status);
     for (int i = 0; i < space->subscriber_count; i++)
         tell_changes(space, &space->subscribers[i], &status, &space->told);
     space->told = status;
@@ -124,8 +124,8 @@ static bool touch_param(OscSpace *space, ParamId id, Argument argument, bool tra
 {
     float value;
     if (argument.kind == ARGUMENT_NONE) {
-        StageStatus status;
-        stage_status(space->remote->stage, &status);
+        RuntimeStatus status;
+        runtime_status(space->remote->runtime, &status);
         tell_param(space, &space->from, id, status.values[id], travel);
         return true;
     }
@@ -133,7 +133,7 @@ static bool touch_param(OscSpace *space, ParamId id, Argument argument, bool tra
         argument.number = param_from_travel(id, (float)fmax(0, fmin(argument.number, 1)));
     if (!remote_value(id, argument, &value, error))
         return false;
-    stage_set(space->remote->stage, id, value);
+    runtime_set(space->remote->runtime, id, value);
     return true;
 }
 
@@ -162,15 +162,15 @@ static bool set_latents(OscSpace *space, const OscMessage *message, Error *error
         if (!remote_value(PARAM_LATENT1 + i, message->arguments[i], &values[i], error))
             return false;
     for (int i = 0; i < message->count; i++)
-        stage_set(space->remote->stage, PARAM_LATENT1 + i, values[i]);
+        runtime_set(space->remote->runtime, PARAM_LATENT1 + i, values[i]);
     return true;
 }
 
 /* Answers the addresses that ask a question when they have no argument. */
 static bool answer(OscSpace *space, const char *verb, const char *address)
 {
-    StageStatus status;
-    stage_status(space->remote->stage, &status);
+    RuntimeStatus status;
+    runtime_status(space->remote->runtime, &status);
     OscMessage reply = {address, 1, {{.kind = ARGUMENT_TEXT}}};
     if (strcmp(verb, "preset") == 0) {
         reply.arguments[0].text = status.preset;
@@ -195,7 +195,7 @@ static bool run_command(OscSpace *space, const char *verb, const Argument *argum
         return fail(error, "there is no such address; docs/osc.md lists them");
     bool let_go = arguments[0].kind == ARGUMENT_NUMBER && arguments[0].number == 0;
     if (strcmp(verb, "panic") == 0)
-        agenda_clear(&space->agenda);
+        schedule_clear(&space->schedule);
     else if (let_go && !command->arguments[0].name)
         return true;
     return remote_run(space->remote, command, arguments, error);
@@ -237,17 +237,17 @@ static void visit(void *context, const void *bytes, size_t size, double time)
     OscSpace *space = context;
     Error error;
     remote_charge(space->remote, REMOTE_MESSAGES_A_SECOND);
-    if (time <= space->now || time > space->now + AGENDA_MAX_SECONDS) {
+    if (time <= space->now || time > space->now + SCHEDULE_MAX_SECONDS) {
         if (!osc_message_read(bytes, size, handle, space, &error))
             refuse(space, &error);
-    } else if (!agenda_add(&space->agenda, time, &space->from, bytes, size)) {
+    } else if (!schedule_add(&space->schedule, time, &space->from, bytes, size)) {
         /* It may have been the end of a note that is sounding or waiting. */
-        agenda_clear(&space->agenda);
-        stage_release(space->remote->stage, space->remote->source);
+        schedule_clear(&space->schedule);
+        runtime_release(space->remote->runtime, space->remote->source);
         error_set(&error, false,
                   "over %d messages, or one over %d bytes, wait for their time; "
                   "send them later",
-                  AGENDA_MAX_MESSAGES, AGENDA_MAX_BYTES);
+                  SCHEDULE_MAX_MESSAGES, SCHEDULE_MAX_BYTES);
         refuse(space, &error);
     }
 }
@@ -255,7 +255,7 @@ static void visit(void *context, const void *bytes, size_t size, double time)
 static void keep_appointments(OscSpace *space, double now)
 {
     space->now = now;
-    for (Appointment *due; (due = agenda_take(&space->agenda, now)); free(due)) {
+    for (TimedMessage *due; (due = schedule_take(&space->schedule, now)); free(due)) {
         space->from = due->from;
         visit(space, due->bytes, due->size, 0);
     }
@@ -276,7 +276,7 @@ void osc_space_receive(OscSpace *space, const void *bytes, size_t size, const Ad
 double osc_space_advance(OscSpace *space, double now)
 {
     keep_appointments(space, now);
-    double next = agenda_soonest(&space->agenda), period = 1.0 / UPDATES_A_SECOND;
+    double next = schedule_soonest(&space->schedule), period = 1.0 / UPDATES_A_SECOND;
     if (space->subscriber_count) {
         if (fabs(now - space->told_at) >= period)
             update_subscribers(space);

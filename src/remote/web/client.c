@@ -16,7 +16,7 @@ void client_free(Client *client)
 {
     if (!client)
         return;
-    stage_release(client->remote.stage, client->remote.source);
+    runtime_release(client->remote.runtime, client->remote.source);
     free(client->remark);
     free(client);
 }

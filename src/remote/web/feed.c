@@ -11,12 +11,12 @@ static const double library_seconds = 3;   /* files may arrive behind Octone's b
 static const double shape_seconds = 0.002; /* of a tick, so that a large model delays no key */
 
 struct Feed {
-    Stage *stage;
-    const History *history;
+    Runtime *runtime;
+    const Undo *undo;
     Pictures *pictures;
-    StageStatus status;
+    RuntimeStatus status;
     char *texts[TOPIC_COUNT];
-    unsigned editions[TOPIC_COUNT];
+    unsigned revisions[TOPIC_COUNT];
     double beaten_at, listed_at;
     int shapes[KNOBS][SHAPE_STEPS][SHAPE_BANDS];
     int stale_shapes, next_shape;
@@ -32,14 +32,14 @@ static void publish(Feed *feed, Topic topic, json_t *message)
     }
     free(feed->texts[topic]);
     feed->texts[topic] = text;
-    feed->editions[topic]++;
+    feed->revisions[topic]++;
 }
 
-Feed *feed_new(Stage *stage, const History *history)
+Feed *feed_new(Runtime *runtime, const Undo *undo)
 {
     Feed *feed = NEW(Feed, 1);
-    feed->stage = stage;
-    feed->history = history;
+    feed->runtime = runtime;
+    feed->undo = undo;
     return feed;
 }
 
@@ -59,7 +59,7 @@ static void update_spectrum(Feed *feed)
     int levels[SPECTRUM_BANDS];
     bool playing = *feed->status.device;
     if (playing)
-        stage_scope(feed->stage, samples, SPECTRUM_FRAME);
+        runtime_scope(feed->runtime, samples, SPECTRUM_FRAME);
     pictures_spectrum(feed->pictures, samples, playing ? feed->status.rate : 48000, levels);
     publish(feed, TOPIC_SPECTRUM, message_spectrum(levels));
 }
@@ -76,19 +76,19 @@ static void update_shapes(Feed *feed, const Model *model)
     publish(feed, TOPIC_SHAPES, message_shapes(feed->shapes));
 }
 
-static void update_model(Feed *feed, const StageStatus *old, bool first)
+static void update_model(Feed *feed, const RuntimeStatus *old, bool first)
 {
-    bool replaced = first || old->model_edition != feed->status.model_edition;
+    bool replaced = first || old->model_revision != feed->status.model_revision;
     for (ParamId id = PARAM_LATENT1; id <= PARAM_LATENT8; id++)
         if (replaced || old->values[id] != feed->status.values[id])
             feed->stale_shapes = KNOBS;
     if (!feed->stale_shapes)
         return;
-    const Model *model = stage_borrow_model(feed->stage);
+    const Model *model = runtime_borrow_model(feed->runtime);
     if (replaced)
         publish(feed, TOPIC_MODEL, message_model(model));
     update_shapes(feed, model);
-    stage_return_model(feed->stage, model);
+    runtime_return_model(feed->runtime, model);
 }
 
 void feed_tick(Feed *feed, double now)
@@ -99,19 +99,19 @@ void feed_tick(Feed *feed, double now)
         feed->pictures = pictures_new();
         publish(feed, TOPIC_HELLO, message_hello());
     }
-    StageStatus old = feed->status;
-    stage_status(feed->stage, &feed->status);
-    feed->editions[TOPIC_VALUES]++;
-    if (first || old.library_edition != feed->status.library_edition ||
+    RuntimeStatus old = feed->status;
+    runtime_status(feed->runtime, &feed->status);
+    feed->revisions[TOPIC_VALUES]++;
+    if (first || old.library_revision != feed->status.library_revision ||
         now - feed->listed_at > library_seconds) {
         feed->listed_at = now;
         publish(feed, TOPIC_LIBRARY, message_library());
     }
-    publish(feed, TOPIC_STATE, message_state(feed->stage, &feed->status, feed->history));
+    publish(feed, TOPIC_STATE, message_state(feed->runtime, &feed->status, feed->undo));
     publish(feed, TOPIC_METERS, message_meters(&feed->status));
     if (now - feed->beaten_at > heartbeat_seconds) {
         feed->beaten_at = now;
-        feed->editions[TOPIC_METERS]++;
+        feed->revisions[TOPIC_METERS]++;
     }
     update_spectrum(feed);
     update_model(feed, &old, first);
@@ -119,10 +119,10 @@ void feed_tick(Feed *feed, double now)
 
 static char *read_topic(const Feed *feed, Reader *reader, Topic topic)
 {
-    unsigned known = reader->editions[topic];
-    if (known == feed->editions[topic])
+    unsigned known = reader->revisions[topic];
+    if (known == feed->revisions[topic])
         return NULL;
-    reader->editions[topic] = feed->editions[topic];
+    reader->revisions[topic] = feed->revisions[topic];
     if (topic != TOPIC_VALUES)
         return memory_copy_text(feed->texts[topic]);
     json_t *message = message_values(feed->status.values, known ? reader->values : NULL);

@@ -6,7 +6,7 @@
 
 enum { FEED_TICKS_A_SECOND = 30 };
 
-/* In the order that a new panel gets them. */
+/* In the command that a new panel gets them. */
 typedef enum {
     TOPIC_HELLO,
     TOPIC_VALUES,
@@ -21,14 +21,14 @@ typedef enum {
 
 /* What one panel has been told. It starts zeroed. */
 typedef struct {
-    unsigned editions[TOPIC_COUNT];
+    unsigned revisions[TOPIC_COUNT];
     float values[PARAM_COUNT];
     Topic turn; /* so that a busy topic cannot starve the others */
 } Reader;
 
 typedef struct Feed Feed;
 
-Feed *feed_new(Stage *stage, const History *history);
+Feed *feed_new(Runtime *runtime, const Undo *undo);
 void feed_free(Feed *feed);
 
 /* Looks at the instrument again. */

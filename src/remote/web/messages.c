@@ -55,10 +55,10 @@ json_t *message_library(void)
                      "models", resources(RESOURCE_MODEL));
 }
 
-static json_t *bindings(Stage *stage)
+static json_t *bindings(Runtime *runtime)
 {
-    ControlMap map;
-    stage_map(stage, &map);
+    MidiMap map;
+    runtime_map(runtime, &map);
     json_t *array = json_array();
     for (int i = 0; i < map.count; i++) {
         char control[BINDING_TEXT_SIZE];
@@ -70,20 +70,20 @@ static json_t *bindings(Stage *stage)
     return array;
 }
 
-json_t *message_state(Stage *stage, const StageStatus *status, const History *history)
+json_t *message_state(Runtime *runtime, const RuntimeStatus *status, const Undo *undo)
 {
     char take[PATH_MAX];
-    stage_last_take(stage, take);
+    runtime_last_take(runtime, take);
     json_t *state = json_pack("{ss}", "type", "state");
     json_object_set_new(state, "device", text(status->device));
     json_object_set_new(state, "preset", text(status->preset));
     json_object_set_new(state, "morph", text(status->morph));
     json_object_set_new(state, "model", text(status->model));
-    json_object_set_new(state, "undo", json_boolean(history_can_move(history, -1)));
-    json_object_set_new(state, "redo", json_boolean(history_can_move(history, 1)));
+    json_object_set_new(state, "undo", json_boolean(undo_can_move(undo, -1)));
+    json_object_set_new(state, "redo", json_boolean(undo_can_move(undo, 1)));
     json_object_set_new(state, "learning",
                         text(status->learning < 0 ? "" : params[status->learning].name));
-    json_object_set_new(state, "bindings", bindings(stage));
+    json_object_set_new(state, "bindings", bindings(runtime));
     json_object_set_new(state, "input", json_boolean(status->input));
     json_object_set_new(state, "recording", json_boolean(status->recording));
     json_object_set_new(state, "take", text(basename(take)));
@@ -110,14 +110,14 @@ json_t *message_model(const Model *model)
                      text(model->credit), "map", map);
 }
 
-static json_t *hearing(const Hearing *input)
+static json_t *input_status(const InputStatus *input)
 {
     return json_pack("{si sb sb sf sb}", "peak", pictures_level(input->peak), "clipped",
                      input->clipped, "open", input->open, "hz", rounded(input->hz, 10), "silent",
                      input->silent_seconds > SILENT_INPUT_SECONDS);
 }
 
-json_t *message_meters(const StageStatus *status)
+json_t *message_meters(const RuntimeStatus *status)
 {
     const EngineStatus *engine = &status->engine;
     json_t *keys = json_array();
@@ -129,7 +129,7 @@ json_t *message_meters(const StageStatus *status)
                      fabsf(engine->limiting) > 0.1f, "load", rounded(status->load, 100), "xruns",
                      (json_int_t)status->xruns, "voices", engine->voices, "keys", keys, "recorded",
                      (int)status->recorded_seconds, "input",
-                     status->input ? hearing(&engine->gesture.input) : NULL);
+                     status->input ? input_status(&engine->gesture.input) : NULL);
 }
 
 json_t *message_spectrum(const int levels[SPECTRUM_BANDS])

@@ -9,9 +9,9 @@
 
 json_t *message_hello(void);
 json_t *message_library(void);
-json_t *message_state(Stage *stage, const StageStatus *status, const History *history);
+json_t *message_state(Runtime *runtime, const RuntimeStatus *status, const Undo *undo);
 json_t *message_model(const Model *model);
-json_t *message_meters(const StageStatus *status);
+json_t *message_meters(const RuntimeStatus *status);
 json_t *message_spectrum(const int levels[SPECTRUM_BANDS]);
 json_t *message_shapes(int levels[KNOBS][SHAPE_STEPS][SHAPE_BANDS]);
 /* Those that differ from `old`; NULL if none does. */

@@ -13,10 +13,10 @@
 enum { MAX_PANELS = 16, MAX_CONNECTIONS = 128, REQUEST_SECONDS = 10, SEND_BUFFER = 65536 };
 
 struct Web {
-    Stage *stage;
+    Runtime *runtime;
     Access access;
     char address[128];
-    History *history;
+    Undo *undo;
     Feed *feed;
     Client *clients[MAX_PANELS];
     struct lws_context *context;
@@ -54,7 +54,7 @@ static void tick(lws_sorted_usec_list_t *timer)
     Web *web = lws_container_of(timer, Web, timer);
     if (!has_panels(web))
         return;
-    history_watch(web->history, clock_now());
+    undo_watch(web->undo, clock_now());
     feed_tick(web->feed, clock_now());
     for (int i = 0; i < MAX_PANELS; i++)
         if (web->clients[i])
@@ -80,7 +80,7 @@ static int open_panel(Web *web, struct lws *connection, Session *session)
     setsockopt(lws_get_socket_fd(connection), SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
     session->place = &web->clients[place];
     *session->place =
-        client_new(connection, (Remote){web->stage, web->history, .source = SOURCE_WEB + place});
+        client_new(connection, (Remote){web->runtime, web->undo, .source = SOURCE_WEB + place});
     tick(&web->timer);
     return 0;
 }
@@ -100,7 +100,7 @@ static void close_session(Session *session)
 static int answer(Web *web, struct lws *connection, Session *session, const char *route)
 {
     char take[PATH_MAX];
-    stage_last_take(web->stage, take);
+    runtime_last_take(web->runtime, take);
     return http_answer(connection, &session->response, &web->access, route, take);
 }
 
@@ -142,7 +142,7 @@ static const struct lws_protocols protocols[] = {
 };
 
 /* A phone that leaves the network says no goodbye: pings find that out, and its notes end. */
-static const lws_retry_bo_t patience = {.secs_since_valid_ping = 2, .secs_since_valid_hangup = 10};
+static const lws_retry_bo_t timeout = {.secs_since_valid_ping = 2, .secs_since_valid_hangup = 10};
 
 /* Takes over the listening socket, even if it fails. */
 static bool create_server(Web *web, int listener)
@@ -157,7 +157,7 @@ static bool create_server(Web *web, int listener)
         .fd_limit_per_thread = MAX_CONNECTIONS,
         .timeout_secs = REQUEST_SECONDS,
         .timeout_secs_ah_idle = REQUEST_SECONDS,
-        .retry_and_idle_policy = &patience,
+        .retry_and_idle_policy = &timeout,
     };
     lws_set_log_level(0, NULL);
     web->context = lws_create_context(&info);
@@ -184,19 +184,19 @@ static void destroy(Web *web)
     if (web->context)
         lws_context_destroy(web->context);
     feed_free(web->feed);
-    history_free(web->history);
+    undo_free(web->undo);
     free(web);
 }
 
-Web *web_start(Stage *stage, const char *listen, int port, Error *error)
+Web *web_start(Runtime *runtime, const char *listen, int port, Error *error)
 {
     Listener listener;
     if (!listener_open(&listener, SOCK_STREAM, listen, port, "--web", error))
         return NULL;
     Web *web = NEW(Web, 1);
-    web->stage = stage;
-    web->history = history_new(stage);
-    web->feed = feed_new(stage, web->history);
+    web->runtime = runtime;
+    web->undo = undo_new(runtime);
+    web->feed = feed_new(runtime, web->undo);
     access_setup(&web->access, listener.loopback);
     snprintf(web->address, sizeof web->address, "http://%s:%d/%s%s", listener.host, listener.port,
              listener.loopback ? "" : "?token=", web->access.token);

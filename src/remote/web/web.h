@@ -6,7 +6,7 @@
 typedef struct Web Web;
 
 /* `listen` is an IP address, or NULL for loopback. Port 0 takes a free one. */
-Web *web_start(Stage *stage, const char *listen, int port, Error *error);
+Web *web_start(Runtime *runtime, const char *listen, int port, Error *error);
 /* What to open in a browser, with the token if one is needed. */
 const char *web_address(const Web *web);
 /* Closes every panel, releasing its notes. Accepts NULL. */

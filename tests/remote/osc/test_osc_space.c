@@ -33,7 +33,7 @@ static void keep_reply(void *context, const Address *to, const void *bytes, size
 static int set_up(void **state)
 {
     (void)state;
-    remote = (Remote){.stage = idle_stage_new(), .source = SOURCE_OSC};
+    remote = (Remote){.runtime = idle_runtime_new(), .source = SOURCE_OSC};
     space = osc_space_new(&remote, keep_reply, NULL);
     replies = 0;
     return !address_parse("127.0.0.1", &sender);
@@ -43,13 +43,13 @@ static int tear_down(void **state)
 {
     (void)state;
     osc_space_free(space);
-    idle_stage_free(remote.stage);
+    idle_runtime_free(remote.runtime);
     return 0;
 }
 
 static float gain(void)
 {
-    return idle_stage_value(remote.stage, PARAM_GAIN);
+    return idle_runtime_value(remote.runtime, PARAM_GAIN);
 }
 
 /* Sends one of the 28-byte messages above for `seconds` after `now`. */
@@ -91,7 +91,7 @@ TEST(time_tags_are_kept_before_and_after_2036)
 {
     static const double starts[] = {NOW, 2085978495.0, 2200000000.0};
     for (int i = 0; i < COUNT(starts); i++) {
-        stage_set(remote.stage, PARAM_GAIN, 0);
+        runtime_set(remote.runtime, PARAM_GAIN, 0);
         schedule(MINUS_NINE, starts[i], 3);
         schedule(MINUS_NINE, starts[i], 2);
         schedule(MINUS_SIX, starts[i], 2);
@@ -118,7 +118,7 @@ TEST(panic_or_an_overflow_drops_what_waits)
     schedule(MINUS_SIX, NOW, 1);
     RECEIVE("/octone/panic\0\0\0,\0\0\0");
     assert_true(isinf(osc_space_advance(space, NOW)));
-    for (int i = 0; i <= AGENDA_MAX_MESSAGES; i++)
+    for (int i = 0; i <= SCHEDULE_MAX_MESSAGES; i++)
         schedule(MINUS_SIX, NOW, 1);
     assert_int_equal(replies, 1);
     osc_space_advance(space, NOW + 2);
