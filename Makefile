@@ -28,8 +28,8 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 packages = tools/install-packages $(wildcard $(1:%=tools/packages/%*.txt))
 
 # The trainer is a program of its own, so that the instrument never loads OpenBLAS.
-TRAIN_SOURCES := $(filter-out src/train/main.c,$(call sources,src/train))
-LIB_SOURCES := $(filter-out src/cli/main.c src/train/%,$(call sources,src))
+TRAIN_SOURCES := $(call sources,src/train)
+LIB_SOURCES := $(filter-out src/cli/main.c src/cli/trainer.c src/train/%,$(call sources,src))
 LIB := $(BUILD)/liboctone.a
 TRAIN_LIB := $(BUILD)/liboctone-train.a
 PROGRAMS := $(BUILD)/octone $(if $(TRAIN_SOURCES),$(BUILD)/octone-train)
@@ -69,10 +69,10 @@ $(BUILD)/%.a:
 $(BUILD)/octone: $(call objects,src/cli/main.c) $(LIB)
 	@$(LINK) $^ $(LIBS) -o $@
 
-$(BUILD)/octone-train: $(call objects,src/train/main.c) $(TRAIN_LIB) $(LIB)
+$(BUILD)/octone-train: $(call objects,src/cli/trainer.c) $(TRAIN_LIB) $(LIB)
 	@$(LINK) $^ $(TRAIN_LIBS) $(LIBS) -o $@
 
-$(call objects,src/train/main.c $(TRAIN_SOURCES)): FILE_FLAGS += $(TRAIN_CPPFLAGS)
+$(call objects,src/cli/trainer.c $(TRAIN_SOURCES)): FILE_FLAGS += $(TRAIN_CPPFLAGS)
 TRAIN_CPPFLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I openblas cairo))
 
 # Each src/cli/cmd_NAME.c is a command.

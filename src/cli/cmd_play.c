@@ -1,3 +1,4 @@
+#include "app/live.h"
 #include "app/signals.h"
 #include "app/status_line.h"
 #include "app/systemd.h"
@@ -5,7 +6,6 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "cli/play_rig.h"
 #include "preset/render.h"
 
 #define TICK 0.02 /* seconds */

@@ -1,5 +1,5 @@
 /* The engine's life, and its way from voices to output. */
-#include "engine/state.h"
+#include "engine/engine_internal.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* What the engine is told: MIDI, parameters, and new patches, tunings and models. */
-#include "engine/state.h"
+#include "engine/engine_internal.h"
 
 #define DRONE_VELOCITY (100.0f / 127)
 

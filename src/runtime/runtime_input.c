@@ -5,7 +5,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "runtime/runtime_internal.h"
+#include "runtime/runtime_state.h"
 
 static void read_calibration(const Model *model, Calibration *calibration)
 {

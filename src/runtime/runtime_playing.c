@@ -1,5 +1,5 @@
 /* Knobs, keys and learning: the runtime's quick commands. */
-#include "runtime/runtime_internal.h"
+#include "runtime/runtime_state.h"
 
 static void send(Runtime *runtime, ProcessCommand command)
 {

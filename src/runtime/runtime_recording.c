@@ -4,7 +4,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "runtime/runtime_internal.h"
+#include "runtime/runtime_state.h"
 
 static Recording *running(const Runtime *runtime)
 {

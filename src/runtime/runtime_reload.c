@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "runtime/compare.h"
-#include "runtime/runtime_internal.h"
+#include "runtime/runtime_state.h"
 
 static bool is_other_preset(const SoundSetup *before, const SoundSetup *after)
 {

@@ -5,7 +5,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "runtime/runtime_internal.h"
+#include "runtime/runtime_state.h"
 
 SharedModel *runtime_share_model(Runtime *runtime, Model *model)
 {

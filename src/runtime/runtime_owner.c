@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/sound_file.h"
 #include "base/text.h"
-#include "runtime/runtime_internal.h"
+#include "runtime/runtime_state.h"
 
 #define TENDING_PAUSE 0.01
 

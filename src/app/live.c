@@ -1,4 +1,4 @@
-#include "cli/play_rig.h"
+#include "app/live.h"
 
 #include <libgen.h>
 #include <stdio.h>
