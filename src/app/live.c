@@ -7,18 +7,19 @@
 #include "app/systemd.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "record/recorder.h"
 #include "runtime/runtime_owner.h"
 
 /* The last sound's model may have been damaged since, which must not keep the instrument quiet. */
 static Runtime *restore_runtime(const Autosave *autosave, const SoundSetup *fresh,
-                                const RuntimeOptions *options)
+                                const RuntimeOptions *settings)
 {
     SoundSetup *setup = NEW(SoundSetup, 1);
     *setup = *fresh;
     Runtime *runtime = NULL;
     Error error;
     if (autosave_restore_sound(autosave, setup)) {
-        runtime = runtime_new(setup, options, &error);
+        runtime = runtime_new(setup, settings, &error);
         if (runtime)
             log_note("The last sound is back (%s, as you left it); --preset NAME plays another",
                      setup->preset.name);
@@ -29,24 +30,24 @@ static Runtime *restore_runtime(const Autosave *autosave, const SoundSetup *fres
     return runtime;
 }
 
-static Runtime *build_runtime(const Autosave *autosave, const PlayOptions *options, Error *error)
+static Runtime *build_runtime(const Autosave *autosave, const LiveSettings *settings, Error *error)
 {
-    const RuntimeOptions runtime_options = {options->audio.input, options->corpus};
+    const RuntimeOptions runtime_options = {settings->audio.input, settings->corpus,
+                                            &file_recorder};
     SoundSetup *setup = NEW(SoundSetup, 1);
-    *setup = options->sound.setup;
+    *setup = *settings->sound;
     autosave_restore_midi_map(autosave, setup);
-    Runtime *runtime = play_options_choose_sound(options)
-                           ? NULL
-                           : restore_runtime(autosave, setup, &runtime_options);
+    Runtime *runtime =
+        settings->sound_is_chosen ? NULL : restore_runtime(autosave, setup, &runtime_options);
     if (!runtime)
         runtime = runtime_new(setup, &runtime_options, error);
     free(setup);
     return runtime;
 }
 
-static void start_learning(LiveRig *rig)
+static void start_learning(Live *live)
 {
-    runtime_learn(rig->runtime, PARAM_LATENT1, KNOBS);
+    runtime_learn(live->runtime, PARAM_LATENT1, KNOBS);
     log_note("Move eight knobs, one after another; they become latent1 to latent8");
 }
 
@@ -58,9 +59,9 @@ static bool is_mistyped(const char *path)
     return !systemd_is_managed() && access(dirname(folder), F_OK) != 0;
 }
 
-static bool start_recording(LiveRig *rig, const char *path, Error *error)
+static bool start_recording(Live *live, const char *path, Error *error)
 {
-    if (!path || runtime_record_start(rig->runtime, path, error))
+    if (!path || runtime_record_start(live->runtime, path, error))
         return true;
     if (error->usage || is_mistyped(path))
         return false;
@@ -68,108 +69,108 @@ static bool start_recording(LiveRig *rig, const char *path, Error *error)
     return true;
 }
 
-bool live_rig_build(LiveRig *rig, const PlayOptions *options, Error *error)
+bool live_build(Live *live, const LiveSettings *settings, Error *error)
 {
-    rig->autosave = autosave_new(options->sound.map);
-    rig->runtime = build_runtime(rig->autosave, options, error);
-    if (!rig->runtime || !start_recording(rig, options->record, error))
+    live->autosave = autosave_new(settings->map);
+    live->runtime = build_runtime(live->autosave, settings, error);
+    if (!live->runtime || !start_recording(live, settings->record, error))
         return false;
-    autosave_watch(rig->autosave, rig->runtime);
-    if (options->learn)
-        start_learning(rig);
-    rig->midi = midi_link_start(rig->runtime, options->audio.midi, options->midi_out);
-    rig->audio = audio_link_new(rig->runtime, (AudioSystem)options->system, &options->audio,
-                                options->seconds);
+    autosave_watch(live->autosave, live->runtime);
+    if (settings->learn)
+        start_learning(live);
+    live->midi = midi_link_start(live->runtime, settings->audio.midi, settings->midi_out);
+    live->audio = audio_link_new(live->runtime, (AudioSystem)settings->system, &settings->audio,
+                                 settings->seconds);
     return true;
 }
 
-static bool start_web(LiveRig *rig, const PlayOptions *options, Error *error)
+static bool start_web(Live *live, const LiveSettings *settings, Error *error)
 {
-    rig->web = web_start(rig->runtime, options->listen, options->web, error);
-    if (!rig->web && !error->usage) {
+    live->web = web_start(live->runtime, settings->listen, settings->web, error);
+    if (!live->web && !error->usage) {
         log_warning("%s", error->text);
-        rig->web = web_start(rig->runtime, options->listen, 0, error);
+        live->web = web_start(live->runtime, settings->listen, 0, error);
     }
-    if (rig->web)
-        log_note("Panel: %s", web_address(rig->web));
-    return rig->web || !error->usage;
+    if (live->web)
+        log_note("Panel: %s", web_address(live->web));
+    return live->web || !error->usage;
 }
 
-static bool start_osc(LiveRig *rig, const PlayOptions *options, Error *error)
+static bool start_osc(Live *live, const LiveSettings *settings, Error *error)
 {
-    rig->osc = osc_start(rig->runtime, options->listen, options->osc, error);
-    if (rig->osc)
-        log_note("OSC: %s", osc_address(rig->osc));
+    live->osc = osc_start(live->runtime, settings->listen, settings->osc, error);
+    if (live->osc)
+        log_note("OSC: %s", osc_address(live->osc));
     else if (!error->usage)
         log_warning("%s. Playing without OSC", error->text);
-    return rig->osc || !error->usage;
+    return live->osc || !error->usage;
 }
 
-bool live_rig_serve(LiveRig *rig, const PlayOptions *options, Error *error)
+bool live_serve(Live *live, const LiveSettings *settings, Error *error)
 {
-    return (options->web == NO_PORT || start_web(rig, options, error)) &&
-           (options->osc == NO_PORT || start_osc(rig, options, error));
+    return (settings->web == NO_PORT || start_web(live, settings, error)) &&
+           (settings->osc == NO_PORT || start_osc(live, settings, error));
 }
 
-static void stop_network(LiveRig *rig)
+static void stop_network(Live *live)
 {
-    web_stop(rig->web);
-    osc_stop(rig->osc);
-    rig->web = NULL;
-    rig->osc = NULL;
+    web_stop(live->web);
+    osc_stop(live->osc);
+    live->web = NULL;
+    live->osc = NULL;
 }
 
-static void reload_services(LiveRig *rig, const PlayOptions *before, const PlayOptions *after)
+static void reload_services(Live *live, const LiveSettings *before, const LiveSettings *after)
 {
     Error error;
-    if (!play_options_same_network(before, after)) {
-        stop_network(rig);
-        if (!live_rig_serve(rig, after, &error))
+    if (!live_settings_same_network(before, after)) {
+        stop_network(live);
+        if (!live_serve(live, after, &error))
             log_warning("%s", error.text);
     }
-    if (!play_options_same_recording(before, after)) {
-        runtime_record_stop(rig->runtime);
-        if (!start_recording(rig, after->record, &error))
+    if (!live_settings_same_recording(before, after)) {
+        runtime_record_stop(live->runtime);
+        if (!start_recording(live, after->record, &error))
             log_warning("%s", error.text);
     }
 }
 
 /* The keeper starts afresh, so that it does not take the new configuration for the player's work.
  */
-static bool reload_sound(LiveRig *rig, const PlayOptions *before, const PlayOptions *after,
+static bool reload_sound(Live *live, const LiveSettings *before, const LiveSettings *after,
                          Error *error)
 {
-    autosave_free(rig->autosave);
-    bool done = runtime_reconfigure(rig->runtime, &before->sound.setup, &after->sound.setup, error);
-    rig->autosave = autosave_new((done ? after : before)->sound.map);
-    autosave_watch(rig->autosave, rig->runtime);
+    autosave_free(live->autosave);
+    bool done = runtime_reconfigure(live->runtime, before->sound, after->sound, error);
+    live->autosave = autosave_new((done ? after : before)->map);
+    autosave_watch(live->autosave, live->runtime);
     return done;
 }
 
-bool live_rig_reload(LiveRig *rig, const PlayOptions *before, PlayOptions *after, Error *error)
+bool live_reload(Live *live, const LiveSettings *before, LiveSettings *after, Error *error)
 {
-    if (!reload_sound(rig, before, after, error))
+    if (!reload_sound(live, before, after, error))
         return false;
-    if (!play_options_same_input(before, after))
+    if (!live_settings_same_input(before, after))
         log_warning("input and corpus change only at the start; restart Octone for them");
     after->audio.input = before->audio.input;
-    if (!play_options_same_midi(before, after)) {
-        midi_link_stop(rig->midi);
-        rig->midi = midi_link_start(rig->runtime, after->audio.midi, after->midi_out);
+    if (!live_settings_same_midi(before, after)) {
+        midi_link_stop(live->midi);
+        live->midi = midi_link_start(live->runtime, after->audio.midi, after->midi_out);
     }
-    if (!play_options_same_audio(before, after))
-        audio_link_change(rig->audio, (AudioSystem)after->system, &after->audio);
+    if (!live_settings_same_audio(before, after))
+        audio_link_change(live->audio, (AudioSystem)after->system, &after->audio);
     if (after->learn && !before->learn)
-        start_learning(rig);
-    reload_services(rig, before, after);
+        start_learning(live);
+    reload_services(live, before, after);
     return true;
 }
 
-void live_rig_stop(LiveRig *rig)
+void live_stop(Live *live)
 {
-    audio_link_free(rig->audio);
-    stop_network(rig);
-    midi_link_stop(rig->midi);
-    autosave_free(rig->autosave);
-    runtime_free(rig->runtime);
+    audio_link_free(live->audio);
+    stop_network(live);
+    midi_link_stop(live->midi);
+    autosave_free(live->autosave);
+    runtime_free(live->runtime);
 }

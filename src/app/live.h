@@ -1,7 +1,7 @@
 /* Everything that runs during live play, put together from the options. */
 #pragma once
 
-#include "cli/play_options.h"
+#include "app/live_settings.h"
 #include "drivers/audio/audio_link.h"
 #include "drivers/midi/midi_link.h"
 #include "remote/osc/osc.h"
@@ -16,14 +16,14 @@ typedef struct {
     AudioLink *audio;
     Web *web;
     Osc *osc;
-} LiveRig;
+} Live;
 
 /* Makes the runtime, with the last sound unless the options choose one, starts the recording and
  * opens the MIDI inputs. The audio link is made but not opened. */
-bool live_rig_build(LiveRig *rig, const PlayOptions *options, Error *error);
+bool live_build(Live *live, const LiveSettings *settings, Error *error);
 /* Starts the panel and OSC. A port that is busy is a warning, not a failure. */
-bool live_rig_serve(LiveRig *rig, const PlayOptions *options, Error *error);
+bool live_serve(Live *live, const LiveSettings *settings, Error *error);
 /* Changes only what differs. A failure changes nothing. */
-bool live_rig_reload(LiveRig *rig, const PlayOptions *before, PlayOptions *after, Error *error);
+bool live_reload(Live *live, const LiveSettings *before, LiveSettings *after, Error *error);
 /* Fades out, saves, and frees whatever was made. */
-void live_rig_stop(LiveRig *rig);
+void live_stop(Live *live);

@@ -11,7 +11,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "base/text.h"
+#include "base/utf8.h"
 
 void *file_read(const char *path, size_t limit, size_t *size, Error *error)
 {

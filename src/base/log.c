@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "base/text.h"
+#include "base/utf8.h"
 
 enum { LINE_SIZE = 1024, BAR_WIDTH = 20 };
 

@@ -8,25 +8,6 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
-/* The length of the UTF-8 character that starts here, or 0 if none does. */
-static size_t character_length(const char *text, size_t left)
-{
-    const unsigned char *bytes = (const unsigned char *)text;
-    if (bytes[0] < 0x80)
-        return 1;
-    size_t length = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
-    if (bytes[0] < 0xc2 || bytes[0] > 0xf4 || length > left)
-        return 0;
-    unsigned code = bytes[0] & (0x7fu >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((bytes[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[i] & 0x3f);
-    }
-    bool overlong = code < (length == 4 ? 0x10000u : length == 3 ? 0x800u : 0x80u);
-    return overlong || code > 0x10ffff || (code >= 0xd800 && code < 0xe000) ? 0 : length;
-}
-
 static const char *guess_encoding(const char *bytes, size_t size)
 {
     if (size >= 4 && memcmp(bytes, "\xff\xfe\0\0", 4) == 0)
@@ -38,7 +19,7 @@ static const char *guess_encoding(const char *bytes, size_t size)
     if (size >= 2 && (memcmp(bytes, "\xfe\xff", 2) == 0 || (!bytes[0] && bytes[1])))
         return "UTF-16BE";
     for (size_t at = 0, length; at < size; at += length) {
-        length = character_length(bytes + at, size - at);
+        length = utf8_length(bytes + at, size - at);
         if (!length)
             return "WINDOWS-1252";
     }
@@ -132,22 +113,6 @@ bool text_to_number(const char *text, double *number)
         return false;
     *number = value;
     return true;
-}
-
-void text_copy_printable(char *to, size_t size, const char *from)
-{
-    size_t used = 0;
-    for (size_t left = strlen(from); left;) {
-        size_t length = character_length(from, left), step = length ? length : 1;
-        if (used + step >= size)
-            break;
-        if (!length || iscntrl((unsigned char)*from))
-            to[used] = '?';
-        else
-            memmove(to + used, from, step);
-        used += step, from += step, left -= step;
-    }
-    to[used] = 0;
 }
 
 static int fold(char letter)

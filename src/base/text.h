@@ -4,6 +4,7 @@
 #include <stddef.h>
 
 #include "base/error.h"
+#include "base/utf8.h"
 
 /* Turns UTF-8, UTF-16 (with or without a byte-order mark) or Windows-1252 with any line ending
  * into UTF-8 with line feeds. Returns NULL for binary data. The caller frees the result.
@@ -18,10 +19,6 @@ char *text_trim(char *text);
 
 /* A whole text as one finite number, with a decimal point or comma. */
 bool text_to_number(const char *text, double *number);
-
-/* Copies as much as fits, never ending inside a character. Control characters and bytes that
- * are not UTF-8 become '?'. */
-void text_copy_printable(char *to, size_t size, const char *from);
 
 /* Whether two names match, ignoring letter case and taking '-', '_' and ' ' as one. */
 bool text_same_name(const char *a, const char *b);

@@ -118,7 +118,7 @@ static bool build_follower(Job *job, Error *error)
             "%s: under a second of it passes the gate; calibrate on a longer or louder recording",
             job->range_path);
     job->follower = follower_new(&setup);
-    engine_set_follower(job->run.engine, job->follower);
+    engine_set_gesture_source(job->run.engine, follower_source(job->follower));
     return true;
 }
 

@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "cli/play_options.h"
 #include "preset/render.h"
 
 #define TICK 0.02 /* seconds */
@@ -18,7 +19,7 @@ typedef struct {
     PlayOptions **readings;
     size_t reading_count;
     Song *demo;
-    LiveRig rig;
+    Live live;
     StatusLine status_line;
 } Play;
 
@@ -37,7 +38,7 @@ static void reload(Play *play)
 {
     Error error;
     PlayOptions *options = play_options_new(play->argc, play->argv, &error);
-    if (options && live_rig_reload(&play->rig, options_of(play), options, &error)) {
+    if (options && live_reload(&play->live, &options_of(play)->live, &options->live, &error)) {
         keep_options(play, options);
         log_note("Reloaded the configuration");
     } else {
@@ -51,11 +52,11 @@ static bool perform(Play *play, Error *error)
     double watchdog_pause = systemd_watchdog_pause(), fed_at = clock_now();
     systemd_notify("READY=1");
     while (!signals_want_stop()) {
-        if (!audio_link_poll(play->rig.audio))
-            return audio_link_has_sounded(play->rig.audio, error);
+        if (!audio_link_poll(play->live.audio))
+            return audio_link_has_sounded(play->live.audio, error);
         if (signals_want_reload())
             reload(play);
-        status_line_update(&play->status_line, play->rig.runtime);
+        status_line_update(&play->status_line, play->live.runtime);
         if (clock_now() - fed_at >= watchdog_pause) {
             systemd_notify("WATCHDOG=1");
             fed_at = clock_now();
@@ -86,16 +87,16 @@ static bool load_demo(Play *play, Error *error)
 
 static bool start(Play *play, Error *error)
 {
-    const PlayOptions *options = options_of(play);
-    LiveRig *rig = &play->rig;
-    if ((options->demo && !load_demo(play, error)) || !live_rig_build(rig, options, error))
+    const LiveSettings *options = &options_of(play)->live;
+    Live *live = &play->live;
+    if ((options->demo && !load_demo(play, error)) || !live_build(live, options, error))
         return false;
     Error trouble;
-    bool has_controller = midi_link_found_controller(rig->midi);
-    bool opened = audio_link_open(rig->audio, has_controller ? NULL : play->demo, &trouble);
+    bool has_controller = midi_link_found_controller(live->midi);
+    bool opened = audio_link_open(live->audio, has_controller ? NULL : play->demo, &trouble);
     if (options->demo && !opened)
         return render_demo(play, trouble.text, error);
-    if (!live_rig_serve(rig, options, error))
+    if (!live_serve(live, options, error))
         return false;
     if (opened && !has_controller)
         log_note("No MIDI controller yet; plug one in at any time.%s Ctrl-C ends.",
@@ -117,7 +118,7 @@ static bool run(int argc, char **argv, Error *error)
 
     bool done = start(play, error);
     systemd_notify("STOPPING=1");
-    live_rig_stop(&play->rig);
+    live_stop(&play->live);
     song_free(play->demo);
     while (play->reading_count)
         free(play->readings[--play->reading_count]);

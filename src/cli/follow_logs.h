@@ -2,7 +2,8 @@
  * Neither appears until it is finished. */
 #pragma once
 
-#include "follow/follower.h"
+#include "base/error.h"
+#include "engine/gesture.h"
 
 typedef struct FollowLogs FollowLogs;
 

@@ -3,6 +3,7 @@
 
 #include "cli/follow_logs.h"
 #include "engine/engine.h"
+#include "follow/follower.h"
 #include "midi/song.h"
 
 /* All borrowed. The engine has its follower. */

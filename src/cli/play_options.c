@@ -23,10 +23,10 @@ static const char *find_usual_config(char path[PATH_MAX])
 static bool parse(PlayOptions *options, int argc, char **argv, Error *error)
 {
     static const char *const systems[] = {"auto", "jack", "portaudio", NULL};
-    AudioSettings *audio = &options->audio;
+    AudioSettings *audio = &options->live.audio;
     const Option own[] = {
         {"--audio", NULL, "auto takes a running JACK server, else PortAudio",
-         .integer = &options->system, .choices = systems},
+         .integer = &options->live.system, .choices = systems},
         {"--device", "NAME", "part of a name from 'octone devices'", .text = &audio->device},
         {"--rate", "HZ", "sample rate for PortAudio (48000)", .integer = &audio->rate,
          .min = ENGINE_MIN_RATE, .max = ENGINE_MAX_RATE},
@@ -34,22 +34,24 @@ static bool parse(PlayOptions *options, int argc, char **argv, Error *error)
          .min = LEAST_BLOCK, .max = AUDIO_MAX_BLOCK},
         {"--midi", "NAME", "only these MIDI inputs, or none; repeatable",
          .repeated = &options->midi},
-        {"--learn", NULL, "the next eight knobs moved become the latents", .flag = &options->learn},
+        {"--learn", NULL, "the next eight knobs moved become the latents",
+         .flag = &options->live.learn},
         {"--input", NULL, "follow the microphone", .flag = &audio->input},
         {"--input-device", "NAME", "where the microphone is", .text = &audio->input_device},
-        {"--corpus", "FILE", "a recording to adapt the follower to", .text = &options->corpus},
+        {"--corpus", "FILE", "a recording to adapt the follower to", .text = &options->live.corpus},
         {"--midi-out", "NAME", "the MIDI output for the followed notes",
-         .text = &options->midi_out},
+         .text = &options->live.midi_out},
         {"--record", "FILE", "record to this file, or to a dated one in this folder",
-         .text = &options->record},
-        {"--web", "PORT", "serve the panel; 0 takes a free port", .integer = &options->web,
+         .text = &options->live.record},
+        {"--web", "PORT", "serve the panel; 0 takes a free port", .integer = &options->live.web,
          .max = LAST_PORT},
-        {"--osc", "PORT", "take OSC over UDP; 0 takes a free port", .integer = &options->osc,
+        {"--osc", "PORT", "take OSC over UDP; 0 takes a free port", .integer = &options->live.osc,
          .max = LAST_PORT},
         {"--listen", "ADDRESS", "where both listen (127.0.0.1); 0.0.0.0 is every network",
-         .text = &options->listen},
-        {"--demo", NULL, "with no controller, play a short piece first", .flag = &options->demo},
-        {"--seconds", "S", "end after this long", .number = &options->seconds, .min = 0.001,
+         .text = &options->live.listen},
+        {"--demo", NULL, "with no controller, play a short piece first",
+         .flag = &options->live.demo},
+        {"--seconds", "S", "end after this long", .number = &options->live.seconds, .min = 0.001,
          .max = LONGEST_SECONDS},
         {0},
     };
@@ -59,59 +61,17 @@ static bool parse(PlayOptions *options, int argc, char **argv, Error *error)
 PlayOptions *play_options_new(int argc, char **argv, Error *error)
 {
     PlayOptions *options = NEW(PlayOptions, 1);
-    options->web = options->osc = NO_PORT;
-    options->seconds = INFINITY;
+    options->live.web = options->live.osc = NO_PORT;
+    options->live.seconds = INFINITY;
     options->sound.config = find_usual_config(options->usual_config);
     if (!parse(options, argc, argv, error)) {
         free(options);
         return NULL;
     }
-    options->audio.midi = (Names){options->midi.count, options->midi.items};
+    options->live.audio.midi = (Names){options->midi.count, options->midi.items};
+    options->live.sound = &options->sound.setup;
+    options->live.map = options->sound.map;
+    options->live.sound_is_chosen =
+        options->sound.preset || options->sound.model || options->sound.sets.count;
     return options;
-}
-
-bool play_options_choose_sound(const PlayOptions *options)
-{
-    return options->sound.preset || options->sound.model || options->sound.sets.count;
-}
-
-static bool same_text(const char *a, const char *b)
-{
-    return a && b ? strcmp(a, b) == 0 : a == b;
-}
-
-static bool same_inputs(const Words *a, const Words *b)
-{
-    bool same = a->count == b->count;
-    for (int i = 0; same && i < a->count; i++)
-        same = same_text(a->items[i], b->items[i]);
-    return same;
-}
-
-bool play_options_same_midi(const PlayOptions *a, const PlayOptions *b)
-{
-    return same_inputs(&a->midi, &b->midi) && same_text(a->midi_out, b->midi_out);
-}
-
-bool play_options_same_audio(const PlayOptions *a, const PlayOptions *b)
-{
-    return a->system == b->system && same_text(a->audio.device, b->audio.device) &&
-           same_text(a->audio.input_device, b->audio.input_device) &&
-           a->audio.rate == b->audio.rate && a->audio.block == b->audio.block &&
-           same_inputs(&a->midi, &b->midi);
-}
-
-bool play_options_same_network(const PlayOptions *a, const PlayOptions *b)
-{
-    return a->web == b->web && a->osc == b->osc && same_text(a->listen, b->listen);
-}
-
-bool play_options_same_recording(const PlayOptions *a, const PlayOptions *b)
-{
-    return same_text(a->record, b->record);
-}
-
-bool play_options_same_input(const PlayOptions *a, const PlayOptions *b)
-{
-    return a->audio.input == b->audio.input && same_text(a->corpus, b->corpus);
 }

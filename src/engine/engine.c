@@ -92,7 +92,7 @@ static void update_latents(Engine *engine)
 
 static FollowMode follow_mode(const Engine *engine)
 {
-    return engine->follower ? (FollowMode)engine->values.now[PARAM_FOLLOW] : FOLLOW_OFF;
+    return engine->gesture_source ? (FollowMode)engine->values.now[PARAM_FOLLOW] : FOLLOW_OFF;
 }
 
 /* Listens to the input, and adds the follower's own sound. */
@@ -100,9 +100,10 @@ static void follow(Engine *engine, float *left, float *right)
 {
     VoiceContext *context = &engine->context;
     Gesture *gesture = &engine->gesture;
-    if (engine->follower) {
-        follower_process(engine->follower, engine->input, context->quantum, engine->values.now,
-                         &engine->keyboard.tuning, gesture, left);
+    if (engine->gesture_source) {
+        engine->gesture_source->process(engine->gesture_source, engine->input, context->quantum,
+                                        engine->values.now, &engine->keyboard.tuning, gesture,
+                                        left);
         memcpy(right, left, (size_t)context->quantum * sizeof *left);
         for (int i = 0; i < gesture->midi_count; i++)
             engine_notify(engine, (Notice){NOTICE_MIDI, .message = gesture->midi[i]});
@@ -164,7 +165,7 @@ static void render_quantum(Engine *engine)
     VoiceContext *context = &engine->context;
     context->offset = 0;
     /* Out of silence there is nothing to smooth, and a note should start as it was set. */
-    if (engine->quiet_quanta == OUTPUT_QUANTA && !engine->follower)
+    if (engine->quiet_quanta == OUTPUT_QUANTA && !engine->gesture_source)
         settle(engine);
     param_smoother_step(&engine->values);
     update_envelope_rates(engine);

@@ -8,9 +8,9 @@
 
 #include <stdint.h>
 
+#include "engine/gesture.h"
 #include "engine/midi_map.h"
 #include "engine/patch.h"
-#include "follow/follower.h"
 #include "midi/message.h"
 #include "midi/tuning.h"
 
@@ -50,7 +50,7 @@ void engine_set_morph_target(Engine *engine, const Patch *patch); /* NULL for no
 void engine_set_tuning(Engine *engine, const Tuning *tuning);
 
 /* Borrowed until replaced; NULL for none. */
-void engine_set_follower(Engine *engine, Follower *follower);
+void engine_set_gesture_source(Engine *engine, GestureSource *source);
 
 /* The controller mapper, to change its map or start learning. */
 MidiMapper *engine_midi_mapper(Engine *engine);

@@ -17,7 +17,7 @@ struct Engine {
     MidiMapper *controls;
     VoiceHandle drone;
 
-    Follower *follower;
+    GestureSource *gesture_source;
     Gesture gesture;
     Voice followed; /* the follower's own */
 

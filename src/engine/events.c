@@ -104,10 +104,10 @@ void engine_set_tuning(Engine *engine, const Tuning *tuning)
     keep_drone(engine);
 }
 
-void engine_set_follower(Engine *engine, Follower *follower)
+void engine_set_gesture_source(Engine *engine, GestureSource *source)
 {
-    engine->follower = follower;
-    if (!follower)
+    engine->gesture_source = source;
+    if (!source)
         engine->gesture.level = 0;
 }
 

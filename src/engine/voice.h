@@ -3,10 +3,10 @@
 #pragma once
 
 #include "engine/channel.h"
+#include "engine/gesture.h"
 #include "engine/modulation.h"
 #include "engine/oscillator.h"
 #include "engine/timbre.h"
-#include "follow/follower.h"
 #include "kernel/kernels.h"
 
 enum { MAX_QUANTUM = 128 };

@@ -1,13 +1,8 @@
 /* The part of each knob's travel that one performer reaches with one model. */
 #pragma once
 
+#include "engine/gesture.h"
 #include "model/model.h"
-
-/* Each range is stretched over its knob's whole travel. An empty one, as in a zeroed
- * calibration, leaves the knob alone. */
-typedef struct {
-    float low[KNOBS], high[KNOBS];
-} Calibration;
 
 /* Where live play keeps the calibration for a model. The file may not exist. */
 bool calibration_path(const Model *model, char path[PATH_MAX], Error *error);

@@ -11,6 +11,7 @@
 #define RETUNE_INTERVAL 0.01f
 
 struct Follower {
+    GestureSource source;
     int rate;
     InputGate *input_gate;
     Tracker *tracker;
@@ -22,9 +23,22 @@ struct Follower {
     float since_retuned; /* seconds */
 };
 
+static void process_source(GestureSource *source, const float *input, int frames,
+                           const float *values, const Tuning *tuning, Gesture *gesture,
+                           float *direct)
+{
+    follower_process((Follower *)source, input, frames, values, tuning, gesture, direct);
+}
+
+GestureSource *follower_source(Follower *follower)
+{
+    return follower ? &follower->source : NULL;
+}
+
 Follower *follower_new(const FollowerSetup *setup)
 {
     Follower *follower = NEW(Follower, 1);
+    follower->source.process = process_source;
     follower->rate = setup->rate;
     follower->mapper = mapper_new(setup);
     follower->input_gate = input_gate_new(setup->rate, mapper_reach(follower->mapper));
@@ -106,11 +120,6 @@ static void retune(Follower *follower, const float *values, bool matched, float 
         gesture->retune = -mapper_detune(follower->mapper, played);
         follower->since_retuned = 0;
     }
-}
-
-float gesture_latent(const Gesture *gesture, const float *values, int knob)
-{
-    return clamp(gesture->knobs[knob] + (values[PARAM_LATENT1 + knob] - 0.5f), 0, 1);
 }
 
 void follower_process(Follower *follower, const float *input, int frames, const float *values,

@@ -1,7 +1,7 @@
 /* The follower's first stage: cleans the input, meters it, and gates its level. */
 #pragma once
 
-#include "follow/follower.h"
+#include "engine/gesture.h"
 #include "follow/stream.h"
 
 typedef struct {

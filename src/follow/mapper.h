@@ -3,7 +3,7 @@
 #pragma once
 
 #include "follow/fm.h"
-#include "follow/follower.h"
+#include "follow/setup.h"
 
 /* The timbre as found, before calibration and the depth of the tint. */
 typedef struct {

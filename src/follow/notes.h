@@ -1,7 +1,7 @@
 /* Makes notes of the followed pitch: snaps it to a scale, and writes it as MIDI. */
 #pragma once
 
-#include "follow/follower.h"
+#include "engine/gesture.h"
 
 /* Starts zeroed. */
 typedef struct {

@@ -24,6 +24,16 @@ struct Recorder {
     float chunk[2 * WRITE_CHUNK];
 };
 
+static double recorder_seconds(const Recorder *recorder)
+{
+    return recorder->written ? (double)recorder->written / recorder->rate : 0;
+}
+
+static void recorder_finish(Recorder *recorder)
+{
+    recorder->finishing = true;
+}
+
 static bool write_queue(Recorder *recorder, Error *error)
 {
     for (size_t count; (count = ring_read(recorder->queue, recorder->chunk, WRITE_CHUNK));) {
@@ -55,7 +65,7 @@ static void write_step(void *context)
     recorder->done = true;
 }
 
-Recorder *recorder_new(const char *wish, Error *error)
+static Recorder *recorder_open(const char *wish, Error *error)
 {
     Recorder *recorder = NEW(Recorder, 1);
     if (!take_open(&recorder->take, wish, error)) {
@@ -67,17 +77,16 @@ Recorder *recorder_new(const char *wish, Error *error)
     return recorder;
 }
 
-void recorder_free(Recorder *recorder)
+static void recorder_close(Recorder *recorder)
 {
-    if (!recorder)
-        return;
     recorder_finish(recorder);
     worker_stop(recorder->writer);
     ring_free(recorder->queue);
     free(recorder);
 }
 
-void recorder_push(Recorder *recorder, int rate, const float *left, const float *right, int frames)
+static void recorder_push(Recorder *recorder, int rate, const float *left, const float *right,
+                          int frames)
 {
     recorder->rate = rate;
     for (int done = 0; done < frames; done += PUSH_CHUNK) {
@@ -92,27 +101,12 @@ void recorder_push(Recorder *recorder, int rate, const float *left, const float 
     }
 }
 
-void recorder_finish(Recorder *recorder)
+static RecorderStatus recorder_status(const Recorder *recorder)
 {
-    recorder->finishing = true;
+    bool done = recorder->done; /* read first: the rest is final once it is set */
+    return (RecorderStatus){recorder->empty ? NULL : recorder->take.path, recorder->rate,
+                            recorder_seconds(recorder), done};
 }
 
-bool recorder_is_done(const Recorder *recorder)
-{
-    return recorder->done;
-}
-
-const char *recorder_path(const Recorder *recorder)
-{
-    return recorder->empty ? NULL : recorder->take.path;
-}
-
-int recorder_rate(const Recorder *recorder)
-{
-    return recorder->rate;
-}
-
-double recorder_seconds(const Recorder *recorder)
-{
-    return recorder->written ? (double)recorder->written / recorder->rate : 0;
-}
+const RecorderBackend file_recorder = {recorder_open, recorder_push, recorder_finish,
+                                       recorder_status, recorder_close};

@@ -14,10 +14,11 @@ enum {
     MIDI_OUT_SIZE = 1024,
 };
 
-Process *process_new(CommandQueue *queue)
+Process *process_new(CommandQueue *queue, const RecorderBackend *recorder_backend)
 {
     Process *process = NEW(Process, 1);
     process->queue = queue;
+    process->recorder_backend = recorder_backend;
     process->midi_out = ring_new(MIDI_OUT_SIZE, sizeof(MidiMessage));
     process->map_revision = 1; /* no report has the map yet */
     triple_buffer_reset(&process->report_buffer);
@@ -198,7 +199,8 @@ bool process_end(Process *process)
     if (frames > 0) {
         float period = (float)block->frames / (float)process->rate;
         if (process->recorder)
-            recorder_push(process->recorder, process->rate, block->left, block->right, frames);
+            process->recorder_backend->push(process->recorder, process->rate, block->left,
+                                            block->right, frames);
         read_meters(process, period);
         govern(process, period);
     }

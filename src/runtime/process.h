@@ -4,12 +4,13 @@
 
 #include "engine/engine.h"
 #include "runtime/command_queue.h"
+#include "runtime/recorder_backend.h"
 
 typedef struct Process Process;
 
 enum { PROCESS_SCOPE_FRAMES = 8192 };
 
-Process *process_new(CommandQueue *queue);
+Process *process_new(CommandQueue *queue, const RecorderBackend *recorder_backend);
 void process_free(Process *process);
 
 /* ---- The audio callback: begin, any timed events in order, and end. ---- */

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "follow/follower.h"
 #include "runtime/process_internal.h"
 
 /* What a new note or patch costs, beside a parameter change. */
@@ -92,7 +93,7 @@ static void take_object(Process *process, CommandKind kind, void *object)
         engine_set_model(engine, object);
         break;
     case COMMAND_FOLLOWER:
-        engine_set_follower(engine, object);
+        engine_set_gesture_source(engine, follower_source(object));
         break;
     case COMMAND_RECORDER:
         process->recorder = object;

@@ -3,7 +3,6 @@
 
 #include "base/ring.h"
 #include "base/triple_buffer.h"
-#include "record/recorder.h"
 #include "runtime/demo.h"
 #include "runtime/process.h"
 #include "runtime/voice_budget.h"
@@ -15,6 +14,7 @@ struct Process {
     Engine *engine;
     int rate;
     CommandQueue *queue;
+    const RecorderBackend *recorder_backend;
     Recorder *recorder;
     Demo demo;
     VoiceBudget budget;

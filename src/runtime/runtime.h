@@ -10,15 +10,6 @@ typedef struct Runtime Runtime;
 
 enum { RUNTIME_SCOPE_FRAMES = 8192, DEVICE_NAME_SIZE = 160 };
 
-typedef struct {
-    bool input;         /* follow a microphone */
-    const char *corpus; /* a sound file to adapt the follower to, or NULL */
-} RuntimeOptions;
-
-/* Loads the setup's model. `options` may be NULL. */
-Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Error *error);
-void runtime_free(Runtime *runtime);
-
 /* ---- Playing. These are quick, and hold up in a flood. ---- */
 
 /* The last value always arrives. */
@@ -43,6 +34,9 @@ bool runtime_save_preset(Runtime *runtime, const char *name, Error *error);
  * the model only if it differs, and leaves `setup` parameters alone. */
 void runtime_sound(Runtime *runtime, Preset *sound);
 bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error);
+
+/* Everything about the sound as it is now, with `setup` parameters in the preset's patch. */
+void runtime_setup(Runtime *runtime, SoundSetup *setup);
 
 /* The model stays valid until it is returned, even if another has replaced it. */
 const Model *runtime_borrow_model(Runtime *runtime);

@@ -1,11 +1,11 @@
-/* The runtime's follower: built away from the callback, and rebuilt when its settings change. */
+#include "runtime/runtime_input.h"
+
 #include <string.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "runtime/runtime_state.h"
 
 static void read_calibration(const Model *model, Calibration *calibration)
 {

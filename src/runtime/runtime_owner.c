@@ -1,59 +1,19 @@
-/* The runtime's life, and its link to the audio callback. */
+#include "runtime/runtime_owner.h"
+
 #include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/sound_file.h"
 #include "base/text.h"
+#include "runtime/runtime_input.h"
+#include "runtime/runtime_recording.h"
+#include "runtime/runtime_sounds.h"
 #include "runtime/runtime_state.h"
 
-#define TENDING_PAUSE 0.01
+#define UPDATE_PAUSE 0.01 /* seconds between the loader thread's rounds */
 
 enum { RATE_WITHOUT_DEVICE = 48000 };
-
-static void catch_up(Runtime *runtime)
-{
-    const ProcessReport *report = runtime->report = process_report(runtime->process);
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (report->applied >= runtime->value_sent[id])
-            runtime->setup.preset.patch.values[id] = report->values[id];
-    if (report->applied >= runtime->map_sent && report->map_revision != runtime->map_revision) {
-        runtime->setup.map = report->map;
-        runtime->map_revision = report->map_revision;
-    }
-    if (report->applied >= runtime->learning_sent)
-        runtime->learning = report->learning;
-    command_queue_collect(runtime->queue, report->applied);
-}
-
-void runtime_lock(Runtime *runtime)
-{
-    pthread_mutex_lock(&runtime->lock);
-    catch_up(runtime);
-}
-
-void runtime_unlock(Runtime *runtime)
-{
-    pthread_mutex_unlock(&runtime->lock);
-}
-
-uint64_t runtime_send(Runtime *runtime, ProcessCommand command)
-{
-    uint64_t serial = command_queue_send(runtime->queue, command);
-    if (!runtime->attached) {
-        runtime->idle_notes |= command.kind == COMMAND_MIDI || command.kind == COMMAND_SET;
-        process_idle(runtime->process);
-    }
-    return serial;
-}
-
-uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, const void *object, size_t size)
-{
-    void *copy = object ? memcpy(memory_new(1, size), object, size) : NULL;
-    uint64_t serial = runtime_send(runtime, (ProcessCommand){kind, .object = copy});
-    command_queue_retire(runtime->queue, copy, free);
-    return serial;
-}
 
 /* A new engine has the sound, and none of the notes whose ends may have been lost with a device. */
 static void renew_engine(Runtime *runtime)
@@ -66,13 +26,13 @@ static void renew_engine(Runtime *runtime)
     if (runtime->learning >= 0)
         midi_mapper_learn(engine_midi_mapper(engine), (ParamId)runtime->learning,
                           runtime->learning_end - runtime->learning);
-    engine_set_follower(engine, runtime->follower);
+    engine_set_gesture_source(engine, follower_source(runtime->follower));
     runtime->idle_notes = false;
     process_restart(runtime->process, engine, runtime->rate);
-    catch_up(runtime);
+    runtime_catch_up(runtime);
 }
 
-static void poll(void *context)
+static void update(void *context)
 {
     Runtime *runtime = context;
     runtime_update_recordings(runtime);
@@ -96,7 +56,8 @@ Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Err
     pthread_mutex_init(&runtime->loading, NULL);
     pthread_mutex_init(&runtime->lock, NULL);
     runtime->queue = command_queue_new();
-    runtime->process = process_new(runtime->queue);
+    runtime->process = process_new(runtime->queue, chosen.recorder);
+    runtime->recorder = chosen.recorder;
     runtime->setup = *setup;
     runtime->learning = -1;
     runtime->model = runtime_share_model(runtime, model);
@@ -104,7 +65,7 @@ Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Err
     runtime->wants_input = chosen.input;
     snprintf(runtime->corpus, sizeof runtime->corpus, "%s", chosen.corpus ? chosen.corpus : "");
     renew_engine(runtime);
-    runtime->worker = worker_start("stage", TENDING_PAUSE, poll, runtime);
+    runtime->worker = worker_start("loader", UPDATE_PAUSE, update, runtime);
     return runtime;
 }
 
@@ -158,7 +119,7 @@ double runtime_detach(Runtime *runtime)
     *runtime->device = 0;
     for (int pass = 0; pass < 2; pass++) { /* the queue, and then its backlog */
         process_idle(runtime->process);
-        catch_up(runtime);
+        runtime_catch_up(runtime);
     }
     renew_engine(runtime);
     runtime_unlock(runtime);
@@ -178,48 +139,16 @@ bool runtime_is_finished(Runtime *runtime)
     return finished;
 }
 
-void runtime_setup(Runtime *runtime, SoundSetup *setup)
+void runtime_fade_out(Runtime *runtime)
 {
     runtime_lock(runtime);
-    *setup = runtime->setup;
+    runtime_send(runtime, (ProcessCommand){.kind = COMMAND_FADE_OUT});
     runtime_unlock(runtime);
 }
 
-void runtime_status(Runtime *runtime, RuntimeStatus *status)
+void runtime_play_demo(Runtime *runtime, Song *song)
 {
     runtime_lock(runtime);
-    const ProcessReport *report = runtime->report;
-    const SoundSetup *setup = &runtime->setup;
-    const Recording *recording = runtime->recordings;
-    *status = (RuntimeStatus){
-        .engine = report->engine,
-        .model_revision = runtime->model_revision,
-        .map_revision = runtime->map_revision,
-        .library_revision = runtime->library_revision,
-        .learning = runtime->learning,
-        .rate = runtime->rate,
-        .block = report->block,
-        .load = report->load,
-        .xruns = report->xruns,
-        .voice_limit = report->voice_limit,
-        .input = runtime->follower != NULL,
-        .demo = report->demo,
-        .recording = recording && !recording->ended_at,
-        .takes = runtime->takes,
-    };
-    memcpy(status->values, setup->preset.patch.values, sizeof status->values);
-    memcpy(status->preset, setup->preset.name, NAME_SIZE);
-    memcpy(status->model, runtime->model->model->name, NAME_SIZE);
-    memcpy(status->device, runtime->device, DEVICE_NAME_SIZE);
-    if (setup->has_morph)
-        memcpy(status->morph, setup->morph.name, NAME_SIZE);
-    if (recording && status->recording)
-        status->recorded_seconds = recorder_seconds(recording->recorder);
+    runtime_send(runtime, (ProcessCommand){COMMAND_DEMO, .object = song});
     runtime_unlock(runtime);
-}
-
-void runtime_scope(Runtime *runtime, float *samples, int frames)
-{
-    _Static_assert((int)RUNTIME_SCOPE_FRAMES <= PROCESS_SCOPE_FRAMES, "the scope is too short");
-    process_scope(runtime->process, samples, frames);
 }

@@ -5,6 +5,16 @@
 #include "runtime/process.h"
 #include "runtime/runtime.h"
 
+typedef struct {
+    bool input;                      /* follow a microphone */
+    const char *corpus;              /* a sound file to adapt the follower to, or NULL */
+    const RecorderBackend *recorder; /* NULL if it never records */
+} RuntimeOptions;
+
+/* Loads the setup's model. `options` may be NULL. */
+Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Error *error);
+void runtime_free(Runtime *runtime);
+
 /* Readies the runtime for a device, whose callback may then drive the process. It fades out after
  * `seconds` of sound, which may be infinite. */
 void runtime_attach(Runtime *runtime, const char *device, int rate, double seconds);
@@ -19,8 +29,6 @@ bool runtime_is_finished(Runtime *runtime);
 /* Plays a song, which must outlive the runtime, until it ends or anybody plays a note. */
 void runtime_play_demo(Runtime *runtime, Song *song);
 
-/* Everything about the sound as it is now, with `setup` parameters in the preset's patch. */
-void runtime_setup(Runtime *runtime, SoundSetup *setup);
 /* Follows a configuration from `before` to `after`, and leaves alone whatever they agree on. */
 bool runtime_reconfigure(Runtime *runtime, const SoundSetup *before, const SoundSetup *after,
                          Error *error);

@@ -8,14 +8,6 @@ static void send(Runtime *runtime, ProcessCommand command)
     runtime_unlock(runtime);
 }
 
-void runtime_send_value(Runtime *runtime, ParamId id, float value)
-{
-    value = runtime->setup.preset.patch.values[id] = param_constrain(id, value);
-    runtime->calibrating |= id == PARAM_FOLLOW_CALIBRATE;
-    runtime->value_sent[id] =
-        runtime_send(runtime, (ProcessCommand){COMMAND_SET, (int)id, .value = value});
-}
-
 void runtime_set(Runtime *runtime, ParamId id, float value)
 {
     runtime_lock(runtime);
@@ -45,16 +37,6 @@ void runtime_release(Runtime *runtime, int source)
 void runtime_panic(Runtime *runtime)
 {
     send(runtime, (ProcessCommand){.kind = COMMAND_PANIC});
-}
-
-void runtime_fade_out(Runtime *runtime)
-{
-    send(runtime, (ProcessCommand){.kind = COMMAND_FADE_OUT});
-}
-
-void runtime_play_demo(Runtime *runtime, Song *song)
-{
-    send(runtime, (ProcessCommand){COMMAND_DEMO, .object = song});
 }
 
 void runtime_learn(Runtime *runtime, ParamId first, int count)

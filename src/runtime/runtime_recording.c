@@ -1,10 +1,10 @@
-/* The runtime's recordings. One that has ended stays until its file is closed. */
+#include "runtime/runtime_recording.h"
+
 #include <stdio.h>
 #include <string.h>
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "runtime/runtime_state.h"
 
 static Recording *running(const Runtime *runtime)
 {
@@ -21,10 +21,12 @@ static void end_running(Runtime *runtime)
 
 bool runtime_record_start(Runtime *runtime, const char *path, Error *error)
 {
-    Recorder *recorder = recorder_new(path, error);
+    if (!runtime->recorder)
+        return fail(error, "this program cannot record; use octone play");
+    Recorder *recorder = runtime->recorder->open(path, error);
     if (!recorder)
         return false;
-    log_note("Recording to %s", recorder_path(recorder));
+    log_note("Recording to %s", runtime->recorder->status(recorder).path);
     Recording *recording = NEW(Recording, 1);
     recording->recorder = recorder;
     snprintf(recording->wish, sizeof recording->wish, "%s", path ? path : "");
@@ -57,7 +59,7 @@ void runtime_split_recording(Runtime *runtime, int rate)
     char wish[PATH_MAX];
     runtime_lock(runtime);
     const Recording *recording = running(runtime);
-    int had = recording ? recorder_rate(recording->recorder) : 0;
+    int had = recording ? runtime->recorder->status(recording->recorder).rate : 0;
     bool splits = had && had != rate;
     if (splits) {
         memcpy(wish, recording->wish, sizeof wish);
@@ -76,10 +78,10 @@ static Recording *collect(Runtime *runtime)
          link = &recording->next) {
         if (!recording->ended_at || recording->ended_at > runtime->report->applied)
             continue;
-        recorder_finish(recording->recorder);
-        if (!recorder_is_done(recording->recorder))
+        runtime->recorder->finish(recording->recorder);
+        if (!runtime->recorder->status(recording->recorder).done)
             continue;
-        const char *path = recorder_path(recording->recorder);
+        const char *path = runtime->recorder->status(recording->recorder).path;
         if (path) {
             snprintf(runtime->last_take, sizeof runtime->last_take, "%s", path);
             runtime->takes++;
@@ -90,10 +92,10 @@ static Recording *collect(Runtime *runtime)
     return NULL;
 }
 
-static void recording_free(Recording *recording)
+static void recording_free(Runtime *runtime, Recording *recording)
 {
     if (recording)
-        recorder_free(recording->recorder);
+        runtime->recorder->close(recording->recorder);
     free(recording);
 }
 
@@ -101,15 +103,16 @@ void runtime_update_recordings(Runtime *runtime)
 {
     runtime_lock(runtime);
     const Recording *current = running(runtime);
-    if (current && recorder_is_done(current->recorder))
+    if (current && runtime->recorder->status(current->recorder).done)
         end_running(runtime);
     Recording *finished = collect(runtime);
     runtime_unlock(runtime);
-    recording_free(finished);
+    recording_free(runtime, finished);
 }
 
 void runtime_free_recordings(Runtime *runtime)
 {
-    for (Recording *recording; (recording = runtime->recordings); recording_free(recording))
+    for (Recording *recording; (recording = runtime->recordings);
+         recording_free(runtime, recording))
         runtime->recordings = recording->next;
 }

@@ -2,6 +2,8 @@
 #include <string.h>
 
 #include "runtime/compare.h"
+#include "runtime/runtime_owner.h"
+#include "runtime/runtime_sounds.h"
 #include "runtime/runtime_state.h"
 
 static bool is_other_preset(const SoundSetup *before, const SoundSetup *after)

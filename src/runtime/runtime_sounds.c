@@ -1,11 +1,12 @@
-/* Presets and models: read and built here, and handed to the callback whole. */
+#include "runtime/runtime_sounds.h"
+
 #include <stdio.h>
 #include <string.h>
 
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "runtime/runtime_state.h"
+#include "runtime/runtime_input.h"
 
 SharedModel *runtime_share_model(Runtime *runtime, Model *model)
 {
@@ -192,13 +193,6 @@ bool runtime_load_model(Runtime *runtime, const char *name, Error *error)
     }
     pthread_mutex_unlock(&runtime->loading);
     return done;
-}
-
-void runtime_sound(Runtime *runtime, Preset *sound)
-{
-    runtime_lock(runtime);
-    *sound = runtime->setup.preset;
-    runtime_unlock(runtime);
 }
 
 bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error)

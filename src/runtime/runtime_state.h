@@ -4,8 +4,9 @@
 #include <pthread.h>
 
 #include "base/worker.h"
-#include "record/recorder.h"
-#include "runtime/runtime_owner.h"
+#include "follow/follower.h"
+#include "runtime/process.h"
+#include "runtime/runtime.h"
 
 /* A model that is freed when its last user lets go. */
 typedef struct SharedModel {
@@ -49,6 +50,7 @@ struct Runtime {
     Follower *follower;
     Calibration calibration;
 
+    const RecorderBackend *recorder;
     Recording *recordings; /* newest first; only the first may be running */
     unsigned takes;
     char last_take[PATH_MAX];
@@ -59,25 +61,8 @@ void runtime_lock(Runtime *runtime);
 void runtime_unlock(Runtime *runtime);
 
 /* These need `lock`. */
+void runtime_catch_up(Runtime *runtime);
 uint64_t runtime_send(Runtime *runtime, ProcessCommand command);
 void runtime_send_value(Runtime *runtime, ParamId id, float value);
 /* Sends a copy of `object`, which may be NULL. */
 uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, const void *object, size_t size);
-void runtime_send_morph(Runtime *runtime, const Preset *target, const char *source);
-void runtime_send_follower(Runtime *runtime, Follower *follower, const Calibration *calibration);
-SharedModel *runtime_share_model(Runtime *runtime, Model *model);
-void runtime_free_unused_models(Runtime *runtime);
-
-/* These need `loading`, and not `lock`. The first returns NULL if no input is wanted. */
-Follower *runtime_build_follower(Runtime *runtime, const Model *model, int rate,
-                                 Calibration *calibration);
-bool runtime_change_sound(Runtime *runtime, const Preset *preset, const char *model_path,
-                          CommandKind kind, Error *error);
-void runtime_update_follower(Runtime *runtime);
-void runtime_update_programs(Runtime *runtime);
-
-/* These need neither. */
-void runtime_update_recordings(Runtime *runtime);
-/* A take has one rate, so another rate begins another take. */
-void runtime_split_recording(Runtime *runtime, int rate);
-void runtime_free_recordings(Runtime *runtime);

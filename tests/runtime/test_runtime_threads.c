@@ -9,6 +9,7 @@
 #include "base/random.h"
 #include "base/sound_file.h"
 #include "base/worker.h"
+#include "record/recorder.h"
 #include "runtime/runtime_owner.h"
 #include "support/tiny_model.h"
 
@@ -33,7 +34,8 @@ static Runtime *new_runtime(bool input)
     check(setup_set(&setup, "follow_table", "16", &error), "%s", error.text);
     check(setup_set(&setup, "voices", "4", &error), "%s", error.text);
     check(setup_choose_preset(&setup, &preset, &error), "%s", error.text);
-    Runtime *runtime = runtime_new(&setup, &(RuntimeOptions){.input = input}, &error);
+    Runtime *runtime =
+        runtime_new(&setup, &(RuntimeOptions){input, .recorder = &file_recorder}, &error);
     check(runtime, "%s", error.text);
     runtime_attach(runtime, "test", RATE, INFINITY);
     return runtime;

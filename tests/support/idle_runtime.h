@@ -2,7 +2,7 @@
  * user's folders are a new temporary one. */
 #pragma once
 
-#include "runtime/runtime.h"
+#include "runtime/runtime_owner.h"
 
 Runtime *idle_runtime_new(void);
 /* Removes the folder too. */

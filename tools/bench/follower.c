@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "engine/engine.h"
+#include "follow/follower.h"
 
 enum { RATE = 48000, BLOCK = 64, ROUNDS = 5 };
 
@@ -16,7 +17,7 @@ static double time_round(const Model *model, const Patch *patch, const Sound *in
     Follower *follower = follower_new(&(FollowerSetup){RATE, model, .values = patch->values});
     double building = clock_thread() - start;
     Engine *engine = engine_new(RATE, model, 0);
-    engine_set_follower(engine, follower);
+    engine_set_gesture_source(engine, follower_source(follower));
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         engine_set(engine, id, patch->values[id]);
     for (size_t block = 0; block < input->frames / BLOCK; block++) {

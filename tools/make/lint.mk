@@ -1,12 +1,12 @@
 # Linters. A lint-NAME target joins `make lint` through LINTS.
 
-.PHONY: lint lint-format lint-tidy lint-python lint-shell format
+.PHONY: lint lint-format lint-includes lint-tidy lint-python lint-shell format
 
 tracked = $(wildcard $(shell git ls-files -co --exclude-standard $(1) 2>/dev/null))
 C_FILES = $(call tracked,'*.c' '*.h')
 PYTHON_FILES = $(call tracked,'*.py')
 SHELL_FILES = $(shell grep -lP '^\x23!(/bin/sh|/usr/bin/env bash)' $(call tracked,tools tests .ci))
-LINTS += lint-format lint-tidy lint-python lint-shell
+LINTS += lint-format lint-includes lint-tidy lint-python lint-shell
 
 lint:
 	@$(call packages,build test lint)
@@ -14,6 +14,9 @@ lint:
 
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
+
+lint-includes:
+	@$(PYTHON) tools/check_includes.py src
 
 # ONLY=word narrows it to the paths that hold the word.
 lint-tidy:

@@ -1,0 +1,57 @@
+/* What controllers can see of the runtime. */
+#include <string.h>
+
+#include "runtime/runtime_state.h"
+
+void runtime_setup(Runtime *runtime, SoundSetup *setup)
+{
+    runtime_lock(runtime);
+    *setup = runtime->setup;
+    runtime_unlock(runtime);
+}
+
+void runtime_status(Runtime *runtime, RuntimeStatus *status)
+{
+    runtime_lock(runtime);
+    const ProcessReport *report = runtime->report;
+    const SoundSetup *setup = &runtime->setup;
+    const Recording *recording = runtime->recordings;
+    *status = (RuntimeStatus){
+        .engine = report->engine,
+        .model_revision = runtime->model_revision,
+        .map_revision = runtime->map_revision,
+        .library_revision = runtime->library_revision,
+        .learning = runtime->learning,
+        .rate = runtime->rate,
+        .block = report->block,
+        .load = report->load,
+        .xruns = report->xruns,
+        .voice_limit = report->voice_limit,
+        .input = runtime->follower != NULL,
+        .demo = report->demo,
+        .recording = recording && !recording->ended_at,
+        .takes = runtime->takes,
+    };
+    memcpy(status->values, setup->preset.patch.values, sizeof status->values);
+    memcpy(status->preset, setup->preset.name, NAME_SIZE);
+    memcpy(status->model, runtime->model->model->name, NAME_SIZE);
+    memcpy(status->device, runtime->device, DEVICE_NAME_SIZE);
+    if (setup->has_morph)
+        memcpy(status->morph, setup->morph.name, NAME_SIZE);
+    if (recording && status->recording)
+        status->recorded_seconds = runtime->recorder->status(recording->recorder).seconds;
+    runtime_unlock(runtime);
+}
+
+void runtime_scope(Runtime *runtime, float *samples, int frames)
+{
+    _Static_assert((int)RUNTIME_SCOPE_FRAMES <= PROCESS_SCOPE_FRAMES, "the scope is too short");
+    process_scope(runtime->process, samples, frames);
+}
+
+void runtime_sound(Runtime *runtime, Preset *sound)
+{
+    runtime_lock(runtime);
+    *sound = runtime->setup.preset;
+    runtime_unlock(runtime);
+}
