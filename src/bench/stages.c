@@ -45,7 +45,8 @@ static void run_decoder(void *subject, int call)
 {
     Subject *s = subject;
     s->tone.knobs[0] = 0.25f + (float)(call % 64) / 128;
-    s->partials = timbre_next(&s->timbre, s->decoder, &s->tone, NULL, 0.006f, false);
+    Strike strike = {.velocity = 0.8f, .dynamics = 1, .age = NOTE_STEADY_SECONDS};
+    s->partials = timbre_next(&s->timbre, s->decoder, &s->tone, &strike, NULL, 0.006f, false);
 }
 
 static void run_drawing(void *subject, int call)

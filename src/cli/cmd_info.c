@@ -53,7 +53,7 @@ static json_t *model_to_json(const Model *model, const char *path)
 {
     return json_pack(
         "{s:s,s:s,s:i,s:s,s:i,s:i,s:i,s:i,s:s,s:s,s:f,s:f,s:o,s:o,s:o,s:i,s:s,s:s}", "name",
-        model->name, "path", path, "format_version", MODEL_FORMAT_VERSION, "kind",
+        model->name, "path", path, "format_version", model_format_version(model), "kind",
         model_kind_names[model->kind], "rate", model->rate, "frame_size", model->frame_size, "hop",
         model->hop, "latents", model->latents, "side_input", model_side_names[model->side],
         "append", model_append_names[model->append], "lowest_note", (double)model->lowest_note,
@@ -77,7 +77,7 @@ static void print_network(const char *part, const Mlp *mlp)
 static void print_model(const Model *model, const char *path)
 {
     printf("name      %s\nfile      %s\n", model->name, path);
-    printf("kind      %s, format %d\n", model_kind_names[model->kind], MODEL_FORMAT_VERSION);
+    printf("kind      %s, format %d\n", model_kind_names[model->kind], model_format_version(model));
     printf("analysis  %d Hz, frames of %d, hop %d\n", model->rate, model->frame_size, model->hop);
     printf("latents   %d, side input: %s\n", model->latents, model_side_names[model->side]);
     if (model->side == SIDE_PITCH)

@@ -7,13 +7,18 @@
 #define DEPTH 1e-3 /* that decay and release reach in their time */
 #define SETTLED 1e-5
 
+double envelope_release_rate(double seconds, double step)
+{
+    return exp(log(DEPTH / (1 + DEPTH)) * step / fmax(seconds, LEAST_FALL));
+}
+
 EnvelopeRates envelope_rates(const float settings[4], double step)
 {
     return (EnvelopeRates){
         .attack = step / fmax(settings[0], LEAST_ATTACK),
         .decay = exp(log(DEPTH) * step / fmax(settings[1], LEAST_FALL)),
         .sustain = settings[2],
-        .release = exp(log(DEPTH / (1 + DEPTH)) * step / fmax(settings[3], LEAST_FALL)),
+        .release = envelope_release_rate(settings[3], step),
         .fade = step / FADE_SECONDS,
     };
 }

@@ -13,6 +13,7 @@ typedef struct {
 
 /* `settings` holds attack, decay, sustain and release; `step` is in seconds too. */
 EnvelopeRates envelope_rates(const float settings[4], double step);
+double envelope_release_rate(double seconds, double step);
 
 typedef enum {
     ENVELOPE_IDLE,

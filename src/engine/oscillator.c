@@ -19,6 +19,7 @@
 #define BRISK_HOP 0.006
 #define LONGEST_HOP 0.024
 
+#define PHASE_SCATTER 0.1f /* turns either way */
 #define TOLERANCE 1e-12f
 
 enum { MAX_BINS = 6144, SIZES = 17, NOISE_FLOATS = 32768 };
@@ -163,6 +164,12 @@ static float spread_phase(int partial)
     return turns - (float)(int)turns - 0.25f;
 }
 
+/* A struck or plucked partial sets out from rest, upwards or downwards, so it does not click. */
+static float struck_phase(Random *random)
+{
+    return (random_bits(random) & 1 ? 0.25f : -0.25f) + PHASE_SCATTER * random_signed(random);
+}
+
 /* The flood starts at a lobe's top, which is one of these two bins. */
 static void seed_lobes(Oscillator *oscillator, const Frames *frames, const Partials *partials)
 {
@@ -179,9 +186,10 @@ static void carry_phases(const Oscillator *oscillator, Frames *frames, const Par
                          Origin origin, int skew)
 {
     for (int i = 0; i < partials->count; i++) {
-        float frequency = origin.slope * partials->hz[i] + origin.intercept;
+        float frequency = partials->last_hz ? partials->last_hz[i] / (float)frames->rate
+                                            : origin.slope * partials->hz[i] + origin.intercept;
         float bin = frequency * (float)oscillator->size + 0.5f;
-        frames->carried[i] = bin > 0 && bin < (float)oscillator->bins
+        frames->carried[i] = bin > (partials->last_hz ? 1 : 0) && bin < (float)oscillator->bins
                                  ? oscillator->ahead[(int)bin] + frequency * (float)skew
                                  : spread_phase(i);
     }
@@ -199,12 +207,29 @@ static Plan plan_first_frame(Oscillator *oscillator, Frames *frames, Partials *p
     /* Notes that start together make their later frames at different times. */
     int quanta = frames->brisk_hop / frames->quantum;
     frames->starts = (frames->starts + 1) % quanta;
-    int rise = (frames->starts + 1) * frames->quantum, bins = draw(frames, partials, size);
+    int rise = (partials->last_hz ? 1 : frames->starts + 1) * frames->quantum;
+    int bins = draw(frames, partials, size);
     memset(oscillator->ahead, 0, (size_t)bins * sizeof(float));
     for (int i = 0; i < partials->count; i++)
-        frames->carried[i] = spread_phase(i) + partials->hz[i] * (float)rise / (float)(2 * size);
+        frames->carried[i] = (partials->last_hz ? struck_phase(&frames->random) : spread_phase(i)) +
+                             partials->hz[i] * (float)rise / (float)(2 * size);
     seed_lobes(oscillator, frames, partials);
     return (Plan){size, bins, rise, frames->magnitudes, false};
+}
+
+/* The most bins by which a lobe has moved since the last frame. */
+static float longest_jump(const Frames *frames, const Partials *partials, Origin origin,
+                          const Plan *plan)
+{
+    float size = (float)plan->size, jump = 0;
+    if (!partials->last_hz)
+        return fabsf(origin.slope * size - 1) * (float)plan->bins + fabsf(origin.intercept) * size;
+    for (int i = 0; i < partials->count; i++) {
+        float last = partials->last_hz[i] * (size / (float)frames->rate);
+        float distance = last > 0 ? fabsf(last - partials->hz[i]) : 0;
+        jump = MAX(distance, jump);
+    }
+    return jump;
 }
 
 static Plan plan_next_frame(Oscillator *oscillator, Frames *frames, Partials *partials, int size)
@@ -213,11 +238,10 @@ static Plan plan_next_frame(Oscillator *oscillator, Frames *frames, Partials *pa
     Plan plan = {size, draw(frames, partials, size), oscillator->fall, oscillator->magnitudes,
                  partials->pitch != oscillator->pitch || partials->offset != oscillator->offset};
     if (plan.moving || plan.rise > size / 4 || !oscillator_is_due(oscillator))
-        plan.rise = frames->brisk_hop;
+        plan.rise = MIN(frames->brisk_hop, oscillator->rise - oscillator->position + plan.rise);
 
     int skew = oscillator->position - oscillator->rise + (plan.rise - oscillator->fall) / 2;
-    float jump = fabsf(origin.slope * (float)size - 1) * (float)plan.bins +
-                 fabsf(origin.intercept) * (float)size;
+    float jump = longest_jump(frames, partials, origin, &plan);
     if (skew || size != oscillator->size || jump > 0.5f) {
         carry_phases(oscillator, frames, partials, origin, skew);
         seed_lobes(oscillator, frames, partials);
@@ -305,8 +329,9 @@ void oscillator_add_frame(Oscillator *oscillator, Frames *frames, Partials *part
                  false};
     if (partials)
         plan = take_partials(oscillator, frames, partials);
-    int fall = brisk || plan.moving ? 0 : hop_of(frames, oscillator->hop, plan.size);
-    fall = MAX(fall, frames->brisk_hop);
+    int fall = hop_of(frames, oscillator->hop, plan.size);
+    if (brisk || plan.moving)
+        fall = MIN(fall, frames->brisk_hop);
 
     give_phase(oscillator, frames, &plan, fall);
     int used = oscillator->noisy ? add_noise(oscillator, frames, &plan) : plan.bins;

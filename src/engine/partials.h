@@ -14,6 +14,9 @@ typedef struct {
     /* Each partial is at a fixed multiple of `pitch`, plus `offset`, so these two tell where it
      * was in another frame. */
     float pitch, offset;
+    /* Or else, for partials that move freely, the frequency that each had in the last frame, and 0
+     * if it was not there. A note with these starts from random phases and sets its own hops. */
+    const float *last_hz;
     float spacing; /* the least distance in Hz between partials that must stay apart */
     float hop;     /* the most seconds to the next frame */
 } Partials;

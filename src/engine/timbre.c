@@ -37,6 +37,7 @@ struct Decoder {
     Question asked;         /* last, by any voice */
     const float *answer;    /* in `scratch` */
     MlpScratch scratch;
+    UnfoldContext unfold;
 };
 
 Decoder *decoder_new(int rate, uint64_t seed)
@@ -50,6 +51,8 @@ Decoder *decoder_new(int rate, uint64_t seed)
     Random random = {~seed};
     for (int i = 0; i < JITTERS; i++)
         decoder->jitters[i] = random_signed(&random);
+    unfold_context_start(&decoder->unfold, &decoder->random, &decoder->scratch, decoder->top_hz,
+                         random_bits(&random));
     return decoder;
 }
 
@@ -72,6 +75,7 @@ const Model *decoder_model(const Decoder *decoder)
 void timbre_reset(Timbre *timbre)
 {
     timbre->asked.model = 0;
+    unfold_reset(&timbre->unfolding);
     memset(timbre->shimmer.states, 0, sizeof timbre->shimmer.states);
 }
 
@@ -126,6 +130,37 @@ static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone, float int
         timbre->decoded[i] = decoded[i] * scale;
 }
 
+static float shifted(float hz, float offset)
+{
+    hz += offset;
+    return hz - PAPER_TOP_HZ * floorf(hz / PAPER_TOP_HZ);
+}
+
+static Balance list_note(Timbre *timbre, Decoder *decoder, const Tone *tone, const Strike *strike)
+{
+    Partials *partials = &decoder->partials;
+    Moment moment = {tone->knobs,
+                     tone->note,
+                     strike->velocity,
+                     strike->dynamics,
+                     strike->age,
+                     strike->is_held,
+                     timbre->asked.model != decoder->serial};
+    timbre->asked = (Question){decoder->serial, .note = NAN};
+    decoder->asked.model = 0; /* its answer is about to be overwritten */
+    Balance balance = unfold_next(&timbre->unfolding, &decoder->unfold, decoder->model, &moment,
+                                  partials, decoder->numbers);
+    float offset = tone->shift * PAPER_BIN_HZ, last_offset = timbre->tone.shift * PAPER_BIN_HZ;
+    for (int i = 0; (offset || last_offset) && i < partials->count; i++) {
+        float *last = &decoder->unfold.last_hz[i];
+        partials->hz[i] = shifted(partials->hz[i], offset);
+        *last = *last > 0 ? shifted(*last, last_offset) : 0;
+    }
+    partials->offset = offset;
+    partials->spacing = offset ? fminf(partials->spacing, SHIFTED_SPACING) : partials->spacing;
+    return balance;
+}
+
 static void list_harmonics(const Timbre *timbre, Decoder *decoder, const Tone *tone)
 {
     Partials *partials = &decoder->partials;
@@ -135,10 +170,8 @@ static void list_harmonics(const Timbre *timbre, Decoder *decoder, const Tone *t
         decoder->numbers[p] = (float)(p + 1);
         partials->hz[p] = (float)(p + 1) * pitch;
     }
-    for (int p = 0; offset && p < count; p++) {
-        float hz = partials->hz[p] + offset;
-        partials->hz[p] = hz - PAPER_TOP_HZ * floorf(hz / PAPER_TOP_HZ);
-    }
+    for (int p = 0; offset && p < count; p++)
+        partials->hz[p] = shifted(partials->hz[p], offset);
     memcpy(partials->amplitudes, timbre->decoded, MODEL_HARMONICS * sizeof(float));
     memcpy(partials->noise, timbre->decoded + MODEL_HARMONICS, sizeof partials->noise);
     partials->count = count;
@@ -247,11 +280,12 @@ static void shape_partials(Decoder *decoder, const Tone *tone, float rms)
     float whole = power_of(decoder);
     fade_top(partials, decoder->top_hz);
     float power = fmaxf(power_of(decoder), whole / MOST_BOOST);
+    if (tone->odd_even != 0 && decoder->model->kind == MODEL_PITCHED)
+        for (int i = 0; i < partials->count; i++)
+            if (((int)(decoder->numbers[i] + 0.5f) & 1) == (tone->odd_even < 0))
+                partials->amplitudes[i] *= 1 - fabsf(tone->odd_even);
     if (tone->tilt != 0)
         apply_tilt(decoder, tone->tilt);
-    if (tone->odd_even != 0 && decoder->model->kind == MODEL_PITCHED)
-        for (int i = tone->odd_even > 0; i < partials->count; i += 2)
-            partials->amplitudes[i] *= 1 - fabsf(tone->odd_even);
     if (tone->tilt < 0)
         power = fmaxf(power, power_of(decoder));
 
@@ -278,31 +312,48 @@ static void shape_noise(Decoder *decoder, float rms)
         noise[band] *= scale;
 }
 
-Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const Tint *tint,
-                      float interval, bool may_repeat)
+/* Lists a timbre that has no course of its own. Returns false if it is the same as the last. */
+static bool list_steady(Timbre *timbre, Decoder *decoder, const Tone *tone, bool followed,
+                        float interval, bool may_repeat)
 {
     bool pitched = decoder->model->kind == MODEL_PITCHED;
     bool random = tone->shimmer > 0 || (!pitched && tone->jitter > 0);
-    if (may_repeat && !random && !tint && timbre->waited == 0 &&
+    if (may_repeat && !random && !followed && timbre->waited == 0 &&
         timbre->asked.model == decoder->serial &&
         same_floats((const float *)tone, (const float *)&timbre->tone,
                     sizeof *tone / sizeof(float)))
-        return NULL;
+        return false;
+    unfold_reset(&timbre->unfolding);
     /* A spectral decoder is dear, but the follower has tuned its note to these very knobs. */
-    decode(timbre, decoder, tone, interval, !pitched && !tint);
+    decode(timbre, decoder, tone, interval, !pitched && !followed);
+    (pitched ? list_harmonics : list_peaks)(timbre, decoder, tone);
+    decoder->partials.last_hz = NULL;
+    return true;
+}
+
+Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const Strike *strike,
+                      const Tint *tint, float interval, bool may_repeat)
+{
+    Balance own = {.partials = 1};
+    if (strike && model_has_notes(decoder->model))
+        own = list_note(timbre, decoder, tone, strike);
+    else if (!list_steady(timbre, decoder, tone, tint, interval, may_repeat))
+        return NULL;
     timbre->tone = *tone;
+    timbre->gain = sqrtf(own.partials * own.partials + own.noise * own.noise);
 
     Partials *partials = &decoder->partials;
-    (pitched ? list_harmonics : list_peaks)(timbre, decoder, tone);
     if (tint)
         apply_tint(decoder, tint);
-    shape_partials(decoder, tone, tone->level * sqrtf(1 - tone->noise));
+    shape_partials(decoder, tone, tone->level * sqrtf(1 - tone->noise) * own.partials);
     if (tone->shimmer > 0)
         shimmer_apply(&timbre->shimmer, &decoder->random, tone->shimmer, tone->shimmer_exponent,
                       interval, partials->amplitudes, partials->count);
-    partials->noisy = tone->noise > 0;
+    /* Breath turns a share of the partials' power into noise, on top of the model's own. */
+    float noise_power = own.noise * own.noise + tone->noise * own.partials * own.partials;
+    partials->noisy = noise_power > 0;
     if (partials->noisy) {
-        shape_noise(decoder, tone->level * sqrtf(tone->noise));
+        shape_noise(decoder, tone->level * sqrtf(noise_power));
         partials->spacing = fminf(partials->spacing, NOISY_SPACING);
     }
     return partials;

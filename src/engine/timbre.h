@@ -4,6 +4,7 @@
 
 #include "engine/partials.h"
 #include "engine/shimmer.h"
+#include "engine/unfold.h"
 
 /* What a voice asks for in one frame. */
 typedef struct {
@@ -14,6 +15,13 @@ typedef struct {
     float tilt, odd_even, shift, jitter, shimmer, shimmer_exponent;
     float noise; /* its share of the power */
 } Tone;
+
+/* What a model of whole notes needs to know besides. */
+typedef struct {
+    float velocity, dynamics;
+    float age;    /* seconds since the note began */
+    bool is_held; /* it must not die away */
+} Strike;
 
 /* Colours the partials and the noise before their level is set: dB at each model_noise_hz. */
 typedef struct {
@@ -40,13 +48,24 @@ typedef struct {
     Question asked; /* for `decoded` */
     float waited;   /* seconds for which `decoded` has lagged behind the knobs */
     Shimmer shimmer;
+    Unfolding unfolding;
+    float gain; /* that a whole note's own course adds to tone.level */
     float decoded[MODEL_MAX_FRAME_SIZE / 2 + 1];
 } Timbre;
 
 void timbre_reset(Timbre *timbre);
 
+/* The seconds in which the model's own instrument falls silent once let go; 0 if it has none. */
+static inline float timbre_release(const Timbre *timbre)
+{
+    return timbre->unfolding.started ? exp2f(timbre->unfolding.traits.release) : 0;
+}
+
 /* The partials of a frame `interval` seconds after the last, with an RMS of tone->level unless
  * tilt or odd_even take some away. They lie in the decoder. `tint` may be NULL. Returns NULL if
- * they are the same as the last time and `may_repeat` is set. */
-Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const Tint *tint,
-                      float interval, bool may_repeat);
+ * they are the same as the last time and `may_repeat` is set.
+ *
+ * Given a `strike`, a model of whole notes plays the note's own course, in level too. With NULL it
+ * holds a steady timbre, as other models do. */
+Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const Strike *strike,
+                      const Tint *tint, float interval, bool may_repeat);

@@ -5,6 +5,8 @@
 #define BRISK_AGE 0.05    /* seconds of short hops, for the attack's changing timbre */
 #define LEAST_GATE 0.002f /* so that a note of no length still sounds */
 #define CHORD_LEVEL 0.7f  /* of the input, for each key at full velocity */
+#define SWELL_AGE 0.15
+#define DAMPER_TILT 0.7f /* added as a whole note is released, since its treble dies first */
 #define LOWEST_NOTE (-24.0f)
 #define HIGHEST_NOTE 140.0f
 #define MOST_MODULATED_GAIN 24.0f
@@ -63,17 +65,15 @@ float voice_note(const Voice *voice)
                : stroke->note;
 }
 
-static float velocity_gain(float velocity, float dynamics)
-{
-    return powf(0.05f + 0.95f * velocity, 1.7f * dynamics);
-}
-
 float voice_loudness(const Voice *voice)
 {
     if (!has_sounded(voice))
         return velocity_gain(voice->stroke.velocity, 1);
     float envelope = voice->envelope.stage == ENVELOPE_ATTACK ? 1 : (float)voice->envelope.level;
-    return envelope * voice->timbre.tone.level / VOICE_RMS * MAX(voice->goals[0], voice->goals[1]);
+    /* A whole note that is still swelling counts as loud as it will be. */
+    float own = voice->modulation.age < SWELL_AGE ? 1 : voice->timbre.gain;
+    return envelope * own * voice->timbre.tone.level / VOICE_RMS *
+           MAX(voice->goals[0], voice->goals[1]);
 }
 
 /* The semitones that the player adds to a key. */
@@ -123,6 +123,9 @@ static Tone tone_of(const Voice *voice, const VoiceContext *context, const Gestu
         tone.note +=
             now[PARAM_TRANSPOSE] + voice->bend_heard + 12 * log2f(now[PARAM_REFERENCE] / 440);
     }
+    if (timbre_release(&voice->timbre) > 0 && voice->envelope.stage == ENVELOPE_RELEASE)
+        tone.tilt +=
+            DAMPER_TILT * (float)(1 - voice->envelope.level / fmax(voice->envelope.from, 1e-9));
     tone.note = clamp(tone.note + (gesture ? gesture->retune : 0), LOWEST_NOTE, HIGHEST_NOTE);
     for (int i = 0; i < KNOBS; i++) {
         float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
@@ -164,11 +167,16 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     float offsets[MOD_TARGETS];
     modulate(voice, context->values, seconds, offsets);
     Tone tone = tone_of(voice, context, gesture, offsets);
-    Partials *partials = timbre_next(&voice->timbre, context->decoder, &tone,
-                                     gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
-                                     MAX(seconds, 0.004f), oscillator_is_due(oscillator));
+    Strike strike = {voice->stroke.velocity, now[PARAM_DYNAMICS], (float)voice->modulation.age,
+                     voice->stroke.is_drone || gesture};
+    Partials *partials =
+        timbre_next(&voice->timbre, context->decoder, &tone, voice->stroke.channel ? &strike : NULL,
+                    gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
+                    MAX(seconds, 0.004f), oscillator_is_due(oscillator));
     oscillator_add_frame(oscillator, context->frames, partials,
                          gesture || voice->modulation.age < BRISK_AGE);
+    if (unfold_has_ended(&voice->timbre.unfolding))
+        voice_fade(voice);
 
     aim_gains(voice, now);
     for (int side = 0; first && side < 2; side++) {
@@ -199,10 +207,15 @@ static const float *run_envelope(Voice *voice, const VoiceContext *context, floa
         envelope_run(envelope, &context->rates, levels + done, voice->releases_in - done);
         done = voice->releases_in;
         envelope_enter(envelope, ENVELOPE_RELEASE);
+        voice->own_release =
+            envelope_release_rate(timbre_release(&voice->timbre), 1.0 / context->rate);
         envelope_enter(&voice->modulation.envelope, ENVELOPE_RELEASE);
     }
     voice->releases_in = MAX(voice->releases_in - quantum, -1);
-    envelope_run(envelope, &context->rates, levels + done, quantum - done);
+    EnvelopeRates rates = context->rates;
+    if (envelope->stage == ENVELOPE_RELEASE)
+        rates.release = fmax(rates.release, voice->own_release);
+    envelope_run(envelope, &rates, levels + done, quantum - done);
     voice->active = envelope->stage != ENVELOPE_IDLE;
     return levels;
 }

@@ -55,6 +55,7 @@ typedef struct {
     float side;                 /* its place in the stereo spread, -1 to 1 */
     int starts_in, releases_in; /* samples; the second is negative while none is due */
     Envelope envelope;
+    double own_release; /* the instrument's, as an envelope rate; the slower release wins */
     Modulation modulation;
     /* The left and right gains pass through two smoothing stages, so that they bend gently. */
     float goals[2], halfway[2], gains[2], applied[2];

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "dsp/mel.h"
+#include "model/note.h"
 
 enum { PITCH_CLASSES = 12, LAST_POINT = KNOB_CURVE_POINTS - 1 };
 
@@ -39,8 +40,15 @@ void model_free(Model *model)
         return;
     mlp_clear(&model->decoder);
     mlp_clear(&model->encoder);
+    mlp_clear(&model->traits);
     free(model->map);
+    free(model->instruments);
     free(model);
+}
+
+int model_format_version(const Model *model)
+{
+    return model_has_notes(model) || model->instrument_count ? 2 : 1;
 }
 
 int model_frame_values(const Model *model)
@@ -52,7 +60,7 @@ int model_frame_values(const Model *model)
 int model_decoder_inputs(const Model *model)
 {
     static const int side_inputs[] = {[SIDE_PITCH] = 1, [SIDE_CHROMA] = PITCH_CLASSES};
-    return model->latents + side_inputs[model->side];
+    return model->latents + (model_has_notes(model) ? NOTE_FRAME_INPUTS : side_inputs[model->side]);
 }
 
 int model_encoder_inputs(const Model *model)
@@ -102,6 +110,8 @@ float model_pitch_input(const Model *model, float note)
 float *model_decode_latents(const Model *model, const float *latents, float note,
                             MlpScratch *scratch)
 {
+    if (model_has_notes(model))
+        return note_steady_frame(model, latents, note, scratch);
     float input[MODEL_MAX_LATENTS + PITCH_CLASSES], *side = input + model->latents;
     memcpy(input, latents, (size_t)model->latents * sizeof *input);
     if (model->side == SIDE_PITCH) {
@@ -130,4 +140,11 @@ float model_noise_hz(int band)
 {
     double lowest = hz_to_mel(50), highest = hz_to_mel(18000);
     return (float)mel_to_hz(lowest + (highest - lowest) * band / (MODEL_NOISE_BANDS - 1));
+}
+
+float model_noise_width(int band)
+{
+    return (model_noise_hz(MIN(band + 1, MODEL_NOISE_BANDS - 1)) -
+            model_noise_hz(MAX(band - 1, 0))) /
+           2;
 }

@@ -20,7 +20,8 @@ enum {
     MODEL_MAX_RATE = 192000,
     MODEL_MAX_MAP_POINTS = 65536,
     MODEL_MFCCS = 251, /* appended by APPEND_MFCC: 256 less the first five */
-    MODEL_FORMAT_VERSION = 1,
+    MODEL_MAX_INSTRUMENTS = 1024,
+    MODEL_FORMAT_VERSION = 2, /* the newest */
 };
 
 typedef enum { MODEL_PITCHED, MODEL_SPECTRAL } ModelKind;
@@ -42,6 +43,14 @@ typedef struct {
 } MapPoint;
 enum { MAP_POINT_VALUES = sizeof(MapPoint) / sizeof(float) };
 
+/* A named place among the latents. */
+typedef struct {
+    char name[NAME_SIZE], family[NAME_SIZE];
+    int program;                 /* General MIDI's, from 0, or -1 */
+    int lowest_key, highest_key; /* that were recorded */
+    float latents[KNOBS];
+} Instrument;
+
 typedef struct {
     char name[NAME_SIZE]; /* the file's stem */
     char credit[1024];    /* of the corpus */
@@ -54,11 +63,14 @@ typedef struct {
     float lowest_note, highest_note; /* of the corpus */
     Mlp decoder;
     Mlp encoder; /* may be empty */
+    Mlp traits;  /* empty unless it has learned whole notes; see model/note.h */
     /* Each latent's value at even steps of its knob's travel, rising or falling throughout.
      * Latents past the eighth stay at their middle point. */
     float curves[MODEL_MAX_LATENTS][KNOB_CURVE_POINTS];
     int map_count;
     MapPoint *map;
+    int instrument_count;
+    Instrument *instruments;
 } Model;
 
 /* Names as the file spells them, by enum value. Each list ends with NULL. */
@@ -73,13 +85,26 @@ Model *model_load(const char *path, bool with_encoder, Error *error);
 bool model_save(const Model *model, const char *path, Error *error);
 void model_free(Model *model);
 
+static inline bool model_has_notes(const Model *model)
+{
+    return model->traits.count > 0;
+}
+
+/* The oldest format that holds it, which is the one that it is saved in. */
+int model_format_version(const Model *model);
+
+/* Finds an instrument by its name, or by a part of it that no other shares. Returns NULL with an
+ * error that suggests one. */
+const Instrument *model_find_instrument(const Model *model, const char *name, Error *error);
+void model_instrument_knobs(const Model *model, const Instrument *instrument, float knobs[KNOBS]);
+
 /* Whether the settings, networks and curves fit together. Loading and saving both check. */
 bool model_check(const Model *model, const char *path, Error *error);
 /* Wraps the cause that `error` holds in the path and a remedy. */
 #define fail_model(error, path) \
     fail(error, "%s: not a valid model: %s; see docs/model-format.md", path, (error)->text)
 
-/* The width of the decoder's output, of its input, and of the encoder's input. */
+/* The width of model_decode's frame, of the decoder's input, and of the encoder's input. */
 int model_frame_values(const Model *model);
 int model_decoder_inputs(const Model *model);
 int model_encoder_inputs(const Model *model);
@@ -100,7 +125,7 @@ void model_latents_to_knobs(const Model *model, const float *latents, float knob
  * - spectral: frame_size / 2 + 1 magnitudes;
  * - pitched: the amplitudes of MODEL_HARMONICS harmonics, then the noise between them at
  *   MODEL_NOISE_BANDS frequencies, each as the amplitude of a sine that has the power of 1 Hz
- *   of that noise. */
+ *   of that noise. A model of whole notes gives a note's steady moment. */
 float *model_decode(const Model *model, const float knobs[KNOBS], float note, MlpScratch *scratch);
 /* The same from latents, which may lie beyond the knobs' reach. */
 float *model_decode_latents(const Model *model, const float *latents, float note,
@@ -111,3 +136,5 @@ float model_pitch_input(const Model *model, float note);
 
 /* The centre of a noise band: even steps on the mel scale, from 50 Hz to 18 kHz. */
 float model_noise_hz(int band);
+/* The Hz that a band stands for: half the way to each neighbour. */
+float model_noise_width(int band);

@@ -1,4 +1,4 @@
-#include "model/model.h"
+#include "model/note.h"
 
 #define LARGEST_LATENT 1e6f
 
@@ -71,15 +71,41 @@ static bool check_map(const Model *model, Error *error)
     return valid;
 }
 
+static bool check_notes(const Model *model, Error *error)
+{
+    if (model->kind != MODEL_PITCHED || model->side != SIDE_PITCH)
+        return fail(error, "only a pitched model with the side input pitch can have traits");
+    return check_network("traits", &model->traits, model->latents + NOTE_TRAIT_INPUTS,
+                         NOTE_TRAIT_VALUES, error);
+}
+
+static bool check_instruments(const Model *model, Error *error)
+{
+    if (model->instrument_count && model->latents > KNOBS)
+        return fail(error, "a model with instruments has at most %d latents", KNOBS);
+    bool valid = check_range("the number of instruments", model->instrument_count, 0,
+                             MODEL_MAX_INSTRUMENTS, error);
+    for (int i = 0; valid && i < model->instrument_count; i++) {
+        const Instrument *instrument = &model->instruments[i];
+        valid = (instrument->name[0] || fail(error, "instrument %d has no name", i + 1)) &&
+                check_range("a program", instrument->program, -1, 127, error) &&
+                check_range("a lowest_key", instrument->lowest_key, 0, 127, error) &&
+                check_range("a highest_key", instrument->highest_key, instrument->lowest_key, 127,
+                            error);
+    }
+    return valid;
+}
+
 bool model_check(const Model *model, const char *path, Error *error)
 {
-    if (check_settings(model, error) &&
+    if (check_settings(model, error) && (!model_has_notes(model) || check_notes(model, error)) &&
         check_network("decoder", &model->decoder, model_decoder_inputs(model),
-                      model_frame_values(model), error) &&
+                      model_has_notes(model) ? NOTE_FRAME_VALUES : model_frame_values(model),
+                      error) &&
         (!model->encoder.count ||
          check_network("encoder", &model->encoder, model_encoder_inputs(model), model->latents,
                        error)) &&
-        check_curves(model, error) && check_map(model, error))
+        check_curves(model, error) && check_map(model, error) && check_instruments(model, error))
         return true;
     return fail_model(error, path);
 }

@@ -11,7 +11,7 @@
 #define fail_invalid(source, error, ...) \
     (error_set(error, false, __VA_ARGS__), fail_model(error, (source)->path))
 
-static bool check_format(const Safetensors *source, Error *error)
+static bool check_format(const Safetensors *source, int *found, Error *error)
 {
     const char *format = safetensors_text(source, "format");
     const char *version = safetensors_text(source, "format_version");
@@ -26,8 +26,8 @@ static bool check_format(const Safetensors *source, Error *error)
                     source->path, number, MODEL_FORMAT_VERSION);
     if (!safetensors_verify(source, error))
         return false;
-    return (numeric && number == MODEL_FORMAT_VERSION) ||
-           fail_invalid(source, error, "its format_version is missing or unknown");
+    *found = numeric && number >= 1 && number == floor(number) ? (int)number : 0;
+    return *found || fail_invalid(source, error, "its format_version is missing or unknown");
 }
 
 /* This and the next two leave `value` alone when the key is absent. */
@@ -186,15 +186,70 @@ static bool read_map(const Safetensors *source, Model *model, Error *error)
     return read_floats(source, map, model->map_count, MAP_POINT_VALUES, model->map, error);
 }
 
+static bool read_instrument(json_t *entry, Instrument *instrument)
+{
+    const char *name, *family = "";
+    *instrument = (Instrument){.program = -1, .highest_key = 127};
+    if (json_unpack(entry, "{ss s?s s?i s?i s?i}", "name", &name, "family", &family, "program",
+                    &instrument->program, "lowest_key", &instrument->lowest_key, "highest_key",
+                    &instrument->highest_key) != 0)
+        return false;
+    text_copy_printable(instrument->name, sizeof instrument->name, name);
+    text_copy_printable(instrument->family, sizeof instrument->family, family);
+    return true;
+}
+
+static bool read_places(const Safetensors *source, Model *model, Error *error)
+{
+    Tensor places = {.name = "instrument_latents"};
+    int width = (int)clamp(model->latents, 1, KNOBS);
+    float *rows = NEW(float, (size_t)model->instrument_count *width);
+    bool read = safetensors_describe(source, &places, error) &&
+                read_floats(source, places, model->instrument_count, width, rows, error);
+    for (int i = 0; read && i < model->instrument_count; i++)
+        memcpy(model->instruments[i].latents, rows + i * width, (size_t)width * sizeof *rows);
+    free(rows);
+    return read;
+}
+
+static bool read_instruments(const Safetensors *source, Model *model, Error *error)
+{
+    const char *text = safetensors_text(source, "instruments");
+    if (!text)
+        return true;
+    json_t *list = json_loads(text, 0, NULL);
+    size_t count = json_array_size(list);
+    bool read = count > 0 && count <= MODEL_MAX_INSTRUMENTS;
+    if (read) {
+        model->instrument_count = (int)count;
+        model->instruments = NEW(Instrument, count);
+    }
+    for (size_t i = 0; read && i < count; i++)
+        read = read_instrument(json_array_get(list, i), &model->instruments[i]);
+    json_decref(list);
+    return read ? read_places(source, model, error)
+                : fail_invalid(source, error, "instruments is not a list of 1 to %d named entries",
+                               MODEL_MAX_INSTRUMENTS);
+}
+
+/* Version 1 ignored these keys, whatever they held. */
+static bool read_version_2(const Safetensors *source, Model *model, Error *error)
+{
+    return read_network(source, "traits", &model->traits, error) &&
+           read_instruments(source, model, error);
+}
+
 Model *model_load(const char *path, bool with_encoder, Error *error)
 {
     Safetensors source;
+    int version;
     Model *model = model_new(MODEL_SPECTRAL);
-    bool loaded = safetensors_open(&source, path, error) && check_format(&source, error) &&
-                  read_settings(&source, model, error) &&
+    bool loaded = safetensors_open(&source, path, error) &&
+                  check_format(&source, &version, error) && read_settings(&source, model, error) &&
                   read_network(&source, "decoder", &model->decoder, error) &&
                   (!with_encoder || read_network(&source, "encoder", &model->encoder, error)) &&
                   read_curves(&source, model, error) && read_map(&source, model, error) &&
+                  (version < 2 || read_version_2(&source, model, error)) &&
                   model_check(model, path, error);
     safetensors_close(&source);
     if (loaded)

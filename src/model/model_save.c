@@ -7,7 +7,7 @@
 
 typedef struct {
     int count;
-    Tensor items[4 * MLP_MAX_LAYERS + 2];
+    Tensor items[6 * MLP_MAX_LAYERS + 3];
 } Tensors;
 
 static void set_text(json_t *metadata, const char *key, const char *text)
@@ -50,11 +50,39 @@ static void add_network(json_t *metadata, Tensors *tensors, const char *part, co
         set_text(metadata, part, activations);
 }
 
+static json_t *printable_string(const char *text)
+{
+    char printable[NAME_SIZE];
+    text_copy_printable(printable, sizeof printable, text);
+    return json_string(printable);
+}
+
+/* The names go into the metadata as JSON text, and the places into a tensor. */
+static void add_instruments(json_t *metadata, Tensors *tensors, const Model *model)
+{
+    json_t *list = json_array();
+    for (int i = 0; i < model->instrument_count; i++) {
+        const Instrument *instrument = &model->instruments[i];
+        json_array_append_new(
+            list, json_pack("{so so si si si}", "name", printable_string(instrument->name),
+                            "family", printable_string(instrument->family), "program",
+                            instrument->program, "lowest_key", instrument->lowest_key,
+                            "highest_key", instrument->highest_key));
+    }
+    char *text = json_dumps(list, JSON_COMPACT);
+    json_object_set_new(metadata, "instruments", json_string(text));
+    free(text);
+    json_decref(list);
+    tensors->items[tensors->count++] =
+        (Tensor){"instrument_latents", model->instrument_count, model->latents,
+                 .values = model->instruments[0].latents, sizeof(Instrument) / sizeof(float)};
+}
+
 static json_t *describe(const Model *model)
 {
     json_t *metadata = json_object();
     set_text(metadata, "format", "octone");
-    json_object_set_new(metadata, "format_version", number_text(MODEL_FORMAT_VERSION));
+    json_object_set_new(metadata, "format_version", number_text(model_format_version(model)));
     set_text(metadata, "kind", model_kind_names[model->kind]);
     json_object_set_new(metadata, "rate", number_text(model->rate));
     json_object_set_new(metadata, "frame_size", number_text(model->frame_size));
@@ -84,6 +112,9 @@ bool model_save(const Model *model, const char *path, Error *error)
     Tensors tensors = {0};
     add_network(metadata, &tensors, "decoder", &model->decoder);
     add_network(metadata, &tensors, "encoder", &model->encoder);
+    add_network(metadata, &tensors, "traits", &model->traits);
+    if (model->instrument_count)
+        add_instruments(metadata, &tensors, model);
     tensors.items[tensors.count++] = (Tensor){"knob_curves", model->latents, KNOB_CURVE_POINTS,
                                               .values = (void *)model->curves, KNOB_CURVE_POINTS};
     if (model->map_count)

@@ -63,7 +63,7 @@ def test_half_precision_without_checksums():
     "tensors, changes, cause",
     [
         ({}, dict(format="pt"), "octone convert"),
-        ({}, dict(format_version="2"), "format 2 is newer"),
+        ({}, dict(format_version="3"), "format 3 is newer"),
         ({}, dict(kind="drum"), "kind is 'drum'"),
         ({}, dict(rate="44100.5"), "not a whole number"),
         ({}, dict(frame_size="512"), "gives 129 values instead of 257"),

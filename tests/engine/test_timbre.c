@@ -36,7 +36,7 @@ static void pair_free(Pair *pair)
 static double next_ratio(Pair *pair, double unchanged)
 {
     const Partials *partials =
-        timbre_next(&pair->timbre, pair->decoder, &pair->tone, NULL, HOP, true);
+        timbre_next(&pair->timbre, pair->decoder, &pair->tone, NULL, NULL, HOP, true);
     if (!partials)
         return unchanged;
     assert_int_equal(partials->count, 2);

@@ -1,0 +1,83 @@
+/* Plays one note of a model that has learned whole notes: follows its spectrum and level through
+ * time, and adds the random movement that makes each strike different. The decoder runs at
+ * ever wider steps, with straight lines in dB between, so a held note needs it only a few times a
+ * second. Safe in the audio callback. */
+#pragma once
+
+#include "base/random.h"
+#include "engine/partials.h"
+#include "model/note.h"
+
+enum {
+    UNFOLD_RANDOMS = 8192,
+    UNFOLD_RUN = NOTE_PARTIALS + 16, /* random values: one for each partial, and some to spare */
+};
+
+/* What all voices share: working memory, and values drawn once from a normal distribution. */
+typedef struct {
+    Random *random;
+    MlpScratch *scratch;
+    float top_hz;
+    float normals[UNFOLD_RANDOMS + UNFOLD_RUN];
+    float band_widths[MODEL_NOISE_BANDS], last_hz[NOTE_PARTIALS];
+} UnfoldContext;
+
+void unfold_context_start(UnfoldContext *context, Random *random, MlpScratch *scratch, float top_hz,
+                          uint64_t seed);
+
+/* Smooth random values, which glide from one run of the shared normals to another. */
+typedef struct {
+    int from, to;
+    float progress, speed; /* from 0 to 1, and per second */
+} Wander;
+
+/* The decoder's answer for one moment. */
+typedef struct {
+    float time;
+    float levels[NOTE_LEVELS];
+} Knot;
+
+typedef struct {
+    bool started;
+    float knobs[KNOBS], note, velocity; /* that `traits` is for */
+    float velocity_db;
+    NoteTraits traits;
+    float ratios[NOTE_PARTIALS];
+    Knot from, to;
+    float age;
+    float carry;         /* dB that keep the level from jumping when a knob changes its course */
+    float fallen;        /* dB from its loudest */
+    float vibrato_phase; /* in turns */
+    Wander slow, fast;
+    Wander tremolo;          /* stands still: its two runs give each partial a phase */
+    float hz[NOTE_PARTIALS]; /* in the last frame; 0 for those that it left out */
+    float gap;               /* between the closest strong partials, over the key's frequency */
+} Unfolding;
+
+/* A moment of a note. */
+typedef struct {
+    const float *knobs;
+    float note, velocity;
+    float dynamics; /* the parameter */
+    float age;      /* seconds since it began */
+    bool is_held;   /* at its steady moment for ever, as a drone is */
+    bool is_new_model;
+} Moment;
+
+/* The RMS of a frame's two parts, where the engine's standard level is 1. */
+typedef struct {
+    float partials, noise;
+} Balance;
+
+static inline void unfold_reset(Unfolding *unfolding)
+{
+    unfolding->started = false;
+}
+
+/* Lists the audible partials and the noise, at no set level. `numbers` gets each partial's
+ * frequency over the key's, or its number if it is a harmonic. */
+Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *model,
+                    const Moment *moment, Partials *partials, float *numbers);
+
+/* Whether it has died away for good. */
+bool unfold_has_ended(const Unfolding *unfolding);
