@@ -32,6 +32,7 @@ double bench_time(void (*run)(void *subject, int call), void *subject)
 }
 
 typedef struct {
+    LoadedModel loaded;
     Decoder *decoder;
     Timbre timbre;
     Tone tone;
@@ -46,7 +47,8 @@ static void run_decoder(void *subject, int call)
     Subject *s = subject;
     s->tone.knobs[0] = 0.25f + (float)(call % 64) / 128;
     Strike strike = {.velocity = 0.8f, .dynamics = 1, .age = NOTE_STEADY_SECONDS};
-    s->partials = timbre_next(&s->timbre, s->decoder, &s->tone, &strike, NULL, 0.006f, false);
+    s->partials =
+        timbre_next(&s->timbre, s->decoder, s->loaded, &s->tone, &strike, NULL, 0.006f, false);
 }
 
 static void run_drawing(void *subject, int call)
@@ -100,7 +102,7 @@ StageTimes bench_stages(const Bench *bench)
     Subject *s = NEW(Subject, 1);
     Frames *frames = frames_new(bench->rate, 0);
     s->decoder = decoder_new(bench->rate, 0);
-    decoder_set_model(s->decoder, bench->model);
+    s->loaded = (LoadedModel){bench->model, 1};
     s->tone = (Tone){.key = 60, .note = 60, .level = 1};
     memcpy(s->tone.knobs, bench->setup->preset.patch.values + PARAM_LATENT1, sizeof s->tone.knobs);
     StageTimes times = {.decoder = bench_time(run_decoder, s)};

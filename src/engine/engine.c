@@ -29,7 +29,7 @@ Engine *engine_new(int rate, const Model *model, uint64_t seed)
     for (int i = 0; i < LFOS; i++)
         context->lfos[i].seed = random_bits(&random);
     context->random = random;
-    decoder_set_model(context->decoder, model);
+    context->loaded = (LoadedModel){model, 1};
 
     param_smoother_reset(&engine->values, (double)quantum / rate);
     voice_pool_new(&engine->pool, context->frames);
@@ -84,7 +84,7 @@ static void update_latents(Engine *engine)
 {
     VoiceContext *context = &engine->context;
     engine->latents_due_in -= context->quantum;
-    if (engine->latents_due_in > 0 && decoder_model(context->decoder)->kind == MODEL_SPECTRAL)
+    if (engine->latents_due_in > 0 && context->loaded.model->kind == MODEL_SPECTRAL)
         return;
     memcpy(context->latents, engine->values.now + PARAM_LATENT1, sizeof context->latents);
     engine->latents_due_in = (int)(SPECTRAL_HOLD * context->rate);

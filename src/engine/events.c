@@ -84,7 +84,7 @@ const float *engine_values(const Engine *engine)
 
 void engine_set_model(Engine *engine, const Model *model)
 {
-    decoder_set_model(engine->context.decoder, model);
+    engine->context.loaded = (LoadedModel){model, engine->context.loaded.serial + 1};
 }
 
 void engine_set_patch(Engine *engine, const Patch *patch)

@@ -25,8 +25,6 @@
 enum { JITTERS = 4 * MODEL_MAX_FRAME_SIZE };
 
 struct Decoder {
-    const Model *model;
-    unsigned serial;
     float top_hz, band_hz[MODEL_NOISE_BANDS];
     const Kernels *kernels;
     Random random;
@@ -61,17 +59,6 @@ void decoder_free(Decoder *decoder)
     free(decoder);
 }
 
-void decoder_set_model(Decoder *decoder, const Model *model)
-{
-    decoder->model = model;
-    decoder->serial++;
-}
-
-const Model *decoder_model(const Decoder *decoder)
-{
-    return decoder->model;
-}
-
 void timbre_reset(Timbre *timbre)
 {
     timbre->asked.model = 0;
@@ -103,14 +90,15 @@ static bool near_question(const Question *a, const Question *b)
 /* Runs the decoder, unless this voice or the last one has its answer. If `patient`, a slow
  * drift waits until it adds up. Scales the answer to at most 1, so that no model's level can
  * overflow what follows. */
-static void decode(Timbre *timbre, Decoder *decoder, const Tone *tone, float interval, bool patient)
+static void decode(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const Tone *tone,
+                   float interval, bool patient)
 {
-    const Model *model = decoder->model;
+    const Model *model = loaded.model;
     float note = model->side == SIDE_PITCH
                      ? clamp(tone->note, model->lowest_note, model->highest_note)
                  : model->side == SIDE_CHROMA ? roundf(tone->key)
                                               : MIDDLE_C;
-    Question question = {decoder->serial, .note = note};
+    Question question = {loaded.serial, .note = note};
     memcpy(question.knobs, tone->knobs, sizeof question.knobs);
     timbre->waited = same_question(&question, &timbre->asked) ? 0 : timbre->waited + interval;
     if (timbre->waited == 0)
@@ -136,7 +124,8 @@ static float shifted(float hz, float offset)
     return hz - PAPER_TOP_HZ * floorf(hz / PAPER_TOP_HZ);
 }
 
-static Balance list_note(Timbre *timbre, Decoder *decoder, const Tone *tone, const Strike *strike)
+static Balance list_note(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const Tone *tone,
+                         const Strike *strike)
 {
     Partials *partials = &decoder->partials;
     Moment moment = {tone->knobs,
@@ -145,10 +134,10 @@ static Balance list_note(Timbre *timbre, Decoder *decoder, const Tone *tone, con
                      strike->dynamics,
                      strike->age,
                      strike->is_held,
-                     timbre->asked.model != decoder->serial};
-    timbre->asked = (Question){decoder->serial, .note = NAN};
+                     timbre->asked.model != loaded.serial};
+    timbre->asked = (Question){loaded.serial, .note = NAN};
     decoder->asked.model = 0; /* its answer is about to be overwritten */
-    Balance balance = unfold_next(&timbre->unfolding, &decoder->unfold, decoder->model, &moment,
+    Balance balance = unfold_next(&timbre->unfolding, &decoder->unfold, loaded.model, &moment,
                                   partials, decoder->numbers);
     float offset = tone->shift * PAPER_BIN_HZ, last_offset = timbre->tone.shift * PAPER_BIN_HZ;
     for (int i = 0; (offset || last_offset) && i < partials->count; i++) {
@@ -200,9 +189,8 @@ static void apply_jitter(Decoder *decoder, int bins, float depth)
         decoder->frame[m] *= 1 + depth * decoder->jitters[first + m];
 }
 
-static void list_peaks(const Timbre *timbre, Decoder *decoder, const Tone *tone)
+static void list_peaks(const Timbre *timbre, Decoder *decoder, const Model *model, const Tone *tone)
 {
-    const Model *model = decoder->model;
     Partials *partials = &decoder->partials;
     int bins = model->frame_size / 2 + 1, shift = ((int)lrintf(tone->shift) % bins + bins) % bins;
     memcpy(decoder->frame + shift, timbre->decoded, (size_t)(bins - shift) * sizeof(float));
@@ -274,13 +262,13 @@ static void apply_tilt(Decoder *decoder, float tilt)
 }
 
 /* Shapes the partials and brings them to the given RMS, at most. */
-static void shape_partials(Decoder *decoder, const Tone *tone, float rms)
+static void shape_partials(Decoder *decoder, const Model *model, const Tone *tone, float rms)
 {
     Partials *partials = &decoder->partials;
     float whole = power_of(decoder);
     fade_top(partials, decoder->top_hz);
     float power = fmaxf(power_of(decoder), whole / MOST_BOOST);
-    if (tone->odd_even != 0 && decoder->model->kind == MODEL_PITCHED)
+    if (tone->odd_even != 0 && model->kind == MODEL_PITCHED)
         for (int i = 0; i < partials->count; i++)
             if (((int)(decoder->numbers[i] + 0.5f) & 1) == (tone->odd_even < 0))
                 partials->amplitudes[i] *= 1 - fabsf(tone->odd_even);
@@ -313,31 +301,34 @@ static void shape_noise(Decoder *decoder, float rms)
 }
 
 /* Lists a timbre that has no course of its own. Returns false if it is the same as the last. */
-static bool list_steady(Timbre *timbre, Decoder *decoder, const Tone *tone, bool followed,
-                        float interval, bool may_repeat)
+static bool list_steady(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const Tone *tone,
+                        bool followed, float interval, bool may_repeat)
 {
-    bool pitched = decoder->model->kind == MODEL_PITCHED;
+    bool pitched = loaded.model->kind == MODEL_PITCHED;
     bool random = tone->shimmer > 0 || (!pitched && tone->jitter > 0);
     if (may_repeat && !random && !followed && timbre->waited == 0 &&
-        timbre->asked.model == decoder->serial &&
+        timbre->asked.model == loaded.serial &&
         same_floats((const float *)tone, (const float *)&timbre->tone,
                     sizeof *tone / sizeof(float)))
         return false;
     unfold_reset(&timbre->unfolding);
     /* A spectral decoder is dear, but the follower has tuned its note to these very knobs. */
-    decode(timbre, decoder, tone, interval, !pitched && !followed);
-    (pitched ? list_harmonics : list_peaks)(timbre, decoder, tone);
+    decode(timbre, decoder, loaded, tone, interval, !pitched && !followed);
+    if (pitched)
+        list_harmonics(timbre, decoder, tone);
+    else
+        list_peaks(timbre, decoder, loaded.model, tone);
     decoder->partials.last_hz = NULL;
     return true;
 }
 
-Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const Strike *strike,
-                      const Tint *tint, float interval, bool may_repeat)
+Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const Tone *tone,
+                      const Strike *strike, const Tint *tint, float interval, bool may_repeat)
 {
     Balance own = {.partials = 1};
-    if (strike && model_has_notes(decoder->model))
-        own = list_note(timbre, decoder, tone, strike);
-    else if (!list_steady(timbre, decoder, tone, tint, interval, may_repeat))
+    if (strike && model_has_notes(loaded.model))
+        own = list_note(timbre, decoder, loaded, tone, strike);
+    else if (!list_steady(timbre, decoder, loaded, tone, tint, interval, may_repeat))
         return NULL;
     timbre->tone = *tone;
     timbre->gain = sqrtf(own.partials * own.partials + own.noise * own.noise);
@@ -345,7 +336,8 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const 
     Partials *partials = &decoder->partials;
     if (tint)
         apply_tint(decoder, tint);
-    shape_partials(decoder, tone, tone->level * sqrtf(1 - tone->noise) * own.partials);
+    shape_partials(decoder, loaded.model, tone,
+                   tone->level * sqrtf(1 - tone->noise) * own.partials);
     if (tone->shimmer > 0)
         shimmer_apply(&timbre->shimmer, &decoder->random, tone->shimmer, tone->shimmer_exponent,
                       interval, partials->amplitudes, partials->count);

@@ -28,17 +28,22 @@ typedef struct {
     const float *partials, *noise;
 } Tint;
 
-/* The model and working memory that an engine's voices share. */
+/* A model, and a number that tells it from every other one that a Decoder has been given, even one
+ * that lay at the same address. The number is never 0. */
+typedef struct {
+    const Model *model;
+    unsigned serial;
+} LoadedModel;
+
+/* The working memory that an engine's voices share, whichever models they play. */
 typedef struct Decoder Decoder;
 
 Decoder *decoder_new(int rate, uint64_t seed);
 void decoder_free(Decoder *decoder);
-void decoder_set_model(Decoder *decoder, const Model *model);
-const Model *decoder_model(const Decoder *decoder);
 
 /* What the decoder was asked. */
 typedef struct {
-    unsigned model; /* counts the decoder's models; 0 for no question yet */
+    unsigned model; /* its serial number; 0 for no question yet */
     float knobs[KNOBS], note;
 } Question;
 
@@ -67,5 +72,5 @@ static inline float timbre_release(const Timbre *timbre)
  *
  * Given a `strike`, a model of whole notes plays the note's own course, in level too. With NULL it
  * holds a steady timbre, as other models do. */
-Partials *timbre_next(Timbre *timbre, Decoder *decoder, const Tone *tone, const Strike *strike,
-                      const Tint *tint, float interval, bool may_repeat);
+Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const Tone *tone,
+                      const Strike *strike, const Tint *tint, float interval, bool may_repeat);

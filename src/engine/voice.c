@@ -169,10 +169,10 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     Tone tone = tone_of(voice, context, gesture, offsets);
     Strike strike = {voice->stroke.velocity, now[PARAM_DYNAMICS], (float)voice->modulation.age,
                      voice->stroke.is_drone || gesture};
-    Partials *partials =
-        timbre_next(&voice->timbre, context->decoder, &tone, voice->stroke.channel ? &strike : NULL,
-                    gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
-                    MAX(seconds, 0.004f), oscillator_is_due(oscillator));
+    Partials *partials = timbre_next(&voice->timbre, context->decoder, context->loaded, &tone,
+                                     voice->stroke.channel ? &strike : NULL,
+                                     gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
+                                     MAX(seconds, 0.004f), oscillator_is_due(oscillator));
     oscillator_add_frame(oscillator, context->frames, partials,
                          gesture || voice->modulation.age < BRISK_AGE);
     if (unfold_has_ended(&voice->timbre.unfolding))

@@ -25,6 +25,7 @@ typedef struct {
     float gain_pull;
     Lfo lfos[LFOS];
     Random random;
+    LoadedModel loaded;
     Decoder *decoder;
     Frames *frames;
     const Kernels *kernels;

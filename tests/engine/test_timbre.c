@@ -20,7 +20,6 @@ static Pair *pair_new(void)
     Pair *pair = NEW(Pair, 1);
     pair->model = tiny_spectral_model((float[]){44100.0f / 64, 44100.0f / 16}, 2);
     pair->decoder = decoder_new(48000, 1);
-    decoder_set_model(pair->decoder, pair->model);
     pair->tone = (Tone){.knobs = {0.5f, 0.5f}, .key = 60, .note = 60, .level = 0.1f};
     return pair;
 }
@@ -36,7 +35,8 @@ static void pair_free(Pair *pair)
 static double next_ratio(Pair *pair, double unchanged)
 {
     const Partials *partials =
-        timbre_next(&pair->timbre, pair->decoder, &pair->tone, NULL, NULL, HOP, true);
+        timbre_next(&pair->timbre, pair->decoder, (LoadedModel){pair->model, 1}, &pair->tone, NULL,
+                    NULL, HOP, true);
     if (!partials)
         return unchanged;
     assert_int_equal(partials->count, 2);
