@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "runtime/state_file.h"
 
 #define SYSTEM_CONFIG "/etc/octone/octone.conf"
 
@@ -18,6 +19,16 @@ static const char *find_usual_config(char path[PATH_MAX])
     if (paths_user(USER_CONFIG, "octone.conf", path, &error) && access(path, F_OK) == 0)
         return path;
     return access(SYSTEM_CONFIG, F_OK) == 0 ? SYSTEM_CONFIG : NULL;
+}
+
+/* A damaged state file is reported later, when live play sets it aside. */
+static const Preset *find_last_sound(State *state)
+{
+    char path[PATH_MAX];
+    Error ignored;
+    bool found = paths_user(USER_STATE, STATE_FILE_NAME, path, &ignored) &&
+                 state_load(path, state, &ignored);
+    return found ? &state->sound : NULL;
 }
 
 static bool parse(PlayOptions *options, int argc, char **argv, Error *error)
@@ -64,14 +75,18 @@ PlayOptions *play_options_new(int argc, char **argv, Error *error)
     options->live.web = options->live.osc = NO_PORT;
     options->live.seconds = INFINITY;
     options->sound.config = find_usual_config(options->usual_config);
-    if (!parse(options, argc, argv, error)) {
+    State state;
+    options->sound.last_sound = find_last_sound(&state);
+    bool parsed = parse(options, argc, argv, error);
+    options->sound.last_sound = NULL;
+    if (!parsed) {
         free(options);
         return NULL;
     }
     options->live.audio.midi = (Names){options->midi.count, options->midi.items};
     options->live.sound = &options->sound.setup;
     options->live.map = options->sound.map;
-    options->live.sound_is_chosen =
-        options->sound.preset || options->sound.model || options->sound.sets.count;
+    options->live.sound_is_chosen = options->sound.preset || options->sound.model ||
+                                    options->sound.instrument || options->sound.sets.count;
     return options;
 }

@@ -72,7 +72,8 @@ static bool load(SoundOptions *options, Error *error)
     setup->has_preset = options->preset, setup->has_model = options->model;
     setup->has_morph = options->morph, setup->has_map = options->map;
 
-    Preset preset = setup->preset;
+    bool resumes = options->instrument && !options->model && options->last_sound;
+    Preset preset = resumes ? *options->last_sound : setup->preset;
     if (options->model)
         snprintf(setup->preset.model, sizeof setup->preset.model, "%s", options->model);
     if (options->morph)
@@ -81,7 +82,8 @@ static bool load(SoundOptions *options, Error *error)
            (!options->morph || preset_open(options->morph, &setup->morph, error)) &&
            (!options->map || read_map(options->map, &setup->map, error)) &&
            scala_load(options->scl, options->kbm, &setup->tuning, error) &&
-           setup_choose_preset(setup, &preset, error);
+           setup_choose_preset(setup, &preset, error) &&
+           (!options->instrument || setup_choose_instrument(setup, options->instrument, error));
 }
 
 bool sound_options_parse(SoundOptions *options, const Command *command, const Option *own, int argc,
@@ -91,6 +93,8 @@ bool sound_options_parse(SoundOptions *options, const Command *command, const Op
         {"--preset", "NAME_OR_FILE", "the sound; 'octone presets' lists them",
          .text = &options->preset},
         {"--model", "NAME_OR_FILE", "a model in place of the preset's", .text = &options->model},
+        {"--instrument", "NAME", "put the latents at one of the model's instruments",
+         .text = &options->instrument},
         {"--set", "PARAMETER=VALUE", "set one of 'octone params'; repeatable",
          .repeated = &options->sets},
         {"--morph", "NAME_OR_FILE", "the preset that the parameter morph leads to",

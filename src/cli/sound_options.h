@@ -12,8 +12,10 @@ enum { SOUND_MAX_ARGUMENTS = 1024, CONFIG_TEXT_SIZE = 1 << 15 };
 typedef struct {
     SoundSetup setup; /* the result */
     const char *config;
+    /* May be set too: the sound that --instrument moves when no preset or model is chosen. */
+    const Preset *last_sound;
 
-    const char *model, *preset, *morph, *map, *scl, *kbm;
+    const char *model, *instrument, *preset, *morph, *map, *scl, *kbm;
     Words sets;
     char *arguments[SOUND_MAX_ARGUMENTS];
     char text[CONFIG_TEXT_SIZE];

@@ -9,10 +9,11 @@
 #include "base/sound_file.h"
 #include "base/text.h"
 
-enum { PRESET_VERSION = 1, LONGEST_PATH_SECONDS = 3600 };
+enum { PRESET_VERSION = 2, LONGEST_PATH_SECONDS = 3600 };
 
-enum { KEY_DESCRIPTION, KEY_CATEGORY, KEY_MODEL, KEY_BANK, KEY_PROGRAM };
-static const char *const keys[] = {"description", "category", "model", "bank", "program", NULL};
+enum { KEY_DESCRIPTION, KEY_CATEGORY, KEY_MODEL, KEY_INSTRUMENT, KEY_BANK, KEY_PROGRAM };
+static const char *const keys[] = {"description", "category", "model", "instrument",
+                                   "bank",        "program",  NULL};
 
 typedef struct {
     Preset preset;
@@ -105,6 +106,9 @@ static bool take_key(Loading *loading, int key, const IniEntry *entry, Error *er
         return true;
     case KEY_MODEL:
         return take_model(preset, entry, error);
+    case KEY_INSTRUMENT:
+        text_copy_printable(preset->instrument, sizeof preset->instrument, entry->value);
+        return true;
     case KEY_BANK:
         return ini_integer("bank", entry->value, 0, PRESET_MAX_BANK, &loading->bank, error);
     default:
@@ -141,6 +145,8 @@ static bool take(void *context, const IniEntry *entry, Error *error)
                         "%s is not part of a sound, so presets leave it alone; use --set or "
                         "the configuration file",
                         params[id].name);
+        if (id <= PARAM_LATENT8)
+            loading->preset.has_latent[id - PARAM_LATENT1] = true;
     }
     return patch_take(&loading->preset.patch, entry, error);
 }
@@ -224,12 +230,14 @@ void patch_write(FILE *stream, const Patch *patch, bool with_setup)
 bool preset_save(const Preset *preset, const char *path, Error *error)
 {
     IniWriter writer;
-    ini_writer_open(&writer, "preset", PRESET_VERSION);
+    ini_writer_open(&writer, "preset", *preset->instrument ? 2 : 1);
     if (*preset->description)
         ini_write_text(writer.stream, keys[KEY_DESCRIPTION], preset->description);
     if (*preset->category)
         ini_write_text(writer.stream, keys[KEY_CATEGORY], preset->category);
     ini_write_resource(writer.stream, keys[KEY_MODEL], preset->model);
+    if (*preset->instrument)
+        ini_write_text(writer.stream, keys[KEY_INSTRUMENT], preset->instrument);
     if (preset->program >= PRESET_BANK_SIZE)
         fprintf(writer.stream, "bank = %d\n", preset->program / PRESET_BANK_SIZE);
     if (preset->program != PRESET_NO_PROGRAM)

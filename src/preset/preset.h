@@ -13,8 +13,11 @@ typedef struct {
     char description[256];
     char category[32];
     char model[PATH_MAX]; /* a name or a file, for paths_find */
-    int program;          /* bank * 128 + program, or PRESET_NO_PROGRAM */
-    bool user;            /* set by preset_list: it is in the user's folder */
+    /* An instrument of that model, or "". It places each latent that has no line of its own. */
+    char instrument[NAME_SIZE];
+    bool has_latent[KNOBS];
+    int program; /* bank * 128 + program, or PRESET_NO_PROGRAM */
+    bool user;   /* set by preset_list: it is in the user's folder */
     Patch patch;
 } Preset;
 

@@ -111,16 +111,27 @@ static bool read_status(Renderer *renderer)
     return status.silent;
 }
 
+/* The time up to which the song's program changes give way to the sound that was asked for. */
+static double chosen_until(const Renderer *renderer, Song *song)
+{
+    const SoundSetup *setup = &renderer->setup;
+    bool is_instrument =
+        *setup->instrument_model || (setup->has_model && model_has_notes(renderer->model));
+    if (is_instrument && !setup->is_set[PARAM_PROGRAM_CHANGE])
+        return INFINITY;
+    return setup->has_preset ? song_first_note(song) : -1;
+}
+
 static bool play_events(Renderer *renderer, Song *song, double end, Error *error)
 {
-    double chosen_until = renderer->setup.has_preset ? song_first_note(song) : -1;
+    double kept_until = chosen_until(renderer, song);
     song_rewind(song);
     for (SongEvent event; song_next(song, &event) && event.time <= end;) {
         if (!run_until(renderer, frame_at(renderer, event.time), error))
             return false;
         engine_midi(renderer->engine, 0, event.message);
         for (Notice notice; engine_poll(renderer->engine, &notice);)
-            if (notice.kind == NOTICE_PROGRAM && event.time > chosen_until &&
+            if (notice.kind == NOTICE_PROGRAM && event.time > kept_until &&
                 !change_program(renderer, notice.number, error))
                 return false;
     }
@@ -186,7 +197,7 @@ bool song_render(Song *song, const SoundSetup *setup, const RenderSettings *sett
         renderer->writer = sound_writer_new(settings->output, settings->rate, 2, error);
     if (renderer->writer)
         renderer->engine = engine_new(settings->rate, renderer->model, (uint64_t)setup->seed);
-    bool done = renderer->engine && play(renderer, song, error);
+    bool done = renderer->model && renderer->engine && play(renderer, song, error);
     *report = renderer->report;
     renderer_free(renderer);
     return done;

@@ -17,6 +17,10 @@ typedef struct {
     /* From --set and the configuration: these outlast a change of preset. */
     bool is_set[PARAM_COUNT];
     float values[PARAM_COUNT];
+    /* From --instrument: its knobs, for every preset that plays this model file ("" for none) and
+     * names no instrument of its own. */
+    char instrument_model[PATH_MAX];
+    float instrument_knobs[KNOBS];
     /* Which were asked for, rather than left to their defaults. */
     bool has_preset, has_model, has_morph, has_map;
 } SoundSetup;
@@ -30,6 +34,9 @@ bool setup_set(SoundSetup *setup, const char *name, const char *value, Error *er
 /* Makes this the preset, keeping what was set and a model that was asked for, and finds its
  * model's file. A failure changes nothing. */
 bool setup_choose_preset(SoundSetup *setup, const Preset *preset, Error *error);
+
+/* Puts the chosen preset's latents, but for those that were set, at an instrument of its model. */
+bool setup_choose_instrument(SoundSetup *setup, const char *name, Error *error);
 
 /* Gives an engine everything but the model and the seed. Safe in the audio callback. */
 void setup_apply(const SoundSetup *setup, Engine *engine);

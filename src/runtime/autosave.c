@@ -53,7 +53,7 @@ Autosave *autosave_new(const char *map)
     Error error;
     state_reset(&autosave->file);
     snprintf(autosave->map_base, sizeof autosave->map_base, "%s", map ? map : "");
-    if (!paths_user(USER_STATE, "state.ini", autosave->path, &error)) {
+    if (!paths_user(USER_STATE, STATE_FILE_NAME, autosave->path, &error)) {
         log_warning("%s", error.text);
         *autosave->path = 0;
     } else if (access(autosave->path, F_OK) == 0) {

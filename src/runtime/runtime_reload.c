@@ -19,10 +19,16 @@ static void reconfigure_rig(Runtime *runtime, const SoundSetup *before, const So
 {
     SoundSetup *setup = &runtime->setup;
     setup->has_model = after->has_model;
+    bool other_instrument = strcmp(before->instrument_model, after->instrument_model) != 0;
+    for (int i = 0; i < KNOBS; i++)
+        other_instrument |= before->instrument_knobs[i] != after->instrument_knobs[i];
+    memcpy(setup->instrument_model, after->instrument_model, sizeof setup->instrument_model);
+    memcpy(setup->instrument_knobs, after->instrument_knobs, sizeof setup->instrument_knobs);
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
         setup->is_set[id] = after->is_set[id];
         setup->values[id] = after->values[id];
-        if (before->is_set[id] != after->is_set[id] || before->values[id] != after->values[id])
+        if (before->is_set[id] != after->is_set[id] || before->values[id] != after->values[id] ||
+            (other_instrument && id <= PARAM_LATENT8))
             runtime_send_value(runtime, id, after->preset.patch.values[id]);
     }
     if (after->has_morph || before->has_morph)

@@ -4,6 +4,8 @@
 #include "engine/midi_map.h"
 #include "preset/preset.h"
 
+#define STATE_FILE_NAME "state.ini" /* in the user's state folder */
+
 typedef struct {
     Preset sound;            /* its name, model and patch, with `setup` parameters */
     char morph[PATH_MAX];    /* a name or file, or "" */

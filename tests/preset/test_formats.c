@@ -81,7 +81,7 @@ TEST(a_bad_preset_names_its_line_and_changes_nothing)
          "a.ini:2: no section is named 'paramters'; did you mean 'parameters'"},
         {"latent1 = 2", "a.ini:1: latent1 cannot be '2'; use 0 to 1"},
         {"gain = 1\ngain 2", "a.ini:2: this is not a line of a preset"},
-        {"novelty = 1\nnew syntax\nversion = 2", "a.ini:3: this preset is version 2"},
+        {"novelty = 1\nnew syntax\nversion = 3", "a.ini:3: this preset is version 3"},
         {"voices = 3", "a.ini:1: voices is not part of a sound"},
         {"program = 128", "from 0 to 127"},
         {" \n", "a.ini: the file is empty"},

@@ -1,0 +1,104 @@
+"""--instrument and a preset's `instrument`, on a made-up model of whole notes."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from common import decibels, hertz, note, octone, peak_near, refusal, render
+from live import sounds
+from weight_files import write_safetensors
+
+PLACES = {"Low Reed": (0.25, 0.5), "High Reed": (0.75, 0.25), "Horn": (0.5, 0.75)}
+KEY = note(0, 0.5, 57)
+
+
+@pytest.fixture(autouse=True)
+def band(home):
+    """Installs the model `band`. Harmonics 2 and 3 lie 40 * (1 - latent) dB under the first, for
+    latents 1 and 2. The layouts are those of src/model/note.h."""
+    modes, partials, traits = 32, 160, 3 * 48 + 32 + 32 + 3 * 160 + 8
+    weight, bias = np.zeros((8 + 5, partials + 32 + 64)), np.zeros(partials + 32 + 64)
+    bias[: partials + 32] = -200
+    bias[modes : modes + 3] = 0, -40, -40
+    weight[0, modes + 1] = weight[1, modes + 2] = 40
+    trait_bias = np.zeros(traits)
+    trait_bias[-8], trait_bias[-6], trait_bias[-1] = -30, 1, -5  # stiffness, dynamics, release
+    tensors = {
+        "decoder.0.weight": weight,
+        "decoder.0.bias": bias,
+        "traits.0.weight": np.zeros((8 + 2, traits)),
+        "traits.0.bias": trait_bias,
+        "instrument_latents": np.array([[*place] + [0.5] * 6 for place in PLACES.values()]),
+    }
+    metadata = dict(format="octone", format_version="2", kind="pitched", side_input="pitch")
+    metadata |= dict(decoder="linear", traits="linear")
+    metadata["instruments"] = json.dumps([{"name": name} for name in PLACES])
+    path = home / "xdg/data/octone/models/band.safetensors"
+    path.parent.mkdir(parents=True)
+    write_safetensors(path, {name: t.astype("<f4") for name, t in tensors.items()}, metadata)
+
+
+def latents_heard(sound):
+    first, *others = (peak_near(sound[:, 0], 48000, k * hertz(57))[1] for k in (1, 2, 3))
+    return pytest.approx([1 + decibels(other / first) / 40 for other in others], abs=0.01)
+
+
+def latents(*options, events=KEY):
+    return latents_heard(render(events, *options)[4800:24000])
+
+
+@pytest.mark.asan
+def test_the_option_beats_the_preset_and_loses_to_set():
+    Path("mine.ini").write_text("model = band\ninstrument = horn\nlatent1 = 0.9\n")
+    assert latents("--model", "band") == [0.5, 0.5]
+    assert latents("--model", "band", "--instrument", "high") == [0.75, 0.25]
+    assert latents("--preset", "mine.ini") == [0.9, 0.75]
+    chosen = "--preset", "mine.ini", "--instrument", "low-reed"
+    assert latents(*chosen) == [0.25, 0.5]
+    assert latents(*chosen, "--set", "latent2=0.6") == [0.25, 0.6]
+    Path("rig.conf").write_text("model = band\ninstrument = High Reed\n")
+    assert latents("--config", "rig.conf") == [0.75, 0.25]
+    octone("presets", "--save", "kept", *chosen)
+    assert latents("--preset", "kept") == [0.25, 0.5]
+
+
+def test_a_songs_programs_leave_an_instrument_alone_unless_asked():
+    octone("presets", "--save", "quiet", "--program", 100, "--set", "gain=-20")
+    changed = [(0, [0xC0, 100])] + KEY
+    for options in (["--model", "band"], ["--model", "band", "--instrument", "horn"]):
+        assert np.array_equal(render(changed, *options), render(KEY, *options))
+    obeyed = render(changed, *options, program_change="on")
+    assert np.allclose(10 * obeyed, render(KEY, *options), atol=1e-4)
+
+
+@pytest.mark.asan
+def test_a_wrong_name_is_explained():
+    command = "render", "-o", "out.wav"
+    assert "'Horn'?" in refusal(*command, "--model", "band", "--instrument", "hron", status=2)
+    assert "could be" in refusal(*command, "--model", "band", "--instrument", "reed", status=2)
+    assert "no named instruments" in refusal(*command, "--instrument", "horn", status=2)
+    Path("mine.ini").write_text("model = band\ninstrument = tuba\n")
+    line = refusal(*command, "--preset", "mine.ini")
+    assert "mine" in line and "tuba" in line
+
+
+@pytest.mark.parametrize(
+    "options, expected",
+    [
+        ([], [0.9, 0.3]),
+        (["--model", "band"], [0.5, 0.5]),
+        (["--instrument", "horn"], [0.5, 0.75]),
+    ],
+)
+def test_options_beat_the_saved_state(jack, play, options, expected):
+    state = Path("xdg/state/octone/state.ini")
+    state.parent.mkdir(parents=True)
+    state.write_text(
+        "[state]\npreset = mine\nmodel = band\n"
+        "[parameters]\nlatent1 = 0.9\nlatent2 = 0.3\n[end]\ncomplete = yes\n"
+    )
+    play(*options)
+    jack.keyboard().send([0x90, 57, 100])
+    assert latents_heard(jack.listen_until(sounds)) == expected
