@@ -21,7 +21,7 @@ COMPILE = $(CC) $(OCTONE_CPPFLAGS) $(CPPFLAGS) $(OCTONE_CFLAGS) $(CFLAGS) $(FILE
 LINK = $(CC) -pthread $(SANITIZE) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 LIBS = -ljack -lportaudio -lportmidi -lasound -lwebsockets -llo -lsndfile -lsoxr -lfftw3f -linih \
 	-ljansson -lz -lm
-TRAIN_LIBS = -lopenblas -lcairo
+TRAIN_LIBS = -lopenblas -lcairo -lfluidsynth
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))

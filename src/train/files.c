@@ -9,6 +9,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "train/source/sfz.h"
 
 /* The folders being walked, innermost first, so that a link back to one is not followed. */
 typedef struct Trail {
@@ -23,12 +24,20 @@ static int is_visible(const struct dirent *entry)
     return entry->d_name[0] != '.';
 }
 
+static void skip(const FileList *list, const Error *reason)
+{
+    if (list->skipped)
+        remarks_add(list->skipped, "Skipped %s", reason->text);
+    else
+        log_note("Skipped %s", reason->text);
+}
+
 /* What the user named must be there; anything found below it may be passed over. */
-static bool cannot_open(const char *path, bool named, Error *error)
+static bool cannot_open(const FileList *list, const char *path, bool named, Error *error)
 {
     error_set_system(error, path, "open", errno);
     if (!named)
-        log_note("Skipped %s", error->text);
+        skip(list, error);
     return !named;
 }
 
@@ -41,7 +50,7 @@ static bool add_folder(FileList *list, const char *path, const Trail *trail, Err
     struct dirent **entries;
     int count = scandir(path, &entries, is_visible, alphasort);
     if (count < 0)
-        return cannot_open(path, !trail->outer, error);
+        return cannot_open(list, path, !trail->outer, error);
     bool added = true;
     const char *slash = path[strlen(path) - 1] == '/' ? "" : "/";
     for (int i = 0; i < count; i++) {
@@ -58,13 +67,16 @@ static bool add_path(FileList *list, const char *path, const Trail *trail, Error
 {
     Trail here = {.outer = trail};
     if (stat(path, &here.folder) != 0)
-        return cannot_open(path, !trail, error);
+        return cannot_open(list, path, !trail, error);
     if (S_ISDIR(here.folder.st_mode))
         return add_folder(list, path, &here, error);
     if (trail && !S_ISREG(here.folder.st_mode)) {
-        log_note("Skipped %s: not an ordinary file", path);
+        error_set(error, false, "%s: not an ordinary file", path);
+        skip(list, error);
         return true;
     }
+    if (trail && !list->with_sfz && sfz_is_named(path))
+        return true;
     if (list->count == MAX_FILES)
         return fail(error, "%s: more than %d files; name a smaller folder", path, MAX_FILES);
     list->paths = memory_resize(list->paths, (size_t)list->count + 1, sizeof(char *));

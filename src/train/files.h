@@ -2,12 +2,15 @@
 #pragma once
 
 #include "base/error.h"
+#include "train/source/remarks.h"
 
 enum { MAX_FILES = 1000000 };
 
 typedef struct {
     int count;
     char **paths;
+    bool with_sfz;    /* list a folder's SFZ files, although their samples are listed too */
+    Remarks *skipped; /* takes the notes about what is passed over; if NULL they are printed */
 } FileList;
 
 /* Adds a file, or every file under a folder in order of name, following links and leaving out

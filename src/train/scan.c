@@ -9,6 +9,7 @@
 #include "dsp/pitch.h"
 #include "dsp/stft.h"
 #include "model/analysis.h"
+#include "train/source/library_sounds.h"
 
 enum {
     CLIP_SECONDS = 60,
@@ -33,7 +34,7 @@ typedef struct {
     Stft *stft;
     Pitch *pitch;
     float peak; /* the file's largest magnitude so far */
-    int skipped;
+    int file, file_count, skipped;
     Error last_skip;
     Progress progress;
 } Scanner;
@@ -132,14 +133,40 @@ static void scan_clip(Scanner *scanner, Sound *sound)
     free(clip.pitches);
 }
 
-/* `index` and `count` place the file on the progress bar. */
-static void scan_file(Scanner *scanner, const char *path, int index, int count)
+/* `done` is the share of the current file. */
+static void show_progress(Scanner *scanner, double done)
+{
+    progress_update(&scanner->progress, (scanner->file + done) / scanner->file_count, NULL);
+}
+
+static void skip_file(Scanner *scanner)
+{
+    if (scanner->file_count > 1 && ++scanner->skipped <= MOST_NOTES)
+        log_note("Skipped %s", scanner->last_skip.text);
+}
+
+static void scan_library_sound(void *context, Sound *sound, double done)
+{
+    Scanner *scanner = context;
+    show_progress(scanner, done);
+    scanner->peak = 0;
+    scan_clip(scanner, sound);
+}
+
+static void scan_library(Scanner *scanner, const char *path)
+{
+    if (library_sounds_play(path, scan_library_sound, scanner, &scanner->last_skip))
+        scanner->report->files++;
+    else
+        skip_file(scanner);
+}
+
+static void scan_file(Scanner *scanner, const char *path)
 {
     SoundInfo info;
     SoundReader *reader = sound_reader_new(path, &info, &scanner->last_skip);
     if (!reader) {
-        if (count > 1 && ++scanner->skipped <= MOST_NOTES)
-            log_note("Skipped %s", scanner->last_skip.text);
+        skip_file(scanner);
         return;
     }
     scanner->report->files++;
@@ -150,8 +177,7 @@ static void scan_file(Scanner *scanner, const char *path, int index, int count)
     length = MIN(length, hops * scanner->model->hop * info.rate / scanner->model->rate);
     length = MAX(MIN(length, info.frames), 1);
     for (int64_t done = 0, got = length; got == length; done += got) {
-        progress_update(&scanner->progress,
-                        (index + (double)done / (double)MAX(info.frames, done + 1)) / count, NULL);
+        show_progress(scanner, (double)done / (double)MAX(info.frames, done + 1));
         Sound sound = {info.rate, info.channels, 0, NEW(float, (size_t)length *info.channels)};
         sound.frames = sound_reader_read(reader, sound.samples, (size_t)length);
         got = (int64_t)sound.frames;
@@ -191,8 +217,10 @@ bool scan_files(const FileList *files, const char *name, const Model *model, Fra
                        .stft = stft_new(model->frame_size),
                        .progress = progress_start("Listening")};
     scanner.pitch = pitch_new(PITCH_RATE, LOWEST_HZ, HIGHEST_HZ, 3);
-    for (int i = 0; i < files->count; i++)
-        scan_file(&scanner, files->paths[i], i, files->count);
+    for (scanner.file_count = files->count; scanner.file < files->count; scanner.file++) {
+        const char *path = files->paths[scanner.file];
+        (library_is_named(path) ? scan_library : scan_file)(&scanner, path);
+    }
     progress_update(&scanner.progress, 1, NULL);
     if (scanner.skipped > MOST_NOTES)
         log_note("Skipped %d more files that are not sound", scanner.skipped - MOST_NOTES);

@@ -1,4 +1,4 @@
-/* Turns sound files into a model's frames, in constant memory. */
+/* Turns sound files, SFZ files and SoundFonts into a model's frames, in constant memory. */
 #pragma once
 
 #include <stdint.h>
@@ -9,7 +9,7 @@
 typedef struct {
     const float *values; /* normalised, as by analysis_normalise */
     float note;          /* only a guess for a spectral model, and 0 for none */
-    int clip;            /* a file, or a minute of a longer one; counted from 0 */
+    int clip;            /* a file, a minute of one, or a library's note; counted from 0 */
 } Frame;
 
 typedef void FrameTaker(void *context, const Frame *frame);

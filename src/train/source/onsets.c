@@ -1,0 +1,268 @@
+#include "train/source/onsets.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "dsp/stft.h"
+#include "train/source/source.h"
+
+/* Times are in frames of 10 ms. */
+enum {
+    FRAME = 2048,
+    HOP = NOTE_RATE / 100,
+    BANDS = 160,     /* single bins at first, and then 2.4% wide */
+    EDGE = 3,        /* a frame this far from an event does not see it */
+    PERSISTENCE = 7, /* a new partial lasts this long, and a click does not */
+    MEMORY = 30,     /* it must exceed what this much time held, which covers a tremolo */
+    SHORTEST_NOTE = 15,
+    SHORTEST_GAP = 5, /* 100 ms of silence leaves this many frames untouched */
+    SWELL = 100,      /* the time that a slow attack may take */
+    SETTLING = 20,    /* after which the old partials are gone if the note was slurred */
+};
+
+#define BAND_WIDTH 0.024f
+#define SILENT_DB (-120.0f)
+#define NOTE_RANGE_DB 70.0f /* a tail further under its peak is cut off */
+#define NEAR_FLOOR_DB 4.0f
+#define OVER_FLOOR_DB 12.0f   /* a note rises at least this far out of the noise */
+#define GAP_DEPTH_DB 28.0f    /* a dip this deep is a gap even if it is not silent */
+#define JUMP_DB 4.0f          /* of the whole sound, for an attack */
+#define NEW_PARTIAL_DB 10.0f  /* of one band */
+#define FAINTEST_NEW_DB 30.0f /* new partials under the sound that rings on */
+#define DECAYED_DB 3.0f       /* under its peak, for a note to be ringing and not held */
+#define TONGUED_DB 12.0f      /* the dip between two notes that are played apart */
+
+typedef struct {
+    int count;
+    float (*bands)[BANDS]; /* powers */
+    float *levels;         /* dB */
+    float floor;           /* dB */
+} Spectrogram;
+
+/* What changes around one frame. */
+typedef struct {
+    float jump;      /* dB by which the level rises over all that came shortly before */
+    float new_share; /* of the power after it, in bands that were not sounding */
+    float after[BANDS];
+    bool is_new[BANDS];
+} Change;
+
+static float decibels(float power)
+{
+    return fmaxf(10 * log10f(power + 1e-30f), SILENT_DB);
+}
+
+static float level_at(const Spectrogram *sound, int frame)
+{
+    return sound->levels[MAX(MIN(frame, sound->count - 1), 0)];
+}
+
+static float loudest(const Spectrogram *sound, int from, int to)
+{
+    float level = SILENT_DB;
+    for (int i = from; i <= to; i++)
+        level = fmaxf(level, level_at(sound, i));
+    return level;
+}
+
+static float quietest(const Spectrogram *sound, int from, int to)
+{
+    float level = INFINITY;
+    for (int i = from; i <= to; i++)
+        level = fminf(level, level_at(sound, i));
+    return level;
+}
+
+static Spectrogram analyse(const float *samples, size_t length)
+{
+    int count = (int)(length / HOP) + 1;
+    Spectrogram sound = {count, memory_new((size_t)count, sizeof *sound.bands), NEW(float, count),
+                         INFINITY};
+    Stft *stft = stft_new(FRAME);
+    for (int i = 0; i < count; i++) {
+        const float complex *bins = stft_analyse(stft, samples, length, (ptrdiff_t)i * HOP);
+        float sum = 0;
+        for (int band = 0, bin = 2; band < BANDS; band++) {
+            int end = MIN(bin + 1 + (int)(BAND_WIDTH * (float)bin), stft->bins);
+            for (; bin < end; bin++)
+                sound.bands[i][band] +=
+                    crealf(bins[bin]) * crealf(bins[bin]) + cimagf(bins[bin]) * cimagf(bins[bin]);
+            sound.bands[i][band] *= 16.0f / 3 / FRAME / FRAME;
+            sum += sound.bands[i][band];
+        }
+        sound.levels[i] = decibels(sum);
+    }
+    stft_free(stft);
+    for (int i = 0; i < MAX(count - SHORTEST_NOTE, 1); i++)
+        sound.floor = fminf(sound.floor, loudest(&sound, i, i + SHORTEST_NOTE));
+    return sound;
+}
+
+/* Each band is compared with its neighbours' past as well, so that a vibrato is not new. */
+static Change change_at(const Spectrogram *sound, int frame)
+{
+    Change change;
+    float before[BANDS + 2] = {0}, whole = 1e-30f, fresh = 0;
+    for (int i = MAX(frame - EDGE - MEMORY, 0); i <= frame - EDGE; i++)
+        for (int band = 0; band < BANDS; band++)
+            before[band + 1] = MAX(before[band + 1], sound->bands[i][band]);
+    for (int band = 0; band < BANDS; band++)
+        change.after[band] = INFINITY;
+    for (int i = frame + EDGE; i < frame + EDGE + PERSISTENCE; i++)
+        for (int band = 0; band < BANDS; band++)
+            change.after[band] = MIN(change.after[band], sound->bands[i][band]);
+    float rise = db_to_gain(2 * NEW_PARTIAL_DB);
+    for (int band = 0; band < BANDS; band++) {
+        float past = fmaxf(before[band + 1], fmaxf(before[band], before[band + 2]));
+        change.is_new[band] = change.after[band] > rise * past;
+        whole += change.after[band];
+        fresh += change.is_new[band] ? change.after[band] : 0;
+    }
+    change.new_share = fresh / whole;
+    change.jump = quietest(sound, frame + EDGE, frame + EDGE + PERSISTENCE - 1) -
+                  loudest(sound, frame - EDGE - MEMORY, frame - EDGE);
+    return change;
+}
+
+static float new_power(const Spectrogram *sound, const Change *change, int frame)
+{
+    float sum = 0;
+    for (int band = 0; band < BANDS; band++)
+        if (change->is_new[band] || change->new_share == 0)
+            sum += sound->bands[MIN(frame, sound->count - 1)][band];
+    return sum;
+}
+
+/* The frame at which what is new has a quarter of its power: its window is then half filled. */
+static int locate(const Spectrogram *sound, const Change *change, int frame)
+{
+    float old = new_power(sound, change, frame - EDGE), top = 0;
+    for (int i = frame; i < frame + EDGE + PERSISTENCE; i++)
+        top = fmaxf(top, new_power(sound, change, i));
+    int at = frame - EDGE;
+    while (at < frame + EDGE && new_power(sound, change, at) - old < 0.1f * (top - old))
+        at++;
+    return at;
+}
+
+/* The share of the power before a frame that is still there once the next note has settled. */
+static float share_ringing_on(const Spectrogram *sound, int frame)
+{
+    const float *before = sound->bands[MAX(frame - 2 * EDGE, 0)];
+    const float *after = sound->bands[MIN(frame + SETTLING, sound->count - 1)];
+    float whole = 1e-30f, kept = 0;
+    for (int band = 0; band < BANDS; band++) {
+        whole += before[band];
+        kept += fminf(before[band], after[band]);
+    }
+    return kept / whole;
+}
+
+/* The note that is sounding while the frames are walked. */
+typedef struct {
+    int start;
+    float peak, valley; /* dB; the valley is the quietest gap since the peak */
+    bool struck;        /* it was at its loudest at once */
+} Current;
+
+static bool is_struck(const Spectrogram *sound, int frame)
+{
+    return loudest(sound, frame, frame + 2 * EDGE) >= loudest(sound, frame, frame + MEMORY) - 1;
+}
+
+/* Looks for a note that rises out of a gap, however slowly. Returns its frame or -1. */
+static int find_rise(const Spectrogram *sound, const Current *note, int frame)
+{
+    if (sound->levels[frame] < note->valley + OVER_FLOOR_DB)
+        return -1;
+    float top = loudest(sound, frame, frame + SWELL);
+    bool silent = note->valley < sound->floor + NEAR_FLOOR_DB;
+    if (!silent && fminf(top, note->peak) < note->valley + GAP_DEPTH_DB)
+        return -1;
+    int start = frame;
+    while (start > note->start && sound->levels[start] > note->valley + NEAR_FLOOR_DB)
+        start--;
+    /* A struck note that swells again, and stays far under its peak, is only beating. */
+    bool beats =
+        note->struck && top < note->peak - OVER_FLOOR_DB &&
+        loudest(sound, start, start + 2 * EDGE) < loudest(sound, start, start + MEMORY) - 6;
+    return beats ? -1 : start;
+}
+
+/* Looks for a note that begins while another sounds. Returns its frame or -1. */
+static int find_attack(const Spectrogram *sound, const Current *note, int frame, NoteEntry *entry)
+{
+    Change change = change_at(sound, frame);
+    if (change.jump < JUMP_DB && decibels(change.new_share) < -FAINTEST_NEW_DB)
+        return -1;
+    /* The change is first seen early, when the new note has hardly entered the frames after it. */
+    for (int i = 0; i < EDGE && frame + EDGE + PERSISTENCE < sound->count; i++) {
+        Change next = change_at(sound, frame + 1);
+        if (next.new_share < change.new_share && next.jump < change.jump)
+            break;
+        change = next;
+        frame++;
+    }
+    int at = locate(sound, &change, frame);
+    float before = level_at(sound, at - EDGE), after = loudest(sound, at, at + SETTLING);
+    float early =
+        fmaxf(new_power(sound, &change, at + EDGE), new_power(sound, &change, at + 2 * EDGE));
+    bool sudden = early > 0.5f * new_power(sound, &change, at + SETTLING);
+    bool decayed = note->struck && before < note->peak - DECAYED_DB;
+    bool tongued =
+        quietest(sound, at - 3 * EDGE, at + EDGE) < fminf(note->peak, after) - TONGUED_DB;
+    bool replaces = change.new_share > 0.3f;
+    *entry = ENTRY_RINGING;
+    if (sudden && decayed)
+        return at;
+    if (replaces && (tongued || (sudden && change.jump >= 2 * JUMP_DB)))
+        return at;
+    *entry = ENTRY_SLURRED;
+    return replaces && share_ringing_on(sound, at) < 0.3f ? at : -1;
+}
+
+static void end_segment(const Spectrogram *sound, Segment *segment, size_t end)
+{
+    int first = (int)(segment->start / HOP), last = MAX((int)(end / HOP) - EDGE, first);
+    float peak = loudest(sound, first, last);
+    segment->background = peak < sound->floor + OVER_FLOOR_DB &&
+                          loudest(sound, 0, sound->count - 1) > peak + OVER_FLOOR_DB;
+    float least = peak - NOTE_RANGE_DB;
+    if (peak > sound->floor + OVER_FLOOR_DB)
+        least = fmaxf(least, sound->floor + NEAR_FLOOR_DB / 2);
+    int tail = last;
+    while (tail > first && level_at(sound, tail) < least)
+        tail--;
+    segment->end = tail == last ? end : MIN((size_t)(tail + 1) * HOP, end);
+}
+
+Segment *onsets_divide(const float *samples, size_t length, int *count)
+{
+    Spectrogram sound = analyse(samples, length);
+    Segment *segments = NEW(Segment, (size_t)sound.count / SHORTEST_NOTE + 2);
+    Current note = {0, SILENT_DB, INFINITY, is_struck(&sound, 0)};
+    *count = 1;
+    for (int frame = 0; frame + EDGE + PERSISTENCE < sound.count; frame++) {
+        if (frame >= SHORTEST_GAP)
+            note.valley = fminf(note.valley, loudest(&sound, frame - SHORTEST_GAP, frame));
+        NoteEntry entry = ENTRY_CLEAR;
+        int start = find_rise(&sound, &note, frame);
+        bool in_gap = level_at(&sound, frame - EDGE) < sound.floor + NEAR_FLOOR_DB &&
+                      loudest(&sound, frame, frame + SWELL) >= sound.floor + OVER_FLOOR_DB;
+        if (start < 0 && !in_gap && frame >= note.start + SHORTEST_NOTE)
+            start = find_attack(&sound, &note, frame, &entry);
+        if (start < 0) {
+            note.peak = fmaxf(note.peak, sound.levels[frame]);
+            continue;
+        }
+        if (start >= note.start + SHORTEST_NOTE)
+            segments[(*count)++] = (Segment){(size_t)(start - 1) * HOP, .entry = entry};
+        frame = MAX(frame, start);
+        note = (Current){start, sound.levels[frame], INFINITY, is_struck(&sound, start + 1)};
+        frame += SHORTEST_GAP;
+    }
+    for (int i = 0; i < *count; i++)
+        end_segment(&sound, &segments[i], i + 1 < *count ? segments[i + 1].start : length);
+    free(sound.bands);
+    free(sound.levels);
+    return segments;
+}
