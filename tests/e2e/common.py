@@ -1,6 +1,7 @@
 """Runs the built program, writes MIDI files, and measures sound."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -27,6 +28,13 @@ def refusal(*arguments, status=1):
     lines = octone(*arguments, status=status).stderr.splitlines()
     assert len(lines) == 1, lines
     return lines[0]
+
+
+def published(measure: str) -> float:
+    """The figure that docs/performance.md gives in the table row that begins with `measure`."""
+    page = (ROOT / "docs/performance.md").read_text()
+    (figure,) = re.findall(rf"^\| {re.escape(measure)}[^|]*\| (-?[\d.]+) ", page, re.MULTILINE)
+    return float(figure)
 
 
 def note(start, length, key, velocity=100, channel=0):

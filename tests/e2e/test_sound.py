@@ -1,4 +1,5 @@
-"""The plain instrument, measured on its output: tuning, purity, delay, clicks and level."""
+"""The plain instrument, measured on its output: tuning, purity, delay, clicks and level.
+The limits are read from the manual, so a test fails when a published figure stops being true."""
 
 import itertools
 
@@ -15,6 +16,7 @@ from common import (
     note,
     octone,
     peak_near,
+    published,
     render,
     spectrum,
 )
@@ -62,15 +64,15 @@ def test_every_note_is_in_tune_and_clean(rate):
         held = cut(sound, start + 0.02, length, rate)
         worst_cents = max(worst_cents, abs(cents(peak_near(held, rate, hertz(key))[0], hertz(key))))
         worst_noise = max(worst_noise, off_harmonics(held, rate, hertz(key)))
-    print(f"{rate} Hz: within {worst_cents:.3f} cents, {worst_noise:.1f} dB off the harmonics")
-    assert worst_cents < 1
-    assert worst_noise < -60
+    print(f"{rate} Hz: within {worst_cents:.4f} cents, {worst_noise:.1f} dB off the harmonics")
+    assert worst_cents <= published("Pitch error")
+    assert worst_noise <= published("Energy off the harmonics")
 
 
 @pytest.mark.asan
 @pytest.mark.parametrize("model", ["default", "canne"])
 @pytest.mark.parametrize("rate", [22050, 44100, 48000])
-def test_a_note_sounds_within_3_ms(model, rate):
+def test_a_note_sounds_in_time(model, rate):
     starts = {0.1 + 0.2007 * i: key for i, key in enumerate([21, 36, 48, 60, 72, 96])}
     events = [e for start, key in starts.items() for e in note(start, 0.1, key)]
     sound = render(events, *INIT, "--model", model, rate=rate)
@@ -79,7 +81,12 @@ def test_a_note_sounds_within_3_ms(model, rate):
         played = np.abs(cut(sound, start, 0.1, rate))
         delay = np.argmax(played > 0.1 * np.sqrt(np.mean(played**2))) / rate
         print(f"{1000 * delay:.2f} ms")
-        assert delay <= 0.003
+        assert 1000 * delay <= published(f"From a key to its sound, model `{model}`")
+
+
+def moments(key: int) -> np.ndarray:
+    """Eight times that are spread over the interval between two of the key's frames."""
+    return 0.3 + np.linspace(0, 0.025 if key < 60 else 0.0075, 8, endpoint=False)
 
 
 def halfway_time(before, changed, after, start, period):
@@ -91,27 +98,29 @@ def halfway_time(before, changed, after, start, period):
     return np.argmax(moved[first:] > 0.25 * whole[first:]) / RATE
 
 
-@pytest.mark.parametrize("key, limit", [(36, 0.05), (60, 0.015), (67, 0.015), (84, 0.015)])
-def test_a_knob_is_half_way_in_time(key, limit):
+@pytest.mark.parametrize("key", [36, 60, 67, 84])
+def test_a_knob_is_half_way_in_time(key):
+    where = "at C2" if key == 36 else "from middle C up"
+    limit = published(f"From a knob's jump until the sound is half-way there, {where}")
     played = note(0, 0.5, key)
     before, after = (render(control(0, 70, v) + played, *INIT)[:, 0] for v in (20, 107))
-    for start in 0.3 + np.arange(8) * limit / 16:
+    for start in moments(key):
         changed = render(control(0, 70, 20) + played + control(start, 70, 107), *INIT)[:, 0]
         delay = halfway_time(before, changed, after, start, 1 / hertz(key))
         print(f"{1000 * delay:.1f} ms")
-        assert 0 < delay <= limit
+        assert 0 < 1000 * delay <= limit
 
 
-@pytest.mark.parametrize("key, limit", [(36, 0.05), (60, 0.015), (84, 0.015)])
-def test_a_bend_is_half_way_in_time(key, limit):
-    for start in 0.3 + np.arange(8) * limit / 16:
+@pytest.mark.parametrize("key", [36, 60, 84])
+def test_a_bend_is_half_way_in_time(key):
+    for start in moments(key):
         sound = render(note(0, 0.6, key) + bend(start, 8191), *INIT, tilt=3)[:, 0]
         lowpass = signal.butter(6, 1.45 * hertz(key), fs=RATE, output="sos")
         phase = np.unwrap(np.angle(signal.hilbert(signal.sosfiltfilt(lowpass, sound))))
         pitch = np.diff(phase)[round(start * RATE) :] * RATE / (2 * np.pi)
         delay = np.argmax(pitch > hertz(key + 1)) / RATE
         print(f"{1000 * delay:.1f} ms")
-        assert 0 < delay <= limit
+        assert 0 < 1000 * delay <= published("From a pitch bend")
 
 
 @pytest.mark.parametrize("key", [36, 48])
@@ -159,8 +168,8 @@ def test_loudness_is_even_over_the_knobs(model):
         events += note(0.25 * i + 0.04, 0.17, 48 + i % 25)
     sound = render(events, *INIT, "--model", model)
     levels = [level(cut(sound, 0.25 * i + 0.05, 0.15)) for i in range(len(positions))]
-    print(f"{min(levels):.1f} to {max(levels):.1f} dB")
-    assert max(levels) - min(levels) <= 12
+    print(f"{min(levels):.2f} to {max(levels):.2f} dB")
+    assert max(levels) - min(levels) <= published(f"Span of loudness, model `{model}`")
     assert min(levels) > -35
 
 
@@ -181,10 +190,10 @@ def test_block_size_changes_nothing(model):
 def test_a_note_is_as_clean_after_an_hour():
     octone("render", "-o", "hour.wav", "--seconds", 3600, "--rate", 22050, *INIT)
     first, last = (soundfile.read("hour.wav", 22050, at)[0][:, 0] for at in (2205, 3598 * 22050))
-    assert off_harmonics(last, 22050, hertz(60)) < min(
-        off_harmonics(first, 22050, hertz(60)) + 3, -60
+    assert off_harmonics(last, 22050, hertz(60)) <= min(
+        off_harmonics(first, 22050, hertz(60)) + 3, published("Energy off the harmonics")
     )
-    assert abs(cents(peak_near(last, 22050, hertz(60))[0], hertz(60))) < 0.1
+    assert abs(cents(peak_near(last, 22050, hertz(60))[0], hertz(60))) <= published("Pitch error")
     assert abs(level(last) - level(first)) < 0.05
 
 
