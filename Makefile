@@ -18,8 +18,9 @@ OCTONE_CFLAGS = -std=c11 -pthread -fno-math-errno -ffp-contract=off -Wall -Wextr
 OCTONE_CPPFLAGS = -Isrc -I$(BUILD)/gen -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DOCTONE_VERSION='"$(VERSION)"'
 COMPILE = $(CC) $(OCTONE_CPPFLAGS) $(CPPFLAGS) $(OCTONE_CFLAGS) $(CFLAGS) $(FILE_FLAGS) -MMD -MP
-LINK = $(CC) -pthread $(SANITIZE) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
-LIBS = -ljack -lportaudio -lportmidi -lasound -lwebsockets -llo -lsndfile -lsoxr -lfftw3f -linih \
+# src/base/memory.h says why free is wrapped.
+LINK = $(CC) -pthread $(SANITIZE) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed,--wrap=free
+LIBS = -ljack -lportaudio -lportmidi -lasound -lwebsockets -llo -lsndfile -lsoxr -lfftw3f_threads -lfftw3f \
 	-ljansson -lz -lm
 TRAIN_LIBS = -lopenblas -lcairo -lfluidsynth
 

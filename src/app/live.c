@@ -59,14 +59,25 @@ static bool is_mistyped(const char *path)
     return !systemd_is_managed() && access(dirname(folder), F_OK) != 0;
 }
 
+/* A wrong call is a failure; any other cause costs only the one service. */
+static bool play_on_without(const char *service, const Error *cause, Error *error)
+{
+    if (cause->usage)
+        return fail_usage(error, "%s", cause->text);
+    log_warning("%s. Playing without %s", cause->text, service);
+    return true;
+}
+
 static bool start_recording(Live *live, const char *path, Error *error)
 {
-    if (!path || runtime_record_start(live->runtime, path, error))
+    Error cause;
+    if (!path || runtime_record_start(live->runtime, path, &cause))
         return true;
-    if (error->usage || is_mistyped(path))
+    if (is_mistyped(path)) {
+        *error = cause;
         return false;
-    log_warning("%s. Playing without recording", error->text);
-    return true;
+    }
+    return play_on_without("recording", &cause, error);
 }
 
 bool live_build(Live *live, const LiveSettings *settings, Error *error)
@@ -78,7 +89,9 @@ bool live_build(Live *live, const LiveSettings *settings, Error *error)
     autosave_watch(live->autosave, live->runtime);
     if (settings->learn)
         start_learning(live);
-    live->midi = midi_link_start(live->runtime, settings->audio.midi, settings->midi_out);
+    live->midi = midi_link_start(live->runtime, settings->audio.midi, settings->midi_out, error);
+    if (!live->midi)
+        return false;
     live->audio = audio_link_new(live->runtime, (AudioSystem)settings->system, &settings->audio,
                                  settings->seconds);
     return true;
@@ -86,24 +99,26 @@ bool live_build(Live *live, const LiveSettings *settings, Error *error)
 
 static bool start_web(Live *live, const LiveSettings *settings, Error *error)
 {
-    live->web = web_start(live->runtime, settings->listen, settings->web, error);
-    if (!live->web && !error->usage) {
-        log_warning("%s", error->text);
-        live->web = web_start(live->runtime, settings->listen, 0, error);
+    Error cause;
+    live->web = web_start(live->runtime, settings->listen, settings->web, &cause);
+    if (!live->web && !cause.usage) {
+        log_warning("%s", cause.text);
+        live->web = web_start(live->runtime, settings->listen, 0, &cause);
     }
-    if (live->web)
-        log_note("Panel: %s", web_address(live->web));
-    return live->web || !error->usage;
+    if (!live->web)
+        return play_on_without("the panel", &cause, error);
+    log_note("Panel: %s", web_address(live->web));
+    return true;
 }
 
 static bool start_osc(Live *live, const LiveSettings *settings, Error *error)
 {
-    live->osc = osc_start(live->runtime, settings->listen, settings->osc, error);
-    if (live->osc)
-        log_note("OSC: %s", osc_address(live->osc));
-    else if (!error->usage)
-        log_warning("%s. Playing without OSC", error->text);
-    return live->osc || !error->usage;
+    Error cause;
+    live->osc = osc_start(live->runtime, settings->listen, settings->osc, &cause);
+    if (!live->osc)
+        return play_on_without("OSC", &cause, error);
+    log_note("OSC: %s", osc_address(live->osc));
+    return true;
 }
 
 bool live_serve(Live *live, const LiveSettings *settings, Error *error)
@@ -135,15 +150,32 @@ static void reload_services(Live *live, const LiveSettings *before, const LiveSe
     }
 }
 
-/* The keeper starts afresh, so that it does not take the new configuration for the player's work.
- */
+typedef struct {
+    Live *live;
+    const char *map;
+} AutosaveStart;
+
+static bool start_autosave(void *context, Error *error)
+{
+    (void)error;
+    const AutosaveStart *start = context;
+    start->live->autosave = autosave_new(start->map);
+    return true;
+}
+
+/* Autosave starts afresh, so that it does not take the new configuration for the player's work. */
 static bool reload_sound(Live *live, const LiveSettings *before, const LiveSettings *after,
                          Error *error)
 {
     autosave_free(live->autosave);
+    live->autosave = NULL;
     bool done = runtime_reconfigure(live->runtime, before->sound, after->sound, error);
-    live->autosave = autosave_new((done ? after : before)->map);
-    autosave_watch(live->autosave, live->runtime);
+    Error cause;
+    if (memory_guard(start_autosave, &(AutosaveStart){live, (done ? after : before)->map},
+                     "autosave", &cause))
+        autosave_watch(live->autosave, live->runtime);
+    else
+        log_warning("%s. Nothing is saved until the next reload", cause.text);
     return done;
 }
 
@@ -154,9 +186,12 @@ bool live_reload(Live *live, const LiveSettings *before, LiveSettings *after, Er
     if (!live_settings_same_input(before, after))
         log_warning("input and corpus change only at the start; restart Octone for them");
     after->audio.input = before->audio.input;
-    if (!live_settings_same_midi(before, after)) {
+    if (!live->midi || !live_settings_same_midi(before, after)) {
         midi_link_stop(live->midi);
-        live->midi = midi_link_start(live->runtime, after->audio.midi, after->midi_out);
+        Error cause;
+        live->midi = midi_link_start(live->runtime, after->audio.midi, after->midi_out, &cause);
+        if (!live->midi)
+            log_warning("%s. Playing without ALSA MIDI until the next reload", cause.text);
     }
     if (!live_settings_same_audio(before, after))
         audio_link_change(live->audio, (AudioSystem)after->system, &after->audio);

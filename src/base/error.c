@@ -9,6 +9,8 @@
 
 void error_set(Error *error, bool usage, const char *format, ...)
 {
+    if (!error)
+        return;
     char text[sizeof error->text];
     va_list arguments;
     va_start(arguments, format);
@@ -28,6 +30,8 @@ static const char *remedy(int number)
     case EPERM:
     case EROFS:
         return "check its permissions or choose another place";
+    case ENOMEM:
+        return "close other programs and try again";
     case EISDIR:
         return "name a file";
     case ENOSPC:

@@ -1,4 +1,6 @@
-/* Failures travel up as one line of text that names the file, the cause and the remedy. */
+/* Failures travel up as one line of text that names the file, the cause and the remedy.
+ * A function that succeeds leaves its Error as it was. So when a failure is only the answer to a
+ * question, ask with NULL, which the look-ups by name accept, or with an Error of your own. */
 #pragma once
 
 #include <stdbool.h>

@@ -3,23 +3,45 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/utf8.h"
 
-void *file_read(const char *path, size_t limit, size_t *size, Error *error)
+static void close_stream(void *file)
+{
+    fclose(file);
+}
+
+FILE *file_open(const char *path, Error *error)
 {
     FILE *file = fopen(path, "rbe");
-    if (!file) {
+    if (file)
+        memory_watch(file, close_stream);
+    else if (errno == ENOMEM)
+        memory_exhausted(0);
+    else
         error_set_system(error, path, "open", errno);
+    return file;
+}
+
+void file_close(FILE *file)
+{
+    memory_forget(file);
+    if (file)
+        fclose(file);
+}
+
+void *file_read(const char *path, size_t limit, size_t *size, Error *error)
+{
+    FILE *file = file_open(path, error);
+    if (!file)
         return NULL;
-    }
     /* Pipes do not know their size, so the stated one is only a first guess. */
     struct stat status = {0};
     fstat(fileno(file), &status);
@@ -32,7 +54,7 @@ void *file_read(const char *path, size_t limit, size_t *size, Error *error)
         bytes = memory_resize(bytes, room + 1, 1);
     }
     int number = ferror(file) ? errno : 0;
-    fclose(file);
+    file_close(file);
     if (too_large || number) {
         if (too_large)
             error_set(error, false,
@@ -64,10 +86,11 @@ static int open_folder_of(const char *path, int flags)
 
 static void name_temporary(Draft *draft)
 {
-    static atomic_uint serial;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
     int folder = (int)basename_offset(draft->path);
-    snprintf(draft->temporary, sizeof draft->temporary, "%.*s.octone-%d-%u.part", folder,
-             draft->path, (int)getpid(), serial++);
+    snprintf(draft->temporary, sizeof draft->temporary, "%.*s.octone-%d-%ld.part", folder,
+             draft->path, (int)gettid(), (long)now.tv_nsec);
     unlink(draft->temporary); /* left by a killed process that had our number */
 }
 

@@ -3,8 +3,14 @@
 
 #include <limits.h>
 #include <stddef.h>
+#include <stdio.h>
 
 #include "base/error.h"
+
+/* Opens a file for reading, such that an abandoned memory_guard closes it. */
+FILE *file_open(const char *path, Error *error);
+/* Accepts NULL. */
+void file_close(FILE *file);
 
 /* Reads at most `limit` bytes, followed by a zero that `size` leaves out. The caller frees. */
 void *file_read(const char *path, size_t limit, size_t *size, Error *error);

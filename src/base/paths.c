@@ -1,6 +1,7 @@
 #include "base/paths.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -67,12 +68,23 @@ bool paths_program(const char *name, char path[PATH_MAX], Error *error)
     return find_near_program((const char *[]){"", "lib/octone/"}, name, path, error);
 }
 
+static void close_folder(void *folder)
+{
+    memory_forget(folder);
+    closedir(folder);
+}
+
 static DIR *open_folder(Resource kind, bool user, char folder[PATH_MAX])
 {
     Error ignored;
     bool known = user ? paths_user(kinds[kind].user_folder, kinds[kind].user, folder, &ignored)
                       : paths_shipped(kinds[kind].shipped, folder, &ignored);
-    return known ? opendir(folder) : NULL;
+    DIR *opened = known ? opendir(folder) : NULL;
+    if (opened)
+        memory_watch(opened, close_folder);
+    else if (known && errno == ENOMEM)
+        memory_exhausted(0);
+    return opened;
 }
 
 /* The folder's next file of this kind, and the name that it goes by. */
@@ -111,7 +123,7 @@ ResourceEntry *paths_list(Resource kind, int *count)
                 entries[found++] = entry;
             }
         }
-        closedir(folder);
+        close_folder(folder);
     }
     qsort(entries, (size_t)found, sizeof *entries, compare_entries);
     *count = found;
@@ -129,7 +141,7 @@ static bool find_in(Resource kind, bool user, const char *name, char path[PATH_M
         continue;
     if (file)
         snprintf(path, PATH_MAX, "%s/%s", place, file);
-    closedir(folder);
+    close_folder(folder);
     return file != NULL;
 }
 
@@ -157,14 +169,14 @@ bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Er
     if (!strchr(name_or_file, '/') &&
         strcasecmp(file_extension(name_or_file), kinds[kind].extension) != 0) {
         struct stat status;
-        if (paths_find_name(kind, name_or_file, path, error))
+        if (paths_find_name(kind, name_or_file, path, NULL))
             return true;
         snprintf(path, PATH_MAX, "%s.%s", name_or_file, kinds[kind].extension);
         if (stat(path, &status) == 0)
             return fail(error, "%s: no %s has this name; for the file here, write %s", name_or_file,
                         kinds[kind].noun, path);
         if (stat(name_or_file, &status) != 0 || S_ISDIR(status.st_mode))
-            return false;
+            return paths_find_name(kind, name_or_file, path, error);
     }
     snprintf(path, PATH_MAX, "%s", name_or_file);
     return true;

@@ -24,12 +24,26 @@ struct SoundReader {
     char path[PATH_MAX];
 };
 
+static void close_sound(void *file)
+{
+    memory_forget(file);
+    sf_close(file);
+}
+
+static SNDFILE *open_sound(const char *path, SF_INFO *info)
+{
+    SNDFILE *file = sf_open(path, SFM_READ, info);
+    if (file)
+        memory_watch(file, close_sound);
+    return file;
+}
+
 /* An Ogg that was cut short, or a FLAC written as a stream, states no length. */
 static int64_t count_frames(const char *path)
 {
     enum { CHUNK = 4096 };
     SF_INFO info = {0};
-    SNDFILE *file = sf_open(path, SFM_READ, &info);
+    SNDFILE *file = open_sound(path, &info);
     if (!file)
         return 0;
     float *chunk = NEW(float, (size_t)CHUNK *(size_t)info.channels);
@@ -37,7 +51,7 @@ static int64_t count_frames(const char *path)
     for (sf_count_t got; (got = sf_readf_float(file, chunk, CHUNK)) > 0;)
         frames += got;
     free(chunk);
-    sf_close(file);
+    close_sound(file);
     return frames;
 }
 
@@ -52,7 +66,7 @@ static SNDFILE *open_checked(const char *path, SF_INFO *found, bool *regular, Er
         return NULL;
     }
     *regular = S_ISREG(status.st_mode);
-    SNDFILE *file = sf_open(path, SFM_READ, found);
+    SNDFILE *file = open_sound(path, found);
     if (!file) {
         error_set(error, false, "%s: not readable as sound (%s); use WAV, FLAC, AIFF, Ogg or MP3",
                   path, sf_strerror(NULL));
@@ -65,7 +79,7 @@ static SNDFILE *open_checked(const char *path, SF_INFO *found, bool *regular, Er
                   "most %d channels at %d to %d Hz",
                   path, found->channels, found->samplerate, SOUND_MAX_CHANNELS, SOUND_MIN_RATE,
                   SOUND_MAX_RATE);
-        sf_close(file);
+        close_sound(file);
         return NULL;
     }
     return file;
@@ -76,7 +90,7 @@ bool sound_is_readable(const char *path, Error *error)
     SNDFILE *file = open_checked(path, &(SF_INFO){0}, &(bool){false}, error);
     if (!file)
         return false;
-    sf_close(file);
+    close_sound(file);
     return true;
 }
 
@@ -124,7 +138,7 @@ size_t sound_reader_read(SoundReader *reader, float *samples, size_t frames)
 void sound_reader_free(SoundReader *reader)
 {
     if (reader)
-        sf_close(reader->file);
+        close_sound(reader->file);
     free(reader);
 }
 

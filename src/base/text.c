@@ -1,6 +1,7 @@
 #include "base/text.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <iconv.h>
 #include <string.h>
 
@@ -30,8 +31,11 @@ static bool convert(const char *encoding, const char *bytes, size_t size, char *
                     size_t *length)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((ptrdiff_t)converter == -1)
+    if ((ptrdiff_t)converter == -1) {
+        if (errno == ENOMEM)
+            memory_exhausted(0);
         return false;
+    }
     char *in = (char *)bytes, *out = text;
     bool whole = iconv(converter, &in, &size, &out, &room) != (size_t)-1;
     iconv_close(converter);

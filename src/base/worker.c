@@ -7,7 +7,6 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "base/log.h"
 #include "base/memory.h"
 
 struct Worker {
@@ -30,16 +29,26 @@ static void *work(void *argument)
     return NULL;
 }
 
-Worker *worker_start(const char *name, double pause, void (*step)(void *context), void *context)
+Worker *worker_start(const char *name, double pause, void (*step)(void *context), void *context,
+                     Error *error)
 {
-    Worker *worker = NEW(Worker, 1);
+    Worker *worker = TRY_NEW(Worker, 1);
+    if (!worker) {
+        error_set_memory(error, name);
+        return NULL;
+    }
     worker->alarm = eventfd(0, EFD_CLOEXEC);
     worker->pause_ms = (int)(1000 * pause);
     worker->step = step;
     worker->context = context;
     if (worker->alarm < 0 || pthread_create(&worker->thread, NULL, work, worker) != 0) {
-        log_warning("cannot start a thread; close some programs, or raise ulimit -u and -n");
-        exit(1);
+        if (worker->alarm >= 0)
+            close(worker->alarm);
+        free(worker);
+        error_set(error, false,
+                  "%s: cannot start its thread; close some programs, or raise ulimit -u and -n",
+                  name);
+        return NULL;
     }
     pthread_setname_np(worker->thread, name);
     return worker;

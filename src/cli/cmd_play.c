@@ -28,18 +28,22 @@ static PlayOptions *options_of(const Play *play)
     return play->readings[play->reading_count - 1];
 }
 
-static void keep_options(Play *play, PlayOptions *options)
+/* Reads the options into the place after the last reading, without counting it yet. */
+static bool read_options(void *context, Error *error)
 {
+    Play *play = context;
     play->readings = memory_resize(play->readings, play->reading_count + 1, sizeof(PlayOptions *));
-    play->readings[play->reading_count++] = options;
+    play->readings[play->reading_count] = play_options_new(play->argc, play->argv, error);
+    return play->readings[play->reading_count] != NULL;
 }
 
 static void reload(Play *play)
 {
     Error error;
-    PlayOptions *options = play_options_new(play->argc, play->argv, &error);
+    bool read = memory_guard(read_options, play, "the configuration", &error);
+    PlayOptions *options = read ? play->readings[play->reading_count] : NULL;
     if (options && live_reload(&play->live, &options_of(play)->live, &options->live, &error)) {
-        keep_options(play, options);
+        play->reading_count++;
         log_note("Reloaded the configuration");
     } else {
         log_warning("%s. Keeping the old configuration", error.text);
@@ -112,7 +116,8 @@ static bool run(int argc, char **argv, Error *error)
     Play *play = NEW(Play, 1);
     play->argc = argc;
     play->argv = argv;
-    keep_options(play, options);
+    play->readings = NEW(PlayOptions *, 1);
+    play->readings[play->reading_count++] = options;
     audio_silence_library_logs();
     signals_catch();
 

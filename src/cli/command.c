@@ -1,5 +1,6 @@
 #include "cli/command.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <jansson.h>
 #include <stdio.h>
@@ -16,6 +17,9 @@ int command_run(const Command *command, int argc, char **argv)
     Error error = {0};
     bool done = command->run(argc, argv, &error);
     log_status_clear();
+#ifdef __SANITIZE_ADDRESS__
+    assert(!done || !*error.text); /* the tests hold every command to the rule in base/error.h */
+#endif
     if (done && (fflush(stdout) != 0 || ferror(stdout)))
         done = fail_system(&error, "standard output", "write", errno);
     if (done)

@@ -82,7 +82,7 @@ static bool take(void *context, const IniEntry *entry, Error *error)
     if (text_same_name(key, "quiet"))
         return take_quiet(entry, error);
     ParamId id;
-    if (parameters || param_find(key, &id, error))
+    if (parameters || param_find(key, &id, NULL))
         return setup_set(&config->options->setup, key, entry->value, error);
     return fail(error,
                 "%s has no option named '%.80s'; did you mean '%s'? Another command's options go "

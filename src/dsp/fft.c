@@ -1,27 +1,43 @@
 #include "dsp/fft.h"
 
-#include <pthread.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "kernel/kernels.h"
 
-static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+/* Generous bounds on what planning takes, in bytes. */
+enum { PLANNER_MEMORY = 1 << 20, PLANNER_MEMORY_PER_POINT = 32 };
+
+/* FFTW has one planner in a process, which a host and its other plug-ins may use too, so the lock
+ * must be FFTW's own. And it aborts when memory runs out, so make sure first that there is some. */
+static void prepare_planner(int size)
+{
+    fftwf_make_planner_thread_safe();
+    free(memory_resize(NULL, PLANNER_MEMORY + PLANNER_MEMORY_PER_POINT * (size_t)size, 1));
+}
+
+static void release_plan(void *plan)
+{
+    fftwf_destroy_plan(plan);
+}
+
+static fftwf_plan watched(fftwf_plan plan)
+{
+    memory_watch(plan, release_plan);
+    return plan;
+}
 
 fftwf_plan fft_plan_complex(int size, float complex *in, float complex *out, int sign)
 {
-    pthread_mutex_lock(&planner);
-    fftwf_plan plan = fftwf_plan_dft_1d(size, in, out, sign, FFTW_ESTIMATE);
-    pthread_mutex_unlock(&planner);
-    return plan;
+    prepare_planner(size);
+    return watched(fftwf_plan_dft_1d(size, in, out, sign, FFTW_ESTIMATE));
 }
 
 void fft_plan_free(fftwf_plan plan)
 {
-    pthread_mutex_lock(&planner);
+    memory_forget(plan);
     fftwf_destroy_plan(plan);
-    pthread_mutex_unlock(&planner);
 }
 
 Fft *fft_new(int size)
@@ -30,10 +46,9 @@ Fft *fft_new(int size)
     fft->size = size;
     fft->time = NEW(float, size);
     fft->spectrum = NEW(float complex, round_up(size / 2 + 1, 16));
-    pthread_mutex_lock(&planner);
-    fft->inverse = fftwf_plan_dft_c2r_1d(size, fft->spectrum, fft->time, FFTW_ESTIMATE);
-    fft->forward = fftwf_plan_dft_r2c_1d(size, fft->time, fft->spectrum, FFTW_ESTIMATE);
-    pthread_mutex_unlock(&planner);
+    prepare_planner(size);
+    fft->inverse = watched(fftwf_plan_dft_c2r_1d(size, fft->spectrum, fft->time, FFTW_ESTIMATE));
+    fft->forward = watched(fftwf_plan_dft_r2c_1d(size, fft->time, fft->spectrum, FFTW_ESTIMATE));
     return fft;
 }
 

@@ -112,6 +112,12 @@ static bool fail_cut_short(const Safetensors *source, Error *error)
     return fail(error, "%s: the model is cut short; copy or download it again", source->path);
 }
 
+static void release_header(void *header)
+{
+    memory_forget(header);
+    json_decref(header);
+}
+
 static bool read_header(Safetensors *source, Error *error)
 {
     struct {
@@ -129,7 +135,12 @@ static bool read_header(Safetensors *source, Error *error)
     char *text = NEW(char, size);
     text[0] = start.first;
     bool whole = fread(text + 1, size - 1, 1, source->file) == 1;
+    errno = 0;
     source->header = json_loadb(text, size, JSON_REJECT_DUPLICATES, NULL);
+    if (source->header)
+        memory_watch(source->header, release_header);
+    else if (errno == ENOMEM)
+        memory_exhausted(0);
     source->data_start = (long)(sizeof start.size + size);
     free(text);
     if (!whole)
@@ -194,18 +205,15 @@ bool safetensors_open(Safetensors *source, const char *path, Error *error)
     if (status.st_size > SAFETENSORS_MAX_SIZE)
         return fail(error, "%s: larger than the limit of %d MiB for a model; use a smaller network",
                     path, SAFETENSORS_MAX_SIZE >> 20);
-    source->file = fopen(path, "rbe");
-    if (!source->file)
-        return fail_system(error, path, "open", errno);
-    return read_header(source, error) && check_metadata(source, error) &&
+    source->file = file_open(path, error);
+    return source->file && read_header(source, error) && check_metadata(source, error) &&
            check_extent(source, status.st_size - source->data_start, error);
 }
 
 void safetensors_close(Safetensors *source)
 {
-    if (source->file)
-        fclose(source->file);
-    json_decref(source->header);
+    file_close(source->file);
+    release_header(source->header);
 }
 
 const char *safetensors_text(const Safetensors *source, const char *key)

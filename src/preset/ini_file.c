@@ -1,7 +1,5 @@
 #include "preset/ini_file.h"
 
-#include <ini.h>
-#include <pthread.h>
 #include <string.h>
 
 #include "base/file.h"
@@ -12,40 +10,13 @@
 #define NO_BREAK_SPACE "\xc2\xa0"
 
 typedef struct {
-    const char *path, *rest;
+    const char *path;
     const IniFormat *format;
     void *context;
     Error *error;
     bool version_only; /* the first of two passes */
-    int line, failed_line;
+    char section[64];
 } Reading;
-
-/* Comments are cut here instead, where quotes can protect them. */
-static void configure_inih(void)
-{
-    ini_allow_inline_comments = false;
-    ini_max_line = INI_FILE_MAX_LINE + 1;
-}
-
-/* Lines arrive trimmed, so that inih never takes an indented one as a continuation. */
-static char *next_line(char *line, int size, void *stream)
-{
-    Reading *reading = stream;
-    if (!*reading->rest || reading->failed_line)
-        return NULL;
-    size_t length = strcspn(reading->rest, "\n");
-    reading->line++;
-    if (length >= (size_t)size) {
-        error_set(reading->error, false, "this line is longer than %d bytes; shorten it", size - 1);
-        reading->failed_line = reading->line;
-        return NULL;
-    }
-    memcpy(line, reading->rest, length);
-    line[length] = 0;
-    reading->rest += length + (reading->rest[length] == '\n');
-    const char *trimmed = text_trim(line);
-    return memmove(line, trimmed, strlen(trimmed) + 1);
-}
 
 static bool is_blank(char letter)
 {
@@ -108,38 +79,50 @@ static bool take(Reading *reading, const IniEntry *entry)
     return format->take(reading->context, entry, reading->error);
 }
 
-static int on_entry(void *stream, const char *section, const char *key, const char *value)
+/* Takes a trimmed line: a comment, a [section], or a key and its value parted by '=' or ':'. */
+static bool take_line(Reading *reading, char *line)
 {
-    Reading *reading = stream;
-    char *copies[] = {memory_copy_text(section), memory_copy_text(key), memory_copy_text(value)};
-    IniEntry entry = {reading->path, text_trim(copies[0]), text_trim(copies[1]),
-                      plain_value(copies[2])};
-    if (!take(reading, &entry))
-        reading->failed_line = reading->line;
-    for (int i = 0; i < COUNT(copies); i++)
-        free(copies[i]);
-    return !reading->failed_line;
+    if (!*line || *line == ';' || *line == '#')
+        return true;
+    char *end = strpbrk(line, *line == '[' ? "]" : "=:");
+    if (!end)
+        return reading->version_only || fail(reading->error,
+                                             "this is not a line of a %s; write 'name = value' or "
+                                             "'[section]', or start a comment with #",
+                                             reading->format->noun);
+    *end = 0;
+    if (*line != '[')
+        return take(reading, &(IniEntry){reading->path, reading->section, text_trim(line),
+                                         plain_value(end + 1)});
+    snprintf(reading->section, sizeof reading->section, "%s", text_trim(line + 1));
+    return true;
+}
+
+static bool take_lines(Reading *reading, const char *text)
+{
+    Error *error = reading->error;
+    char line[INI_FILE_MAX_LINE + 1];
+    for (int number = 1; *text; number++) {
+        size_t length = strcspn(text, "\n");
+        if (length > INI_FILE_MAX_LINE)
+            return fail(error, "%s:%d: this line is longer than %d bytes; shorten it",
+                        reading->path, number, INI_FILE_MAX_LINE);
+        memcpy(line, text, length);
+        line[length] = 0;
+        text += length + (text[length] == '\n');
+        if (!take_line(reading, text_trim(line)))
+            return fail(error, "%s:%d: %s", reading->path, number, error->text);
+    }
+    return true;
 }
 
 bool ini_file_parse(const char *text, const char *path, const IniFormat *format, void *context,
                     Error *error)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, configure_inih);
     if (!text[strspn(text, " \t\n")])
         return fail(error, "%s: the file is empty; save the %s again", path, format->noun);
-    for (int pass = 0; pass < 2; pass++) {
-        Reading reading = {path, text, format, context, error, .version_only = pass == 0};
-        int malformed = ini_parse_stream(next_line, &reading, on_entry, &reading);
-        if (malformed && malformed != reading.failed_line && !reading.version_only)
-            return fail(error,
-                        "%s:%d: this is not a line of a %s; write 'name = value' or "
-                        "'[section]', or start a comment with #",
-                        path, malformed, format->noun);
-        if (reading.failed_line)
-            return fail(error, "%s:%d: %s", path, reading.failed_line, error->text);
-    }
-    return true;
+    return take_lines(&(Reading){path, format, context, error, .version_only = true}, text) &&
+           take_lines(&(Reading){path, format, context, error, .version_only = false}, text);
 }
 
 char *ini_next_word(char **rest)
@@ -211,7 +194,7 @@ void ini_writer_open(IniWriter *writer, const char *section, int version)
 {
     writer->stream = open_memstream(&writer->text, &writer->size);
     if (!writer->stream)
-        abort(); /* out of memory */
+        memory_exhausted(0);
     fprintf(writer->stream, "[%s]\nversion = %d\n", section, version);
 }
 
@@ -219,9 +202,9 @@ void ini_write_text(FILE *stream, const char *key, const char *value)
 {
     char text[PATH_MAX];
     text_copy_printable(text, sizeof text, value);
-    char *read_back = memory_copy_text(text);
+    char read_back[PATH_MAX];
+    memcpy(read_back, text, strlen(text) + 1);
     bool bare = *text != '"' && strcmp(plain_value(read_back), text) == 0;
-    free(read_back);
     fprintf(stream, "%s = %s", key, bare ? "" : "\"");
     for (const char *at = text; *at; at++)
         fprintf(stream, "%c%s", *at, !bare && *at == '"' ? "\"" : "");
@@ -237,8 +220,10 @@ void ini_write_resource(FILE *stream, const char *key, const char *name_or_file)
 
 bool ini_writer_save(IniWriter *writer, const char *path, Error *error)
 {
-    fclose(writer->stream);
-    bool done = file_write(path, writer->text, writer->size, error);
+    bool whole = !ferror(writer->stream);
+    whole &= fclose(writer->stream) == 0 && writer->text;
+    bool done =
+        whole ? file_write(path, writer->text, writer->size, error) : fail_memory(error, path);
     free(writer->text);
     return done;
 }

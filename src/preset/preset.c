@@ -136,9 +136,9 @@ static bool take(void *context, const IniEntry *entry, Error *error)
     int key;
     ParamId id;
     if (!text_same_name(entry->section, "path")) {
-        if (ini_choose(entry->key, keys, "key", &key, error))
+        if (ini_choose(entry->key, keys, "key", &key, NULL))
             return take_key(loading, key, entry, error);
-        if (!param_find(entry->key, &id, error))
+        if (!param_find(entry->key, &id, NULL))
             return fail_unknown(entry->key, error);
         if (params[id].setup)
             return fail(error,
@@ -260,7 +260,7 @@ bool preset_save_as(const Preset *preset, const char *name_or_file, char path[PA
                     Error *error)
 {
     const char *extension = file_extension(name_or_file);
-    bool is_file = ini_names_file(name_or_file) || sound_format_of(name_or_file, &(int){0}, error);
+    bool is_file = ini_names_file(name_or_file) || sound_format_of(name_or_file, &(int){0}, NULL);
     if (is_file && *extension && !text_same_name(extension, "ini"))
         return fail_usage(error,
                           "%s: a preset is not a .%s file; give a plain name, or end in .ini",

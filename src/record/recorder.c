@@ -65,16 +65,29 @@ static void write_step(void *context)
     recorder->done = true;
 }
 
-static Recorder *recorder_open(const char *wish, Error *error)
+static bool allocate(void *result, Error *error)
 {
+    (void)error;
     Recorder *recorder = NEW(Recorder, 1);
-    if (!take_open(&recorder->take, wish, error)) {
-        free(recorder);
-        return NULL;
-    }
     recorder->queue = ring_new(QUEUE, 2 * sizeof(float));
-    recorder->writer = worker_start("recorder", WRITE_PAUSE, write_step, recorder);
-    return recorder;
+    *(Recorder **)result = recorder;
+    return true;
+}
+
+static Recorder *recorder_open(const char *path, Error *error)
+{
+    Recorder *recorder;
+    if (!memory_guard(allocate, &recorder, "the recording", error))
+        return NULL;
+    if (take_open(&recorder->take, path, error)) {
+        recorder->writer = worker_start("recorder", WRITE_PAUSE, write_step, recorder, error);
+        if (recorder->writer)
+            return recorder;
+        take_close(&recorder->take);
+    }
+    ring_free(recorder->queue);
+    free(recorder);
+    return NULL;
 }
 
 static void recorder_close(Recorder *recorder)

@@ -128,11 +128,17 @@ static void merge(Autosave *autosave)
     }
 }
 
+static bool write_state(void *context, Error *error)
+{
+    const Autosave *autosave = context;
+    return state_save(&autosave->file, autosave->path, error);
+}
+
 static void save(Autosave *autosave)
 {
     Error error;
     merge(autosave);
-    bool saved = state_save(&autosave->file, autosave->path, &error);
+    bool saved = memory_guard(write_state, autosave, autosave->path, &error);
     if (saved)
         autosave->settled = autosave->now;
     else if (!autosave->complained)
@@ -171,12 +177,15 @@ void autosave_watch(Autosave *autosave, Runtime *runtime)
     autosave->runtime = runtime;
     look(autosave, &autosave->settled);
     autosave->unsaved_since = clock_now();
-    autosave->worker = worker_start("state", LOOKING_PAUSE, step, autosave);
+    Error error;
+    autosave->worker = worker_start("autosave", LOOKING_PAUSE, step, autosave, &error);
+    if (!autosave->worker)
+        log_warning("%s. The sound is saved only at the end", error.text);
 }
 
 void autosave_free(Autosave *autosave)
 {
-    if (autosave && autosave->worker) {
+    if (autosave && autosave->runtime) {
         worker_stop(autosave->worker);
         look(autosave, &autosave->now);
         if (!state_equal(&autosave->now, &autosave->settled))

@@ -1,24 +1,46 @@
 #include "runtime/command_queue.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/ring.h"
+#include "runtime/sources.h"
 
-typedef struct Retired {
-    struct Retired *next;
-    uint64_t serial;
-    void *object;
-    void (*dispose)(void *object);
-} Retired;
+/* The backlog holds at most one command for each kind and number. Three kinds are numbered by
+ * parameter and one by source; the margin is for the rest. */
+enum { BACKLOG_CAPACITY = 8192 };
+_Static_assert(BACKLOG_CAPACITY >= 2 * (3 * PARAM_COUNT + SOURCE_COUNT),
+               "the backlog is too small");
 
 struct CommandQueue {
     Ring *ring;
-    uint64_t serial;
-    ProcessCommand *backlog;
+    uint64_t serial;      /* of the last command sent */
+    uint64_t ring_serial; /* of the last that went into the ring */
+    ProcessCommand backlog[BACKLOG_CAPACITY];
     size_t waiting;
-    Retired *retired, **retired_end; /* oldest first */
+    Parcel *retired, **retired_end; /* oldest first */
 };
+
+Parcel *parcel_new(void *object, void (*dispose)(void *object))
+{
+    Parcel *parcel = NEW(Parcel, 1);
+    parcel->object = object;
+    parcel->dispose = dispose;
+    return parcel;
+}
+
+Parcel *parcel_copy(const void *object, size_t size)
+{
+    return object ? parcel_new(memcpy(memory_new(1, size), object, size), free) : NULL;
+}
+
+void parcel_free(Parcel *parcel)
+{
+    if (parcel)
+        parcel->dispose(parcel->object);
+    free(parcel);
+}
 
 CommandQueue *command_queue_new(void)
 {
@@ -34,61 +56,74 @@ void command_queue_free(CommandQueue *queue)
         return;
     command_queue_collect(queue, UINT64_MAX);
     ring_free(queue->ring);
-    free(queue->backlog);
     free(queue);
 }
 
-static void move_backlog(CommandQueue *queue)
+static bool write_to_ring(CommandQueue *queue, const ProcessCommand *command)
+{
+    if (!ring_write(queue->ring, command, 1))
+        return false;
+    queue->ring_serial = command->serial;
+    return true;
+}
+
+void command_queue_flush(CommandQueue *queue)
 {
     size_t moved = 0;
-    while (moved < queue->waiting && ring_write(queue->ring, &queue->backlog[moved], 1))
+    while (moved < queue->waiting && write_to_ring(queue, &queue->backlog[moved]))
         moved++;
     queue->waiting -= moved;
     if (moved)
         memmove(queue->backlog, queue->backlog + moved, queue->waiting * sizeof(ProcessCommand));
 }
 
+/* The commands between a dropped one and its replacement take the serial from before the gap.
+ * Otherwise they would report the dropped one as applied, and the object that it was to displace
+ * would be freed while the callback still uses it. */
 static void postpone(CommandQueue *queue, ProcessCommand command)
 {
     if (command.kind == COMMAND_MIDI)
         command.kind = COMMAND_RELEASE;
-    size_t kept = 0;
-    for (size_t i = 0; i < queue->waiting; i++)
-        if (queue->backlog[i].kind != command.kind || queue->backlog[i].number != command.number)
-            queue->backlog[kept++] = queue->backlog[i];
-    queue->backlog = memory_resize(queue->backlog, kept + 1, sizeof(ProcessCommand));
-    queue->backlog[kept] = command;
-    queue->waiting = kept + 1;
+    ProcessCommand *backlog = queue->backlog;
+    size_t gap = 0;
+    while (gap < queue->waiting &&
+           (backlog[gap].kind != command.kind || backlog[gap].number != command.number))
+        gap++;
+    uint64_t before_gap = gap ? backlog[gap - 1].serial : queue->ring_serial;
+    for (; gap + 1 < queue->waiting; gap++) {
+        backlog[gap] = backlog[gap + 1];
+        backlog[gap].serial = before_gap;
+    }
+    assert(gap < BACKLOG_CAPACITY);
+    backlog[gap] = command;
+    queue->waiting = gap + 1;
 }
 
 uint64_t command_queue_send(CommandQueue *queue, ProcessCommand command)
 {
     command.serial = ++queue->serial;
-    move_backlog(queue);
-    if (queue->waiting || !ring_write(queue->ring, &command, 1))
+    command_queue_flush(queue);
+    if (queue->waiting || !write_to_ring(queue, &command))
         postpone(queue, command);
     return command.serial;
 }
 
-void command_queue_retire(CommandQueue *queue, void *object, void (*dispose)(void *object))
+void command_queue_retire(CommandQueue *queue, Parcel *parcel)
 {
-    if (!object)
+    if (!parcel)
         return;
-    Retired *retired = NEW(Retired, 1);
-    *retired = (Retired){NULL, queue->serial, object, dispose};
-    *queue->retired_end = retired;
-    queue->retired_end = &retired->next;
+    parcel->serial = queue->serial;
+    *queue->retired_end = parcel;
+    queue->retired_end = &parcel->next;
 }
 
 void command_queue_collect(CommandQueue *queue, uint64_t applied)
 {
-    for (Retired *oldest; (oldest = queue->retired) && oldest->serial <= applied; free(oldest)) {
+    for (Parcel *oldest; (oldest = queue->retired) && oldest->serial <= applied;
+         parcel_free(oldest))
         queue->retired = oldest->next;
-        oldest->dispose(oldest->object);
-    }
     if (!queue->retired)
         queue->retired_end = &queue->retired;
-    move_backlog(queue);
 }
 
 bool command_queue_receive(CommandQueue *queue, ProcessCommand *command)

@@ -19,6 +19,7 @@ Process *process_new(CommandQueue *queue, const RecorderBackend *recorder_backen
     Process *process = NEW(Process, 1);
     process->queue = queue;
     process->recorder_backend = recorder_backend;
+    process->midi_queue = command_queue_new();
     process->midi_out = ring_new(MIDI_OUT_SIZE, sizeof(MidiMessage));
     process->map_revision = 1; /* no report has the map yet */
     triple_buffer_reset(&process->report_buffer);
@@ -30,6 +31,7 @@ void process_free(Process *process)
     if (!process)
         return;
     engine_free(process->engine);
+    command_queue_free(process->midi_queue);
     ring_free(process->midi_out);
     free(process);
 }
@@ -80,15 +82,29 @@ static void end_followed_note(Process *process)
     held->status = 0;
 }
 
-void process_idle(Process *process)
+bool process_idle(Process *process)
 {
     process->block = (Block){0};
+    bool any = false;
     do {
         process->strikes = 0;
-        process_apply_commands(process, INT_MAX);
+        any |= process_apply_commands(process, INT_MAX);
     } while (process->strikes);
     demo_stop(&process->demo, process->engine);
     end_followed_note(process);
+    publish(process);
+    return any;
+}
+
+void process_stop(Process *process)
+{
+    process->played = process->clipped_until = 0;
+    process->last_frame = INT64_MAX;
+    process->status = (EngineStatus){.silent = true, .last_param = -1};
+    voice_budget_reset(&process->budget);
+    for (int i = 0; i < SCOPE_SIZE; i++)
+        atomic_store_explicit(&process->scope[i], 0, memory_order_relaxed);
+    process->block = (Block){0};
     publish(process);
 }
 
@@ -97,14 +113,7 @@ void process_restart(Process *process, Engine *engine, int rate)
     engine_free(process->engine);
     process->engine = engine;
     process->rate = rate;
-    process->played = process->clipped_until = 0;
-    process->last_frame = INT64_MAX;
-    process->status = (EngineStatus){0};
-    read_meters(process, 0);
-    voice_budget_reset(&process->budget);
-    for (int i = 0; i < SCOPE_SIZE; i++)
-        atomic_store_explicit(&process->scope[i], 0, memory_order_relaxed);
-    process_idle(process);
+    process_stop(process);
 }
 
 void process_set_length(Process *process, double seconds)
@@ -220,6 +229,11 @@ void process_scope(Process *process, float *samples, int frames)
     unsigned at = process->scope_end - (unsigned)frames;
     for (int i = 0; i < frames; i++)
         samples[i] = atomic_load_explicit(&process->scope[at++ % SCOPE_SIZE], memory_order_relaxed);
+}
+
+CommandQueue *process_midi_queue(Process *process)
+{
+    return process->midi_queue;
 }
 
 const ProcessReport *process_report(Process *process)

@@ -33,12 +33,14 @@ bool process_end(Process *process);
 
 /* ---- While no callback runs. ---- */
 
-/* Takes over an engine in place of the last. */
+/* Clears the meters and the clock, once the device has gone. */
+void process_stop(Process *process);
+/* The same, and takes over an engine in place of the last. */
 void process_restart(Process *process, Engine *engine, int rate);
 /* Ends the sound after `seconds`, which may be infinite. */
 void process_set_length(Process *process, double seconds);
-/* Obeys every command, but plays nothing. */
-void process_idle(Process *process);
+/* Applies every command, but plays nothing. Returns whether there were any. */
+bool process_idle(Process *process);
 
 /* ---- Any thread. ---- */
 
@@ -47,6 +49,10 @@ void process_count_xrun(Process *process);
 void process_scope(Process *process, float *samples, int frames);
 
 /* ---- One other thread at a time, for each. ---- */
+
+/* The queue of a MIDI driver that has a real-time thread of its own, and so must not share a lock
+ * with the other senders. It takes COMMAND_MIDI and COMMAND_RELEASE. */
+CommandQueue *process_midi_queue(Process *process);
 
 typedef struct {
     uint64_t applied; /* the serial of the last command */

@@ -139,11 +139,22 @@ static int apply(Process *process, const ProcessCommand *command)
     }
 }
 
-void process_apply_commands(Process *process, int budget)
+/* `applied` gets the serial of the last. */
+static bool apply_queue(Process *process, CommandQueue *queue, int budget, uint64_t *applied)
 {
+    bool any = false;
     for (ProcessCommand command; budget > 0 && process->strikes < ENGINE_MAX_VOICES &&
-                                 command_queue_receive(process->queue, &command);) {
+                                 command_queue_receive(queue, &command);
+         any = true) {
         budget -= apply(process, &command);
-        process->applied = command.serial;
+        *applied = command.serial;
     }
+    return any;
+}
+
+/* The keyboard comes first, so that a flood from the network cannot use up the block's notes. */
+bool process_apply_commands(Process *process, int budget)
+{
+    bool any = apply_queue(process, process->midi_queue, budget, &(uint64_t){0});
+    return apply_queue(process, process->queue, budget, &process->applied) || any;
 }

@@ -13,7 +13,7 @@ enum { SCOPE_SIZE = 2 * PROCESS_SCOPE_FRAMES };
 struct Process {
     Engine *engine;
     int rate;
-    CommandQueue *queue;
+    CommandQueue *queue, *midi_queue;
     const RecorderBackend *recorder_backend;
     Recorder *recorder;
     Demo demo;
@@ -43,8 +43,9 @@ struct Process {
 
 #define FADE_OUT_SECONDS 0.05
 
-/* Takes commands until they have cost about `budget` parameter changes. */
-void process_apply_commands(Process *process, int budget);
+/* Takes commands from each queue until they have cost about `budget` parameter changes. Returns
+ * whether there were any. */
+bool process_apply_commands(Process *process, int budget);
 /* Gives the engine a message now. */
 void process_play(Process *process, int source, MidiMessage message);
 void process_take_notices(Process *process);

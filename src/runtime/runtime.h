@@ -1,4 +1,4 @@
-/* The live instrument as its controllers see it. Any thread but the audio callback may call
+/* The live instrument as its controllers see it. Any thread but a real-time one may call
  * anything here. Callers share a lock that the callback never takes, so a slow one cannot disturb
  * the sound, and each reads back at once what it has set. It works with no audio device too. */
 #pragma once

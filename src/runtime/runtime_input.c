@@ -3,9 +3,12 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
+
+#define REBUILD_PAUSE 10.0 /* seconds before a table that found no memory is tried again */
 
 static void read_calibration(const Model *model, Calibration *calibration)
 {
@@ -29,37 +32,41 @@ static bool read_corpus(const char *path, int rate, Sound *corpus)
     return true;
 }
 
-Follower *runtime_build_follower(Runtime *runtime, const Model *model, int rate,
-                                 Calibration *calibration)
+static void dispose(void *follower)
 {
+    follower_free(follower);
+}
+
+NewFollower runtime_build_follower(Runtime *runtime, const Model *model, int rate)
+{
+    NewFollower built = {0};
     if (!runtime->wants_input)
-        return NULL;
+        return built;
     if (runtime->follower && model == runtime->model->model)
-        *calibration = runtime->calibration; /* the disk may not have taken it */
+        built.calibration = runtime->calibration; /* the disk may not have taken it */
     else
-        read_calibration(model, calibration);
+        read_calibration(model, &built.calibration);
     Preset sound;
     runtime_sound(runtime, &sound);
     Sound corpus = {0};
     bool adapted = *runtime->corpus && read_corpus(runtime->corpus, rate, &corpus);
     Follower *follower =
         follower_new(&(FollowerSetup){rate, model, sound.patch.values, adapted ? &corpus : NULL,
-                                      *calibration, (uint64_t)runtime->setup.seed});
+                                      built.calibration, (uint64_t)runtime->setup.seed});
     free(corpus.samples);
-    return follower;
+    built.parcel = parcel_new(follower, dispose);
+    return built;
 }
 
-static void dispose(void *follower)
+void runtime_send_follower(Runtime *runtime, const NewFollower *built)
 {
-    follower_free(follower);
-}
-
-void runtime_send_follower(Runtime *runtime, Follower *follower, const Calibration *calibration)
-{
-    runtime_send(runtime, (ProcessCommand){COMMAND_FOLLOWER, .object = follower});
-    command_queue_retire(runtime->queue, runtime->follower, dispose);
-    runtime->follower = follower;
-    runtime->calibration = *calibration;
+    if (!built->parcel)
+        return;
+    runtime->follower = built->parcel->object;
+    runtime_send(runtime, (ProcessCommand){COMMAND_FOLLOWER, .object = runtime->follower});
+    command_queue_retire(runtime->queue, runtime->follower_parcel);
+    runtime->follower_parcel = built->parcel;
+    runtime->calibration = built->calibration;
     runtime->calibrating = false;
 }
 
@@ -84,28 +91,44 @@ static void save_calibration(const Model *model, const Calibration *calibration)
         log_warning("%s", error.text);
 }
 
-void runtime_update_follower(Runtime *runtime)
+void runtime_save_new_calibration(Runtime *runtime)
 {
-    if (!runtime->follower)
-        return;
+    pthread_mutex_lock(&runtime->loading);
     runtime_lock(runtime);
-    const float *values = runtime->setup.preset.patch.values;
-    bool stale = follower_is_stale(runtime->follower, values);
     Calibration calibration = runtime->report->engine.gesture.calibration;
     bool calibrated = runtime->calibrating && is_news(&calibration, &runtime->calibration);
-    runtime->calibrating =
-        values[PARAM_FOLLOW_CALIBRATE] != 0 || (runtime->calibrating && !calibrated);
+    runtime->calibrating = runtime->setup.preset.patch.values[PARAM_FOLLOW_CALIBRATE] != 0 ||
+                           (runtime->calibrating && !calibrated);
     if (calibrated)
         runtime->calibration = calibration;
     runtime_unlock(runtime);
-
     if (calibrated)
         save_calibration(runtime->model->model, &calibration);
-    if (!stale)
-        return;
-    Follower *follower =
-        runtime_build_follower(runtime, runtime->model->model, runtime->rate, &calibration);
+    pthread_mutex_unlock(&runtime->loading);
+}
+
+static bool rebuild_if_stale(Runtime *runtime, const void *argument, Error *error)
+{
+    (void)argument, (void)error;
     runtime_lock(runtime);
-    runtime_send_follower(runtime, follower, &calibration);
+    bool stale = runtime->follower &&
+                 follower_is_stale(runtime->follower, runtime->setup.preset.patch.values);
     runtime_unlock(runtime);
+    if (stale) {
+        NewFollower built = runtime_build_follower(runtime, runtime->model->model, runtime->rate);
+        runtime_lock(runtime);
+        runtime_send_follower(runtime, &built);
+        runtime_unlock(runtime);
+    }
+    return true;
+}
+
+void runtime_update_follower(Runtime *runtime)
+{
+    Error error;
+    if (clock_now() < runtime->rebuild_after ||
+        runtime_run_job(runtime, rebuild_if_stale, NULL, "the follower's new table", &error))
+        return;
+    log_warning("%s. It goes on with the old one", error.text);
+    runtime->rebuild_after = clock_now() + REBUILD_PAUSE;
 }

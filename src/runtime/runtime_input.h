@@ -3,10 +3,19 @@
 
 #include "runtime/runtime_state.h"
 
-/* Needs `loading`, and not `lock`. Returns NULL if no input is wanted. */
-Follower *runtime_build_follower(Runtime *runtime, const Model *model, int rate,
-                                 Calibration *calibration);
-/* Needs `lock`. */
-void runtime_send_follower(Runtime *runtime, Follower *follower, const Calibration *calibration);
-/* Needs `loading`, and not `lock`. Saves a new calibration, and rebuilds a stale table. */
+/* A follower that is ready to hand over. */
+typedef struct {
+    Parcel *parcel; /* NULL for none */
+    Calibration calibration;
+} NewFollower;
+
+/* Within a RuntimeJob. Builds none if no input is wanted. */
+NewFollower runtime_build_follower(Runtime *runtime, const Model *model, int rate);
+/* Needs `lock`. Does nothing for none. */
+void runtime_send_follower(Runtime *runtime, const NewFollower *built);
+
+/* These need neither lock. */
+
+void runtime_save_new_calibration(Runtime *runtime);
+/* Replaces a follower whose table no longer fits the parameters. */
 void runtime_update_follower(Runtime *runtime);

@@ -15,11 +15,15 @@
 
 enum { RATE_WITHOUT_DEVICE = 48000 };
 
-/* A new engine has the sound, and none of the notes whose ends may have been lost with a device. */
-static void renew_engine(Runtime *runtime)
+static Engine *new_engine(const Runtime *runtime, int rate)
+{
+    return engine_new(rate, runtime->model->model, (uint64_t)runtime->setup.seed);
+}
+
+/* Gives a new engine the sound, and makes it the one that plays. */
+static void start_engine(Runtime *runtime, Engine *engine)
 {
     const SoundSetup *setup = &runtime->setup;
-    Engine *engine = engine_new(runtime->rate, runtime->model->model, (uint64_t)setup->seed);
     setup_apply(setup, engine);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         engine_set(engine, id, setup->preset.patch.values[id]);
@@ -32,15 +36,25 @@ static void renew_engine(Runtime *runtime)
     runtime_catch_up(runtime);
 }
 
+/* Needs `lock`. With no callback to do it, controllers and program changes are applied here. */
+static void apply_while_detached(Runtime *runtime)
+{
+    runtime->idle_notes |= process_idle(runtime->process);
+    runtime_catch_up(runtime);
+}
+
+/* The loader thread. */
 static void update(void *context)
 {
     Runtime *runtime = context;
+    runtime_lock(runtime);
+    if (!runtime->attached)
+        apply_while_detached(runtime);
+    runtime_unlock(runtime);
     runtime_update_recordings(runtime);
-    if (pthread_mutex_trylock(&runtime->loading) != 0)
-        return;
     runtime_update_programs(runtime);
+    runtime_save_new_calibration(runtime);
     runtime_update_follower(runtime);
-    pthread_mutex_unlock(&runtime->loading);
 }
 
 Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Error *error)
@@ -48,11 +62,13 @@ Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Err
     RuntimeOptions chosen = options ? *options : (RuntimeOptions){0};
     if (chosen.corpus && !sound_is_readable(chosen.corpus, error))
         return NULL;
-    Model *model = model_load(setup->model_path, chosen.input, error);
-    if (!model)
-        return NULL;
-
     Runtime *runtime = NEW(Runtime, 1);
+    runtime->wants_input = chosen.input;
+    NewModel model;
+    if (!runtime_prepare_model(runtime, setup->model_path, &model, error)) {
+        free(runtime);
+        return NULL;
+    }
     pthread_mutex_init(&runtime->loading, NULL);
     pthread_mutex_init(&runtime->lock, NULL);
     runtime->queue = command_queue_new();
@@ -60,13 +76,15 @@ Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Err
     runtime->recorder = chosen.recorder;
     runtime->setup = *setup;
     runtime->learning = -1;
-    runtime->model = runtime_share_model(runtime, model);
     runtime->rate = RATE_WITHOUT_DEVICE;
-    runtime->wants_input = chosen.input;
     snprintf(runtime->corpus, sizeof runtime->corpus, "%s", chosen.corpus ? chosen.corpus : "");
-    renew_engine(runtime);
-    runtime->worker = worker_start("loader", UPDATE_PAUSE, update, runtime);
-    return runtime;
+    runtime_adopt_model(runtime, model.parcel);
+    start_engine(runtime, new_engine(runtime, runtime->rate));
+    runtime->worker = worker_start("loader", UPDATE_PAUSE, update, runtime, error);
+    if (runtime->worker)
+        return runtime;
+    runtime_free(runtime);
+    return NULL;
 }
 
 void runtime_free(Runtime *runtime)
@@ -77,51 +95,65 @@ void runtime_free(Runtime *runtime)
     runtime_free_recordings(runtime);
     process_free(runtime->process);
     command_queue_free(runtime->queue);
-    follower_free(runtime->follower);
-    runtime->model->users--;
+    parcel_free(runtime->follower_parcel);
+    parcel_free(runtime->model_parcel);
     runtime_free_unused_models(runtime);
     pthread_mutex_destroy(&runtime->lock);
     pthread_mutex_destroy(&runtime->loading);
     free(runtime);
 }
 
-void runtime_attach(Runtime *runtime, const char *device, int rate, double seconds)
+typedef struct {
+    const char *device;
+    int rate;
+    double seconds;
+} Attachment;
+
+static bool attach(Runtime *runtime, const void *argument, Error *error)
 {
-    runtime_split_recording(runtime, rate);
-    pthread_mutex_lock(&runtime->loading);
-    Calibration calibration;
-    Follower *follower =
-        rate != runtime->rate || !runtime->follower
-            ? runtime_build_follower(runtime, runtime->model->model, rate, &calibration)
-            : NULL;
+    (void)error;
+    const Attachment *to = argument;
+    bool other_rate = to->rate != runtime->rate;
+    NewFollower follower = {0};
+    if (other_rate || !runtime->follower)
+        follower = runtime_build_follower(runtime, runtime->model->model, to->rate);
     runtime_lock(runtime);
-    if (follower)
-        runtime_send_follower(runtime, follower, &calibration);
-    bool fits = rate == runtime->rate && !runtime->idle_notes;
-    runtime->rate = rate;
-    if (!fits)
-        renew_engine(runtime);
-    process_set_length(runtime->process, seconds);
-    runtime->attached = true;
-    text_copy_printable(runtime->device, sizeof runtime->device, device);
+    apply_while_detached(runtime);
+    bool renews = other_rate || runtime->idle_notes;
     runtime_unlock(runtime);
-    pthread_mutex_unlock(&runtime->loading);
+    Engine *engine = renews ? new_engine(runtime, to->rate) : NULL;
+
+    runtime_lock(runtime);
+    runtime_send_follower(runtime, &follower);
+    runtime->rate = to->rate;
+    if (engine)
+        start_engine(runtime, engine);
+    process_set_length(runtime->process, to->seconds);
+    runtime->attached = true;
+    text_copy_printable(runtime->device, sizeof runtime->device, to->device);
+    runtime_unlock(runtime);
+    return true;
 }
 
+bool runtime_attach(Runtime *runtime, const char *device, int rate, double seconds, Error *error)
+{
+    runtime_split_recording(runtime, rate);
+    return runtime_run_job(runtime, attach, &(Attachment){device, rate, seconds}, device, error);
+}
+
+/* The ends of notes may have been lost with the device, so the next device gets a new engine. */
 double runtime_detach(Runtime *runtime)
 {
-    pthread_mutex_lock(&runtime->loading);
-    runtime_update_follower(runtime); /* a fresh calibration would go with the engine */
-    pthread_mutex_unlock(&runtime->loading);
+    runtime_save_new_calibration(runtime); /* which would go with the engine */
     runtime_lock(runtime);
     double played = (double)runtime->report->played / runtime->rate;
     runtime->attached = false;
     *runtime->device = 0;
-    for (int pass = 0; pass < 2; pass++) { /* the queue, and then its backlog */
-        process_idle(runtime->process);
-        runtime_catch_up(runtime);
-    }
-    renew_engine(runtime);
+    for (int pass = 0; pass < 2; pass++) /* the queue, and then its backlog */
+        apply_while_detached(runtime);
+    process_stop(runtime->process);
+    runtime->idle_notes = true;
+    runtime_catch_up(runtime);
     runtime_unlock(runtime);
     return played;
 }

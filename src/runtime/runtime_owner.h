@@ -16,8 +16,8 @@ Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Err
 void runtime_free(Runtime *runtime);
 
 /* Readies the runtime for a device, whose callback may then drive the process. It fades out after
- * `seconds` of sound, which may be infinite. */
-void runtime_attach(Runtime *runtime, const char *device, int rate, double seconds);
+ * `seconds` of sound, which may be infinite. It fails only for lack of memory. */
+bool runtime_attach(Runtime *runtime, const char *device, int rate, double seconds, Error *error);
 /* Call once the callback has stopped. Notes end; all else is kept. Returns the seconds played. */
 double runtime_detach(Runtime *runtime);
 Process *runtime_process(Runtime *runtime);

@@ -23,11 +23,15 @@ bool runtime_record_start(Runtime *runtime, const char *path, Error *error)
 {
     if (!runtime->recorder)
         return fail(error, "this program cannot record; use octone play");
+    Recording *recording = TRY_NEW(Recording, 1);
+    if (!recording)
+        return fail_memory(error, "the recording");
     Recorder *recorder = runtime->recorder->open(path, error);
-    if (!recorder)
+    if (!recorder) {
+        free(recording);
         return false;
+    }
     log_note("Recording to %s", runtime->recorder->status(recorder).path);
-    Recording *recording = NEW(Recording, 1);
     recording->recorder = recorder;
     snprintf(recording->wish, sizeof recording->wish, "%s", path ? path : "");
 

@@ -15,7 +15,11 @@ static bool is_other_preset(const SoundSetup *before, const SoundSetup *after)
     return after->has_preset && (differs || !same_path(&old->path, &new->path));
 }
 
-static void reconfigure_rig(Runtime *runtime, const SoundSetup *before, const SoundSetup *after)
+typedef struct {
+    const SoundSetup *before, *after;
+} Change;
+
+static void send_settings(Runtime *runtime, const SoundSetup *before, const SoundSetup *after)
 {
     SoundSetup *setup = &runtime->setup;
     setup->has_model = after->has_model;
@@ -31,33 +35,47 @@ static void reconfigure_rig(Runtime *runtime, const SoundSetup *before, const So
             (other_instrument && id <= PARAM_LATENT8))
             runtime_send_value(runtime, id, after->preset.patch.values[id]);
     }
-    if (after->has_morph || before->has_morph)
-        runtime_send_morph(runtime, after->has_morph ? &after->morph : NULL, after->morph_source);
-    setup->tuning = after->tuning;
-    runtime_send_copy(runtime, COMMAND_TUNING, &after->tuning, sizeof after->tuning);
-    if (!same_map(&before->map, &after->map)) {
-        setup->map = after->map;
-        runtime->map_sent = runtime_send_copy(runtime, COMMAND_MAP, &after->map, sizeof after->map);
+}
+
+static bool reconfigure(Runtime *runtime, const void *change, Error *error)
+{
+    const SoundSetup *before = ((const Change *)change)->before,
+                     *after = ((const Change *)change)->after;
+    Preset preset = after->preset;
+    bool other_preset = is_other_preset(before, after);
+    if (!other_preset) {
+        runtime_sound(runtime, &preset);
+        memcpy(preset.model, after->preset.model, sizeof preset.model);
     }
+    NewSound sound;
+    bool other_sound = other_preset || strcmp(before->model_path, after->model_path) != 0;
+    if (other_sound && !runtime_prepare_sound(runtime, &preset, after->model_path, &sound, error))
+        return false;
+    const Preset *target = after->has_morph ? &after->morph : NULL;
+    Parcel *morph = parcel_copy(target ? &target->patch : NULL, sizeof(Patch));
+    Parcel *tuning = parcel_copy(&after->tuning, sizeof after->tuning);
+    Parcel *map =
+        parcel_copy(same_map(&before->map, &after->map) ? NULL : &after->map, sizeof after->map);
+
+    runtime_lock(runtime);
+    if (other_sound)
+        runtime_send_sound(runtime, &sound, COMMAND_PATCH);
+    send_settings(runtime, before, after);
+    if (target || before->has_morph)
+        runtime_send_morph(runtime, target, after->morph_source, morph);
+    runtime->setup.tuning = after->tuning;
+    runtime_send_copy(runtime, COMMAND_TUNING, tuning);
+    if (map) {
+        runtime->setup.map = after->map;
+        runtime->map_sent = runtime_send_copy(runtime, COMMAND_MAP, map);
+    }
+    runtime_unlock(runtime);
+    return true;
 }
 
 bool runtime_reconfigure(Runtime *runtime, const SoundSetup *before, const SoundSetup *after,
                          Error *error)
 {
-    pthread_mutex_lock(&runtime->loading);
-    Preset sound = after->preset;
-    bool other_preset = is_other_preset(before, after);
-    if (!other_preset) {
-        runtime_sound(runtime, &sound);
-        memcpy(sound.model, after->preset.model, sizeof sound.model);
-    }
-    bool done = (!other_preset && strcmp(before->model_path, after->model_path) == 0) ||
-                runtime_change_sound(runtime, &sound, after->model_path, COMMAND_PATCH, error);
-    if (done) {
-        runtime_lock(runtime);
-        reconfigure_rig(runtime, before, after);
-        runtime_unlock(runtime);
-    }
-    pthread_mutex_unlock(&runtime->loading);
-    return done;
+    return runtime_run_job(runtime, reconfigure, &(Change){before, after}, "the configuration",
+                           error);
 }

@@ -6,14 +6,6 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "runtime/runtime_input.h"
-
-SharedModel *runtime_share_model(Runtime *runtime, Model *model)
-{
-    SharedModel *shared = NEW(SharedModel, 1);
-    *shared = (SharedModel){runtime->models, model, .users = 1};
-    return runtime->models = shared;
-}
 
 void runtime_free_unused_models(Runtime *runtime)
 {
@@ -51,72 +43,88 @@ void runtime_return_model(Runtime *runtime, const Model *model)
     runtime_unlock(runtime);
 }
 
-/* A model that is ready to hand over, or no model if the one that plays will do. */
-typedef struct {
-    Model *model;
-    Follower *follower;
-    Calibration calibration;
-} Arrival;
-
-static bool prepare_model(Runtime *runtime, const char *path, Arrival *arrival, Error *error)
+bool runtime_prepare_model(Runtime *runtime, const char *path, NewModel *model, Error *error)
 {
-    *arrival = (Arrival){.model = model_load(path, runtime->wants_input, error)};
-    if (arrival->model && runtime->follower)
-        arrival->follower =
-            runtime_build_follower(runtime, arrival->model, runtime->rate, &arrival->calibration);
-    return arrival->model != NULL;
+    Model *loaded = model_load(path, runtime->wants_input, error);
+    if (!loaded)
+        return false;
+    SharedModel *shared = NEW(SharedModel, 1);
+    *shared = (SharedModel){.model = loaded, .users = 1};
+    *model = (NewModel){.parcel = parcel_new(shared, let_go)};
+    if (runtime->follower)
+        model->follower = runtime_build_follower(runtime, loaded, runtime->rate);
+    return true;
 }
 
-static void send_model(Runtime *runtime, const Arrival *arrival, const char *name, const char *path)
+void runtime_adopt_model(Runtime *runtime, Parcel *model)
+{
+    command_queue_retire(runtime->queue, runtime->model_parcel);
+    runtime->model_parcel = model;
+    runtime->model = model->object;
+    runtime->model->next = runtime->models;
+    runtime->models = runtime->model;
+}
+
+static void send_model(Runtime *runtime, const NewModel *model, const char *name, const char *path)
 {
     snprintf(runtime->setup.preset.model, PATH_MAX, "%s", name);
     snprintf(runtime->setup.model_path, PATH_MAX, "%s", path);
-    if (!arrival->model)
+    if (!model->parcel)
         return;
-    if (arrival->follower)
-        runtime_send_follower(runtime, arrival->follower, &arrival->calibration);
-    runtime_send(runtime, (ProcessCommand){COMMAND_MODEL, .object = arrival->model});
-    command_queue_retire(runtime->queue, runtime->model, let_go);
-    runtime->model = runtime_share_model(runtime, arrival->model);
+    const SharedModel *shared = model->parcel->object;
+    runtime_send_follower(runtime, &model->follower);
+    runtime_send(runtime, (ProcessCommand){COMMAND_MODEL, .object = shared->model});
+    runtime_adopt_model(runtime, model->parcel);
     runtime->model_revision++;
 }
 
-static void send_preset(Runtime *runtime, const Preset *preset, CommandKind kind)
+bool runtime_prepare_sound(Runtime *runtime, const Preset *preset, const char *model_path,
+                           NewSound *sound, Error *error)
 {
+    *sound = (NewSound){.preset = preset, .model_path = model_path};
+    if (strcmp(model_path, runtime->setup.model_path) != 0 &&
+        !runtime_prepare_model(runtime, model_path, &sound->model, error))
+        return false;
+    sound->patch = parcel_copy(&preset->patch, sizeof preset->patch);
+    return true;
+}
+
+void runtime_send_sound(Runtime *runtime, const NewSound *sound, CommandKind kind)
+{
+    const Preset *preset = sound->preset;
     Preset *current = &runtime->setup.preset;
     float before[PARAM_COUNT];
     memcpy(before, current->patch.values, sizeof before);
     *current = *preset;
-    uint64_t serial = runtime_send_copy(runtime, kind, &preset->patch, sizeof preset->patch);
+    uint64_t serial = runtime_send_copy(runtime, kind, sound->patch);
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
         current->patch.values[id] =
             params[id].setup ? before[id] : param_constrain(id, preset->patch.values[id]);
         if (!params[id].setup)
             runtime->value_sent[id] = serial;
     }
+    send_model(runtime, &sound->model, preset->model, sound->model_path);
 }
 
-bool runtime_change_sound(Runtime *runtime, const Preset *preset, const char *model_path,
-                          CommandKind kind, Error *error)
+static bool change_sound(Runtime *runtime, const Preset *preset, const char *model_path,
+                         CommandKind kind, Error *error)
 {
-    Arrival arrival = {0};
-    if (strcmp(model_path, runtime->setup.model_path) != 0 &&
-        !prepare_model(runtime, model_path, &arrival, error))
+    NewSound sound;
+    if (!runtime_prepare_sound(runtime, preset, model_path, &sound, error))
         return false;
     runtime_lock(runtime);
-    send_preset(runtime, preset, kind);
-    send_model(runtime, &arrival, preset->model, model_path);
+    runtime_send_sound(runtime, &sound, kind);
     runtime_unlock(runtime);
     return true;
 }
 
-/* Needs `loading`. What the options have set outlasts the change. */
+/* What the options have set outlasts the change. */
 static bool choose_preset(Runtime *runtime, const Preset *preset, CommandKind kind, Error *error)
 {
     SoundSetup *setup = NEW(SoundSetup, 1);
     runtime_setup(runtime, setup);
     bool done = setup_choose_preset(setup, preset, error) &&
-                runtime_change_sound(runtime, &setup->preset, setup->model_path, kind, error);
+                change_sound(runtime, &setup->preset, setup->model_path, kind, error);
     free(setup);
     return done;
 }
@@ -127,13 +135,25 @@ static bool read_preset(const char *name, Preset *preset, Error *error)
     return paths_find_name(RESOURCE_PRESET, name, path, error) && preset_load(path, preset, error);
 }
 
-bool runtime_load_preset(Runtime *runtime, const char *name, Error *error)
+static bool load_preset(Runtime *runtime, const void *name, Error *error)
 {
     Preset preset;
-    pthread_mutex_lock(&runtime->loading);
-    bool done =
-        read_preset(name, &preset, error) && choose_preset(runtime, &preset, COMMAND_PATCH, error);
-    pthread_mutex_unlock(&runtime->loading);
+    return read_preset(name, &preset, error) &&
+           choose_preset(runtime, &preset, COMMAND_PATCH, error);
+}
+
+bool runtime_load_preset(Runtime *runtime, const char *name, Error *error)
+{
+    return runtime_run_job(runtime, load_preset, name, name, error);
+}
+
+static bool load_program(Runtime *runtime, const void *program, Error *error)
+{
+    int count;
+    Preset *presets = preset_list(&count);
+    const Preset *preset = preset_for_program(presets, count, *(const int *)program);
+    bool done = !preset || choose_preset(runtime, preset, COMMAND_PROGRAM, error);
+    free(presets);
     return done;
 }
 
@@ -145,69 +165,74 @@ void runtime_update_programs(Runtime *runtime)
     int program = runtime->report->program;
     runtime->program_revision = runtime->report->program_revision;
     runtime_unlock(runtime);
-    if (!asked)
-        return;
-
     Error error;
-    int count;
-    Preset *presets = preset_list(&count);
-    const Preset *preset = preset_for_program(presets, count, program);
-    if (preset && !choose_preset(runtime, preset, COMMAND_PROGRAM, &error))
+    if (asked && !runtime_run_job(runtime, load_program, &program, "the program change", &error))
         log_warning("%s", error.text);
-    free(presets);
 }
 
-void runtime_send_morph(Runtime *runtime, const Preset *target, const char *source)
+void runtime_send_morph(Runtime *runtime, const Preset *target, const char *source, Parcel *patch)
 {
     runtime->setup.has_morph = target != NULL;
     if (target) {
         runtime->setup.morph = *target;
         snprintf(runtime->setup.morph_source, sizeof runtime->setup.morph_source, "%s", source);
     }
-    runtime_send_copy(runtime, COMMAND_MORPH, target ? &target->patch : NULL, sizeof(Patch));
+    runtime_send_copy(runtime, COMMAND_MORPH, patch);
+}
+
+static bool load_morph(Runtime *runtime, const void *name, Error *error)
+{
+    Preset target;
+    bool wanted = *(const char *)name;
+    if (wanted && !read_preset(name, &target, error))
+        return false;
+    Parcel *patch = parcel_copy(wanted ? &target.patch : NULL, sizeof target.patch);
+    runtime_lock(runtime);
+    runtime_send_morph(runtime, wanted ? &target : NULL, target.name, patch);
+    runtime_unlock(runtime);
+    return true;
 }
 
 bool runtime_load_morph(Runtime *runtime, const char *name, Error *error)
 {
-    Preset target;
-    bool wanted = name && *name;
-    if (wanted && !read_preset(name, &target, error))
+    name = name ? name : "";
+    return runtime_run_job(runtime, load_morph, name, name, error);
+}
+
+static bool load_model(Runtime *runtime, const void *name, Error *error)
+{
+    char path[PATH_MAX];
+    NewModel model;
+    if (!paths_find_name(RESOURCE_MODEL, name, path, error) ||
+        !runtime_prepare_model(runtime, path, &model, error))
         return false;
     runtime_lock(runtime);
-    runtime_send_morph(runtime, wanted ? &target : NULL, target.name);
+    send_model(runtime, &model, name, path);
     runtime_unlock(runtime);
     return true;
 }
 
 bool runtime_load_model(Runtime *runtime, const char *name, Error *error)
 {
+    return runtime_run_job(runtime, load_model, name, name, error);
+}
+
+static bool apply_sound(Runtime *runtime, const void *preset, Error *error)
+{
+    const Preset *sound = preset;
     char path[PATH_MAX];
-    Arrival arrival;
-    pthread_mutex_lock(&runtime->loading);
-    bool done = paths_find_name(RESOURCE_MODEL, name, path, error) &&
-                prepare_model(runtime, path, &arrival, error);
-    if (done) {
-        runtime_lock(runtime);
-        send_model(runtime, &arrival, name, path);
-        runtime_unlock(runtime);
-    }
-    pthread_mutex_unlock(&runtime->loading);
-    return done;
+    memcpy(path, runtime->setup.model_path, sizeof path);
+    return (strcmp(sound->model, runtime->setup.preset.model) == 0 ||
+            paths_find(RESOURCE_MODEL, sound->model, path, error)) &&
+           change_sound(runtime, sound, path, COMMAND_PATCH, error);
 }
 
 bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error)
 {
-    char path[PATH_MAX];
-    pthread_mutex_lock(&runtime->loading);
-    memcpy(path, runtime->setup.model_path, sizeof path);
-    bool done = (strcmp(sound->model, runtime->setup.preset.model) == 0 ||
-                 paths_find(RESOURCE_MODEL, sound->model, path, error)) &&
-                runtime_change_sound(runtime, sound, path, COMMAND_PATCH, error);
-    pthread_mutex_unlock(&runtime->loading);
-    return done;
+    return runtime_run_job(runtime, apply_sound, sound, sound->name, error);
 }
 
-bool runtime_save_preset(Runtime *runtime, const char *name, Error *error)
+static bool save_preset(Runtime *runtime, const void *name, Error *error)
 {
     char path[PATH_MAX], stem[NAME_SIZE];
     if (!paths_for_saving(RESOURCE_PRESET, name, path, error))
@@ -229,4 +254,9 @@ bool runtime_save_preset(Runtime *runtime, const char *name, Error *error)
     runtime->library_revision++;
     runtime_unlock(runtime);
     return true;
+}
+
+bool runtime_save_preset(Runtime *runtime, const char *name, Error *error)
+{
+    return runtime_run_job(runtime, save_preset, name, name, error);
 }

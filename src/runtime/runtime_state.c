@@ -1,7 +1,5 @@
 #include "runtime/runtime_state.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 
 void runtime_catch_up(Runtime *runtime)
@@ -17,6 +15,7 @@ void runtime_catch_up(Runtime *runtime)
     if (report->applied >= runtime->learning_sent)
         runtime->learning = report->learning;
     command_queue_collect(runtime->queue, report->applied);
+    command_queue_flush(runtime->queue);
 }
 
 void runtime_lock(Runtime *runtime)
@@ -40,11 +39,11 @@ uint64_t runtime_send(Runtime *runtime, ProcessCommand command)
     return serial;
 }
 
-uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, const void *object, size_t size)
+uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, Parcel *copy)
 {
-    void *copy = object ? memcpy(memory_new(1, size), object, size) : NULL;
-    uint64_t serial = runtime_send(runtime, (ProcessCommand){kind, .object = copy});
-    command_queue_retire(runtime->queue, copy, free);
+    uint64_t serial =
+        runtime_send(runtime, (ProcessCommand){kind, .object = copy ? copy->object : NULL});
+    command_queue_retire(runtime->queue, copy);
     return serial;
 }
 
@@ -54,4 +53,25 @@ void runtime_send_value(Runtime *runtime, ParamId id, float value)
     runtime->calibrating |= id == PARAM_FOLLOW_CALIBRATE;
     runtime->value_sent[id] =
         runtime_send(runtime, (ProcessCommand){COMMAND_SET, (int)id, .value = value});
+}
+
+typedef struct {
+    Runtime *runtime;
+    RuntimeJob *job;
+    const void *argument;
+} JobCall;
+
+static bool call_job(void *context, Error *error)
+{
+    const JobCall *call = context;
+    return call->job(call->runtime, call->argument, error);
+}
+
+bool runtime_run_job(Runtime *runtime, RuntimeJob *job, const void *argument, const char *subject,
+                     Error *error)
+{
+    pthread_mutex_lock(&runtime->loading);
+    bool done = memory_guard(call_job, &(JobCall){runtime, job, argument}, subject, error);
+    pthread_mutex_unlock(&runtime->loading);
+    return done;
 }

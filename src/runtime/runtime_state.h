@@ -26,7 +26,7 @@ struct Runtime {
     /* Held through slow work on the sound, and taken first. Changing `model`, `follower` or `rate`
      * needs both locks, so reading them needs either. */
     pthread_mutex_t loading;
-    pthread_mutex_t lock; /* held briefly, for everything else */
+    pthread_mutex_t lock; /* held briefly, for everything else; never across a NEW */
     Worker *worker;
     CommandQueue *queue;
     Process *process;
@@ -40,6 +40,7 @@ struct Runtime {
     unsigned map_revision, program_revision, model_revision, library_revision;
 
     SharedModel *models, *model;
+    Parcel *model_parcel; /* the callback's use of `model` */
     char device[DEVICE_NAME_SIZE];
     bool attached;
     bool idle_notes; /* the engine may have started some with no device to play them */
@@ -48,7 +49,9 @@ struct Runtime {
     bool wants_input, calibrating;
     char corpus[PATH_MAX];
     Follower *follower;
+    Parcel *follower_parcel; /* which owns it */
     Calibration calibration;
+    double rebuild_after; /* on clock_now; only the loader thread uses it */
 
     const RecorderBackend *recorder;
     Recording *recordings; /* newest first; only the first may be running */
@@ -64,5 +67,13 @@ void runtime_unlock(Runtime *runtime);
 void runtime_catch_up(Runtime *runtime);
 uint64_t runtime_send(Runtime *runtime, ProcessCommand command);
 void runtime_send_value(Runtime *runtime, ParamId id, float value);
-/* Sends a copy of `object`, which may be NULL. */
-uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, const void *object, size_t size);
+/* Sends what parcel_copy gave, and takes it over. */
+uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, Parcel *copy);
+
+/* Slow work on the sound, such as loading a preset. It runs with `loading` and under a
+ * memory_guard, so it builds all that it needs first, and then takes `lock` once to hand it over.
+ */
+typedef bool RuntimeJob(Runtime *runtime, const void *argument, Error *error);
+/* Call with neither lock. `subject` is for the error if memory runs out. */
+bool runtime_run_job(Runtime *runtime, RuntimeJob *job, const void *argument, const char *subject,
+                     Error *error);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "runtime/compare.h"
 
 static const double rest_seconds = 0.5;
 
@@ -10,15 +11,9 @@ struct Undo {
     Runtime *runtime;
     Preset *steps[UNDO_STEPS + 1]; /* the oldest first */
     int count, current;
-    Preset report_buffer; /* as last seen */
+    Preset latest; /* as last seen */
     double changed_at;
 };
-
-static bool same_path(const LatentPath *a, const LatentPath *b)
-{
-    return a->count == b->count && a->loop_start == b->loop_start && a->loop_end == b->loop_end &&
-           memcmp((const void *)a->points, b->points, (size_t)a->count * sizeof *a->points) == 0;
-}
 
 static bool same_sound(const Preset *a, const Preset *b)
 {
@@ -40,7 +35,7 @@ Undo *undo_new(Runtime *runtime)
     undo->runtime = runtime;
     undo->steps[undo->count++] = NEW(Preset, 1);
     runtime_sound(runtime, undo->steps[0]);
-    undo->report_buffer = *undo->steps[0];
+    undo->latest = *undo->steps[0];
     return undo;
 }
 
@@ -53,37 +48,40 @@ void undo_free(Undo *undo)
 
 static bool has_changed(const Undo *undo)
 {
-    return !same_sound(&undo->report_buffer, undo->steps[undo->current]);
+    return !same_sound(&undo->latest, undo->steps[undo->current]);
 }
 
 static void keep_latest(Undo *undo)
 {
     if (has_changed(undo)) {
+        Preset *step = TRY_NEW(Preset, 1);
+        if (!step)
+            return; /* the change becomes a step when there is memory for one */
         drop_after(undo, undo->current);
         if (undo->count > UNDO_STEPS) {
             free(undo->steps[0]);
             memmove(undo->steps, undo->steps + 1, --undo->count * sizeof(Preset *));
         }
         undo->current = undo->count++;
-        undo->steps[undo->current] = NEW(Preset, 1);
+        undo->steps[undo->current] = step;
     }
-    *undo->steps[undo->current] = undo->report_buffer; /* a new name is no step */
+    *undo->steps[undo->current] = undo->latest; /* a new name is no step */
 }
 
 void undo_watch(Undo *undo, double now)
 {
     Preset sound;
     runtime_sound(undo->runtime, &sound);
-    if (!same_sound(&sound, &undo->report_buffer))
+    if (!same_sound(&sound, &undo->latest))
         undo->changed_at = now;
-    undo->report_buffer = sound;
+    undo->latest = sound;
     if (now - undo->changed_at >= rest_seconds)
         keep_latest(undo);
 }
 
 void undo_mark(Undo *undo)
 {
-    runtime_sound(undo->runtime, &undo->report_buffer);
+    runtime_sound(undo->runtime, &undo->latest);
     keep_latest(undo);
 }
 
@@ -97,12 +95,14 @@ bool undo_can_move(const Undo *undo, int direction)
 bool undo_move(Undo *undo, int direction, Error *error)
 {
     undo_mark(undo);
+    if (has_changed(undo))
+        return fail_memory(error, "undo");
     if (!undo_can_move(undo, direction))
         return true;
     if (!runtime_apply_sound(undo->runtime, undo->steps[undo->current + direction], error))
         return false;
     undo->current += direction;
-    runtime_sound(undo->runtime, &undo->report_buffer);
-    *undo->steps[undo->current] = undo->report_buffer;
+    runtime_sound(undo->runtime, &undo->latest);
+    *undo->steps[undo->current] = undo->latest;
     return true;
 }

@@ -163,7 +163,7 @@ def test_a_kill_at_any_step_of_a_save_leaves_the_old_state_or_the_new(no_jack, p
     synth = play("--osc", 0, wait=False)
     port = synth.wait_for(r"OSC: .*:(\d+)/")[1]
     threads = Path(f"/proc/{synth.process.pid}/task").iterdir()
-    saver = next(path.name for path in threads if (path / "comm").read_text() == "state\n")
+    saver = next(path.name for path in threads if (path / "comm").read_text() == "autosave\n")
     tracer = ["strace", "-o", "trace.log", "-e", f"inject={call}:signal=KILL", "-p", saver]
     with subprocess.Popen(tracer, stderr=subprocess.PIPE) as trace:
         if b"attached" not in trace.stderr.readline():
@@ -250,7 +250,7 @@ def test_sighup_changes_preset_morph_map_controllers_and_recording(jack, play):
     keys = jack.keyboard("board", connect=False)
     rig = f"midi = board\nmap = {Path('knob.ini').resolve()}\nmorph = higher\n"
     reload(f"{rig}preset = up\nrecord = {Path('one.wav').resolve()}\n", 1)
-    wait_until(lambda: "board:out" in jack.ports()["octone:midi_in"])
+    wait_until(lambda: "board:out" in jack.ports().get("octone:midi_in", []))
     keys.send([0x90, 60, 100])
     assert_in_tune(jack, 62)
     keys.send([0xB0, 20, 127])

@@ -30,11 +30,15 @@ static void try_line(const char *line)
 {
     static const Access access = {.token = "0123456789abcdef0123456789abcdef", .machine = "pi"};
     access_allows_site(&access, line, line);
-    Error reply;
-    if (request_run(&remote, line, strlen(line), &reply))
+    Error error = {0};
+    char news[REQUEST_NEWS_SIZE];
+    bool done = request_run(&remote, line, strlen(line), news, &error);
+    if (done == (*error.text != 0))
+        abort();
+    if (done)
         return;
-    char *remark = message_finish(message_remark("error", reply.text));
-    if (!*reply.text || !remark)
+    char *remark = message_finish(message_remark("error", error.text));
+    if (!remark)
         abort();
     free(remark);
 }

@@ -1,63 +1,18 @@
 #include "support/check.h"
 
-#include <ftw.h>
 #include <pthread.h>
-#include <stdatomic.h>
-#include <stdio.h>
 
-#include "base/clock.h"
 #include "base/random.h"
 #include "base/sound_file.h"
-#include "base/worker.h"
-#include "record/recorder.h"
-#include "runtime/runtime_owner.h"
-#include "support/tiny_model.h"
+#include "support/live_runtime.h"
 
-enum { RATE = 24000, FRAMES = 64, PLAYERS = 3, MOVES = 20000 };
+enum { PLAYERS = 3, MOVES = 20000 };
 
-static char home[] = "/tmp/octone-stage-XXXXXX";
-static SoundSetup setup;
 static RuntimeStatus status;
-
-#define AWAIT(runtime, condition)                                                         \
-    for (double end_ = clock_now() + 120; runtime_status(runtime, &status), !(condition); \
-         clock_sleep(0.002))                                                              \
-    check(clock_now() < end_, "never: %s", #condition)
-
-static Runtime *new_runtime(bool input)
-{
-    Error error;
-    Preset preset;
-    setup_reset(&setup);
-    preset_reset(&preset);
-    snprintf(preset.model, sizeof preset.model, "pitched");
-    check(setup_set(&setup, "follow_table", "16", &error), "%s", error.text);
-    check(setup_set(&setup, "voices", "4", &error), "%s", error.text);
-    check(setup_choose_preset(&setup, &preset, &error), "%s", error.text);
-    Runtime *runtime =
-        runtime_new(&setup, &(RuntimeOptions){input, .recorder = &file_recorder}, &error);
-    check(runtime, "%s", error.text);
-    runtime_attach(runtime, "test", RATE, INFINITY);
-    return runtime;
-}
-
-static void call_back(Runtime *runtime, const float *input)
-{
-    float left[FRAMES], right[FRAMES];
-    process_begin(runtime_process(runtime), &(Block){FRAMES, left, right, .input = input});
-    process_end(runtime_process(runtime));
-}
 
 static void call_back_in_silence(void *runtime)
 {
     call_back(runtime, NULL);
-}
-
-static void end_runtime(Runtime *runtime, Worker *device)
-{
-    worker_stop(device);
-    runtime_detach(runtime);
-    runtime_free(runtime);
 }
 
 typedef struct {
@@ -81,7 +36,7 @@ static void *flood(void *argument)
 TEST(floods_and_model_changes_leave_the_last_values_and_no_note)
 {
     Runtime *runtime = new_runtime(true);
-    Worker *device = worker_start("device", 0.001, call_back_in_silence, runtime);
+    Worker *device = worker_start("device", 0.001, call_back_in_silence, runtime, &(Error){0});
     pthread_t threads[PLAYERS];
     Player players[PLAYERS];
     for (int i = 0; i < PLAYERS; i++) {
@@ -140,7 +95,7 @@ TEST(a_new_device_keeps_the_sound_and_the_learning_but_no_note)
     call_back(runtime, NULL);
     assert_near(runtime_detach(runtime), (double)FRAMES / RATE, 0);
     runtime_note(runtime, SOURCE_OSC, 62, 100);
-    runtime_attach(runtime, "other", 2 * RATE, INFINITY);
+    assert_true(runtime_attach(runtime, "other", 2 * RATE, INFINITY, &(Error){0}));
     runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 21, 0});
     runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 21, 127});
     runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 20, 127});
@@ -203,40 +158,6 @@ TEST(a_calibration_is_there_at_the_next_start)
     assert_near(status.engine.gesture.calibration.low[0], learned.low[0], 1e-4);
     assert_near(status.engine.gesture.calibration.high[0], learned.high[0], 1e-4);
     end_runtime(runtime, NULL);
-}
-
-static void install(Model *model, const char *name)
-{
-    char path[PATH_MAX];
-    Error error;
-    check(paths_for_saving(RESOURCE_MODEL, name, path, &error) && model_save(model, path, &error),
-          "%s", error.text);
-    model_free(model);
-}
-
-static int make_home(void **state)
-{
-    (void)state;
-    if (!mkdtemp(home))
-        return -1;
-    setenv("XDG_CONFIG_HOME", home, 1);
-    setenv("XDG_DATA_HOME", home, 1);
-    setenv("XDG_STATE_HOME", home, 1);
-    install(tiny_pitched_model(), "pitched");
-    install(tiny_spectral_model((const float[]){440}, 1), "spectral");
-    return 0;
-}
-
-static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *walk)
-{
-    (void)about, (void)kind, (void)walk;
-    return remove(path);
-}
-
-static int remove_home(void **state)
-{
-    (void)state;
-    return nftw(home, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
 int main(void)

@@ -14,6 +14,9 @@ $(BUILD)/obj/tests/%.o: FILE_FLAGS += -Itests
 $(BUILD)/obj/tests/train/%.o: FILE_FLAGS += $(TRAIN_CPPFLAGS)
 $(SUPPORT_LIB): $(call objects,$(call sources,tests/support))
 
+# tests/support/scarce_memory.c makes chosen allocations fail.
+TEST_LDFLAGS = -Wl,--wrap=posix_memalign,--wrap=realloc,--undefined=memory_is_plentiful
+
 $(TEST_SOURCES:%.c=$(BUILD)/%): $(BUILD)/%: $(BUILD)/obj/%.o $(SUPPORT_LIB) $(TRAIN_LIB) $(LIB)
 	@mkdir -p $(@D)
 	@$(LINK) $^ $(TEST_LDFLAGS) -lcmocka $(TRAIN_LIBS) $(LIBS) -o $@

@@ -78,12 +78,11 @@ static int input_channel(const AudioLink *link)
 
 static AudioDevice *open_either(const AudioLink *link, Error *error)
 {
-    AudioDevice *device = NULL;
-    if (link->system != AUDIO_PORTAUDIO)
-        device = audio_jack.open(&link->settings, error);
-    if (!device && link->system != AUDIO_JACK)
-        device = audio_portaudio.open(&link->settings, error);
-    return device;
+    if (link->system == AUDIO_JACK)
+        return audio_jack.open(&link->settings, error);
+    AudioDevice *device =
+        link->system == AUDIO_AUTO ? audio_jack.open(&link->settings, &(Error){0}) : NULL;
+    return device ? device : audio_portaudio.open(&link->settings, error);
 }
 
 /* After a loss only the same device will do. Another might be the wrong loudspeaker, and PortAudio
@@ -111,10 +110,11 @@ bool audio_link_open(AudioLink *link, Song *demo, Error *error)
     AudioDevice *device = link->device = open_either(link, &link->trouble);
     if (device) {
         device->process = runtime_process(link->runtime);
-        runtime_attach(link->runtime, device->name, device->rate, link->seconds_left);
-        if (demo)
+        bool attached = runtime_attach(link->runtime, device->name, device->rate,
+                                       link->seconds_left, &link->trouble);
+        if (attached && demo)
             runtime_play_demo(link->runtime, demo);
-        if (!device->backend->start(device, &link->trouble))
+        if (!attached || !device->backend->start(device, &link->trouble))
             close_device(link, true);
     }
     link->tried_at = link->opened_at = clock_now();

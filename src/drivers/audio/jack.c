@@ -119,12 +119,13 @@ static bool is_usable(jack_client_t *client, const AudioSettings *settings, Erro
 static AudioDevice *open_device(const AudioSettings *settings, Error *error)
 {
     jack_client_t *client = join("octone");
-    if (!is_usable(client, settings, error)) {
+    Jack *jack = TRY_NEW(Jack, 1);
+    if (!(jack || fail_memory(error, "JACK")) || !is_usable(client, settings, error)) {
         if (client)
             jack_client_close(client);
+        free(jack);
         return NULL;
     }
-    Jack *jack = NEW(Jack, 1);
     AudioDevice *device = &jack->device;
     pthread_mutex_init(&jack->lock, NULL);
     jack->ports.client = client;

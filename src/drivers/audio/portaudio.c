@@ -191,11 +191,16 @@ static time_t cards_changed(void)
 
 static AudioDevice *open_device(const AudioSettings *settings, Error *error)
 {
-    if (!initialise()) {
-        error_set(error, false, "PortAudio cannot start; check the ALSA configuration");
+    PortAudio *audio = TRY_NEW(PortAudio, 1);
+    if (!audio) {
+        error_set_memory(error, "PortAudio");
         return NULL;
     }
-    PortAudio *audio = NEW(PortAudio, 1);
+    if (!initialise()) {
+        error_set(error, false, "PortAudio cannot start; check the ALSA configuration");
+        free(audio);
+        return NULL;
+    }
     audio->device.backend = &audio_portaudio;
     audio->device.settings = *settings;
     audio->device.block = settings->block ? MAX(settings->block, LEAST_BLOCK) : AUDIO_USUAL_BLOCK;

@@ -29,7 +29,11 @@ Sequencer *sequencer_new(void)
     snd_seq_t *handle;
     if (snd_seq_open(&handle, "default", SND_SEQ_OPEN_INPUT, SND_SEQ_NONBLOCK) < 0)
         return NULL;
-    Sequencer *sequencer = NEW(Sequencer, 1);
+    Sequencer *sequencer = TRY_NEW(Sequencer, 1);
+    if (!sequencer) {
+        snd_seq_close(handle);
+        return NULL;
+    }
     sequencer->handle = handle;
     snd_seq_set_client_name(handle, "octone");
     snd_seq_set_client_pool_input(handle, POOL_SIZE);
@@ -79,8 +83,10 @@ static MidiPort describe(snd_seq_client_info_t *client, const snd_seq_port_info_
 
 int sequencer_list(Sequencer *sequencer, MidiPort ports[MIDI_MAX_PORTS])
 {
-    snd_seq_client_info_t *client = memory_new(1, snd_seq_client_info_sizeof());
-    snd_seq_port_info_t *info = memory_new(1, snd_seq_port_info_sizeof());
+    snd_seq_client_info_t *client;
+    snd_seq_port_info_t *info;
+    snd_seq_client_info_alloca(&client);
+    snd_seq_port_info_alloca(&info);
     int count = 0;
     snd_seq_client_info_set_client(client, SND_SEQ_CLIENT_SYSTEM);
     while (snd_seq_query_next_client(sequencer->handle, client) == 0) {
@@ -91,8 +97,6 @@ int sequencer_list(Sequencer *sequencer, MidiPort ports[MIDI_MAX_PORTS])
             count += ports[count].sends || ports[count].receives;
         }
     }
-    free(info);
-    free(client);
     return count;
 }
 

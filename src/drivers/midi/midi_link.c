@@ -32,7 +32,8 @@ typedef struct {
 } Input;
 
 struct MidiLink {
-    Runtime *runtime;
+    Process *process;
+    CommandQueue *queue;
     Names wanted;
     const char *output_name;
     Worker *worker;
@@ -54,6 +55,12 @@ static int source_of(const MidiLink *link, const Input *input)
     return SOURCE_PORTMIDI + (int)(input - link->inputs);
 }
 
+static void play_message(MidiLink *link, const Input *input, MidiMessage message)
+{
+    command_queue_send(link->queue,
+                       (ProcessCommand){COMMAND_MIDI, source_of(link, input), .message = message});
+}
+
 static Input *find_input(MidiLink *link, int address)
 {
     for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
@@ -71,7 +78,7 @@ static void read_streams(MidiLink *link, bool play)
             if (result == STREAM_OVERFLOW)
                 input->doubtful = true;
             else if (play)
-                runtime_midi(link->runtime, source_of(link, input), message);
+                play_message(link, input, message);
         }
     }
 }
@@ -94,7 +101,7 @@ static void see_traffic(MidiLink *link, Input *input, const SequencerEvent *obse
     if (input->heard_at || observed->kind == SEQUENCER_SENSING)
         input->heard_at = clock_now();
     for (int i = 0; play && i < observed->count; i++)
-        runtime_midi(link->runtime, source_of(link, input), observed->messages[i]);
+        play_message(link, input, observed->messages[i]);
 }
 
 /* After an overflow, even a departure may have been missed. */
@@ -128,7 +135,8 @@ static void release_doubtful(MidiLink *link, bool flood)
     for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
         bool cut = input->heard_at && clock_now() - input->heard_at > SENSING_TIMEOUT;
         if (input->doubtful || cut || (flood && input->present && link->round - input->round <= 1))
-            runtime_release(link->runtime, source_of(link, input));
+            command_queue_send(link->queue,
+                               (ProcessCommand){COMMAND_RELEASE, .number = source_of(link, input)});
         input->doubtful = false;
         if (cut)
             input->heard_at = 0;
@@ -250,15 +258,21 @@ static void step(void *context)
     } else {
         clock_sleep(1e-3 * IDLE_WAIT_MS);
     }
-    for (MidiMessage message; process_take_midi(runtime_process(link->runtime), &message);)
+    command_queue_flush(link->queue);
+    for (MidiMessage message; process_take_midi(link->process, &message);)
         if (link->output && link->output_address >= 0)
             midi_stream_write(link->output, message);
 }
 
-MidiLink *midi_link_start(Runtime *runtime, Names inputs, const char *output)
+MidiLink *midi_link_start(Runtime *runtime, Names inputs, const char *output, Error *error)
 {
-    MidiLink *link = NEW(MidiLink, 1);
-    link->runtime = runtime;
+    MidiLink *link = TRY_NEW(MidiLink, 1);
+    if (!link) {
+        error_set_memory(error, "MIDI");
+        return NULL;
+    }
+    link->process = runtime_process(runtime);
+    link->queue = process_midi_queue(link->process);
     link->wanted = inputs;
     link->output_name = output;
     link->output_address = -1;
@@ -267,8 +281,11 @@ MidiLink *midi_link_start(Runtime *runtime, Names inputs, const char *output)
         link->found_controller |= input->present && (!input->port.is_through || inputs.count);
     if (output && link->output_address < 0)
         log_note("No MIDI output is named '%s' yet; octone devices lists them", output);
-    link->worker = worker_start("midi", 0, step, link);
-    return link;
+    link->worker = worker_start("midi", 0, step, link, error);
+    if (link->worker)
+        return link;
+    midi_link_stop(link);
+    return NULL;
 }
 
 void midi_link_stop(MidiLink *link)

@@ -94,11 +94,18 @@ Osc *osc_start(Runtime *runtime, const char *listen, int port, Error *error)
     int size = RECEIVE_BUFFER; /* the kernel grants up to net.core.rmem_max */
     setsockopt(listener.socket, SOL_SOCKET, SO_RCVBUF, &size, sizeof size);
 
-    Osc *osc = NEW(Osc, 1);
+    Osc *osc = TRY_NEW(Osc, 1);
+    OscSpace *space = osc ? osc_space_new(&osc->remote, send_packet, osc) : NULL;
+    if (!space) {
+        close(listener.socket);
+        free(osc);
+        error_set_memory(error, "OSC");
+        return NULL;
+    }
     osc->listener = listener;
     snprintf(osc->address, sizeof osc->address, "osc.udp://%s:%d/", listener.host, listener.port);
     osc->remote = (Remote){.runtime = runtime, .source = SOURCE_OSC};
-    osc->space = osc_space_new(&osc->remote, send_packet, osc);
+    osc->space = space;
     osc->stop = eventfd(0, EFD_CLOEXEC);
     if (osc->stop >= 0 && pthread_create(&osc->thread, NULL, serve, osc) == 0)
         return osc;

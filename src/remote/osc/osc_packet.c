@@ -4,10 +4,9 @@
 #include <lo/lo.h>
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/numbers.h"
 
-enum { BUNDLE_HEAD = 16, MAX_ADDRESS = 127 };
+enum { BUNDLE_HEAD = 16, MAX_ADDRESS = 127, SPARE_BYTES = 16 };
 
 static const double seconds_from_1900_to_1970 = 2208988800.0;
 
@@ -83,13 +82,16 @@ static bool hand_over(const char *address, lo_message parsed, OscHandler *handle
 bool osc_message_read(const void *bytes, size_t size, OscHandler *handle, void *context,
                       Error *error)
 {
+    if (size > OSC_MAX_PACKET)
+        return fail(error, "a packet is over %d bytes; check the sender", OSC_MAX_PACKET);
     size_t length = strnlen(bytes, size);
     if (length == size || length > MAX_ADDRESS || *(const char *)bytes != '/')
         return fail(error, "a packet has no OSC address of up to %d characters; check the sender",
                     MAX_ADDRESS);
     /* liblo wants aligned, writable bytes, and may look a word past a message that is cut short.
      * The spare room also takes the empty list of types that the oldest senders leave out. */
-    char *copy = NEW(char, size + 16);
+    _Alignas(8) char copy[OSC_MAX_PACKET + SPARE_BYTES];
+    memset(copy + size, 0, SPARE_BYTES);
     memcpy(copy, bytes, size);
     if (size == (size_t)round_up((int)length + 1, 4)) {
         copy[size] = ',';
@@ -100,13 +102,14 @@ bool osc_message_read(const void *bytes, size_t size, OscHandler *handle, void *
                        : fail(error, "%s: the arguments are malformed; check the sender", copy);
     if (parsed)
         lo_message_free(parsed);
-    free(copy);
     return done;
 }
 
 size_t osc_message_write(const OscMessage *message, char bytes[OSC_MAX_REPLY])
 {
     lo_message built = lo_message_new();
+    if (!built)
+        return 0;
     for (int i = 0; i < message->count; i++) {
         if (message->arguments[i].kind == ARGUMENT_TEXT)
             lo_message_add_string(built, message->arguments[i].text);

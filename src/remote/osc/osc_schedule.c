@@ -10,7 +10,9 @@ bool schedule_add(Schedule *schedule, double time, const Address *from, const vo
 {
     if (schedule->count == SCHEDULE_MAX_MESSAGES || size > SCHEDULE_MAX_BYTES)
         return false;
-    TimedMessage *timed = NEW(TimedMessage, 1);
+    TimedMessage *timed = TRY_NEW(TimedMessage, 1);
+    if (!timed)
+        return false;
     *timed = (TimedMessage){.time = time, .from = *from, .size = size};
     memcpy(timed->bytes, bytes, size);
     int place = schedule->count++;

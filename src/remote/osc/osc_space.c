@@ -28,7 +28,9 @@ struct OscSpace {
 
 OscSpace *osc_space_new(Remote *remote, OscSender *send, void *context)
 {
-    OscSpace *space = NEW(OscSpace, 1);
+    OscSpace *space = TRY_NEW(OscSpace, 1);
+    if (!space)
+        return NULL;
     space->remote = remote;
     space->send = send;
     space->context = context;
@@ -252,7 +254,7 @@ static void visit(void *context, const void *bytes, size_t size, double time)
     }
 }
 
-static void keep_appointments(OscSpace *space, double now)
+static void run_due_messages(OscSpace *space, double now)
 {
     space->now = now;
     for (TimedMessage *due; (due = schedule_take(&space->schedule, now)); free(due)) {
@@ -264,7 +266,7 @@ static void keep_appointments(OscSpace *space, double now)
 void osc_space_receive(OscSpace *space, const void *bytes, size_t size, const Address *from,
                        double now)
 {
-    keep_appointments(space, now);
+    run_due_messages(space, now);
     space->from = *from;
     Error error;
     if (!osc_packet_walk(bytes, size, visit, space, &error)) {
@@ -275,7 +277,7 @@ void osc_space_receive(OscSpace *space, const void *bytes, size_t size, const Ad
 
 double osc_space_advance(OscSpace *space, double now)
 {
-    keep_appointments(space, now);
+    run_due_messages(space, now);
     double next = schedule_soonest(&space->schedule), period = 1.0 / UPDATES_A_SECOND;
     if (space->subscriber_count) {
         if (fabs(now - space->told_at) >= period)

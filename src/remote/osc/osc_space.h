@@ -10,6 +10,7 @@ enum { OSC_MAX_SUBSCRIBERS = 8 };
 typedef struct OscSpace OscSpace;
 typedef void OscSender(void *context, const Address *to, const void *bytes, size_t size);
 
+/* NULL for lack of memory. */
 OscSpace *osc_space_new(Remote *remote, OscSender *send, void *context);
 void osc_space_free(OscSpace *space);
 

@@ -5,7 +5,9 @@
 
 Client *client_new(struct lws *connection, Remote remote)
 {
-    Client *client = NEW(Client, 1);
+    Client *client = TRY_NEW(Client, 1);
+    if (!client)
+        return NULL;
     client->connection = connection;
     client->remote = remote;
     lws_callback_on_writable(connection);
@@ -23,12 +25,14 @@ void client_free(Client *client)
 
 static void run_message(Client *client)
 {
-    Error reply;
-    bool done = request_run(&client->remote, client->message, client->received, &reply);
+    char news[REQUEST_NEWS_SIZE];
+    Error error;
+    bool done = request_run(&client->remote, client->message, client->received, news, &error);
     client->received = 0;
-    if (reply.text[0]) {
+    if (!done || *news) {
         free(client->remark);
-        client->remark = message_finish(message_remark(done ? "done" : "error", reply.text));
+        client->remark =
+            message_finish(message_remark(done ? "done" : "error", done ? news : error.text));
         lws_callback_on_writable(client->connection);
     }
 }
@@ -64,7 +68,11 @@ int client_send(Client *client, const Feed *feed)
     if (!text)
         return 0;
     size_t size = strlen(text);
-    unsigned char *frame = NEW(unsigned char, LWS_PRE + size + 1);
+    unsigned char *frame = TRY_NEW(unsigned char, LWS_PRE + size + 1);
+    if (!frame) { /* the page connects again by itself, and is then told everything */
+        free(text);
+        return -1;
+    }
     memcpy(frame + LWS_PRE, text, size + 1);
     int written = lws_write(client->connection, frame + LWS_PRE, size, LWS_WRITE_TEXT);
     free(frame);

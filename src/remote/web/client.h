@@ -17,6 +17,7 @@ typedef struct {
     char message[REQUEST_MAX_BYTES];
 } Client;
 
+/* NULL for lack of memory. */
 Client *client_new(struct lws *connection, Remote remote);
 /* Releases its notes. */
 void client_free(Client *client);

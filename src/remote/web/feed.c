@@ -91,21 +91,36 @@ static void update_model(Feed *feed, const RuntimeStatus *old, bool first)
     runtime_return_model(feed->runtime, model);
 }
 
+static bool make_pictures(void *feed, Error *error)
+{
+    (void)error;
+    ((Feed *)feed)->pictures = pictures_new();
+    return true;
+}
+
+static bool list_library(void *feed, Error *error)
+{
+    (void)error;
+    publish(feed, TOPIC_LIBRARY, message_library());
+    return true;
+}
+
+/* What finds no memory is left out, and tried again at a later tick. */
 void feed_tick(Feed *feed, double now)
 {
     /* Nothing is built until a panel opens, to keep it out of the time to the first sound. */
     bool first = !feed->pictures;
-    if (first) {
-        feed->pictures = pictures_new();
+    if (!feed->texts[TOPIC_HELLO])
         publish(feed, TOPIC_HELLO, message_hello());
-    }
+    if (first && !memory_guard(make_pictures, feed, "the panel", NULL))
+        return;
     RuntimeStatus old = feed->status;
     runtime_status(feed->runtime, &feed->status);
     feed->revisions[TOPIC_VALUES]++;
     if (first || old.library_revision != feed->status.library_revision ||
         now - feed->listed_at > library_seconds) {
         feed->listed_at = now;
-        publish(feed, TOPIC_LIBRARY, message_library());
+        memory_guard(list_library, feed, "the panel", NULL);
     }
     publish(feed, TOPIC_STATE, message_state(feed->runtime, &feed->status, feed->undo));
     publish(feed, TOPIC_METERS, message_meters(&feed->status));
@@ -124,7 +139,7 @@ static char *read_topic(const Feed *feed, Reader *reader, Topic topic)
         return NULL;
     reader->revisions[topic] = feed->revisions[topic];
     if (topic != TOPIC_VALUES)
-        return memory_copy_text(feed->texts[topic]);
+        return strdup(feed->texts[topic]);
     json_t *message = message_values(feed->status.values, known ? reader->values : NULL);
     memcpy(reader->values, feed->status.values, sizeof reader->values);
     return message_finish(message);

@@ -37,10 +37,9 @@ json_t *message_hello(void)
                      OCTONE_VERSION, "params", params_to_json());
 }
 
-static json_t *resources(Resource kind)
+/* Frees the entries. */
+static json_t *resources(ResourceEntry *entries, int count)
 {
-    int count;
-    ResourceEntry *entries = paths_list(kind, &count);
     json_t *array = json_array();
     for (int i = 0; i < count; i++)
         json_array_append_new(
@@ -51,8 +50,11 @@ static json_t *resources(Resource kind)
 
 json_t *message_library(void)
 {
-    return json_pack("{ss so so}", "type", "library", "presets", resources(RESOURCE_PRESET),
-                     "models", resources(RESOURCE_MODEL));
+    int preset_count, model_count;
+    ResourceEntry *presets = paths_list(RESOURCE_PRESET, &preset_count);
+    ResourceEntry *models = paths_list(RESOURCE_MODEL, &model_count);
+    return json_pack("{ss so so}", "type", "library", "presets", resources(presets, preset_count),
+                     "models", resources(models, model_count));
 }
 
 static json_t *bindings(Runtime *runtime)

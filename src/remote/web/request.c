@@ -34,34 +34,35 @@ static bool set_values(Remote *remote, json_t *object, Error *error)
     return true;
 }
 
-static bool run(Remote *remote, json_t *message, Error *reply)
+static bool run(Remote *remote, json_t *message, char news[REQUEST_NEWS_SIZE], Error *error)
 {
     const char *type = json_string_value(json_object_get(message, "type"));
     if (!type)
-        return fail(reply, "a message has no type; send an object such as {\"type\": \"panic\"}");
+        return fail(error, "a message has no type; send an object such as {\"type\": \"panic\"}");
     if (strcmp(type, "set") == 0)
-        return set_values(remote, json_object_get(message, "values"), reply);
+        return set_values(remote, json_object_get(message, "values"), error);
     const RemoteCommand *command = remote_find(type);
     if (!command)
-        return fail(reply, "no message has the type '%.64s'; docs/panel.md lists them", type);
+        return fail(error, "no message has the type '%.64s'; docs/panel.md lists them", type);
     Argument arguments[REMOTE_MAX_ARGUMENTS] = {0};
     for (int i = 0; i < REMOTE_MAX_ARGUMENTS && command->arguments[i].name; i++)
         arguments[i] = to_argument(json_object_get(message, command->arguments[i].name));
-    if (!remote_run(remote, command, arguments, reply))
+    if (!remote_run(remote, command, arguments, error))
         return false;
     if (strcmp(type, "save") == 0)
-        snprintf(reply->text, sizeof reply->text, "Saved as %s.", arguments[0].text);
+        snprintf(news, REQUEST_NEWS_SIZE, "Saved as %s.", arguments[0].text);
     return true;
 }
 
-bool request_run(Remote *remote, const char *bytes, size_t size, Error *reply)
+bool request_run(Remote *remote, const char *bytes, size_t size, char news[REQUEST_NEWS_SIZE],
+                 Error *error)
 {
-    reply->text[0] = 0;
+    *news = 0;
     remote_charge(remote, REMOTE_MESSAGES_A_SECOND);
     json_error_t fault;
     json_t *message = json_loadb(bytes, size, JSON_DECODE_INT_AS_REAL, &fault);
-    bool done = message ? run(remote, message, reply)
-                        : fail(reply, "a message is not JSON: %s; send one object", fault.text);
+    bool done = message ? run(remote, message, news, error)
+                        : fail(error, "a message is not JSON: %s; send one object", fault.text);
     json_decref(message);
     return done;
 }

@@ -78,9 +78,11 @@ static int open_panel(Web *web, struct lws *connection, Session *session)
         return -1;
     /* A deep buffer would show a slow panel the past. */
     setsockopt(lws_get_socket_fd(connection), SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
-    session->place = &web->clients[place];
-    *session->place =
+    web->clients[place] =
         client_new(connection, (Remote){web->runtime, web->undo, .source = SOURCE_WEB + place});
+    if (!web->clients[place])
+        return -1;
+    session->place = &web->clients[place];
     tick(&web->timer);
     return 0;
 }
@@ -188,16 +190,35 @@ static void destroy(Web *web)
     free(web);
 }
 
+typedef struct {
+    Runtime *runtime;
+    bool loopback;
+    Web *web;
+} Building;
+
+static bool build(void *context, Error *error)
+{
+    (void)error;
+    Building *building = context;
+    Web *web = building->web = NEW(Web, 1);
+    web->runtime = building->runtime;
+    web->undo = undo_new(web->runtime);
+    web->feed = feed_new(web->runtime, web->undo);
+    access_setup(&web->access, building->loopback);
+    return true;
+}
+
 Web *web_start(Runtime *runtime, const char *listen, int port, Error *error)
 {
     Listener listener;
     if (!listener_open(&listener, SOCK_STREAM, listen, port, "--web", error))
         return NULL;
-    Web *web = NEW(Web, 1);
-    web->runtime = runtime;
-    web->undo = undo_new(runtime);
-    web->feed = feed_new(runtime, web->undo);
-    access_setup(&web->access, listener.loopback);
+    Building building = {.runtime = runtime, .loopback = listener.loopback};
+    if (!memory_guard(build, &building, "the panel", error)) {
+        close(listener.socket);
+        return NULL;
+    }
+    Web *web = building.web;
     snprintf(web->address, sizeof web->address, "http://%s:%d/%s%s", listener.host, listener.port,
              listener.loopback ? "" : "?token=", web->access.token);
     if (create_server(web, listener.socket) && pthread_create(&web->thread, NULL, serve, web) == 0)

@@ -1,0 +1,136 @@
+/* The MIDI thread against a made-up keyboard. These stand-ins take the place of the files that
+ * talk to ALSA and PortMidi. */
+#include "support/check.h"
+
+#include <stdatomic.h>
+
+#include "drivers/midi/midi_link.h"
+#include "drivers/midi/portmidi_streams.h"
+#include "runtime/runtime_state.h"
+#include "support/live_runtime.h"
+
+static int keyboard;
+static MidiMessage played;
+static atomic_bool is_played;
+
+Sequencer *sequencer_new(void)
+{
+    return (Sequencer *)&keyboard;
+}
+
+void sequencer_free(Sequencer *sequencer)
+{
+    (void)sequencer;
+}
+
+int sequencer_list(Sequencer *sequencer, MidiPort ports[MIDI_MAX_PORTS])
+{
+    (void)sequencer;
+    ports[0] = (MidiPort){1, "keys", "keys", .sends = true};
+    return 1;
+}
+
+bool sequencer_listen(Sequencer *sequencer, int address)
+{
+    (void)sequencer, (void)address;
+    return true;
+}
+
+void sequencer_wait(Sequencer *sequencer, int milliseconds)
+{
+    (void)sequencer, (void)milliseconds;
+    clock_sleep(0.001);
+}
+
+bool sequencer_next(Sequencer *sequencer, SequencerEvent *observed)
+{
+    (void)sequencer, (void)observed;
+    return false;
+}
+
+PortMidiStream *midi_stream_open(const MidiPort *ports, int index, bool input)
+{
+    (void)ports, (void)index, (void)input;
+    return &keyboard;
+}
+
+StreamResult midi_stream_read(PortMidiStream *stream, MidiMessage *message)
+{
+    (void)stream;
+    if (!is_played)
+        return STREAM_EMPTY;
+    *message = played;
+    is_played = false;
+    return STREAM_MESSAGE;
+}
+
+void midi_stream_write(PortMidiStream *stream, MidiMessage message)
+{
+    (void)stream, (void)message;
+}
+
+PmError Pm_Initialize(void)
+{
+    return pmNoError;
+}
+
+PmError Pm_Terminate(void)
+{
+    return pmNoError;
+}
+
+PmError Pm_Close(PortMidiStream *stream)
+{
+    (void)stream;
+    return pmNoError;
+}
+
+static MidiLink *start_and_play(Runtime *runtime, MidiMessage message)
+{
+    Error error;
+    MidiLink *link = midi_link_start(runtime, (Names){0}, NULL, &error);
+    check(link, "%s", error.text);
+    played = message;
+    is_played = true;
+    return link;
+}
+
+TEST(a_key_sounds_while_a_slow_request_holds_the_runtime)
+{
+    Runtime *runtime = new_runtime(false);
+    pthread_mutex_lock(&runtime->loading);
+    runtime_lock(runtime);
+    MidiLink *link = start_and_play(runtime, (MidiMessage){MIDI_NOTE_ON, 60, 100});
+    for (double end = clock_now() + 60; !runtime->report->engine.voices; clock_sleep(0.001)) {
+        check(clock_now() < end, "the key never sounded");
+        call_back(runtime, NULL);
+        runtime_catch_up(runtime);
+    }
+    midi_link_stop(link);
+    call_back(runtime, NULL);
+    runtime_catch_up(runtime);
+    assert_int_equal(runtime->report->engine.keys[60 / 8], 0);
+    runtime_unlock(runtime);
+    pthread_mutex_unlock(&runtime->loading);
+    end_runtime(runtime, NULL);
+}
+
+TEST(a_knob_turns_while_there_is_no_audio_device)
+{
+    Runtime *runtime = new_runtime(false);
+    runtime_detach(runtime);
+    MidiLink *link = start_and_play(runtime, (MidiMessage){MIDI_CONTROL, 70, 127});
+    RuntimeStatus status;
+    AWAIT(runtime, status.values[PARAM_LATENT1] == 1);
+    midi_link_stop(link);
+    end_runtime(runtime, NULL);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_key_sounds_while_a_slow_request_holds_the_runtime),
+        cmocka_unit_test(a_knob_turns_while_there_is_no_audio_device),
+    };
+    return cmocka_run_group_tests(tests, make_home, remove_home);
+}

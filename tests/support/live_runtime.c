@@ -1,0 +1,76 @@
+#include "support/live_runtime.h"
+
+#include <ftw.h>
+#include <stdio.h>
+
+#include "record/recorder.h"
+#include "support/check.h"
+#include "support/tiny_model.h"
+
+static char home[] = "/tmp/octone-runtime-XXXXXX";
+static SoundSetup setup;
+
+Runtime *new_runtime(bool input)
+{
+    Error error;
+    Preset preset;
+    setup_reset(&setup);
+    preset_reset(&preset);
+    snprintf(preset.model, sizeof preset.model, "pitched");
+    check(setup_set(&setup, "follow_table", "16", &error), "%s", error.text);
+    check(setup_set(&setup, "voices", "4", &error), "%s", error.text);
+    check(setup_choose_preset(&setup, &preset, &error), "%s", error.text);
+    Runtime *runtime =
+        runtime_new(&setup, &(RuntimeOptions){input, .recorder = &file_recorder}, &error);
+    check(runtime, "%s", error.text);
+    assert_true(runtime_attach(runtime, "test", RATE, INFINITY, &(Error){0}));
+    return runtime;
+}
+
+void call_back(Runtime *runtime, const float *input)
+{
+    float left[FRAMES], right[FRAMES];
+    process_begin(runtime_process(runtime), &(Block){FRAMES, left, right, .input = input});
+    process_end(runtime_process(runtime));
+}
+
+void end_runtime(Runtime *runtime, Worker *device)
+{
+    worker_stop(device);
+    runtime_detach(runtime);
+    runtime_free(runtime);
+}
+
+static void install(Model *model, const char *name)
+{
+    char path[PATH_MAX];
+    Error error;
+    check(paths_for_saving(RESOURCE_MODEL, name, path, &error) && model_save(model, path, &error),
+          "%s", error.text);
+    model_free(model);
+}
+
+int make_home(void **state)
+{
+    (void)state;
+    if (!mkdtemp(home))
+        return -1;
+    setenv("XDG_CONFIG_HOME", home, 1);
+    setenv("XDG_DATA_HOME", home, 1);
+    setenv("XDG_STATE_HOME", home, 1);
+    install(tiny_pitched_model(), "pitched");
+    install(tiny_spectral_model((const float[]){440}, 1), "spectral");
+    return 0;
+}
+
+static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *walk)
+{
+    (void)about, (void)kind, (void)walk;
+    return remove(path);
+}
+
+int remove_home(void **state)
+{
+    (void)state;
+    return nftw(home, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
