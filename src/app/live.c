@@ -51,7 +51,8 @@ static void start_learning(Live *live)
     log_note("Move eight knobs, one after another; they become latent1 to latent8");
 }
 
-/* A service may start before its disk is plugged in, but a person has mistyped. */
+/* A missing folder is a typing mistake, except under systemd, which may start us before the disk is
+ * plugged in. */
 static bool is_mistyped(const char *path)
 {
     char folder[PATH_MAX];

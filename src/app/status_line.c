@@ -11,10 +11,9 @@
 #include "preset/map_file.h"
 #include "runtime/compare.h"
 
-/* Seconds */
-#define REFRESH 0.1
-#define LONG_SILENCE 3.0f
-#define OVERLOAD_REMINDER 600.0
+#define REFRESH_SECONDS 0.1
+#define LONG_SILENCE_SECONDS 3.0f       /* of the input, before a warning */
+#define OVERLOAD_REMINDER_SECONDS 600.0 /* between warnings of overload */
 
 enum { METER_CELLS = 10, METER_CELL_DB = 6 };
 
@@ -96,7 +95,7 @@ static void remark_on_learning(StatusLine *status_line, Runtime *runtime,
 
 static void remark_on_trouble(StatusLine *status_line, const RuntimeStatus *status, double now)
 {
-    if (status->input && status->engine.gesture.input.silent_seconds > LONG_SILENCE &&
+    if (status->input && status->engine.gesture.input.silent_seconds > LONG_SILENCE_SECONDS &&
         !status_line->said_silent) {
         log_warning(
             "the input is silent; check its cable, gain and mute switch, and input_channel");
@@ -106,7 +105,7 @@ static void remark_on_trouble(StatusLine *status_line, const RuntimeStatus *stat
         log_warning("overloaded, so playing only the %d loudest voices for now; octone doctor "
                     "recommends settings",
                     status->voice_limit);
-        status_line->quiet_until = now + OVERLOAD_REMINDER;
+        status_line->quiet_until = now + OVERLOAD_REMINDER_SECONDS;
     }
     if (status->engine.dropped && !status_line->said_dropped) {
         log_warning("model %s made numbers that are not sound, which were silenced; choose another",
@@ -134,7 +133,7 @@ void status_line_update(StatusLine *status_line, Runtime *runtime)
     remark_on_trouble(status_line, &status, now);
     if (!status_line->started || strcmp(status.device, status_line->last.device) != 0)
         tell_service(&status);
-    if (now - status_line->shown_at >= REFRESH) {
+    if (now - status_line->shown_at >= REFRESH_SECONDS) {
         char line[STATUS_LINE_SIZE];
         status_line_format(&status, line);
         log_status("%s", line);

@@ -12,7 +12,8 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
-#define LOUDEST_SAMPLE 1000.0f
+#define LOUDEST_SAMPLE 1000.0f   /* 60 dB over full scale */
+#define CANCELLED_POWER 0.1      /* a mix 10 dB under its loudest channel has cancelled */
 #define MOST_SAMPLES 1e9         /* held in memory at once */
 #define LENGTH_SLACK_SECONDS 0.2 /* an MP3's stated length may be an estimate */
 
@@ -185,7 +186,7 @@ void sound_mix_to_mono(Sound *sound)
     for (int c = 1; c < channels; c++)
         loudest = energy[c] > energy[loudest] ? c : loudest;
 
-    bool cancels = sum_energy < 0.1 * energy[loudest];
+    bool cancels = sum_energy < CANCELLED_POWER * energy[loudest];
     for (size_t i = 0; i < sound->frames; i++) {
         const float *frame = sound->samples + i * channels;
         float sum = 0;

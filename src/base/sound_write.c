@@ -69,7 +69,7 @@ static sf_count_t io_write(const void *bytes, sf_count_t size, void *user)
     SoundWriter *writer = user;
     writer->disk_failed = writer->disk_failed ||
                           !draft_write(&writer->draft, bytes, (size_t)size, &writer->disk_error);
-    return size; /* told of a failed header, the Vorbis encoder leaks itself */
+    return size; /* claim success: the Vorbis encoder leaks if its header fails */
 }
 
 /* libsndfile's encoders lose write errors, MP3's always and the others' while closing, so the

@@ -4,18 +4,20 @@
 
 enum { BANDS = 28, COEFFICIENTS = 16 };
 
-#define LOW_CORNER 100.f
-#define HIGH_CORNER 3000.f
-#define SPECTRUM_TOP 8000.f
-#define MFCC_TOP 12000.f
-#define MFCC_FLOOR 1e-8f /* of the whole power, per Hz */
+/* The weighted spectrum falls off outside the corners, and ends at the top. */
+#define LOW_CORNER_HZ 100.f
+#define HIGH_CORNER_HZ 3000.f
+#define SPECTRUM_TOP_HZ 8000.f
+#define MFCC_TOP_HZ 12000.f
+#define MFCC_FLOOR 1e-8f    /* of the whole power, per Hz */
+#define MFCC_DB_PER_UNIT 40 /* the RMS difference that is a distance of 1 */
 
 Basis *basis_new(BasisKind kind, Grid grid, float highest)
 {
     Basis *basis = NEW(Basis, 1);
     basis->grid = grid;
     float span = grid.spacing * (float)(grid.bins - 1);
-    highest = fminf(fminf(highest, span), kind == BASIS_MFCC ? MFCC_TOP : SPECTRUM_TOP);
+    highest = fminf(fminf(highest, span), kind == BASIS_MFCC ? MFCC_TOP_HZ : SPECTRUM_TOP_HZ);
     basis->heard = (int)(highest / grid.spacing) + 1;
     if (kind == BASIS_MFCC) {
         basis->width = COEFFICIENTS;
@@ -25,8 +27,8 @@ Basis *basis_new(BasisKind kind, Grid grid, float highest)
     basis->width = basis->heard;
     basis->weights = NEW(float, basis->width);
     for (int m = 0; m < basis->width; m++) {
-        float low = (float)m * grid.spacing / LOW_CORNER,
-              high = (float)m * grid.spacing / HIGH_CORNER;
+        float low = (float)m * grid.spacing / LOW_CORNER_HZ,
+              high = (float)m * grid.spacing / HIGH_CORNER_HZ;
         basis->weights[m] = low * low / ((1 + low * low) * (1 + high * high));
     }
     return basis;
@@ -61,7 +63,7 @@ void basis_describe(const Basis *basis, const float *power, float *features)
     mel_bands(basis->mel, power, bands);
     scale(bands, BANDS, 1 / (sum * basis->grid.spacing));
     mel_cepstrum(basis->mel, bands, MFCC_FLOOR, features);
-    scale(features, COEFFICIENTS, 10 / logf(10) / sqrtf(BANDS) / 40);
+    scale(features, COEFFICIENTS, 10 / logf(10) / sqrtf(BANDS) / MFCC_DB_PER_UNIT);
 }
 
 void regrid(const float *power, Grid from, float *result, Grid to)

@@ -12,7 +12,7 @@
 enum { FORMAT_VERSION = 1, MAX_FILE_SIZE = 1 << 16 };
 
 #define REMEDY "calibrate again with follow_calibrate"
-/* Stretching a narrower range would only magnify the analysis's own flutter. */
+/* Of a knob's travel. Stretching a narrower range would only magnify the analysis's flutter. */
 #define LEAST_RANGE 0.2f
 
 bool calibration_path(const Model *model, char path[PATH_MAX], Error *error)

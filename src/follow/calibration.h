@@ -1,4 +1,5 @@
-/* The part of each knob's travel that one performer reaches with one model. */
+/* Measures, saves and applies a Calibration: the part of each knob's travel that one performer
+ * reaches with one model. */
 #pragma once
 
 #include "engine/gesture.h"

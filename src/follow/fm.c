@@ -8,6 +8,13 @@
 enum { CARRIER, RATIO, INDEX, WEIGHT, PER_PAIR };
 enum { MAX_PAIRS = KNN_MAX_PARAMETERS / PER_PAIR, CHUNK = 128 };
 
+#define LOWEST_CARRIER_HZ 55
+#define CARRIER_OCTAVES 6
+#define RATIO_OCTAVES 4 /* centred on a ratio of 1 */
+#define RATIO_SNAP 0.2f /* a ratio within this share of a whole number becomes that number */
+#define MOST_INDEX 4
+#define LEAST_WEIGHT 0.001f /* so that no setting is silent */
+
 typedef struct {
     float pairs[MAX_PAIRS][PER_PAIR]; /* the carrier is in Hz */
 } FmSound;
@@ -43,12 +50,13 @@ void fm_free(Fm *fm)
 static void add_setting(const Fm *fm, FmSound *sound, const float *setting, float share)
 {
     for (int p = 0; p < fm->pairs; p++, setting += PER_PAIR) {
-        float ratio = exp2f(4 * setting[RATIO] - 2), whole = roundf(ratio);
+        float ratio = exp2f(RATIO_OCTAVES * setting[RATIO] - RATIO_OCTAVES / 2.f),
+              whole = roundf(ratio);
         float *pair = sound->pairs[p];
-        pair[CARRIER] += share * 55 * exp2f(6 * setting[CARRIER]);
-        pair[RATIO] += share * (fabsf(ratio - whole) < 0.2f * whole ? whole : ratio);
-        pair[INDEX] += share * 4 * setting[INDEX] * setting[INDEX];
-        pair[WEIGHT] += share * (0.001f + setting[WEIGHT] * setting[WEIGHT]);
+        pair[CARRIER] += share * LOWEST_CARRIER_HZ * exp2f(CARRIER_OCTAVES * setting[CARRIER]);
+        pair[RATIO] += share * (fabsf(ratio - whole) < RATIO_SNAP * whole ? whole : ratio);
+        pair[INDEX] += share * MOST_INDEX * setting[INDEX] * setting[INDEX];
+        pair[WEIGHT] += share * (LEAST_WEIGHT + setting[WEIGHT] * setting[WEIGHT]);
     }
 }
 

@@ -8,7 +8,7 @@
 #include "follow/notes.h"
 #include "follow/tracker.h"
 
-#define RETUNE_INTERVAL 0.01f
+#define RETUNE_INTERVAL_SECONDS 0.01f
 
 struct Follower {
     GestureSource source;
@@ -106,14 +106,15 @@ static void give_timbre(const Follower *follower, const float *values, Gesture *
     gesture->calibration = follower->calibration;
 }
 
-/* Asking costs a run of the decoder, so between matches it waits for the knobs a little. */
+/* A spectral model's pitch moves with its latents, so the voice is transposed back. Finding by how
+ * much costs a run of the decoder, so it is done for each new match, and otherwise seldom. */
 static void retune(Follower *follower, const float *values, bool matched, float seconds,
                    Gesture *gesture)
 {
     follower->since_retuned += seconds;
     if (!follower->tracker->voiced) {
         gesture->retune = 0;
-    } else if (matched || follower->since_retuned > RETUNE_INTERVAL) {
+    } else if (matched || follower->since_retuned > RETUNE_INTERVAL_SECONDS) {
         float played[KNOBS];
         for (int k = 0; k < KNOBS; k++)
             played[k] = gesture_latent(gesture, values, k);

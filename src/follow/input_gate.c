@@ -2,22 +2,40 @@
 
 #include "engine/params.h"
 
-#define RUMBLE_HZ 25.0
-#define FULL_SCALE 0.999f
-#define SILENCE 3.2e-5f   /* -90 dBFS */
-#define GATE_WINDOW 0.02f /* a whole cycle of mains hum */
-#define GATE_HOLD 0.02f
-#define PITCHED_WINDOW 0.006f
-#define NOISE_WINDOW 0.002f
-#define LONGEST_WINDOW 0.03f
+#define RUMBLE_HZ \
+    25.0 /* the high-pass filter's cut-off, an octave under the lowest tracked pitch */
+#define FULL_SCALE 0.999f  /* a sample this large counts as clipped */
+#define LOUDEST_SAMPLE 4   /* 12 dB over full scale; larger ones are cut */
+#define SILENCE 3.2e-5f    /* -90 dBFS: a peak under this means a muted or missing source */
+#define CLOSED_LEVEL 1e-6f /* -120 dBFS: under this, a closed gate's level is set to exactly 0 */
+#define GAIN_SMOOTHING_SECONDS 0.01f
+#define CLIP_HOLD_SECONDS 1
+#define METER_FALL_DB_PER_SECOND 20
+
+#define GATE_WINDOW_SECONDS 0.02f /* a whole cycle of mains hum, so that hum reads as steady */
+#define GATE_HOLD_SECONDS 0.02f   /* under the closing level, before the gate closes */
+
+/* The windows of the played level. Shorter ones follow an attack sooner, but are rougher. */
+#define PITCHED_WINDOW_SECONDS 0.006f
+#define NOISE_WINDOW_SECONDS 0.002f
+#define LONGEST_WINDOW_SECONDS 0.03f
+/* Time constants of that level, which remove the steps between blocks. */
+#define ATTACK_SECONDS 0.0006f
+#define RELEASE_SECONDS 0.0012f
+
+/* An onset is a level this many times (8 dB) over its own recent average. */
+#define ONSET_RATIO 2.5f
+#define BACKGROUND_SECONDS 0.015f /* that average's time constant */
+#define ONSET_GAP_SECONDS 0.06f   /* the least time between onsets, so that an attack counts once */
 
 InputGate *input_gate_new(int rate, int keep)
 {
     InputGate *input_gate = NEW(InputGate, 1);
-    input_gate->history = sample_history_new(MAX(keep, (int)(LONGEST_WINDOW * (float)rate) + 1));
+    input_gate->history =
+        sample_history_new(MAX(keep, (int)(LONGEST_WINDOW_SECONDS * (float)rate) + 1));
     input_gate->rate = rate;
     input_gate->rumble = filter_make(RUMBLE_HZ / rate);
-    input_gate->since_clip = input_gate->since_onset = 1;
+    input_gate->since_clip = input_gate->since_onset = CLIP_HOLD_SECONDS;
     return input_gate;
 }
 
@@ -28,9 +46,9 @@ void input_gate_free(InputGate *input_gate)
     free(input_gate);
 }
 
-static float tame(float sample)
+static float limit_sample(float sample)
 {
-    return isfinite(sample) ? clamp(sample, -4, 4) : 0;
+    return isfinite(sample) ? clamp(sample, -LOUDEST_SAMPLE, LOUDEST_SAMPLE) : 0;
 }
 
 static void take_in(InputGate *input_gate, const float *input, int frames, float wanted_gain)
@@ -39,11 +57,13 @@ static void take_in(InputGate *input_gate, const float *input, int frames, float
     if (!input_gate->started) {
         input_gate->started = true;
         input_gate->gain = wanted_gain;
-        input_gate->rumble.low = tame(input[0]); /* an offset that was always there is no thump */
+        /* Start the filter at the DC offset, or the offset would come through as a thump. */
+        input_gate->rumble.low = limit_sample(input[0]);
     }
-    input_gate->gain = lerp(input_gate->gain, wanted_gain, approach(seconds, 0.01f));
+    input_gate->gain =
+        lerp(input_gate->gain, wanted_gain, approach(seconds, GAIN_SMOOTHING_SECONDS));
     for (int i = 0; i < frames; i++) {
-        float raw = tame(input[i]), clean = filter_step(&input_gate->rumble, raw).high;
+        float raw = limit_sample(input[i]), clean = filter_step(&input_gate->rumble, raw).high;
         raw_peak = MAX(raw_peak, fabsf(raw));
         peak = MAX(peak, fabsf(clean));
         sample_history_add(&input_gate->history, clean * input_gate->gain);
@@ -51,14 +71,15 @@ static void take_in(InputGate *input_gate, const float *input, int frames, float
     InputStatus *status = &input_gate->status;
     bool clips = raw_peak * MAX(input_gate->gain, 1) >= FULL_SCALE;
     input_gate->since_clip = clips ? 0 : input_gate->since_clip + seconds;
-    status->clipped = input_gate->since_clip < 1;
-    status->peak = MAX(peak * input_gate->gain, status->peak * db_to_gain(-20 * seconds));
+    status->clipped = input_gate->since_clip < CLIP_HOLD_SECONDS;
+    status->peak = MAX(peak * input_gate->gain,
+                       status->peak * db_to_gain(-METER_FALL_DB_PER_SECOND * seconds));
     status->silent_seconds = peak > SILENCE ? 0 : status->silent_seconds + seconds;
 }
 
 static float recent_level(const InputGate *input_gate, float seconds)
 {
-    int count = (int)lrintf(MIN(seconds, LONGEST_WINDOW) * (float)input_gate->rate);
+    int count = (int)lrintf(MIN(seconds, LONGEST_WINDOW_SECONDS) * (float)input_gate->rate);
     return sqrtf(mean_square(sample_history_end(&input_gate->history) - count, count));
 }
 
@@ -69,7 +90,7 @@ static float run_gate(InputGate *input_gate, float level, const float *values, f
     float closing = db_to_gain(values[PARAM_GATE] - values[PARAM_GATE_HYSTERESIS]);
     input_gate->since_loud = level > closing ? 0 : input_gate->since_loud + seconds;
     bool *open = &input_gate->status.open;
-    *open = level > opening || (*open && input_gate->since_loud < GATE_HOLD);
+    *open = level > opening || (*open && input_gate->since_loud < GATE_HOLD_SECONDS);
     if (!*open)
         return 0;
     return level >= opening ? 1
@@ -81,18 +102,20 @@ void input_gate_process(InputGate *input_gate, const float *input, int frames, c
 {
     float seconds = (float)frames / (float)input_gate->rate;
     take_in(input_gate, input, frames, db_to_gain(values[PARAM_INPUT_GAIN]));
-    /* Over whole periods the level has no ripple, which would be heard as a buzz. */
-    float level = recent_level(input_gate, hz > 0 ? ceilf(PITCHED_WINDOW * hz) / hz : NOISE_WINDOW);
-    float steady = input_gate->status.level = recent_level(input_gate, GATE_WINDOW);
+    /* Measure over whole periods: any other window leaves a ripple, which is heard as a buzz. */
+    float level = recent_level(input_gate, hz > 0 ? ceilf(PITCHED_WINDOW_SECONDS * hz) / hz
+                                                  : NOISE_WINDOW_SECONDS);
+    float steady = input_gate->status.level = recent_level(input_gate, GATE_WINDOW_SECONDS);
     float target = level * run_gate(input_gate, steady, values, seconds);
 
-    float time_constant = target > input_gate->level ? 0.0006f : 0.0012f;
+    float time_constant = target > input_gate->level ? ATTACK_SECONDS : RELEASE_SECONDS;
     input_gate->level = lerp(input_gate->level, target, approach(seconds, time_constant));
-    if (!input_gate->status.open && input_gate->level < 1e-6f)
+    if (!input_gate->status.open && input_gate->level < CLOSED_LEVEL)
         input_gate->level = 0;
 
-    input_gate->onset = input_gate->status.open && steady > 2.5f * input_gate->background &&
-                        input_gate->since_onset > 0.06f;
+    input_gate->onset = input_gate->status.open && steady > ONSET_RATIO * input_gate->background &&
+                        input_gate->since_onset > ONSET_GAP_SECONDS;
     input_gate->since_onset = input_gate->onset ? 0 : input_gate->since_onset + seconds;
-    input_gate->background = lerp(input_gate->background, steady, approach(seconds, 0.015f));
+    input_gate->background =
+        lerp(input_gate->background, steady, approach(seconds, BACKGROUND_SECONDS));
 }

@@ -4,12 +4,16 @@
 
 #include "follow/stream.h"
 
-/* The features that one knn_table_continue compares. */
-enum { EFFORT = 1 << 17 };
+/* The most that one knn_table_continue compares, which bounds the cost of a block. */
+enum { FEATURES_PER_CALL = 1 << 17 };
+
+/* Steps towards a corpus are up to this share of a parameter's range, spread over these octaves. */
+#define LONGEST_STRIDE 0.3f
+#define STRIDE_OCTAVES 5
 
 typedef struct {
     Basis *basis;
-    /* Tiles of LANES sounds: a row of their handicaps, then a row for each feature. */
+    /* Tiles of LANES sounds: a row of their penalties, then a row for each feature. */
     float *tiles;
 } View;
 
@@ -20,8 +24,8 @@ struct KnnTable {
 
     const View *view;
     float *query;
-    float loyalty;
-    int favourite; /* or -1 */
+    float hysteresis;
+    int favourite; /* the last search's nearest, or -1 */
     int next, wanted, found;
     Neighbour nearest[KNN_MAX_NEIGHBOURS]; /* a heap, with the farthest first */
 };
@@ -69,7 +73,7 @@ static void search_tile(KnnTable *table, int first)
             distances[lane] += (row[lane] - table->query[f]) * (row[lane] - table->query[f]);
     }
     if (table->favourite >= first && table->favourite < first + LANES)
-        distances[table->favourite - first] *= 1 - table->loyalty;
+        distances[table->favourite - first] *= 1 - table->hysteresis;
     for (int lane = 0; lane < MIN(LANES, table->size - first); lane++)
         if (table->found < table->wanted || distances[lane] < table->nearest[0].distance)
             offer(table,
@@ -79,7 +83,8 @@ static void search_tile(KnnTable *table, int first)
 
 bool knn_table_continue(KnnTable *table)
 {
-    for (int spent = 0; spent < EFFORT && table->next < table->size; table->next += LANES) {
+    for (int spent = 0; spent < FEATURES_PER_CALL && table->next < table->size;
+         table->next += LANES) {
         search_tile(table, table->next);
         spent += LANES * table->view->basis->width;
     }
@@ -112,10 +117,10 @@ typedef struct {
 
 static float describe(KnnTable *table, Builder *builder, const float *setting, int view)
 {
-    float handicap =
+    float penalty =
         builder->process->render(builder->process->context, setting, view, builder->power);
     basis_describe(table->views[view].basis, builder->power, builder->features);
-    return handicap;
+    return penalty;
 }
 
 static void append(KnnTable *table, Builder *builder, const float *setting)
@@ -134,7 +139,7 @@ static void append(KnnTable *table, Builder *builder, const float *setting)
 static void climb(KnnTable *table, Builder *builder, int view, float *setting, float *distance)
 {
     float trial[KNN_MAX_PARAMETERS];
-    float stride = 0.3f * exp2f(-5 * random_uniform(&builder->random));
+    float stride = LONGEST_STRIDE * exp2f(-STRIDE_OCTAVES * random_uniform(&builder->random));
     for (int p = 0; p < table->parameters; p++)
         trial[p] = clamp(setting[p] + stride * random_normal(&builder->random), 0, 1);
     float sum = describe(table, builder, trial, view);
@@ -166,7 +171,7 @@ KnnTable *knn_table_new(const SynthProcess *process, const KnnTableSetup *setup)
 {
     KnnTable *table = NEW(KnnTable, 1);
     table->parameters = process->parameters;
-    table->loyalty = setup->loyalty;
+    table->hysteresis = setup->hysteresis;
     table->favourite = -1;
     table->settings = NEW(float, (size_t)setup->size * process->parameters);
     int room = 0;

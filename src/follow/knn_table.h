@@ -17,7 +17,7 @@ typedef struct {
     Grid grids[KNN_MAX_VIEWS];
     void *context;
     void (*draw)(void *context, Random *random, float *setting);
-    /* Writes a power spectrum, and returns a handicap to add to its squared distances. */
+    /* Writes a power spectrum, and returns a penalty to add to its squared distances. */
     float (*render)(void *context, const float *setting, int view, float *power);
 } SynthProcess;
 
@@ -31,7 +31,8 @@ typedef struct {
     int size;
     BasisKind basis;
     float highest; /* Hz */
-    float loyalty; /* the share of its squared distance that the last search's nearest is let off */
+    /* The last search's nearest has its squared distance cut by this share, so it tends to stay. */
+    float hysteresis;
     uint64_t seed;
     /* If there are examples, half of the table is made of settings that sound like them. */
     const Example *examples;

@@ -4,13 +4,17 @@
 
 #include "follow/stream.h"
 
-/* Costs are mean squared errors in dB. */
-#define PULL 3.f     /* for each squared knob travel from the answer */
-#define DAMPING 10.f /* the same, for a step's own length */
-#define PROBE 0.02f
-#define FLOOR 5e-7f /* of the whole power, in a bin */
+/* A cost is a mean squared error in dB, plus these for each squared knob travel: */
+#define PULL 3.f           /* from the mapper's answer; more is steadier, and less exact */
+#define DAMPING 10.f       /* of a step's own length */
+#define LOCKED 1e6f        /* in place of both, for a knob that would leave its range */
+#define SLOPE_TRAVEL 0.02f /* the knob movement over which a slope is measured */
+#define POWER_FLOOR                                                              \
+    5e-7f /* of the whole power, in a bin: differences under -63 dB do not count \
+           */
 #define TOP_HZ 12000.f
-#define MEL_CORNER 700.f
+#define MEL_CORNER_HZ 700.f
+#define STEP_TRIALS 3 /* a step that makes things worse is halved, and tried again */
 
 /* Knob positions, with their weighted levels less the input's. */
 typedef struct {
@@ -52,7 +56,7 @@ static void weigh_bins(LatentRefiner *refiner, float spacing)
     refiner->count = (int)clamp(refiner->highest / spacing, 1, MODEL_SPECTRUM_BINS - 1);
     float sum = 0;
     for (int i = 0; i < refiner->count; i++)
-        sum += refiner->weights[i] = 1 / (MEL_CORNER + (float)(i + 1) * spacing);
+        sum += refiner->weights[i] = 1 / (MEL_CORNER_HZ + (float)(i + 1) * spacing);
     for (int i = 0; i < refiner->count; i++)
         refiner->weights[i] = sqrtf(refiner->weights[i] / sum) * 10 / logf(10);
 }
@@ -61,7 +65,7 @@ static void measure_levels(const LatentRefiner *refiner, const float *power, flo
 {
     float sum = sum_of(power + 1, refiner->count) + 1e-25f;
     for (int i = 0; i < refiner->count; i++)
-        levels[i] = refiner->weights[i] * logf(power[i + 1] / sum + FLOOR);
+        levels[i] = refiner->weights[i] * logf(power[i + 1] / sum + POWER_FLOOR);
 }
 
 static Trial try_knobs(const LatentRefiner *refiner, const float knobs[KNOBS])
@@ -120,7 +124,7 @@ void latent_refine_step(LatentRefiner *refiner)
     const Trial from = refiner->best;
     float slopes[KNOBS][MODEL_SPECTRUM_BINS], system[KNOBS][KNOBS + 1], knobs[KNOBS];
     for (int k = 0; k < KNOBS; k++) {
-        float probe = from.knobs[k] < 0.5f ? PROBE : -PROBE;
+        float probe = from.knobs[k] < 0.5f ? SLOPE_TRAVEL : -SLOPE_TRAVEL;
         memcpy(knobs, from.knobs, sizeof knobs);
         knobs[k] += probe;
         Trial beside = try_knobs(refiner, knobs);
@@ -133,11 +137,11 @@ void latent_refine_step(LatentRefiner *refiner)
         float downhill = PULL * (refiner->answer[k] - from.knobs[k]) -
                          dot(slopes[k], from.errors, refiner->count);
         bool at_its_end = from.knobs[k] == (downhill > 0 ? 1.f : 0.f);
-        system[k][k] += at_its_end ? 1e6f : PULL + DAMPING;
+        system[k][k] += at_its_end ? LOCKED : PULL + DAMPING;
         system[k][KNOBS] = downhill;
     }
     solve(system);
-    for (int halvings = 0; halvings < 3; halvings++) {
+    for (int halvings = 0; halvings < STEP_TRIALS; halvings++) {
         for (int k = 0; k < KNOBS; k++)
             knobs[k] = from.knobs[k] + ldexpf(system[k][KNOBS], -halvings);
         if (keep_if_better(refiner, knobs))

@@ -6,7 +6,7 @@
 
 typedef struct LatentRefiner LatentRefiner;
 
-/* Borrows the sampler. Frequencies over `highest` Hz are left out. */
+/* Borrows the probe. Frequencies over `highest` Hz are left out. */
 LatentRefiner *latent_refine_new(ModelProbe *probe, float highest);
 void latent_refine_free(LatentRefiner *refiner);
 

@@ -14,15 +14,17 @@ enum { PROCESS_MODEL, PROCESS_FM };
 enum { CHOSE_AUTO, CHOSE_SPECTRUM, CHOSE_MFCC };
 enum { PITCHED_NEIGHBOURS = 8 };
 
-#define WINDOW_RATE 46000.0 /* follow_window counts samples at about this rate */
+#define WINDOW_RATE 46000.0 /* Hz; follow_window counts samples at about this rate */
 #define TOP_SHARE 0.45f     /* of the rate, up to which sounds are compared */
-#define BREATH_RISE 150.f   /* dB a second */
-#define LEAST_BREATH 1e-5f
+/* Breath is the noise's share of a voiced sound's power. */
+#define BREATH_RISE_DB_PER_SECOND 150.f
+#define LEAST_BREATH 1e-5f /* where a rise starts from */
 #define MOST_BREATH 0.1f
-/* A spectral model's sounds cannot be blended, so each change from one to another is heard. */
-#define SPECTRAL_LOYALTY 0.45f
+/* A spectral model's sounds cannot be blended, so each change from one to another is heard. This is
+ * the KnnTableSetup.hysteresis that keeps such changes rare. */
+#define SPECTRAL_HYSTERESIS 0.45f
 
-/* The parameters that take a rebuild. */
+/* The parameters that the table is built for; a change needs a new mapper. */
 typedef struct {
     int pairs; /* 0 for the model */
     int size, window;
@@ -100,7 +102,7 @@ static void build_table(Mapper *mapper, const FollowerSetup *setup)
         .size = mapper->design.size,
         .basis = mapper->design.basis,
         .highest = TOP_SHARE * (float)setup->rate,
-        .loyalty = spectral ? SPECTRAL_LOYALTY : 0,
+        .hysteresis = spectral ? SPECTRAL_HYSTERESIS : 0,
         .seed = setup->seed,
         .examples = examples,
         .example_count = count,
@@ -169,7 +171,7 @@ void mapper_restart(Mapper *mapper)
     mapper->stage = STAGE_WAITING;
 }
 
-/* Between two sounds of a spectral model or of FM lies neither's pitch. */
+/* A spectral model's or FM's settings hold a pitch, so the mean of two would be out of tune. */
 static bool can_blend(const Mapper *mapper)
 {
     return !mapper->fm && mapper->probe.model->kind == MODEL_PITCHED;
@@ -181,12 +183,14 @@ static void blend(float *values, const float *targets, int count, float amount)
         values[i] = amount < 1 ? lerp(values[i], targets[i], amount) : targets[i];
 }
 
-/* An attack or a change of note fails to repeat as well, so the share rises only slowly. */
+/* Noise is measured as what does not repeat. An attack or a change of note does not repeat either,
+ * so the share may rise only slowly. */
 static float follow_breath(const Mapper *mapper, float last)
 {
     const Spectra *spectra = mapper->spectra;
     float share = sum_of(spectra->noise, spectra->grid.bins) / (spectra->whole_power + 1e-25f);
-    float risen = MAX(last, LEAST_BREATH) * db_to_gain(2 * BREATH_RISE * mapper->elapsed);
+    float risen =
+        MAX(last, LEAST_BREATH) * db_to_gain(2 * BREATH_RISE_DB_PER_SECOND * mapper->elapsed);
     return MIN(MIN(share, risen), MOST_BREATH);
 }
 
@@ -200,7 +204,8 @@ static void update_match(Mapper *mapper, const float *values, Match *match)
         spectrum_decoder_run(mapper->probe.decoder, match->knobs, model_probe_note(spectra));
     float tint[MODEL_NOISE_BANDS];
     residual_eq_noise(mapper->eq, spectra, model_spectrum, tint);
-    /* Or a vowel would start with the hiss of the consonant before it, at its own level. */
+    /* A sudden rise in power skips the smoothing. Otherwise a vowel would start with the colour of
+     * the consonant before it, at the vowel's level. */
     float surge = 1 - mapper->last_power / (spectra->whole_power + 1e-25f);
     mapper->last_power = spectra->whole_power;
     blend(match->noise_tint, tint, MODEL_NOISE_BANDS, MAX(pull, surge));
@@ -272,7 +277,7 @@ bool mapper_process(Mapper *mapper, const float *end, int frames, float hz, cons
         analyse(mapper, end, hz, values);
     if (!due || mapper->fresh)
         work(mapper, end, values);
-    /* A sound that is just starting takes the first answer. */
+    /* A sound that is just starting does not wait to be refined. */
     if (mapper->stage != STAGE_DONE && !(mapper->fresh && mapper->stage == STAGE_REFINING))
         return false;
     if (!mapper->fm)

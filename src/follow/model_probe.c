@@ -2,10 +2,13 @@
 
 #include <string.h>
 
+/* Views 0 to 9 are at these MIDI notes; the last is the model's noise. */
 enum { LOWEST_NOTE = 36, NOTE_STEP = 6, NOISE_VIEW = 10 };
 
-#define MAP_SHARE 0.7f
-#define MOST_SCATTER 0.1f
+#define MAP_SHARE 0.7f      /* of the settings, drawn near a training sound */
+#define MOST_SCATTER 0.1f   /* of a knob's travel, around that sound */
+#define SCATTER_OCTAVES 5   /* by which the scatter may be smaller */
+#define APERIODIC_PENALTY 4 /* in squared distance, for a sound with no pitch at all */
 
 static float note_of(int view)
 {
@@ -20,7 +23,7 @@ static void draw(void *context, Random *random, float *knobs)
     const MapPoint *near = model->map_count && random_uniform(random) < MAP_SHARE
                                ? &model->map[random_below(random, model->map_count)]
                                : NULL;
-    float scatter = MOST_SCATTER * exp2f(-5 * random_uniform(random));
+    float scatter = MOST_SCATTER * exp2f(-SCATTER_OCTAVES * random_uniform(random));
     for (int k = 0; k < KNOBS; k++)
         knobs[k] = near ? clamp(near->knobs[k] + scatter * random_normal(random), 0, 1)
                         : random_uniform(random);
@@ -39,7 +42,7 @@ static float render(void *context, const float *knobs, int view, float *power)
            MODEL_SPECTRUM_BINS * sizeof(float));
     /* A sound with no clear pitch cannot be played in tune. */
     float aperiodicity = spectrum_decoder_run(probe->decoder, knobs, note_of(view))->aperiodicity;
-    return view == NOISE_VIEW ? 0 : 4 * aperiodicity * aperiodicity;
+    return view == NOISE_VIEW ? 0 : APERIODIC_PENALTY * aperiodicity * aperiodicity;
 }
 
 SynthProcess model_probe_process(ModelProbe *probe)

@@ -15,7 +15,7 @@ SynthProcess model_probe_process(ModelProbe *probe);
 
 /* The rest is safe in the audio callback. */
 
-/* The model's spectrum in the form of a view, but at any note. It lies in the painter. */
+/* The model's spectrum in the form of a view, but at any note. It lasts until the next call. */
 const float *model_probe_spectrum(ModelProbe *probe, const float knobs[KNOBS], int view,
                                   float note);
 

@@ -8,11 +8,13 @@
 
 /* A spectral frame's pitch is sought in its autocorrelation up to 2.7 kHz. */
 enum { LAG_RATE = 22050, LAG_SIZE = 2048, LAG_BINS = 256, LONGEST_LAG = 400, SHORTEST_LAG = 10 };
-#define CLEARLY_PITCHED 0.3f
+#define CLEARLY_PITCHED                                                       \
+    0.3f /* the most aperiodicity at which a frame is transposed by its pitch \
+          */
 
 struct SpectrumDecoder {
     const Model *model;
-    float knobs[KNOBS], side_note; /* of `portrait` */
+    float knobs[KNOBS], side_note; /* that `model_spectrum` is for */
     ModelSpectrum model_spectrum;
     float noise_places[MODEL_SPECTRUM_BINS]; /* each bin's fractional noise band */
     Fft *fft;
@@ -102,7 +104,7 @@ static PitchDip find_own_period(SpectrumDecoder *decoder, Grid grid)
     return pitch_choose_dip(decoder->difference, SHORTEST_LAG, LONGEST_LAG, decoder->work);
 }
 
-/* `made` is the note that the engine takes the frame to be. */
+/* `made` is the key at which the engine plays the frame untransposed. */
 static void decode_spectral(SpectrumDecoder *decoder, const float *decoded, float made)
 {
     const Model *model = decoder->model;

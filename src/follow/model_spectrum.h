@@ -7,10 +7,10 @@
 
 enum { MODEL_SPECTRUM_BINS = MODEL_HARMONICS + 1 };
 
-#define NOISE_GRID ((Grid){MODEL_SPECTRUM_BINS, 140})
+#define NOISE_GRID ((Grid){MODEL_SPECTRUM_BINS, 140}) /* Hz a bin, so up to 18 kHz */
 #define NOISE_NOTE 60.f /* the note that a voice is given while it plays only noise */
 
-/* Powers, at no set level. */
+/* Powers, of which only the ratios count. */
 typedef struct {
     float harmonics[MODEL_SPECTRUM_BINS]; /* by their number, from a zeroth that is empty */
     float noise[MODEL_SPECTRUM_BINS];     /* on NOISE_GRID */
@@ -24,11 +24,11 @@ typedef struct SpectrumDecoder SpectrumDecoder;
 SpectrumDecoder *spectrum_decoder_new(const Model *model);
 void spectrum_decoder_free(SpectrumDecoder *decoder);
 
-/* The result lies in the painter. Asking for the same again costs nothing. */
+/* The result lasts until the next call. Asking for the same again costs nothing. */
 const ModelSpectrum *spectrum_decoder_run(SpectrumDecoder *decoder, const float knobs[KNOBS],
                                           float note);
 
-/* A spectrum's power around each multiple of `hz`, as in a portrait. */
+/* A spectrum's power around each multiple of `hz`, as in a ModelSpectrum. */
 void gather_harmonics(const float *power, Grid grid, float hz,
                       float harmonics[MODEL_SPECTRUM_BINS]);
 

@@ -6,11 +6,12 @@
 enum { SEND_OFF, SEND_NOTES, SEND_BEND };
 enum { BEND_CENTRE = 8192, BEND_PER_SEMITONE = 4096 };
 
-/* How much nearer another note must be, in semitones, so that vibrato does not trill. */
-#define LOYALTY 0.4f
-/* Seconds. A MIDI note cannot be taken back, so passing pitches are let pass. */
-#define SETTLING 0.02f
-#define BEND_INTERVAL 0.005f
+/* How much nearer another note must be to take over, so that vibrato does not trill. */
+#define HYSTERESIS_SEMITONES 0.4f
+/* A MIDI note cannot be taken back, so a pitch must hold this long before it is sent. */
+#define SETTLING_SECONDS 0.02f
+#define BEND_INTERVAL_SECONDS 0.005f /* which leaves room on a MIDI cable */
+#define FULL_VELOCITY_RMS 0.355f     /* -9 dBFS */
 
 /* In the order of follow_scale's choices; a mark for each semitone above the first note. */
 static const char *const scales[] = {
@@ -28,7 +29,7 @@ float notes_shape(Notes *notes, float note, const float *values, const Tuning *t
     float concert = 12 * log2f(values[PARAM_REFERENCE] / 440), least = INFINITY, snapped = note;
     for (int key = 0; key < MIDI_KEYS; key++) {
         float pitch = tuning->notes[key] + concert;
-        float distance = fabsf(pitch - note) - (key == last ? LOYALTY : 0);
+        float distance = fabsf(pitch - note) - (key == last ? HYSTERESIS_SEMITONES : 0);
         if (distance < least && scale[(key + 12 - root) % 12] == 'x') {
             least = distance;
             snapped = pitch;
@@ -60,11 +61,12 @@ void notes_send(Notes *notes, Gesture *gesture, bool onset, const float *values,
     float note = clamp(gesture->note, 0, MIDI_KEYS - 1);
     notes->key_seconds += seconds;
     notes->since_bend += seconds;
-    if (!sounding || onset || fabsf(note - (float)notes->key) > 0.5f + 0.5f * LOYALTY) {
+    if (!sounding || onset ||
+        fabsf(note - (float)notes->key) > 0.5f + 0.5f * HYSTERESIS_SEMITONES) {
         notes->key = (int)lrintf(note);
         notes->key_seconds = 0;
     }
-    bool settled = notes->key_seconds >= SETTLING;
+    bool settled = notes->key_seconds >= SETTLING_SECONDS;
 
     MidiMessage *held = &gesture->midi_held;
     gesture->midi_count = 0;
@@ -74,12 +76,12 @@ void notes_send(Notes *notes, Gesture *gesture, bool onset, const float *values,
         *held = (MidiMessage){0};
     }
     if (!held->status && settled) {
-        /* The inverse of General MIDI's curve, 40 log10(velocity / 127), from -9 dBFS RMS. */
-        int velocity = (int)clamp(127 * sqrtf(gesture->input.level / 0.355f), 1, 127);
+        /* The inverse of General MIDI's curve, 40 log10(velocity / 127). */
+        int velocity = (int)clamp(127 * sqrtf(gesture->input.level / FULL_VELOCITY_RMS), 1, 127);
         send_bend(notes, gesture, channel, mode == SEND_BEND ? note - (float)notes->key : 0);
         send(gesture, MIDI_NOTE_ON | channel, notes->key, velocity);
         *held = gesture->midi[gesture->midi_count - 1];
-    } else if (held->status && mode == SEND_BEND && notes->since_bend >= BEND_INTERVAL) {
+    } else if (held->status && mode == SEND_BEND && notes->since_bend >= BEND_INTERVAL_SECONDS) {
         send_bend(notes, gesture, channel, note - (float)held->data1);
     }
 }

@@ -4,8 +4,8 @@
 
 enum { BANDS = MODEL_NOISE_BANDS, BINS = 257 };
 
-#define FLOOR 1e-7f /* of the whole power, in a bin */
-#define MOST_DB 24.f
+#define FLOOR 1e-7f  /* of the whole power, in a bin: -70 dB */
+#define MOST_DB 24.f /* of correction, either way */
 
 struct ResidualEq {
     Grid grid;

@@ -20,7 +20,7 @@ typedef struct {
 Tracker *tracker_new(int rate);
 void tracker_free(Tracker *tracker);
 
-/* Takes the ear's newest `frames` samples. */
+/* Takes the gate's newest `frames` samples. */
 void tracker_process(Tracker *tracker, const InputGate *input_gate, int frames);
 
 /* 0 while unvoiced. */

@@ -7,9 +7,13 @@ enum {
     STEP = 32,          /* samples at that rate from one analysis to the next */
 };
 
-#define CUTOFF_HZ 3000.0
-#define SHORTEST_WINDOW 0.008
+#define CUTOFF_HZ 3000.0 /* of the low-pass filter; higher partials only blur the period */
+/* Each lag is judged over the longer of these. Longer is surer, and slower to see a new note. */
+#define SHORTEST_WINDOW_SECONDS 0.008
 #define WINDOW_PERIODS 1.2
+#define POWER_SMOOTHING_SECONDS 0.003f /* of the powers behind yin_treble */
+#define SEMITONE_RATIO 1.06f
+#define HEADROOM_RATIO 1.1f /* the search goes this far above the highest pitch */
 
 struct Yin {
     int up, down, skipped, filled;
@@ -32,13 +36,13 @@ Yin *yin_new(int rate)
     yin->down = MAX(1, rate / LEAST_RATE);
     yin->rate = (float)(rate * yin->up) / (float)yin->down;
     yin->filters[0] = yin->filters[1] = filter_make(CUTOFF_HZ / (rate * yin->up));
-    yin->power_approach = approach(1 / (float)(rate * yin->up), 0.003f);
-    yin->shortest = (int)(yin->rate / (1.1f * FOLLOW_HIGHEST_HZ));
-    yin->longest = (int)(yin->rate * 1.06f / FOLLOW_LOWEST_HZ);
+    yin->power_approach = approach(1 / (float)(rate * yin->up), POWER_SMOOTHING_SECONDS);
+    yin->shortest = (int)(yin->rate / (HEADROOM_RATIO * FOLLOW_HIGHEST_HZ));
+    yin->longest = (int)(yin->rate * SEMITONE_RATIO / FOLLOW_LOWEST_HZ);
     yin->lags = round_up(yin->longest + 2, LANES);
     yin->spans = NEW(int, yin->lags / LANES);
     for (int lag = 0; lag < yin->lags; lag += LANES) {
-        double window = MAX(SHORTEST_WINDOW * yin->rate, WINDOW_PERIODS * (lag + LANES));
+        double window = MAX(SHORTEST_WINDOW_SECONDS * yin->rate, WINDOW_PERIODS * (lag + LANES));
         yin->steps = yin->spans[lag / LANES] = (int)ceil(window / STEP);
     }
     yin->history = sample_history_new(yin->steps * STEP + yin->lags);
@@ -93,8 +97,9 @@ static void measure_differences(Yin *yin)
             row = (row ? row : yin->steps) - 1;
         }
         for (int lane = 0, lag = first; lane < LANES; lane++, lag++) {
-            /* A swell is forgiven, as in an attack. A fast decay is not: that is how a formant
-             * rings between the pulses of a low voice. */
+            /* The geometric mean makes a rising level, as in an attack, still count as periodic.
+             * The plain mean counts a fast decay against it, since that is how a formant rings
+             * between the pulses of a low voice. */
             float now = (float)energy[window], then = (float)(energy[lag + window] - energy[lag]);
             float power = now > then ? sqrtf(now * then) : 0.5f * (now + then);
             yin->difference[lag] = power > 1e-12f ? 1 - sums[lane] / power : 1;
@@ -138,8 +143,8 @@ PitchEstimate yin_best(Yin *yin)
 PitchEstimate yin_near(const Yin *yin, float hz)
 {
     float lag = yin->rate / hz;
-    int shortest = MAX(yin->shortest, (int)(lag / 1.06f));
-    int longest = MIN(yin->longest, (int)(lag * 1.06f) + 1);
+    int shortest = MAX(yin->shortest, (int)(lag / SEMITONE_RATIO));
+    int longest = MIN(yin->longest, (int)(lag * SEMITONE_RATIO) + 1);
     return estimate(yin, pitch_choose_dip(yin->difference, shortest, longest, yin->scratch));
 }
 

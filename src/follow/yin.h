@@ -1,6 +1,6 @@
-/* YIN's difference function, kept up to date as samples arrive. Every lag looks back from the
- * newest sample and no further than it must, so a high note shows long before a low one could,
- * and each block costs the same. */
+/* The pitch detector YIN (de Cheveigné and Kawahara, 2002), with its difference function kept up to
+ * date as samples arrive. Every lag looks back from the newest sample and no further than it must,
+ * so a high note shows long before a low one could, and each block costs the same. */
 #pragma once
 
 #include <stdbool.h>

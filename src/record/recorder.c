@@ -9,10 +9,10 @@
 #include "base/worker.h"
 #include "record/take.h"
 
-#define WRITE_PAUSE 0.05
+#define WRITE_PAUSE_SECONDS 0.05 /* between writes: the most that a kill can lose */
 
 /* In frames. The queue outlasts an SD card's pause of ten seconds at 48 kHz. */
-enum { QUEUE = 1 << 19, PUSH_CHUNK = 256, WRITE_CHUNK = 1 << 14 };
+enum { QUEUE_FRAMES = 1 << 19, PUSH_CHUNK = 256, WRITE_CHUNK = 1 << 14 };
 
 struct Recorder {
     Ring *queue;
@@ -69,7 +69,7 @@ static bool allocate(void *result, Error *error)
 {
     (void)error;
     Recorder *recorder = NEW(Recorder, 1);
-    recorder->queue = ring_new(QUEUE, 2 * sizeof(float));
+    recorder->queue = ring_new(QUEUE_FRAMES, 2 * sizeof(float));
     *(Recorder **)result = recorder;
     return true;
 }
@@ -80,7 +80,8 @@ static Recorder *recorder_open(const char *path, Error *error)
     if (!memory_guard(allocate, &recorder, "the recording", error))
         return NULL;
     if (take_open(&recorder->take, path, error)) {
-        recorder->writer = worker_start("recorder", WRITE_PAUSE, write_step, recorder, error);
+        recorder->writer =
+            worker_start("recorder", WRITE_PAUSE_SECONDS, write_step, recorder, error);
         if (recorder->writer)
             return recorder;
         take_close(&recorder->take);

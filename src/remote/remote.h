@@ -11,7 +11,7 @@ typedef struct {
     Runtime *runtime;
     Undo *undo;     /* NULL for OSC */
     int source;     /* of its notes */
-    double paid_at; /* when its allowance will have caught up with what it has asked for */
+    double paid_at; /* the time by which its requests so far are within the rate limit */
 } Remote;
 
 typedef struct {
@@ -28,9 +28,9 @@ typedef struct {
         enum { TAKES_NUMBER, TAKES_TEXT, TAKES_TEXT_OR_NONE } takes;
         double low, high;
     } arguments[REMOTE_MAX_ARGUMENTS];
-    int a_second;    /* the limit of one that is slow to run, or 0 */
+    int a_second;    /* how often a slow command may run, or 0 for no limit */
     bool step;       /* it replaces the sound, which is a step to undo */
-    bool panel_only; /* OSC has no token, so it may not change the user's files; nor a history */
+    bool panel_only; /* OSC may not use it: it changes the user's files, or needs undo */
 } RemoteCommand;
 
 /* NULL if there is none. */

@@ -12,12 +12,13 @@
 #include "runtime/runtime_owner.h"
 #include "runtime/state_file.h"
 
-/* Seconds */
-#define LOOKING_PAUSE 0.25
-#define REST 1.0          /* that the sound must have before a save */
-#define LONGEST_WAIT 60.0 /* for that rest */
-#define SAVE_COST 15.0    /* in the long run, there is one save in this time */
-#define SAVE_CREDIT 60.0  /* but this much may be spent ahead */
+#define POLL_SECONDS 0.25
+#define REST_SECONDS 1.0          /* without a change, before a save */
+#define LONGEST_WAIT_SECONDS 60.0 /* for that rest */
+/* To spare SD cards, each save is charged the first, and saving waits once the charges run the
+ * second ahead of the clock. So a few saves are prompt, and the long-run rate is bounded. */
+#define SAVE_COST_SECONDS 15.0
+#define SAVE_CREDIT_SECONDS 60.0
 
 struct Autosave {
     char path[PATH_MAX]; /* "" if nothing may be written */
@@ -108,8 +109,8 @@ static void look(Autosave *autosave, State *state)
     state->map = setup->map;
 }
 
-/* Options are for one run, so the rig and the map are saved only where the player has changed them.
- */
+/* Options are for one run, so `setup` parameters and the MIDI map are saved only where the player
+ * has changed them since the start. */
 static void merge(Autosave *autosave)
 {
     State *file = &autosave->file;
@@ -162,11 +163,12 @@ static void step(void *context)
         autosave->unsaved_since = now;
         return;
     }
-    bool due = now - autosave->changed_at >= REST || now - autosave->unsaved_since >= LONGEST_WAIT;
-    if (due && autosave->paid_at - now < SAVE_CREDIT) {
+    bool due = now - autosave->changed_at >= REST_SECONDS ||
+               now - autosave->unsaved_since >= LONGEST_WAIT_SECONDS;
+    if (due && autosave->paid_at - now < SAVE_CREDIT_SECONDS) {
         save(autosave);
         autosave->unsaved_since = now;
-        autosave->paid_at = (autosave->paid_at > now ? autosave->paid_at : now) + SAVE_COST;
+        autosave->paid_at = (autosave->paid_at > now ? autosave->paid_at : now) + SAVE_COST_SECONDS;
     }
 }
 
@@ -178,7 +180,7 @@ void autosave_watch(Autosave *autosave, Runtime *runtime)
     look(autosave, &autosave->settled);
     autosave->unsaved_since = clock_now();
     Error error;
-    autosave->worker = worker_start("autosave", LOOKING_PAUSE, step, autosave, &error);
+    autosave->worker = worker_start("autosave", POLL_SECONDS, step, autosave, &error);
     if (!autosave->worker)
         log_warning("%s. The sound is saved only at the end", error.text);
 }

@@ -33,7 +33,8 @@ void demo_stop(Demo *demo, Engine *engine)
         move_knob(demo, engine, knob, demo->found[knob]);
 }
 
-/* Knobs go round the controller map, which the player may have changed or be teaching. */
+/* Sets the latents directly, not through the MIDI map, which the player may have changed or be
+ * teaching. */
 static void send(Demo *demo, Engine *engine, MidiMessage message)
 {
     int type = midi_type(message), knob = message.data1 - CC_FIRST_LATENT;

@@ -1,4 +1,4 @@
-/* The process's life, and its way through a block. */
+/* The audio callback's way through a block: commands, the engine, the fade, meters, the report. */
 #include <string.h>
 
 #include "base/clock.h"
@@ -9,8 +9,8 @@
 #define METER_FALL 20.0f /* dB a second */
 
 enum {
-    LONGEST_RUN = 256, /* frames, which is too few for the engine's notices to overflow */
-    LEAST_BUDGET = 64, /* for commands; each frame of the block adds one */
+    LONGEST_RUN = 256, /* frames in one engine call: too few for its notices to overflow */
+    LEAST_BUDGET = 64, /* parameter changes in a callback, plus one for each frame */
     MIDI_OUT_SIZE = 1024,
 };
 
@@ -36,7 +36,8 @@ void process_free(Process *process)
     free(process);
 }
 
-/* The engine's meters cover the time since it was last asked; these serve any number of readers. */
+/* The engine's meters cover the time since it was last asked. These fall slowly instead, so that
+ * any number of readers see a peak, however seldom they look. */
 static void read_meters(Process *process, float seconds)
 {
     EngineStatus *status = &process->status, last = *status;

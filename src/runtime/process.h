@@ -1,4 +1,4 @@
-/* Everything that the audio callback does, whichever library calls it: it obeys the runtime's
+/* Everything that the audio callback does, whichever driver calls it: it applies the runtime's
  * commands, runs the engine, feeds the recorder, and reports back. */
 #pragma once
 

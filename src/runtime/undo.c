@@ -65,7 +65,7 @@ static void keep_latest(Undo *undo)
         undo->current = undo->count++;
         undo->steps[undo->current] = step;
     }
-    *undo->steps[undo->current] = undo->latest; /* a new name is no step */
+    *undo->steps[undo->current] = undo->latest; /* a new name alone makes no new step */
 }
 
 void undo_watch(Undo *undo, double now)

@@ -1,4 +1,4 @@
-/* An audio device, through JACK or PortAudio. One thread opens, tends and closes it. */
+/* An audio device, through JACK or PortAudio. One thread opens, polls and closes it. */
 #pragma once
 
 #include <pthread.h>
@@ -17,7 +17,7 @@ enum { AUDIO_MIXED_INPUTS = 2 }; /* when no channel is chosen */
 typedef struct {
     const char *device, *input_device; /* NULL for the usual ones */
     Names midi;                        /* JACK ports to connect as well */
-    int rate, block;                   /* wishes, or 0 */
+    int rate, block;                   /* as asked for, or 0 for the defaults */
     bool input;
     int input_channel; /* from 1, or 0 to mix */
 } AudioSettings;
@@ -34,7 +34,7 @@ typedef struct {
 
     Process *process;
     atomic_uint callbacks; /* callbacks so far */
-    pthread_t thread;      /* that calls back; set before the first beat */
+    pthread_t thread;      /* set before `callbacks` first rises */
     bool has_thread;
 } AudioDevice;
 
@@ -63,7 +63,7 @@ struct AudioBackend {
     bool (*start)(AudioDevice *device, Error *error);
     /* Call often: it makes connections, and follows `input_channel`. */
     AudioHealth (*poll)(AudioDevice *device, int input_channel);
-    /* Lets what was played be heard, unless the device is lost. */
+    /* Waits for buffered sound to be played, unless the device is lost. */
     void (*close)(AudioDevice *device, bool lost);
     /* Returns how many it has written, or -1 if the system is not there. */
     int (*list)(AudioEntry *entries, int most);

@@ -7,12 +7,15 @@
 #include "drivers/realtime.h"
 #include "runtime/runtime_owner.h"
 
-/* Seconds */
-#define RETRY_PAUSE 0.4
-#define FIRST_TIMEOUT 5.0 /* some devices are slow to wake */
-#define LONGEST_TICK 0.1  /* any more, and it was this process that stood still */
-#define STEADY 10.0
-#define FADE_TIMEOUT 1.0
+#define RETRY_PAUSE_SECONDS 0.4   /* between tries to open a missing device */
+#define FIRST_TIMEOUT_SECONDS 5.0 /* for the first callback, since some devices are slow to wake \
+                                   */
+/* A longer gap between polls means that this process was suspended, which is not the device's
+ * fault. */
+#define LONGEST_TICK_SECONDS 0.1
+#define STEADY_SECONDS 10.0      /* a device that is lost sooner after opening counts as flapping */
+#define FADE_TIMEOUT_SECONDS 1.0 /* for a fade-out, in case the device has stopped */
+#define FADE_POLL_SECONDS 0.005
 
 /* A device that keeps coming and going must not fill the log. */
 enum { MOST_REPORTED_LOSSES = 5 };
@@ -55,9 +58,9 @@ static void fade_and_close(AudioLink *link)
     if (!link->device)
         return;
     runtime_fade_out(link->runtime);
-    double deadline = clock_now() + FADE_TIMEOUT;
+    double deadline = clock_now() + FADE_TIMEOUT_SECONDS;
     while (!runtime_is_finished(link->runtime) && clock_now() < deadline)
-        clock_sleep(0.005);
+        clock_sleep(FADE_POLL_SECONDS);
     close_device(link, !runtime_is_finished(link->runtime));
     link->tried_at = 0;
 }
@@ -141,21 +144,23 @@ static void secure_priority(AudioLink *link)
     realtime_lock_memory();
 }
 
-static bool is_beating(AudioLink *link, double elapsed)
+static bool is_calling_back(AudioLink *link, double elapsed)
 {
     unsigned callbacks = link->device->callbacks;
     if (callbacks && !link->callbacks)
         secure_priority(link);
     link->still_for =
-        callbacks == link->callbacks ? link->still_for + MIN(elapsed, LONGEST_TICK) : 0;
+        callbacks == link->callbacks ? link->still_for + MIN(elapsed, LONGEST_TICK_SECONDS) : 0;
     link->callbacks = callbacks;
     double period = (double)link->device->block / link->device->rate;
-    return link->still_for < (callbacks ? link->device->backend->timeout + period : FIRST_TIMEOUT);
+    return link->still_for <
+           (callbacks ? link->device->backend->timeout + period : FIRST_TIMEOUT_SECONDS);
 }
 
 static void lose_device(AudioLink *link)
 {
-    link->quick_losses = clock_now() - link->opened_at < STEADY ? link->quick_losses + 1 : 0;
+    link->quick_losses =
+        clock_now() - link->opened_at < STEADY_SECONDS ? link->quick_losses + 1 : 0;
     if (link->quick_losses <= MOST_REPORTED_LOSSES)
         log_warning("%s has gone; waiting for it to come back", link->device->name);
     link->said_waiting = true;
@@ -178,7 +183,7 @@ static void check_input(AudioLink *link)
 static void watch_device(AudioLink *link, double elapsed)
 {
     AudioHealth health = link->device->backend->poll(link->device, input_channel(link));
-    if (health == AUDIO_LOST || !is_beating(link, elapsed))
+    if (health == AUDIO_LOST || !is_calling_back(link, elapsed))
         lose_device(link);
     else if (health == AUDIO_OUTDATED)
         fade_and_close(link);
@@ -189,7 +194,7 @@ static void watch_device(AudioLink *link, double elapsed)
 static void wait_for_device(AudioLink *link)
 {
     Error error;
-    if (clock_now() - link->tried_at >= RETRY_PAUSE && audio_link_open(link, NULL, &error))
+    if (clock_now() - link->tried_at >= RETRY_PAUSE_SECONDS && audio_link_open(link, NULL, &error))
         return;
     if (!link->said_waiting)
         log_warning("%s. Waiting for it", link->trouble.text);
@@ -201,7 +206,7 @@ bool audio_link_poll(AudioLink *link)
     double now = clock_now(), elapsed = now - link->ticked_at;
     link->ticked_at = now;
     if (link->device && runtime_is_finished(link->runtime)) {
-        is_beating(link, 0);
+        is_calling_back(link, 0);
         check_input(link);
         close_device(link, false);
         return false;

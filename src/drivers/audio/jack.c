@@ -15,7 +15,7 @@ typedef struct {
     JackPorts ports;
     JackSenders senders;
     atomic_bool ready, dead;
-    pthread_mutex_t lock; /* for `fresh`, between JACK's notifications and tend */
+    pthread_mutex_t lock; /* for `fresh`, which notifications write and poll_device reads */
     int fresh_count;
     jack_port_id_t fresh[MOST_FRESH];
 } Jack;

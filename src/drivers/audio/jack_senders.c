@@ -3,7 +3,8 @@
 #include <jack/midiport.h>
 #include <string.h>
 
-/* News of a disconnection may come a cycle before the last of its events. */
+/* A sender's notes are released this many cycles after it disconnects, since JACK may announce that
+ * a cycle before the last of its events arrives. */
 enum { LEAVING_CYCLES = 3 };
 
 void senders_note_connection(JackSenders *senders, jack_port_t *port, bool connected)
@@ -22,7 +23,8 @@ void senders_note_connection(JackSenders *senders, jack_port_t *port, bool conne
         senders->leaving[0] = LEAVING_CYCLES;
 }
 
-/* How far each sender's own buffer has been matched. The merge keeps each one's order. */
+/* JACK's merged buffer does not say who sent an event, but each sender's own port can be read too,
+ * and the merge keeps each one's order. This is the next event to match in such a port. */
 typedef struct {
     void *buffer;
     uint32_t next, count;
@@ -68,7 +70,8 @@ static void play_events(JackSenders *senders, void *buffer, uint32_t count, jack
             if (!midi_parse(&senders->parsers[sender], event.buffer[i], &message))
                 continue;
             process_midi(process, (int)event.time, SOURCE_JACK + sender, message);
-            /* A note may have begun before its sender was known. */
+            /* The note may have begun before its sender was known, so end it for the unknown sender
+             * too. */
             if (sender && ends_note(message))
                 process_midi(process, (int)event.time, SOURCE_JACK, message);
         }

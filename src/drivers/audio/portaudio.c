@@ -12,7 +12,7 @@
 /* Last, since it has a macro named MIDI_CHANNELS. */
 #include <alsa/asoundlib.h>
 
-#define FULL_SCALE 0.999f
+#define FULL_SCALE 0.999f /* an input sample this large counts as clipped */
 
 enum {
     PERIODS = 2,     /* that wait behind the one being played */
@@ -219,7 +219,8 @@ static bool start(AudioDevice *device, Error *error)
                                        device->name, Pa_GetErrorText(status));
 }
 
-/* PortAudio sees a new microphone only when it starts afresh, once the card has had a moment. */
+/* PortAudio sees a new microphone only when it restarts, so ask for that when /dev/snd has changed,
+ * after a second in which the card can settle. */
 static AudioHealth poll_device(AudioDevice *device, int input_channel)
 {
     if (!device->settings.input)

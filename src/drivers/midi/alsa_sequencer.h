@@ -1,5 +1,5 @@
-/* Sees on ALSA's sequencer what PortMidi cannot: ports that come and go, floods, and whatever is
- * played while PortMidi restarts. One thread uses it. */
+/* A port of our own on ALSA's sequencer. It shows what PortMidi cannot: ports that come and go,
+ * floods, and whatever is played while PortMidi restarts. One thread uses it. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,3 +1,6 @@
+/* Every controller is heard twice. PortMidi delivers its messages. Our own port on ALSA's sequencer
+ * gets a copy, which wakes this thread, and shows what PortMidi hides: ports that come and go, and
+ * floods in which events are lost. A round is one reading of both. */
 #include "drivers/midi/midi_link.h"
 
 #include "base/clock.h"
@@ -9,26 +12,26 @@
 #include "drivers/realtime.h"
 #include "runtime/runtime_owner.h"
 
-/* Seconds */
-#define RETRY_PAUSE 0.5
-#define SENSING_TIMEOUT 0.5 /* MIDI promises a byte every 0.3 s from a sender of active sensing */
+#define RETRY_PAUSE_SECONDS 0.5 /* before a port that was busy is tried again */
+/* A sender of active sensing promises a byte every 0.3 s; after this long its cable is out. */
+#define SENSING_TIMEOUT_SECONDS 0.5
 
 enum {
     MOST_INPUTS = SOURCE_OSC - SOURCE_PORTMIDI,
-    BUSY_WAIT_MS = 1,
-    IDLE_WAIT_MS = 20,
-    MOST_SIGHTINGS = 4096, /* in one round */
+    BUSY_WAIT_MS = 1,   /* for the next event, while messages flow in or out */
+    IDLE_WAIT_MS = 20,  /* otherwise; an event ends either wait at once */
+    MOST_EVENTS = 4096, /* in one round */
 };
 
 typedef struct {
     bool present;
     MidiPort port;
-    /* It stays open after its port has gone, until all are closed: PortMidi does not expect the
-     * last events of a closed one. */
+    /* It stays open after its port has gone, until PortMidi restarts: ALSA may still deliver the
+     * port's last events, and PortMidi does not expect any for a closed stream. */
     PortMidiStream *stream;
-    bool doubtful;   /* a note's end may be lost */
-    unsigned round;  /* the last with traffic */
-    double heard_at; /* while it sends active sensing; else 0 */
+    bool may_stick;  /* a note-off may have been lost */
+    unsigned round;  /* the last round in which it sent anything */
+    double heard_at; /* when it last sent, if it uses active sensing; else 0 */
 } Input;
 
 struct MidiLink {
@@ -43,9 +46,9 @@ struct MidiLink {
     Input inputs[MOST_INPUTS];
     PortMidiStream *output;
     int output_address; /* or -1 */
-    double survey_at;   /* when to look at the ports again */
+    double scan_at;     /* when to look at the ports again */
     unsigned round;
-    int traffic; /* in the last round */
+    int traffic; /* events in the last round */
     int port_count;
     MidiPort ports[MIDI_MAX_PORTS];
 };
@@ -76,7 +79,7 @@ static void read_streams(MidiLink *link, bool play)
         for (StreamResult result;
              input->stream && (result = midi_stream_read(input->stream, &message));) {
             if (result == STREAM_OVERFLOW)
-                input->doubtful = true;
+                input->may_stick = true;
             else if (play)
                 play_message(link, input, message);
         }
@@ -89,7 +92,7 @@ static void see_departure(MidiLink *link, int address)
     if (input) {
         log_note("MIDI input unplugged: %s", input->port.full_name);
         input->present = false;
-        input->doubtful = true;
+        input->may_stick = true;
     }
     if (address == link->output_address)
         link->output_address = -1;
@@ -107,21 +110,22 @@ static void see_traffic(MidiLink *link, Input *input, const SequencerEvent *obse
 /* After an overflow, even a departure may have been missed. */
 static void see_overflow(MidiLink *link)
 {
-    link->survey_at = 0;
+    link->scan_at = 0;
     for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
-        input->doubtful |= input->present;
+        input->may_stick |= input->present;
 }
 
-/* Returns how many events PortMidi has had meanwhile. */
-static int read_watch(MidiLink *link, bool play)
+/* Reads the sequencer's copy of the events, and plays them if asked. Returns how many there were,
+ * which is how many PortMidi has been sent. */
+static int read_sequencer(MidiLink *link, bool play)
 {
     int traffic = 0;
-    for (SequencerEvent seen; traffic < MOST_SIGHTINGS && sequencer_next(link->sequencer, &seen);) {
+    for (SequencerEvent seen; traffic < MOST_EVENTS && sequencer_next(link->sequencer, &seen);) {
         Input *input = find_input(link, seen.address);
         if (seen.kind == SEQUENCER_OVERFLOW)
             see_overflow(link);
         else if (seen.kind == SEQUENCER_ARRIVAL)
-            link->survey_at = 0;
+            link->scan_at = 0;
         else if (seen.kind == SEQUENCER_DEPARTURE)
             see_departure(link, seen.address);
         else if (input)
@@ -130,26 +134,27 @@ static int read_watch(MidiLink *link, bool play)
     return traffic;
 }
 
-static void release_doubtful(MidiLink *link, bool flood)
+static void release_stuck_notes(MidiLink *link, bool flood)
 {
     for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
-        bool cut = input->heard_at && clock_now() - input->heard_at > SENSING_TIMEOUT;
-        if (input->doubtful || cut || (flood && input->present && link->round - input->round <= 1))
+        bool cut = input->heard_at && clock_now() - input->heard_at > SENSING_TIMEOUT_SECONDS;
+        if (input->may_stick || cut || (flood && input->present && link->round - input->round <= 1))
             command_queue_send(link->queue,
                                (ProcessCommand){COMMAND_RELEASE, .number = source_of(link, input)});
-        input->doubtful = false;
+        input->may_stick = false;
         if (cut)
             input->heard_at = 0;
     }
 }
 
-/* What piles up between two readings of PortMidi shows in two rounds of the watch. */
+/* PortMidi drops a flood without a word. What piles up between two readings of it is spread over
+ * two rounds of the sequencer's count, so their sum tells whether its pool can have overflowed. */
 static void play_round(MidiLink *link)
 {
     link->round++;
-    int traffic = read_watch(link, false);
+    int traffic = read_sequencer(link, false);
     read_streams(link, true);
-    release_doubtful(link, link->traffic + traffic >= PORTMIDI_POOL - 1);
+    release_stuck_notes(link, link->traffic + traffic >= PORTMIDI_POOL - 1);
     link->traffic = traffic;
 }
 
@@ -166,7 +171,8 @@ static void close_streams(MidiLink *link)
     Pm_Terminate();
 }
 
-/* The watch plays what comes meanwhile, so that the other controllers lose nothing. */
+/* PortMidi sees a new port only when it restarts. The sequencer's copy is played for that time, so
+ * that the other controllers lose nothing. */
 static void restart_portmidi(MidiLink *link)
 {
     play_round(link);
@@ -180,7 +186,7 @@ static void restart_portmidi(MidiLink *link)
             link->output = midi_stream_open(link->ports, i, false);
     }
     read_streams(link, false);
-    read_watch(link, true);
+    read_sequencer(link, true);
 }
 
 static bool is_output(const MidiLink *link, const MidiPort *port)
@@ -198,7 +204,7 @@ static bool is_wanted(const MidiLink *link, const MidiPort *port)
 static bool add_input(MidiLink *link, const MidiPort *port)
 {
     Input *input = link->inputs;
-    while (input < link->inputs + MOST_INPUTS && (input->present || input->doubtful))
+    while (input < link->inputs + MOST_INPUTS && (input->present || input->may_stick))
         input++;
     if (input == link->inputs + MOST_INPUTS || !sequencer_listen(link->sequencer, port->address))
         return false;
@@ -219,9 +225,9 @@ static void drop_missing(MidiLink *link)
     }
 }
 
-static void survey(MidiLink *link)
+static void scan_ports(MidiLink *link)
 {
-    link->survey_at = clock_now() + RETRY_PAUSE;
+    link->scan_at = clock_now() + RETRY_PAUSE_SECONDS;
     if (!link->sequencer && !(link->sequencer = sequencer_new()))
         return;
     link->port_count = sequencer_list(link->sequencer, link->ports);
@@ -237,7 +243,7 @@ static void survey(MidiLink *link)
             *(add_input(link, port) ? &changed : &refused) = true;
     }
     if (!refused)
-        link->survey_at = INFINITY;
+        link->scan_at = INFINITY;
     if (changed)
         restart_portmidi(link);
 }
@@ -248,10 +254,11 @@ static void step(void *context)
     if (!link->raised)
         realtime_raise(pthread_self(), PRIORITY_MIDI);
     link->raised = true;
-    if (clock_now() >= link->survey_at)
-        survey(link);
+    if (clock_now() >= link->scan_at)
+        scan_ports(link);
     if (link->sequencer) {
-        /* An event may reach the watch just before it reaches PortMidi. */
+        /* An event may reach the sequencer port just before it reaches PortMidi, so after any
+         * traffic look again soon. */
         sequencer_wait(link->sequencer,
                        link->traffic || link->output ? BUSY_WAIT_MS : IDLE_WAIT_MS);
         play_round(link);
@@ -276,7 +283,7 @@ MidiLink *midi_link_start(Runtime *runtime, Names inputs, const char *output, Er
     link->wanted = inputs;
     link->output_name = output;
     link->output_address = -1;
-    survey(link);
+    scan_ports(link);
     for (const Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
         link->found_controller |= input->present && (!input->port.is_through || inputs.count);
     if (output && link->output_address < 0)
@@ -294,8 +301,8 @@ void midi_link_stop(MidiLink *link)
         return;
     worker_stop(link->worker);
     for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
-        input->doubtful |= input->present;
-    release_doubtful(link, false);
+        input->may_stick |= input->present;
+    release_stuck_notes(link, false);
     close_streams(link);
     sequencer_free(link->sequencer);
     free(link);

@@ -15,6 +15,9 @@
 
 enum { RECEIVE_BUFFER = 4 << 20, PACKETS_A_TURN = 256 };
 
+#define THROTTLED_WAIT_SECONDS 0.005 /* while senders are over their rate, and packets wait */
+#define LONGEST_WAIT_SECONDS 1       /* in case the clock of the time tags is set */
+
 struct Osc {
     Listener listener;
     char address[96];
@@ -31,7 +34,7 @@ static void send_packet(void *context, const Address *to, const void *bytes, siz
     Osc *osc = context;
     Address target = *to;
     if (address_is_loopback(to) && ntohs(*address_port(&target)) == osc->listener.port)
-        return; /* it would obey its own echo */
+        return; /* an answer to our own port would come back as a command */
     sendto(osc->listener.socket, bytes, size, 0, &to->any, sizeof *to);
 }
 
@@ -72,7 +75,9 @@ static void *serve(void *argument)
         receive_packets(osc);
         double seconds = osc_space_advance(osc->space, clock_read(CLOCK_REALTIME));
         bool paused = remote_must_wait(&osc->remote);
-        poll(watched, paused ? 1 : 2, (int)ceil(1000 * MIN(seconds, paused ? 0.005 : 1)));
+        poll(
+            watched, paused ? 1 : 2,
+            (int)ceil(1000 * MIN(seconds, paused ? THROTTLED_WAIT_SECONDS : LONGEST_WAIT_SECONDS)));
     }
     return NULL;
 }

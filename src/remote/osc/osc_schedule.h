@@ -20,7 +20,8 @@ typedef struct {
     TimedMessage *waiting[SCHEDULE_MAX_MESSAGES]; /* the soonest last */
 } Schedule;
 
-/* False if it is full or the message too long. Equal times keep their order. */
+/* False if it is full, the message is too long or memory has run out. Equal times keep their order.
+ * */
 bool schedule_add(Schedule *schedule, double time, const Address *from, const void *bytes,
                   size_t size);
 

@@ -214,7 +214,7 @@ static bool dispatch(OscSpace *space, const char *verb, const OscMessage *messag
         return true;
     if (strcmp(verb, "latent") == 0)
         return set_latents(space, message, error);
-    /* Two instruments must not trade errors for ever. */
+    /* An incoming error is not answered, or two instruments would trade errors for ever. */
     return strcmp(verb, "error") == 0 || run_command(space, verb, message->arguments, error);
 }
 
@@ -243,7 +243,8 @@ static void visit(void *context, const void *bytes, size_t size, double time)
         if (!osc_message_read(bytes, size, handle, space, &error))
             refuse(space, &error);
     } else if (!schedule_add(&space->schedule, time, &space->from, bytes, size)) {
-        /* It may have been the end of a note that is sounding or waiting. */
+        /* The lost message may have been a note-off, so end every note that OSC holds or has
+         * waiting. */
         schedule_clear(&space->schedule);
         runtime_release(space->remote->runtime, space->remote->source);
         error_set(&error, false,

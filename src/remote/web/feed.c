@@ -6,9 +6,10 @@
 #include "base/memory.h"
 #include "remote/web/messages.h"
 
-static const double heartbeat_seconds = 1;
-static const double library_seconds = 3;   /* files may arrive behind Octone's back */
-static const double shape_seconds = 0.002; /* of a tick, so that a large model delays no key */
+static const double heartbeat_seconds =
+    1;                                   /* the longest silence, so a page can tell that we live */
+static const double library_seconds = 3; /* between listings, since users add files by hand */
+static const double shape_seconds = 0.002; /* the most drawing in a tick, so that no key waits */
 
 struct Feed {
     Runtime *runtime;
@@ -22,7 +23,7 @@ struct Feed {
     int stale_shapes, next_shape;
 };
 
-/* Takes the message, and makes it news if it differs from the last. */
+/* Takes over the message. Panels are sent it only if it differs from the last on its topic. */
 static void publish(Feed *feed, Topic topic, json_t *message)
 {
     char *text = message_finish(message);

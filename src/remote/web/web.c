@@ -76,7 +76,7 @@ static int open_panel(Web *web, struct lws *connection, Session *session)
     int place = free_place(web), size = SEND_BUFFER;
     if (place < 0)
         return -1;
-    /* A deep buffer would show a slow panel the past. */
+    /* Keep the send buffer small, or a slow panel would be shown old states from it. */
     setsockopt(lws_get_socket_fd(connection), SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
     web->clients[place] =
         client_new(connection, (Remote){web->runtime, web->undo, .source = SOURCE_WEB + place});
@@ -143,7 +143,8 @@ static const struct lws_protocols protocols[] = {
     {0},
 };
 
-/* A phone that leaves the network says no goodbye: pings find that out, and its notes end. */
+/* A phone that leaves the network does not close its connection. Pings find that out, so that its
+ * notes can end. */
 static const lws_retry_bo_t timeout = {.secs_since_valid_ping = 2, .secs_since_valid_hangup = 10};
 
 /* Takes over the listening socket, even if it fails. */
