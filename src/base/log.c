@@ -23,10 +23,22 @@ bool log_is_quiet(void)
     return is_quiet;
 }
 
+static FILE *_Atomic chosen_stream;
+
+void log_set_stream(FILE *stream)
+{
+    chosen_stream = stream;
+}
+
+static FILE *output(void)
+{
+    return chosen_stream ? chosen_stream : stderr;
+}
+
 void log_status_clear(void)
 {
     if (atomic_exchange(&status_shown, false))
-        fputs("\r\033[K", stderr);
+        fputs("\r\033[K", output());
 }
 
 __attribute__((format(printf, 2, 0))) static void format_line(char line[LINE_SIZE],
@@ -52,7 +64,7 @@ void log_note(const char *format, ...)
     char line[LINE_SIZE];
     FORMAT_LINE(line, format);
     log_status_clear();
-    fprintf(stderr, "%s\n", line);
+    fprintf(output(), "%s\n", line);
 }
 
 void log_warning(const char *format, ...)
@@ -60,7 +72,7 @@ void log_warning(const char *format, ...)
     char line[LINE_SIZE];
     FORMAT_LINE(line, format);
     log_status_clear();
-    fprintf(stderr, "octone: %s\n", line);
+    fprintf(output(), "octone: %s\n", line);
 }
 
 void log_status(const char *format, ...)
@@ -71,7 +83,7 @@ void log_status(const char *format, ...)
     FORMAT_LINE(line, format);
     struct winsize window = {0};
     ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
-    fprintf(stderr, "\r%.*s\033[K", window.ws_col ? window.ws_col - 1 : 79, line);
+    fprintf(output(), "\r%.*s\033[K", window.ws_col ? window.ws_col - 1 : 79, line);
     status_shown = true;
 }
 

@@ -2,6 +2,10 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdio.h>
+
+/* Writes here in place of `stderr`, so that the program may filter what libraries print there. */
+void log_set_stream(FILE *stream);
 
 /* Quiet drops notes, status and progress, but not warnings. */
 void log_set_quiet(bool quiet);
