@@ -18,7 +18,8 @@ struct Recorder {
     Ring *queue;
     Worker *writer;
     atomic_int rate;
-    atomic_llong written, lost;
+    atomic_llong written;
+    atomic_size_t lost; /* one word, since ARMv6 would lock the callback for anything wider */
     atomic_bool finishing, done, empty;
     Take take;
     float chunk[2 * WRITE_CHUNK];
@@ -111,7 +112,7 @@ static void recorder_push(Recorder *recorder, int rate, const float *left, const
             pairs[i][1] = right[done + i];
         }
         if (!ring_write(recorder->queue, pairs, (size_t)count))
-            recorder->lost += count;
+            recorder->lost += (size_t)count;
     }
 }
 
