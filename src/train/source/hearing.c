@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "dsp/stft.h"
 #include "train/source/source.h"
+#include "train/source/vibrato.h"
 
 enum {
     FRAME = 4096,
@@ -23,28 +24,30 @@ enum {
 #define ALIKE 0.6f         /* the correlation of two frames of one note, at least */
 #define ONSET_DB 45.0f     /* under the peak */
 #define OVER_NOISE_DB 10.0f
+#define DULLEST_DB (-45.0f)
 #define LEAST_TONALITY 0.3f
 #define LEAST_STEADINESS 0.75f
-#define LEAST_CLARITY 0.4f
+#define LEAST_CLARITY 0.33f
+#define PLAIN_CLARITY 0.8f
 #define LEAST_SUPPORT 0.04f /* the weight of the partials at a key and its octaves */
 
 typedef struct {
     int count, loudest;
     float *levels;         /* dB */
     float (*steps)[STEPS]; /* the square roots of magnitudes, by pitch */
-    float *powers;         /* by bin, summed over the frames */
+
 } Frames;
 
 static void gather_steps(const float *magnitudes, float *steps)
 {
+    float half_step = exp2f(0.5f / (12 * STEPS_PER_SEMITONE));
+    float bin = (float)note_to_hz(LOWEST_KEY) * FRAME / NOTE_RATE;
     for (int step = 0; step < STEPS; step++) {
-        static const float half_step = 1.00725f;
-        float bin =
-            (float)note_to_hz(LOWEST_KEY + (double)step / STEPS_PER_SEMITONE) * FRAME / NOTE_RATE;
         float value = lerp(magnitudes[(int)bin], magnitudes[(int)bin + 1], bin - floorf(bin));
         for (int i = (int)ceilf(bin / half_step); (float)i < bin * half_step; i++)
             value = fmaxf(value, magnitudes[i]);
         steps[step] = sqrtf(value);
+        bin *= half_step * half_step;
     }
 }
 
@@ -52,16 +55,13 @@ static Frames analyse(const float *samples, size_t length)
 {
     int count = (int)(length / HOP) + 1;
     Stft *stft = stft_new(FRAME);
-    Frames frames = {count, 0, NEW(float, count), memory_new((size_t)count, sizeof *frames.steps),
-                     NEW(float, stft->bins)};
+    Frames frames = {count, 0, NEW(float, count), memory_new((size_t)count, sizeof *frames.steps)};
     float *magnitudes = NEW(float, stft->bins);
     for (int i = 0; i < count; i++) {
         stft_magnitudes(stft, samples, length, (ptrdiff_t)i * HOP + HOP / 2, magnitudes);
         float power = 0;
-        for (int bin = 2; bin < stft->bins; bin++) { /* an offset is not sound */
+        for (int bin = 2; bin < stft->bins; bin++) /* an offset is not sound */
             power += magnitudes[bin] * magnitudes[bin];
-            frames.powers[bin] += magnitudes[bin] * magnitudes[bin];
-        }
         frames.levels[i] = gain_to_db(sqrtf(power * 16 / 3) / FRAME);
         frames.loudest = frames.levels[i] > frames.levels[frames.loudest] ? i : frames.loudest;
         gather_steps(magnitudes, frames.steps[i]);
@@ -123,15 +123,39 @@ static float measure_steadiness(Frames *frames)
     return (float)steady / (float)MAX(sounding, 1);
 }
 
-/* The mean square frequency, in dB over the fundamental's. */
-static float measure_brightness(const Frames *frames, float pitch)
+/* The overtones' power over the whole, with the higher ones counting more. Only peaks count, so
+ * that breath and the noise floor do not make a soft note seem bright. */
+static float measure_brightness(const TonePeaks *peaks, float pitch)
 {
-    double whole = 1e-30, moment = 1e-30, fundamental = note_to_hz(pitch) * FRAME / NOTE_RATE;
-    for (int bin = 0; bin < FRAME / 4; bin++) {
-        whole += frames->powers[bin];
-        moment += frames->powers[bin] * pow(bin / fundamental, 2);
+    double whole = 1e-30, overtones = 0;
+    for (const TonePeak *peak = peaks->items; peak < peaks->items + peaks->count; peak++) {
+        whole += peak->power;
+        overtones += peak->power * pow(fmax(peak->hz / note_to_hz(pitch) - 1, 0), 2);
     }
-    return (float)(10 * log10(moment / whole));
+    return (float)(10 * log10(overtones / whole + db_to_gain(2 * DULLEST_DB)));
+}
+
+static void hear_partials(const float *samples, size_t length, Hearing *hearing)
+{
+    TonePeaks peaks = tone_peaks_find(samples, length);
+    hearing->key = key_finder_run(&peaks);
+    hearing->tonality = peaks.tonality;
+    hearing->brightness = measure_brightness(&peaks, hearing->key.pitch);
+}
+
+/* A sound that is not plain at first is heard again without its vibrato, if it has one. */
+static void hear_pitch(const float *samples, size_t length, Hearing *hearing)
+{
+    hear_partials(samples, length, hearing);
+    if (hearing->key.clarity >= PLAIN_CLARITY && !hearing->key.chord)
+        return;
+    float *straight = vibrato_straighten(samples, length);
+    Hearing again = *hearing;
+    if (straight)
+        hear_partials(straight, length, &again);
+    if (again.key.clarity > hearing->key.clarity)
+        *hearing = again;
+    free(straight);
 }
 
 Hearing hearing_of(const float *samples, size_t length)
@@ -146,15 +170,11 @@ Hearing hearing_of(const float *samples, size_t length)
     if (!hearing.silent) {
         size_t span = (size_t)(frames.loudest * HOP) + (size_t)(PITCH_SECONDS * NOTE_RATE);
         span = MIN(span, (size_t)(last + 4) * HOP);
-        TonePeaks peaks = tone_peaks_find(samples, MIN(span, length));
-        hearing.key = key_finder_run(&peaks);
-        hearing.tonality = peaks.tonality;
         hearing.steadiness = measure_steadiness(&frames);
-        hearing.brightness = measure_brightness(&frames, hearing.key.pitch);
+        hear_pitch(samples, MIN(span, length), &hearing);
     }
     free(frames.levels);
     free(frames.steps);
-    free(frames.powers);
     return hearing;
 }
 

@@ -1,5 +1,7 @@
 #include "train/source/key_finder.h"
 
+#include <stdint.h>
+
 #include "base/numbers.h"
 
 enum {
@@ -8,6 +10,7 @@ enum {
     SLOTS = 64,       /* partials in a harmonic series */
     GAP_SLOTS = 16,   /* the lowest ones, in which gaps count */
     STIFFNESSES = 10, /* 0, and then a geometric series up to the stiffest */
+    SECOND_NOTE_SLOTS = 8,
     MOST_MODES = 8,
     LOWEST_KEY = 20,
     HIGHEST_KEY = 120,
@@ -21,8 +24,17 @@ enum {
 #define FULL_SLOT 0.3f       /* a partial with this share of its neighbours' weight is no gap */
 #define GAP_COST 0.7f        /* in clarity, for a series that is all gaps */
 #define THUMP_HZ 900.0f      /* a hammer's or mallet's knock lies under this */
-#define THUMP_SHARE 0.4f     /* of its weight, which a peak there keeps when it is under the note */
-#define MODAL_COST 0.12f     /* in clarity, so that a harmonic series wins a tie */
+#define THUMP_RATIO 3.3f     /* and at least this far under the note */
+#define THUMP_PARTIALS \
+    6.5f                 /* the strongest peak is no knock if the note is a lower partial of it */
+#define THUMP_SHARE 0.4f /* of its weight, which a knock keeps */
+#define HOLLOW 0.02f     /* of the weight, in the partials that only a single note has */
+#define SECOND_NOTE_WEIGHT 0.09f /* of all the peaks */
+#define SECOND_NOTE_ROOT 0.3f /* of the strongest peak's weight: strings in sympathy are fainter \
+                               */
+#define MISTUNING 0.045f      /* as a share of the frequency: less than a semitone */
+#define FAINT_MODE 0.15f      /* of the strongest peak's weight: the least for a required mode */
+#define MODAL_COST 0.12f      /* in clarity, so that a harmonic series wins a tie */
 
 /* The modes of a struck bar or tube, as multiples of the pitch that is heard. */
 typedef struct {
@@ -55,6 +67,7 @@ static const Modal modals[] = {
 typedef struct {
     float hz, clarity;
     bool harmonic, chord;
+    uint64_t explained; /* a bit for each peak */
 } Guess;
 
 /* B in f(k) = k f sqrt(1 + B k²): about twice what a small piano has at this pitch. */
@@ -67,8 +80,13 @@ static float stiffest(float hz)
 static float weight_to_explain(const TonePeaks *peaks, float hz)
 {
     float sum = 0;
-    for (const TonePeak *peak = peaks->items; peak < peaks->items + peaks->count; peak++)
-        sum += peak->weight * (peak->hz < fminf(THUMP_HZ, 0.3f * hz) ? THUMP_SHARE : 1);
+    for (const TonePeak *peak = peaks->items; peak < peaks->items + peaks->count; peak++) {
+        float ratio = hz / peak->hz;
+        bool fundamental = peak == peaks->items && ratio < THUMP_PARTIALS &&
+                           fabsf(ratio / roundf(ratio) - 1) < TOLERANCE;
+        bool thump = peak->hz < THUMP_HZ && ratio > THUMP_RATIO && !fundamental;
+        sum += peak->weight * (thump ? THUMP_SHARE : 1);
+    }
     return sum;
 }
 
@@ -86,16 +104,17 @@ static float share_of_gaps(const float *slots, float weight)
 }
 
 /* A fifth fills the multiples of 2 and 3, and a major triad those of 4, 5 and 6. One note with a
- * weak fundamental has its 7th, 11th and 13th partials as well. */
+ * weak fundamental has its 2nd or 3rd partial, and its 7th, 11th or 13th. */
 static bool is_chord(const float *slots, float weight)
 {
-    float own = slots[1] + slots[7] + slots[11] + slots[13];
-    return own < 0.02f * weight;
+    return slots[1] + slots[7] + slots[11] + slots[13] < HOLLOW * weight ||
+           slots[1] + slots[2] + slots[3] < HOLLOW * weight;
 }
 
 static Guess try_series(const TonePeaks *peaks, float base, float stiffness)
 {
     float slots[SLOTS + 2] = {0}, matched = 0, explained = 0, pitch_sum = 0, pitch_weight = 0;
+    uint64_t hits = 0;
     for (const TonePeak *peak = peaks->items; peak < peaks->items + peaks->count; peak++) {
         float ratio = peak->hz / base, square = ratio * ratio;
         float place = sqrtf(2 * square / (1 + sqrtf(1 + 4 * stiffness * square)));
@@ -106,6 +125,7 @@ static Guess try_series(const TonePeaks *peaks, float base, float stiffness)
         float chance = 2 * tolerance, hit = clamp(2 - 1.5f * fabsf(place - k) / tolerance, 0, 1);
         explained += peak->weight * (hit - chance) / (1 - chance);
         matched += peak->weight * hit;
+        hits |= (uint64_t)(hit > 0) << (peak - peaks->items);
         slots[(int)k] += peak->weight * hit;
         pitch_sum += peak->weight * hit / k * place / k;
         pitch_weight += peak->weight * hit / k;
@@ -113,7 +133,7 @@ static Guess try_series(const TonePeaks *peaks, float base, float stiffness)
     float hz = base * sqrtf(1 + stiffness) * (pitch_weight > 0 ? pitch_sum / pitch_weight : 1);
     float clarity =
         explained / weight_to_explain(peaks, hz) * (1 - GAP_COST * share_of_gaps(slots, matched));
-    return (Guess){hz, clarity, true, is_chord(slots, matched)};
+    return (Guess){hz, clarity, true, is_chord(slots, matched), hits};
 }
 
 static Guess try_modal(const TonePeaks *peaks, float hz, const Modal *modal)
@@ -124,29 +144,52 @@ static Guess try_modal(const TonePeaks *peaks, float hz, const Modal *modal)
         for (int i = 0; i < peaks->count && weight == 0; i++)
             if (fabsf(peaks->items[i].hz / expected - 1) <= modal->modes[m].tolerance)
                 weight = peaks->items[i].weight;
-        if (modal->modes[m].required && weight < 0.15f * peaks->items[0].weight)
-            return (Guess){hz, 0, false, false};
+        if (modal->modes[m].required && weight < FAINT_MODE * peaks->items[0].weight)
+            return (Guess){.hz = hz};
         explained += weight;
     }
-    return (Guess){hz, explained / weight_to_explain(peaks, hz) * (1 - MODAL_COST), false, false};
+    return (Guess){hz, .clarity = explained / weight_to_explain(peaks, hz) * (1 - MODAL_COST)};
 }
 
-static void consider(FoundKey *found, Guess guess)
+static void consider(FoundKey *found, Guess *best, Guess guess)
 {
     float pitch = (float)hz_to_note(guess.hz);
     if (pitch < LOWEST_KEY || pitch > HIGHEST_KEY)
         return;
     for (int key = (int)ceilf(pitch - KEY_REACH); (float)key <= pitch + KEY_REACH; key++)
         found->fits[key] = fmaxf(found->fits[key], guess.clarity);
-    if (guess.clarity > found->clarity) {
-        found->pitch = pitch;
-        found->clarity = guess.clarity;
-        found->harmonic = guess.harmonic;
-        found->chord = guess.chord;
-    }
+    if (guess.clarity > best->clarity)
+        *best = guess;
 }
 
-static void try_anchor(FoundKey *found, const TonePeaks *peaks, float hz)
+/* Whether the peaks that one note leaves over hold a fundamental with overtones of its own. A
+ * mistuned string or rank of the same note, in unison or at one of its partials, does not count. */
+static bool has_second_note(const TonePeaks *peaks, float hz, uint64_t explained)
+{
+    for (int root = 0; root < peaks->count; root++) {
+        float interval = peaks->items[root].hz / hz;
+        float nearest = interval < 0.75f ? 0.5f : roundf(interval);
+        if (explained >> root & 1 ||
+            peaks->items[root].weight < SECOND_NOTE_ROOT * peaks->items[0].weight ||
+            fabsf(interval / nearest - 1) < MISTUNING)
+            continue;
+        float weight = 0;
+        int partials = 0;
+        for (int i = 0; i < peaks->count; i++) {
+            float ratio = peaks->items[i].hz / peaks->items[root].hz, k = roundf(ratio);
+            if (!(explained >> i & 1) && k >= 1 && k <= SECOND_NOTE_SLOTS &&
+                fabsf(ratio / k - 1) < TOLERANCE) {
+                weight += peaks->items[i].weight;
+                partials++;
+            }
+        }
+        if (partials >= 3 && weight > SECOND_NOTE_WEIGHT)
+            return true;
+    }
+    return false;
+}
+
+static void try_anchor(FoundKey *found, Guess *best, const TonePeaks *peaks, float hz)
 {
     for (int k = 1; k <= ANCHOR_PARTIALS; k++) {
         for (int step = 0; step < STIFFNESSES; step++) {
@@ -155,18 +198,23 @@ static void try_anchor(FoundKey *found, const TonePeaks *peaks, float hz)
             Guess guess =
                 try_series(peaks, hz / (float)k / sqrtf(1 + stiffness * (float)(k * k)), stiffness);
             guess.clarity -= STIFFNESS_COST * share;
-            consider(found, guess);
+            consider(found, best, guess);
         }
     }
     for (int i = 0; i < COUNT(modals); i++)
-        consider(found, try_modal(peaks, hz / modals[i].modes[0].ratio, &modals[i]));
+        consider(found, best, try_modal(peaks, hz / modals[i].modes[0].ratio, &modals[i]));
 }
 
 FoundKey key_finder_run(const TonePeaks *peaks)
 {
     FoundKey found = {0};
+    Guess best = {0};
     for (int i = 0; i < MIN(peaks->count, ANCHORS); i++)
-        try_anchor(&found, peaks, peaks->items[i].hz);
+        try_anchor(&found, &best, peaks, peaks->items[i].hz);
+    found.pitch = best.clarity > 0 ? (float)hz_to_note(best.hz) : 0;
+    found.clarity = best.clarity;
+    found.harmonic = best.harmonic;
+    found.chord = best.chord || (best.harmonic && has_second_note(peaks, best.hz, best.explained));
     for (int i = 0; i < peaks->count; i++) {
         float pitch = (float)hz_to_note(peaks->items[i].hz);
         for (int key = (int)ceilf(pitch - KEY_REACH); (float)key <= pitch + KEY_REACH; key++)

@@ -14,7 +14,7 @@ typedef struct {
     float pitch;           /* a fractional key */
     float clarity;         /* 1 if the series explains every peak and has no gaps; 0 for no pitch */
     bool harmonic;         /* a string's or pipe's series, as opposed to a bar's or a bell's */
-    bool chord;            /* several notes whose common fundamental nobody played */
+    bool chord;            /* several notes sound together */
     float fits[MIDI_KEYS]; /* the clarity that it would have as each key */
     float partials[MIDI_KEYS]; /* the weight of the peaks near each key */
 } FoundKey;

@@ -37,8 +37,9 @@ static bool contradicts(const Hearing *hearing, int key)
 }
 
 typedef struct {
-    int stated, clear, sure; /* notes with a stated key; those that are clear notes; and sure */
-    int heard_at;            /* the clear notes that sound at their stated key plus a shift */
+    int stated, clear; /* the notes with a stated key, and those of them that are clear */
+    int heard_at;      /* the clear notes that sound at their stated key plus a shift */
+    int in_class;      /* the same in any octave */
     int sure_at, contradicting, allowing;
 } Tally;
 
@@ -52,8 +53,10 @@ static Tally tally(const NoteSet *set, int shift)
         bool clear = hearing_is_note(&note->hearing), sure = is_sure(&note->hearing);
         sum.stated++;
         sum.clear += clear;
-        sum.sure += sure;
+
         sum.heard_at += clear && sounds_at(&note->hearing, key);
+        sum.in_class +=
+            clear && fabsf(remainderf(note->hearing.key.pitch - (float)key, 12)) <= KEY_REACH;
         sum.sure_at += sure && sounds_at(&note->hearing, key);
         sum.contradicting += contradicts(&note->hearing, key);
         sum.allowing += is_key(key) && hearing_allows_key(&note->hearing, key);
@@ -72,8 +75,8 @@ static int find_shift(const NoteSet *set)
         shift = moved.heard_at > best.heard_at ? tried : shift;
         best = moved.heard_at > best.heard_at ? moved : best;
     }
-    bool agreed = (float)best.heard_at >= MAJORITY * (float)best.clear &&
-                  2 * unmoved.heard_at < best.heard_at;
+    bool agreed = (float)best.in_class >= MAJORITY * (float)best.clear &&
+                  2 * best.heard_at > best.clear && 2 * unmoved.heard_at < best.heard_at;
     bool evident = 2 * best.sure_at > best.stated || 2 * unmoved.contradicting > best.stated;
     return agreed && evident ? shift : 0;
 }
@@ -103,6 +106,8 @@ KeyReport keys_settle(NoteSet *set)
 {
     KeyReport report = {.shift = find_shift(set)};
     report.disbelieved = !is_believable(set, report.shift);
+    Tally sum = tally(set, report.shift);
+    report.follow = (float)sum.allowing >= MAJORITY * (float)sum.stated;
     float pull = clamp(find_tuning(set), -TUNING_PULL, TUNING_PULL);
     for (int i = 0; i < set->count; i++) {
         RecordedNote *note = &set->notes[i].recording;

@@ -16,6 +16,7 @@ enum {
 #define NOTES_SHARE 0.6f /* of the time, for material to count as single notes */
 #define BELL_TONALITY 0.3f
 #define BELL_STEADINESS 0.6f
+#define MIXTURE_FIT 0.75f /* an organ's added fifth leaves its key this clear, unlike a chord */
 
 static void cut_to_size(RecordedNote *recording)
 {
@@ -31,10 +32,12 @@ static void cut_to_size(RecordedNote *recording)
 static bool seems_a_note(const HeardNote *note)
 {
     const Hearing *hearing = &note->hearing;
-    return hearing_is_note(hearing) ||
-           (note->recording.key != NO_KEY && hearing->tonality >= BELL_TONALITY &&
-            hearing->steadiness >= BELL_STEADINESS && !hearing->key.chord &&
-            hearing_allows_key(hearing, note->recording.key));
+    int key = note->recording.key;
+    if (hearing_is_note(hearing) || key == NO_KEY)
+        return hearing_is_note(hearing);
+    bool single = !hearing->key.chord || hearing->key.fits[key] >= MIXTURE_FIT;
+    return single && hearing->tonality >= BELL_TONALITY && hearing->steadiness >= BELL_STEADINESS &&
+           hearing_allows_key(hearing, key);
 }
 
 void note_set_add(NoteSet *set, RecordedNote recording)

@@ -6,8 +6,8 @@
 
 enum { FRAME = RINGING_CONTEXT, HOP = FRAME / 4, FADE_IN = 256 };
 
-#define OLD_GROWTH_DB 2.0f /* a bin that grows by no more than this belongs to the old notes */
-#define NEW_GROWTH_DB 8.0f
+#define OLD_GROWTH_DB 3.0f /* a bin that grows by no more than this belongs to the old notes */
+#define NEW_GROWTH_DB 9.0f
 
 void ringing_remove(const float *note, size_t length, float *cleaned)
 {
@@ -18,7 +18,9 @@ void ringing_remove(const float *note, size_t length, float *cleaned)
     stft_magnitudes(stft, whole, RINGING_CONTEXT, FRAME / 2, before);
     stft_magnitudes(stft, note, length, FRAME / 4, gains);
     for (int i = 0; i < stft->bins; i++) {
-        float growth = gain_to_db(gains[i]) - gain_to_db(before[i]);
+        float growth = gain_to_db(gains[i]) -
+                       gain_to_db(fmaxf(before[i], fmaxf(before[MAX(i - 1, 0)],
+                                                         before[MIN(i + 1, stft->bins - 1)])));
         gains[i] = clamp((growth - OLD_GROWTH_DB) / (NEW_GROWTH_DB - OLD_GROWTH_DB), 0, 1);
     }
     for (size_t i = 0; i < length; i++)

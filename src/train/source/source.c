@@ -218,18 +218,22 @@ static void read_instrument(Source *source, const CatalogEntry *entry,
     bool usable = is_pitched(entry, &set) || (alone && entry->origin != FROM_SOUNDFONT);
     KeyReport keys = keys_settle(&set);
     note_set_thin(&set);
+    usable &= entry->origin != FROM_SOUNDFONT || (keys.follow && !keys.disbelieved);
     if (usable && set.count) {
         int velocities_by_ear = velocities_settle(&set);
         for (int i = 0; entry->origin == FROM_FILES && i < set.count; i++)
             source->note_seconds += (double)set.notes[i].recording.length / NOTE_RATE;
         make_instrument(entry, &set, instrument);
+        instrument->transposition = entry->origin == FROM_FILES ? 0 : keys.shift;
         describe(entry, instrument, keys, velocities_by_ear, set.surplus);
         remarks_print_notes(&set.left_out);
         remarks_print_warnings(&set.unreadable);
     } else {
         explain_emptiness(source, entry, &set);
         if (!alone && set.seconds > 0)
-            log_note("Left out %s: no single notes with a clear pitch", entry->name);
+            log_note("Left out %s: %s", entry->name,
+                     entry->origin == FROM_SOUNDFONT ? "it has no clear pitch that follows the keys"
+                                                     : "no single notes with a clear pitch");
         else if (!alone)
             log_warning("%s", source->last_fault.text);
     }

@@ -31,6 +31,9 @@ typedef struct {
     int program;            /* General MIDI's, from 0, or -1 */
     int count;              /* at least 1 */
     RecordedNote *notes;    /* by key, then velocity; round robins share both */
+    /* Semitones by which an SFZ file or preset sounds above the key that is pressed, as -12 for an
+     * organ with a 16' stop. The notes' keys are those that sound. */
+    int transposition;
 } RecordedInstrument;
 
 void recorded_instrument_clear(RecordedInstrument *instrument);

@@ -75,8 +75,8 @@ static void find_floor(Spectrum *spectrum)
     }
 }
 
-/* Gives a weight of 0 unless the bin is the top of a peak. `power` is the peak's own. */
-static TonePeak measure_peak(const Spectrum *spectrum, int bin, float *power)
+/* Gives a weight of 0 unless the bin is the top of a peak. */
+static TonePeak measure_peak(const Spectrum *spectrum, int bin)
 {
     const float *at = spectrum->power;
     int reach = MAX((int)(PEAK_WIDTH * (float)bin), 2);
@@ -94,8 +94,7 @@ static TonePeak measure_peak(const Spectrum *spectrum, int bin, float *power)
     float clearness = clamp((height - FAINT_DB) / (CLEAR_DB - FAINT_DB), 0, 1);
     if (sum <= 0)
         return (TonePeak){0};
-    *power = (float)sum * clearness;
-    return (TonePeak){(float)(moment / sum) * spectrum->bin_hz,
+    return (TonePeak){(float)(moment / sum) * spectrum->bin_hz, (float)sum * clearness,
                       clearness * powf((float)sum, WEIGHT_EXPONENT)};
 }
 
@@ -118,11 +117,10 @@ TonePeaks tone_peaks_find(const float *samples, size_t length)
     double whole = 1e-30, tonal = 0;
     for (int bin = (int)(LOWEST_HZ / spectrum.bin_hz); bin < (int)(HIGHEST_HZ / spectrum.bin_hz);
          bin++) {
-        float power = 0;
-        TonePeak peak = measure_peak(&spectrum, bin, &power);
+        TonePeak peak = measure_peak(&spectrum, bin);
         if (peak.weight > 0)
             insert(&peaks, peak);
-        tonal += power;
+        tonal += peak.power;
         whole += spectrum.power[bin];
     }
     free(spectrum.power);

@@ -7,6 +7,7 @@ enum { MOST_TONE_PEAKS = 40 };
 
 typedef struct {
     float hz;
+    float power;
     float weight; /* grows with its level and its height over the noise; all of them sum to 1 */
 } TonePeak;
 

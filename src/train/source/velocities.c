@@ -5,36 +5,124 @@
 
 #define MIDDLE_VELOCITY 81.0f
 #define VELOCITY_SPAN 105.0f
-#define BRIGHTNESS_WEIGHT 0.5f /* dB of strength for each dB of brightness */
-#define TREND_SEMITONES 9.0f   /* the width of the bell curve under which the trend is fitted */
+#define BRIGHTNESS_WEIGHT 0.6f /* dB of strength for each dB of brightness */
+#define TREND_SEMITONES 9.0    /* the width of the bell curve under which the trend is fitted */
+#define TREND_FLOOR 0.02       /* the weight that even the furthest key has in it */
+#define TREND_STIFFNESS 0.5    /* holds its slope back where few keys support one */
 #define ALIKE_DB 0.7f          /* strengths that differ by less may be one dynamic */
-#define REPEAT_SPREAD_DB 1.3f  /* the deviation among one key's notes that shows dynamics */
+#define ALIKE_SHARE 0.25f      /* the same, as a share of the deviation */
+#define REPEAT_SPREAD_DB 1.2f  /* the deviation among one key's notes that shows dynamics */
 #define KEY_SPREAD_DB 3.5f     /* the same from key to key, where instruments are less even */
 #define MAJORITY 0.75f
+
+/* One measure of each note of a set, in dB. */
+typedef struct {
+    float *values;
+    float *residuals; /* over the trend across the keys */
+    float deviation; /* among the notes of one key if keys are repeated, or else of the residuals */
+} Measure;
+
+typedef struct {
+    int notes[MIDI_KEYS];
+    int usual; /* the number that the median note's key has */
+} Repeats;
 
 int velocity_of_rank(float rank)
 {
     return (int)lroundf(clamp(MIDDLE_VELOCITY + VELOCITY_SPAN * (rank - 0.5f), 1, 127));
 }
 
-/* How hard the note seems to be played, in dB. Brightness tells even if levels were evened out. */
-static float strength_of(const HeardNote *note)
+static int key_of(const NoteSet *set, int index)
 {
-    return note->hearing.loudness + BRIGHTNESS_WEIGHT * note->hearing.brightness;
+    return set->notes[index].recording.key;
+}
+
+static Repeats count_repeats(const NoteSet *set)
+{
+    Repeats repeats = {0};
+    for (int i = 0; i < set->count; i++)
+        repeats.notes[key_of(set, i)]++;
+    for (int covered = 0; 2 * covered < set->count;) {
+        repeats.usual++;
+        for (int key = 0; key < MIDI_KEYS; key++)
+            covered += repeats.notes[key] == repeats.usual ? repeats.usual : 0;
+    }
+    return repeats;
+}
+
+/* A line fitted through the values near a key. */
+static float trend_at(const NoteSet *set, const float *values, int key)
+{
+    double sum = 0, x = 0, y = 0, xx = 0, xy = 0;
+    for (int i = 0; i < set->count; i++) {
+        double distance = (key_of(set, i) - key) / TREND_SEMITONES;
+        double weight = exp(-distance * distance / 2) + TREND_FLOOR;
+        sum += weight;
+        x += weight * distance;
+        y += weight * values[i];
+        xx += weight * distance * distance;
+        xy += weight * distance * values[i];
+    }
+    double slope = (xy - x * y / sum) / (xx - x * x / sum + TREND_STIFFNESS);
+    return (float)((y - slope * x) / sum);
+}
+
+/* Takes a weighted sum of each note's loudness and brightness. */
+static Measure measure(const NoteSet *set, const Repeats *repeats, float loudness, float brightness)
+{
+    Measure result = {NEW(float, set->count), NEW(float, set->count), 0};
+    float means[MIDI_KEYS] = {0}, squares = 0, freedom = 0;
+    for (int i = 0; i < set->count; i++) {
+        const Hearing *hearing = &set->notes[i].hearing;
+        result.values[i] = loudness * hearing->loudness + brightness * hearing->brightness;
+        means[key_of(set, i)] += result.values[i] / (float)repeats->notes[key_of(set, i)];
+    }
+    for (int i = 0; i < set->count; i++) {
+        int key = key_of(set, i);
+        result.residuals[i] = result.values[i] - trend_at(set, result.values, key);
+        squares +=
+            powf(repeats->usual > 1 ? result.values[i] - means[key] : result.residuals[i], 2);
+        freedom += repeats->usual > 1 ? 1 - 1 / (float)repeats->notes[key] : 1;
+    }
+    result.deviation = sqrtf(squares / freedom);
+    return result;
+}
+
+static void measure_clear(Measure *measured)
+{
+    free(measured->values);
+    free(measured->residuals);
+}
+
+static float deviation_of(const NoteSet *set, const Repeats *repeats, float loudness,
+                          float brightness)
+{
+    Measure measured = measure(set, repeats, loudness, brightness);
+    measure_clear(&measured);
+    return measured.deviation;
+}
+
+/* How hard each note seems to be played. Many libraries even out their levels, so where loudness
+ * varies less than brightness, it counts for less. */
+static Measure measure_strength(const NoteSet *set, const Repeats *repeats)
+{
+    float ratio = deviation_of(set, repeats, 1, 0) / fmaxf(deviation_of(set, repeats, 0, 1), 1e-3f);
+    return measure(set, repeats, fminf(ratio * ratio, 1), BRIGHTNESS_WEIGHT);
 }
 
 /* Whether, on one key, higher velocities sound stronger. */
-static bool is_believable(const NoteSet *set)
+static bool is_believable(const NoteSet *set, const float *strengths)
 {
     int pairs = 0, rising = 0, falling = 0;
-    for (const HeardNote *a = set->notes; a < set->notes + set->count; a++) {
-        for (const HeardNote *b = set->notes; b < set->notes + set->count; b++) {
-            if (a->recording.key != b->recording.key || !b->recording.velocity ||
-                a->recording.velocity <= b->recording.velocity)
+    for (int a = 0; a < set->count; a++) {
+        for (int b = 0; b < set->count; b++) {
+            int lower = set->notes[b].recording.velocity;
+            if (key_of(set, a) != key_of(set, b) || !lower ||
+                set->notes[a].recording.velocity <= lower)
                 continue;
             pairs++;
-            rising += strength_of(a) > strength_of(b) + ALIKE_DB;
-            falling += strength_of(a) < strength_of(b) - ALIKE_DB;
+            rising += strengths[a] > strengths[b] + ALIKE_DB;
+            falling += strengths[a] < strengths[b] - ALIKE_DB;
         }
     }
     if (set->velocities == STATED_BY_NUMBER)
@@ -42,104 +130,41 @@ static bool is_believable(const NoteSet *set)
     return set->velocities == STATED_BY_MAP || (float)falling <= MAJORITY * (float)pairs;
 }
 
-/* A line through the strengths near a key, its slope held back where few keys support it. */
-static float trend_at(const NoteSet *set, int key)
+/* The share of the notes that are weaker than this one. Ranks, unlike levels, give the same
+ * velocities whatever the instrument's span in dB. A key that has the full set of layers is ranked
+ * by itself, so that uneven keys do not matter. */
+static float rank_of(const NoteSet *set, const Repeats *repeats, const Measure *strength, int index)
 {
-    double sum = 0, x = 0, y = 0, xx = 0, xy = 0;
-    for (const HeardNote *note = set->notes; note < set->notes + set->count; note++) {
-        double distance = (note->recording.key - key) / TREND_SEMITONES;
-        double weight = exp(-distance * distance / 2) + 0.02;
-        sum += weight;
-        x += weight * distance;
-        y += weight * strength_of(note);
-        xx += weight * distance * distance;
-        xy += weight * distance * strength_of(note);
-    }
-    double slope = (xy - x * y / sum) / (xx - x * x / sum + 0.5);
-    return (float)((y - slope * x) / sum);
-}
-
-typedef struct {
-    int count;
-    float mean, squares; /* of its notes' strengths; the squares are of deviations */
-} KeyStrength;
-
-static void measure_keys(const NoteSet *set, KeyStrength *keys)
-{
-    for (const HeardNote *note = set->notes; note < set->notes + set->count; note++) {
-        KeyStrength *key = &keys[note->recording.key];
-        float deviation = strength_of(note) - key->mean;
-        key->mean += deviation / (float)++key->count;
-        key->squares += deviation * (strength_of(note) - key->mean);
-    }
-}
-
-/* The number of notes that the median note's key has. */
-static int usual_repeats(const NoteSet *set, const KeyStrength *keys)
-{
-    for (int repeats = 1, notes = 0;; repeats++) {
-        for (int key = 0; key < MIDI_KEYS; key++)
-            notes += keys[key].count == repeats ? repeats : 0;
-        if (2 * notes >= set->count)
-            return repeats;
-    }
-}
-
-/* The share of the notes that are weaker, among those of one key or of all (NO_KEY). */
-static float rank_among(const NoteSet *set, const float *residuals, int index, int key, float alike)
-{
-    float weaker = 0, count = 0;
+    int key = key_of(set, index);
+    bool by_itself = repeats->usual > 1 && repeats->notes[key] >= repeats->usual;
+    float alike = fmaxf(ALIKE_DB, ALIKE_SHARE * strength->deviation), weaker = 0, count = 0;
     for (int i = 0; i < set->count; i++) {
-        if (key == NO_KEY || set->notes[i].recording.key == key) {
-            weaker += 0.5f + 0.5f * tanhf((residuals[index] - residuals[i]) / alike);
+        if (!by_itself || key_of(set, i) == key) {
+            weaker +=
+                (1 + tanhf((strength->residuals[index] - strength->residuals[i]) / alike)) / 2;
             count++;
         }
     }
     return weaker / count;
 }
 
-/* Ranks, unlike levels, give the same velocities whatever the instrument's span in dB. A key with
- * the full set of layers is ranked by itself, so that uneven keys do not matter. */
-static void find_by_ear(const NoteSet *set, int *velocities)
-{
-    KeyStrength keys[MIDI_KEYS] = {0};
-    measure_keys(set, keys);
-    int repeats = usual_repeats(set, keys), freedom = 0;
-    float *residuals = NEW(float, set->count), across = 0, within = 0;
-    for (int i = 0; i < set->count; i++) {
-        residuals[i] = strength_of(&set->notes[i]) - trend_at(set, set->notes[i].recording.key);
-        across += residuals[i] * residuals[i];
-    }
-    for (int key = 0; key < MIDI_KEYS; key++) {
-        within += keys[key].squares;
-        freedom += MAX(keys[key].count - 1, 0);
-    }
-    across = sqrtf(across / (float)set->count);
-    within = sqrtf(within / (float)MAX(freedom, 1));
-    bool varied = repeats > 1 ? within > REPEAT_SPREAD_DB : across > KEY_SPREAD_DB;
-    float alike = fmaxf(ALIKE_DB, 0.25f * (repeats > 1 ? within : across));
-    for (int i = 0; i < set->count; i++) {
-        int key = set->notes[i].recording.key;
-        bool full = repeats > 1 && keys[key].count >= repeats;
-        float rank = rank_among(set, residuals, i, full ? key : NO_KEY, alike);
-        velocities[i] = varied ? velocity_of_rank(rank) : USUAL_VELOCITY;
-    }
-    free(residuals);
-}
-
 int velocities_settle(NoteSet *set)
 {
     if (!set->count)
         return 0;
-    bool believed = is_believable(set);
-    int *heard = NEW(int, set->count), by_ear = 0;
-    find_by_ear(set, heard);
+    Repeats repeats = count_repeats(set);
+    Measure strength = measure_strength(set, &repeats);
+    bool believed = is_believable(set, strength.values);
+    bool varied = strength.deviation > (repeats.usual > 1 ? REPEAT_SPREAD_DB : KEY_SPREAD_DB);
+    int by_ear = 0;
     for (int i = 0; i < set->count; i++) {
-        if (!believed || !set->notes[i].recording.velocity) {
-            set->notes[i].recording.velocity = heard[i];
+        int *velocity = &set->notes[i].recording.velocity;
+        if (!believed || !*velocity) {
+            *velocity =
+                varied ? velocity_of_rank(rank_of(set, &repeats, &strength, i)) : USUAL_VELOCITY;
             by_ear++;
         }
     }
-    free(heard);
+    measure_clear(&strength);
     return by_ear;
 }
