@@ -12,6 +12,7 @@
 enum { LINE_SIZE = 1024, BAR_WIDTH = 20 };
 
 static atomic_bool is_quiet, status_shown;
+static const char *_Atomic heading;
 
 void log_set_quiet(bool quiet)
 {
@@ -57,13 +58,26 @@ __attribute__((format(printf, 2, 0))) static void format_line(char line[LINE_SIZ
         va_end(arguments);                    \
     } while (0)
 
+void log_set_heading(const char *text)
+{
+    heading = text;
+}
+
+static void start_line(void)
+{
+    const char *text = atomic_exchange(&heading, NULL);
+    log_status_clear();
+    if (text && !is_quiet)
+        fprintf(output(), "%s\n", text);
+}
+
 void log_note(const char *format, ...)
 {
     if (is_quiet)
         return;
     char line[LINE_SIZE];
     FORMAT_LINE(line, format);
-    log_status_clear();
+    start_line();
     fprintf(output(), "%s\n", line);
 }
 
@@ -71,7 +85,7 @@ void log_warning(const char *format, ...)
 {
     char line[LINE_SIZE];
     FORMAT_LINE(line, format);
-    log_status_clear();
+    start_line();
     fprintf(output(), "octone: %s\n", line);
 }
 
@@ -81,6 +95,8 @@ void log_status(const char *format, ...)
         return;
     char line[LINE_SIZE];
     FORMAT_LINE(line, format);
+    if (heading)
+        start_line();
     struct winsize window = {0};
     ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
     fprintf(output(), "\r%.*s\033[K", window.ws_col ? window.ws_col - 1 : 79, line);

@@ -14,6 +14,10 @@ bool log_is_quiet(void);
 void log_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void log_warning(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* A note that waits to be printed ahead of the next message, so that a command which fails at once
+ * prints its error alone. The text is borrowed, and NULL withdraws it. */
+void log_set_heading(const char *text);
+
 /* Rewrites the last line of a terminal; prints nothing to a pipe or file. */
 void log_status(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void log_status_clear(void);

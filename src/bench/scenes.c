@@ -7,6 +7,9 @@
 
 enum { HELD_NOTES = 64, LOWEST_HELD = 32, CHORD_NOTES = 10, CHORDS_PER_SECOND = 4 };
 
+/* Whole notes cost most at their start and may die away, so their keys are struck again. */
+#define RESTRIKE_SECONDS 2.0
+
 static Engine *start_engine(const Bench *bench)
 {
     Engine *engine = engine_new(bench->rate, bench->model, (uint64_t)bench->setup->seed);
@@ -34,17 +37,22 @@ double bench_voices_per_core(const Bench *bench)
     engine_set(engine, PARAM_MODE, 0);
     engine_set(engine, PARAM_SUSTAIN, fmaxf(engine_values(engine)[PARAM_SUSTAIN], 0.1f));
     double start = clock_thread(), period = (double)bench->block / bench->rate;
-    for (int key = LOWEST_HELD; key < LOWEST_HELD + HELD_NOTES; key++)
-        engine_midi(engine, 0, (MidiMessage){MIDI_NOTE_ON, (uint8_t)key, 100});
-    size_t blocks = count_blocks(bench);
+    size_t blocks = count_blocks(bench), restrike = (size_t)(RESTRIKE_SECONDS / period);
+    double voice_blocks = 0;
     for (size_t i = 0; i < blocks; i++) {
+        if (i == 0 || (i % restrike == 0 && model_has_notes(bench->model)))
+            for (int key = LOWEST_HELD; key < LOWEST_HELD + HELD_NOTES; key++)
+                engine_midi(engine, 0, (MidiMessage){MIDI_NOTE_ON, (uint8_t)key, 100});
         sweep_knobs(engine, 1, (double)i * period);
         engine_process(engine, NULL, output, output + bench->block, (size_t)bench->block);
+        EngineStatus status;
+        engine_status(engine, &status);
+        voice_blocks += MIN(status.voices, HELD_NOTES);
     }
     double spent = clock_thread() - start;
     free(output);
     engine_free(engine);
-    return HELD_NOTES * (double)blocks * period / spent;
+    return voice_blocks * period / spent;
 }
 
 static void change_chord(Engine *engine, Random *random)

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "cli/command.h"
-#include "model/model.h"
+#include "model/note.h"
 
 extern const Command command_decode;
 
@@ -16,16 +16,35 @@ static json_t *array_of(const float *values, int count)
     return array;
 }
 
+/* Both networks' own outputs, for a random velocity and moment. */
+static void add_note(json_t *trial, const Model *model, float *inputs, float note, Random *random,
+                     MlpScratch *scratch)
+{
+    float velocity = random_uniform(random);
+    float seconds = note_knot_time((NOTE_KNOTS - 1) * random_uniform(random));
+    note_inputs(model, note, velocity, seconds, inputs + model->latents);
+    json_object_set_new(trial, "velocity", json_real(velocity));
+    json_object_set_new(trial, "seconds", json_real(seconds));
+    json_object_set_new(trial, "traits",
+                        array_of(mlp_run(&model->traits, inputs, scratch), NOTE_TRAIT_VALUES));
+    json_object_set_new(trial, "decoder",
+                        array_of(mlp_run(&model->decoder, inputs, scratch), NOTE_FRAME_VALUES));
+}
+
 static json_t *trial(const Model *model, Random *random, MlpScratch *scratch)
 {
-    float latents[MODEL_MAX_LATENTS];
+    float latents[MODEL_MAX_LATENTS + NOTE_FRAME_INPUTS];
     for (int i = 0; i < model->latents; i++)
         latents[i] = lerp(model->curves[i][0], model->curves[i][KNOB_CURVE_POINTS - 1],
                           random_uniform(random));
     float note = roundf(lerp(model->lowest_note, model->highest_note, random_uniform(random)));
     const float *frame = model_decode_latents(model, latents, note, scratch);
-    return json_pack("{s:o,s:i,s:o}", "latents", array_of(latents, model->latents), "note",
-                     (int)note, "frame", array_of(frame, model_frame_values(model)));
+    json_t *result =
+        json_pack("{s:o,s:i,s:o}", "latents", array_of(latents, model->latents), "note", (int)note,
+                  "frame", array_of(frame, model_frame_values(model)));
+    if (model_has_notes(model))
+        add_note(result, model, latents, note, random, scratch);
+    return result;
 }
 
 static bool run(int argc, char **argv, Error *error)

@@ -52,14 +52,15 @@ static json_t *knobs_to_json(const Model *model)
 static json_t *model_to_json(const Model *model, const char *path)
 {
     return json_pack(
-        "{s:s,s:s,s:i,s:s,s:i,s:i,s:i,s:i,s:s,s:s,s:f,s:f,s:o,s:o,s:o,s:i,s:s,s:s}", "name",
+        "{s:s,s:s,s:i,s:s,s:i,s:i,s:i,s:i,s:s,s:s,s:f,s:f,s:o,s:o,s:o,s:i,s:s,s:s,s:o,s:i}", "name",
         model->name, "path", path, "format_version", model_format_version(model), "kind",
         model_kind_names[model->kind], "rate", model->rate, "frame_size", model->frame_size, "hop",
         model->hop, "latents", model->latents, "side_input", model_side_names[model->side],
         "append", model_append_names[model->append], "lowest_note", (double)model->lowest_note,
         "highest_note", (double)model->highest_note, "decoder", network_to_json(&model->decoder),
         "encoder", network_to_json(&model->encoder), "knob_curves", knobs_to_json(model),
-        "map_points", model->map_count, "credit", model->credit, "recipe", model->recipe);
+        "map_points", model->map_count, "credit", model->credit, "recipe", model->recipe, "traits",
+        network_to_json(&model->traits), "instruments", model->instrument_count);
 }
 
 static void print_network(const char *part, const Mlp *mlp)
@@ -77,16 +78,22 @@ static void print_network(const char *part, const Mlp *mlp)
 static void print_model(const Model *model, const char *path)
 {
     printf("name      %s\nfile      %s\n", model->name, path);
-    printf("kind      %s, format %d\n", model_kind_names[model->kind], model_format_version(model));
+    printf("kind      %s%s, format %d\n", model_kind_names[model->kind],
+           model_has_notes(model) ? ", with whole notes" : "", model_format_version(model));
     printf("analysis  %d Hz, frames of %d, hop %d\n", model->rate, model->frame_size, model->hop);
     printf("latents   %d, side input: %s\n", model->latents, model_side_names[model->side]);
     if (model->side == SIDE_PITCH)
         printf("notes     trained from %.0f to %.0f\n", model->lowest_note, model->highest_note);
     print_network("decoder", &model->decoder);
+    if (model_has_notes(model))
+        print_network("traits", &model->traits);
     print_network("encoder", &model->encoder);
     for (int i = 0; i < MIN(model->latents, KNOBS); i++)
         printf("latent%d   from %.3g through %.3g to %.3g\n", i + 1, model->curves[i][0],
                model->curves[i][KNOB_CURVE_POINTS / 2], model->curves[i][KNOB_CURVE_POINTS - 1]);
+    if (model->instrument_count)
+        printf("plays     %s%s\n", model->instruments[0].name,
+               model->instrument_count > 1 ? " and more; 'octone instruments' lists them" : "");
     if (model->credit[0])
         printf("credit    %s\n", model->credit);
     if (model->recipe[0])

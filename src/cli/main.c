@@ -26,7 +26,7 @@ static void print_help(void)
     puts("Usage: octone [COMMAND] [OPTIONS]\n\n"
          "A real-time neural synthesizer. With no command, it plays.\n\nCommands:");
     for (int i = 0; i < COUNT(commands); i++)
-        printf("  %-10s %s\n", commands[i]->name, commands[i]->summary);
+        printf("  %-12s %s\n", commands[i]->name, commands[i]->summary);
     puts("\n'octone COMMAND --help' lists a command's options; --version prints the version.");
 }
 

@@ -18,12 +18,17 @@ extern const Command command_train, command_eval, command_calibrate;
 
 enum { UNSET = -1, MOST_OPERANDS = 1 << 20 };
 
+static void name_sounds(const Operands *operands, int first, char name[PATH_MAX])
+{
+    snprintf(name, PATH_MAX, "%s%s", operands->items[first],
+             operands->count > first + 1 ? " and the rest" : "");
+}
+
 /* Takes the operands from `first` on, and gives them a name for messages. */
 static bool list_sounds(const Operands *operands, int first, FileList *files, char name[PATH_MAX],
                         Error *error)
 {
-    snprintf(name, PATH_MAX, "%s%s", operands->items[first],
-             operands->count > first + 1 ? " and the rest" : "");
+    name_sounds(operands, first, name);
     for (int i = first; i < operands->count; i++)
         if (!file_list_add(files, operands->items[i], error))
             return false;
@@ -64,6 +69,14 @@ static bool make_recipe(const Choices *choices, Recipe *recipe, Error *error)
     return !choices->widths || recipe_set_widths(recipe, choices->widths, error);
 }
 
+/* Whether any option was given that only an autoencoder has. */
+static bool shapes_autoencoder(const Choices *choices)
+{
+    return choices->widths || choices->loss != UNSET || choices->biases != UNSET ||
+           choices->log_weight != UNSET || choices->l2 != UNSET || choices->leak != UNSET ||
+           choices->augment != UNSET;
+}
+
 static bool run_train(int argc, char **argv, Error *error)
 {
     TrainJob job = {.credit = ""};
@@ -74,14 +87,17 @@ static bool run_train(int argc, char **argv, Error *error)
     const Option options[] = {
         OPTION_OUTPUT(&job.output, "the model to write"),
         {"--kind", NULL, "single notes (the default), or any sound", .integer = &chosen.kind, .choices = model_kind_names},
-        {"--epochs", "N", "passes over the sound; chosen by its length", .integer = &job.epochs, .min = 1, .max = FIT_MAX_EPOCHS},
+        {"--static", NULL, "learn timbre alone, and not how notes unfold", .flag = &job.is_static},
+        {"--name", "NAME", "the instrument's, if there is one; else the source's", .text = &job.source.name},
+        {"--programs", "N,N-N,...", "which presets of a SoundFont, from 0; else all", .text = &job.source.programs},
+        {"--epochs", "N", "how long to train; 100 for whole notes, else by the sound's length", .integer = &job.epochs, .min = 1, .max = FIT_MAX_EPOCHS},
         {"--validation", "FOLDER", "test on this, rather than on a tenth of the clips", .text = &job.validation_name},
         {"--credit", "TEXT", "whose sounds these are, kept in the model", .text = &job.credit},
         {"--restart", NULL, "begin again, rather than resume from a checkpoint", .flag = &job.restart},
         {"--bare", NULL, "write no picture, presets or demo", .flag = &job.bare},
         {"--threads", "N", "1 for a pitched model, else every core", .integer = &threads, .min = 1, .max = 256},
         {"--paper", NULL, "start from the CANNe paper's network and recipe", .flag = &chosen.paper},
-        {"--widths", "N,N,...", "hidden layers; the narrowest holds the latents", .text = &chosen.widths},
+        {"--widths", "N,N,...", "hidden layers; this and the next seven imply --static", .text = &chosen.widths},
         {"--append", NULL, "what a spectral encoder gets besides the frame", .integer = &chosen.append, .choices = model_append_names},
         {"--loss", NULL, "spectral convergence, squared or absolute error", .integer = &chosen.loss, .choices = loss_names},
         {"--log-weight", "X", "add this much of the logarithmic error", .number = &chosen.log_weight, .max = 100},
@@ -106,10 +122,11 @@ static bool run_train(int argc, char **argv, Error *error)
     if (threads || job.recipe.kind == MODEL_PITCHED)
         openblas_set_num_threads(MAX(threads, 1));
     job.name = name;
-    bool done =
-        list_sounds(&operands, 0, &job.sounds, name, error) &&
-        (!job.validation_name || file_list_add(&job.validation, job.validation_name, error)) &&
-        train_run(&job, error);
+    name_sounds(&operands, 0, name);
+    job.is_static |= shapes_autoencoder(&chosen);
+    job.source.count = operands.count;
+    job.source.paths = operands.items;
+    bool done = train_run(&job, error);
     file_list_clear(&job.sounds);
     file_list_clear(&job.validation);
     return done;

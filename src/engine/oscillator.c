@@ -19,7 +19,7 @@
 #define BRISK_HOP 0.006
 #define LONGEST_HOP 0.024
 
-#define PHASE_SCATTER 0.1f /* turns either way */
+#define PHASE_SCATTER 0.2f /* turns either way */
 #define TOLERANCE 1e-12f
 
 enum { MAX_BINS = 6144, SIZES = 17, NOISE_FLOATS = 32768 };

@@ -45,6 +45,11 @@ float note_body_place(float log2_hz)
                  NOTE_BODY_POINTS - 1.001f);
 }
 
+float note_body_hz(int point)
+{
+    return exp2f(BODY_LOWEST_OCTAVE + BODY_OCTAVES * (float)point / (NOTE_BODY_POINTS - 1));
+}
+
 void note_inputs(const Model *model, float note, float velocity, float seconds, float *inputs)
 {
     seconds = clamp(seconds, 0, NOTE_HORIZON);
@@ -157,5 +162,8 @@ float *note_steady_frame(const Model *model, const float *latents, float note, M
         float *harmonic = frame + (int)clamp(ratios[mode] - 0.5f, 0, MODEL_HARMONICS - 1);
         *harmonic = sqrtf(*harmonic * *harmonic + levels[mode] * levels[mode]);
     }
+    float scale = 1 / sqrtf(kernels()->extent(frame, MODEL_HARMONICS).energy + 1e-20f);
+    for (int i = 0; i < MODEL_HARMONICS + MODEL_NOISE_BANDS; i++)
+        frame[i] *= scale;
     return frame;
 }

@@ -9,7 +9,7 @@
 enum {
     /* A note's partials are its modes, which may lie anywhere, as a bell's do, and then the
      * harmonic series, which stiffness stretches. */
-    NOTE_MODES = 32,
+    NOTE_MODES = 64,
     NOTE_PARTIALS = NOTE_MODES + MODEL_HARMONICS,
     NOTE_DETUNED = 32,     /* the lowest harmonics, which may each stray from the series */
     NOTE_BODY_POINTS = 64, /* of the resonances that stay put as the key moves */
@@ -80,6 +80,7 @@ float note_level(const NoteTraits *traits, float seconds);
 
 /* A frequency's fractional place among the body's points. */
 float note_body_place(float log2_hz);
+float note_body_hz(int point);
 
 /* Writes the NOTE_FRAME_INPUTS values that follow the latents. Velocity is from 0 to 1. */
 void note_inputs(const Model *model, float note, float velocity, float seconds, float *inputs);
@@ -98,5 +99,6 @@ void note_levels(const Model *model, const float *latents, float note, float vel
                  float seconds, const float ratios[NOTE_PARTIALS], MlpScratch *scratch,
                  float levels[NOTE_LEVELS]);
 
-/* The steady moment, laid out as model_decode's frame, with each mode on its nearest harmonic. */
+/* The steady moment, laid out as model_decode's frame, with each mode on its nearest harmonic,
+ * and at the level of analysis_normalise. */
 float *note_steady_frame(const Model *model, const float *latents, float note, MlpScratch *scratch);

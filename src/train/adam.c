@@ -7,6 +7,7 @@
 #define BETA1 0.9f
 #define BETA2 0.999f
 #define EPSILON 1e-8f
+#define WARM_UP 0.03 /* the share of a run over which the learning rate rises */
 
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
 #define WIDEST_VECTORS __attribute__((target_clones("avx512f", "avx2", "default")))
@@ -24,6 +25,11 @@ void adam_clear(Adam *adam)
     free(adam->means);
     free(adam->squares);
     *adam = (Adam){0};
+}
+
+double adam_rate(double highest, double done)
+{
+    return highest * fmin(done / WARM_UP, 1) * (1 + cos(M_PI * done)) / 2;
 }
 
 WIDEST_VECTORS

@@ -76,6 +76,14 @@ static void centre_on_a_sound(const Model *model, const Samples *samples, Range 
         ranges[latent].middle = best[latent];
 }
 
+static void lay_curve(float curve[KNOB_CURVE_POINTS], Range range)
+{
+    for (int step = 0; step <= MIDDLE; step++) {
+        curve[MIDDLE - step] = lerp(range.middle, range.low, (float)step / MIDDLE);
+        curve[MIDDLE + step] = lerp(range.middle, range.high, (float)step / MIDDLE);
+    }
+}
+
 static void fit_curves(Model *model, const Samples *samples)
 {
     float *values = NEW(float, samples->count);
@@ -92,14 +100,10 @@ static void fit_curves(Model *model, const Samples *samples)
         centre_on_a_sound(model, samples, ranges);
     for (int latent = 0; latent < model->latents; latent++) {
         Range range = ranges[latent];
-        float least = LEAST_HALF * (range.high - range.low),
-              *middle = &model->curves[latent][MIDDLE];
-        for (int step = 0; step <= MIDDLE; step++) {
-            middle[-step] =
-                range.middle - MAX(range.middle - range.low, least) * (float)step / MIDDLE;
-            middle[step] =
-                range.middle + MAX(range.high - range.middle, least) * (float)step / MIDDLE;
-        }
+        float least = LEAST_HALF * (range.high - range.low);
+        range.low = fminf(range.low, range.middle - least);
+        range.high = fmaxf(range.high, range.middle + least);
+        lay_curve(model->curves[latent], range);
     }
 }
 
@@ -121,6 +125,28 @@ static void widen_weak_knobs(Model *model, MlpScratch *scratch)
              i < MOST_WIDENINGS && effect_of_knob(model, knob, scratch).decibels < LEAST_EFFECT;
              i++)
             scale_curve(model->curves[knob], 1.15f);
+}
+
+/* The knobs must still reach every instrument, and a lone one stays in the middle. They also stay
+ * within `learned`, since a model of whole notes knows nothing beyond its own curves. */
+static void keep_instruments(Model *model, float learned[KNOBS][KNOB_CURVE_POINTS])
+{
+    for (int knob = 0; knob < count_knobs(model); knob++) {
+        float *curve = model->curves[knob], *ends = learned[knob];
+        float least = fminf(ends[0], ends[2 * MIDDLE]), most = fmaxf(ends[0], ends[2 * MIDDLE]);
+        Range range = {curve[0], curve[MIDDLE], curve[2 * MIDDLE]};
+        if (model->instrument_count == 1)
+            range.middle = model->instruments[0].latents[knob];
+        float margin = LEAST_HALF * (range.high - range.low);
+        range.low = fmaxf(fminf(range.low, range.middle - margin), least);
+        range.high = fminf(fmaxf(range.high, range.middle + margin), most);
+        for (int i = 0; i < model->instrument_count; i++) {
+            range.low = fminf(model->instruments[i].latents[knob], range.low);
+            range.high = fmaxf(model->instruments[i].latents[knob], range.high);
+        }
+        range.middle = clamp(range.middle, range.low, range.high);
+        lay_curve(curve, range);
+    }
 }
 
 /* Bit k of `corner` puts knob k at its top; -1 is the centre. */
@@ -174,9 +200,12 @@ static void swap_weights(Layer *layer, int input, int output, int other_input, i
 
 static void swap_latents(Model *model, Samples *samples, int a, int b)
 {
-    Layer *first = &model->decoder.layers[0];
-    for (int output = 0; output < first->outputs; output++)
-        swap_weights(first, a, output, b, output);
+    Mlp *const takers[] = {&model->decoder, &model->traits};
+    for (int i = 0; i < COUNT(takers) && takers[i]->count; i++)
+        for (int output = 0; output < takers[i]->layers[0].outputs; output++)
+            swap_weights(&takers[i]->layers[0], a, output, b, output);
+    for (int i = 0; i < model->instrument_count; i++)
+        swap(&model->instruments[i].latents[a], &model->instruments[i].latents[b]);
     if (model->encoder.count) {
         Layer *last = &model->encoder.layers[model->encoder.count - 1];
         for (int input = 0; input < last->inputs; input++)
@@ -210,8 +239,12 @@ bool calibrate(Model *model, const Corpus *corpus, bool reorder)
     bool heard = corpus->count > 0 && model->encoder.count > 0;
     Samples samples = heard ? encode_samples(model, corpus) : samples_from_map(model);
     if (heard) {
+        float learned[KNOBS][KNOB_CURVE_POINTS];
+        memcpy(learned, model->curves, sizeof learned);
         fit_curves(model, &samples);
         widen_weak_knobs(model, scratch);
+        if (model->instrument_count)
+            keep_instruments(model, learned);
     }
     bool sounds = narrow_silent_corners(model, scratch);
     if (reorder)

@@ -6,8 +6,7 @@
 #include "base/memory.h"
 #include "train/order.h"
 
-#define WARM_UP 0.03    /* the share of the run over which the learning rate rises */
-#define LEAKY_SHARE 0.5 /* and over which the leak closes */
+#define LEAKY_SHARE 0.5 /* of the run, over which the leak closes */
 
 Fit *fit_new(const Recipe *recipe, int epochs, const Corpus *training, const Corpus *held_out)
 {
@@ -69,7 +68,7 @@ static void update_parameters(Fit *fit)
     Network *const *halves = fit->autoencoder->halves;
     double step = (double)fit->epoch * fit->batches + fit->batch + 1, squares = 0;
     double done = (step - 0.5) / fit->batches / fit->epochs;
-    double rate = recipe->rate * MIN(done / WARM_UP, 1) * (1 + cos(M_PI * done)) / 2;
+    double rate = adam_rate(recipe->rate, done);
     for (int half = 0; recipe->l2 > 0 && half < HALVES; half++)
         squares += cblas_sdot(halves[half]->size, halves[half]->parameters, 1,
                               halves[half]->parameters, 1);

@@ -7,20 +7,19 @@
 
 enum { MAP_POINTS = 512, ITERATIONS = 100 };
 
-/* Finds the axis of most spread by power iteration, writes each row's place on it from 0 to 1,
- * and takes that axis out of the rows. */
-static void take_axis(float *rows, int count, float *places)
+void map_take_axis(float *rows, int count, int width, float *places)
 {
-    float axis[KNOBS];
-    for (int k = 0; k < KNOBS; k++)
+    float *axis = NEW(float, width);
+    for (int k = 0; k < width; k++)
         axis[k] = 1 / (float)(k + 1);
     for (int i = 0; i < ITERATIONS; i++) {
-        cblas_sgemv(CblasRowMajor, CblasNoTrans, count, KNOBS, 1, rows, KNOBS, axis, 1, 0, places,
+        cblas_sgemv(CblasRowMajor, CblasNoTrans, count, width, 1, rows, width, axis, 1, 0, places,
                     1);
-        cblas_sgemv(CblasRowMajor, CblasTrans, count, KNOBS, 1, rows, KNOBS, places, 1, 0, axis, 1);
-        cblas_sscal(KNOBS, 1 / (cblas_snrm2(KNOBS, axis, 1) + 1e-20f), axis, 1);
+        cblas_sgemv(CblasRowMajor, CblasTrans, count, width, 1, rows, width, places, 1, 0, axis, 1);
+        cblas_sscal(width, 1 / (cblas_snrm2(width, axis, 1) + 1e-20f), axis, 1);
     }
-    cblas_sger(CblasRowMajor, count, KNOBS, -1, places, 1, axis, 1, rows, KNOBS);
+    cblas_sger(CblasRowMajor, count, width, -1, places, 1, axis, 1, rows, width);
+    free(axis);
     float low = -1e-6f, high = 1e-6f;
     for (int i = 0; i < count; i++) {
         low = MIN(places[i], low);
@@ -46,8 +45,8 @@ void map_draw(Model *model, const float *latents, int count)
     }
     for (int i = 0; i < points * KNOBS; i++)
         rows[i] = model->map[i / KNOBS].knobs[i % KNOBS] - means[i % KNOBS];
-    take_axis(rows, points, x);
-    take_axis(rows, points, y);
+    map_take_axis(rows, points, KNOBS, x);
+    map_take_axis(rows, points, KNOBS, y);
     for (int i = 0; i < points; i++) {
         model->map[i].x = x[i];
         model->map[i].y = y[i];

@@ -124,6 +124,8 @@ static void unfold_gradients(Network *network)
 
 static float leak_of(const Network *network, const Dense *layer)
 {
+    if (layer->activation == ACTIVATION_LINEAR)
+        return 1;
     return layer->activation == ACTIVATION_LEAKY_RELU ? LASTING_LEAK : network->leak;
 }
 

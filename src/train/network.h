@@ -6,7 +6,7 @@
 
 typedef struct {
     int inputs, outputs;
-    Activation activation;  /* ReLU, leaky ReLU, tanh or exp */
+    Activation activation;  /* linear, ReLU, leaky ReLU, tanh or exp */
     int stride;             /* from one row of a batch to the next; a multiple of KERNEL_STEP */
     float *weights, *bias;  /* within the parameters; a row for each input. `bias` may be NULL */
     float *values, *slopes; /* the batch's outputs, and the loss's gradient by them */

@@ -2,10 +2,54 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
+#include "base/file.h"
 #include "base/numbers.h"
 
 static const Colour GREY = {0.45, 0.45, 0.45};
+
+#ifdef __SANITIZE_ADDRESS__
+/* Fontconfig keeps its settings to the end, behind offsets that the leak checker cannot follow. */
+const char *__lsan_default_suppressions(void);
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:libfontconfig";
+}
+#endif
+
+cairo_t *plot_page_new(int width, int height)
+{
+    cairo_surface_t *surface = cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
+    cairo_t *cairo = cairo_create(surface);
+    cairo_surface_destroy(surface); /* the context keeps it */
+    cairo_set_source_rgb(cairo, 1, 1, 1);
+    cairo_paint(cairo);
+    cairo_select_font_face(cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+    cairo_set_font_size(cairo, 14);
+    return cairo;
+}
+
+static cairo_status_t append_bytes(void *stream, const unsigned char *bytes, unsigned size)
+{
+    return fwrite(bytes, 1, size, stream) == size ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_WRITE_ERROR;
+}
+
+bool plot_page_finish(cairo_t *cairo, const char *path, Error *error)
+{
+    char *bytes = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&bytes, &size);
+    bool drawn = stream && cairo_surface_write_to_png_stream(cairo_get_target(cairo), append_bytes,
+                                                             stream) == CAIRO_STATUS_SUCCESS;
+    if (stream)
+        fclose(stream);
+    bool saved = drawn ? file_write(path, bytes, size, error)
+                       : fail(error, "%s: cannot draw the picture; free some memory", path);
+    free(bytes);
+    cairo_destroy(cairo);
+    return saved;
+}
 
 static void set_colour(cairo_t *cairo, Colour colour)
 {

@@ -3,9 +3,17 @@
 
 #include <cairo.h>
 
+#include "base/error.h"
+
 typedef struct {
     double red, green, blue;
 } Colour;
+
+#define INK ((Colour){0.1, 0.1, 0.1})
+
+/* A white page. Finishing writes it as a PNG, and frees it even if that fails. */
+cairo_t *plot_page_new(int width, int height);
+bool plot_page_finish(cairo_t *cairo, const char *path, Error *error);
 
 typedef struct {
     cairo_t *cairo;

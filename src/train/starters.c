@@ -51,6 +51,12 @@ static void make_patch(const Starter *starter, const Model *model, Patch *patch)
             patch->values[PARAM_LATENT1 + knob] = roundf(100 * point->knobs[knob]) / 100;
         nearest = MIN(distance, nearest);
     }
+    /* The first preset of a model with instruments is the first of them, as it was recorded. */
+    if (starter == starters && model->instrument_count) {
+        model_instrument_knobs(model, model->instruments, patch->values + PARAM_LATENT1);
+        patch->values[PARAM_ATTACK] = params[PARAM_ATTACK].initial;
+        patch->values[PARAM_VELOCITY_TO_LATENT1] = 0;
+    }
 }
 
 bool starters_write_presets(const char *folder, const char *model_path, const Model *model,

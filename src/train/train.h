@@ -1,21 +1,8 @@
 /* A whole training run, from sound files to a playable model. */
 #pragma once
 
-#include "train/files.h"
-#include "train/recipe.h"
+#include "train/job.h"
 
-typedef struct {
-    Recipe recipe;
-    int epochs;       /* 0 chooses */
-    const char *name; /* of the material, for messages */
-    FileList sounds;
-    FileList validation; /* if empty, some of the sounds are held out */
-    const char *validation_name;
-    const char *output, *credit;
-    bool restart; /* ignore a checkpoint */
-    bool bare;    /* write the model alone */
-    bool json;    /* print a summary */
-} TrainJob;
-
-/* Catches SIGINT, SIGTERM and SIGHUP while it trains, to save a checkpoint and fail. */
+/* Chooses what to learn, and says so first. Fills the job's file lists, which the caller clears.
+ * Catches SIGINT, SIGTERM and SIGHUP while it trains, to save a checkpoint and fail. */
 bool train_run(TrainJob *job, Error *error);

@@ -76,7 +76,7 @@ def test_a_folder_becomes_a_model_with_presets_a_demo_and_a_picture(sounds):
 
 
 def test_the_model_learns_the_harmonics(sounds):
-    octone("train", sounds, "-o", "my.safetensors", "--epochs", 200, "--bare")
+    octone("train", sounds, "-o", "my.safetensors", "--epochs", 200, "--bare", "--static")
     soundfile.write("unheard.wav", tone(59, 2), 44100)
     found = scores("my.safetensors", "unheard.wav")
     assert found["sc"] < 0.08 and found["log_distance_db"] < 2
@@ -109,9 +109,12 @@ def test_spectral_options_are_used_and_recorded(sounds, options):
     assert level(render(note(0, 0.3, 60), "--model", "s.safetensors")) > -40
 
 
-def test_the_seed_decides_the_model(sounds):
+@pytest.mark.parametrize("flags", [(), ("--static",)])
+def test_the_seed_decides_the_model(sounds, flags):
     def train(seed):
-        octone("train", sounds, "-o", "m.safetensors", "--epochs", 2, "--bare", "--seed", seed)
+        octone(
+            "train", sounds, "-o", "m.safetensors", "--epochs", 2, "--bare", "--seed", seed, *flags
+        )
         return Path("m.safetensors").read_bytes()[-20000:]
 
     assert train(1) == train(1) != train(2)
@@ -120,7 +123,7 @@ def test_the_seed_decides_the_model(sounds):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_run_plays_and_resumes(sounds, number):
     Path("my.safetensors").write_text("an older model")
-    call = ("train", sounds, "-o", "my.safetensors", "--bare", "--batch", 8, "--epochs")
+    call = ("train", sounds, "-o", "my.safetensors", "--static", "--bare", "--batch", 8, "--epochs")
     state = Path("my.checkpoint.state")
     with subprocess.Popen([OCTONE, *map(str, call), "100000"], stderr=subprocess.DEVNULL) as run:
         deadline = time.monotonic() + 120
@@ -217,7 +220,7 @@ def test_calibrating_moves_the_knobs_and_leaves_the_autoencoder(sounds):
 
 @pytest.mark.data
 def test_the_cello_meets_the_shipped_models_targets(data, monkeypatch):
-    octone("train", data / "cello", "-o", "cello.safetensors", "--bare")
+    octone("train", data / "cello", "-o", "cello.safetensors", "--static", "--bare")
     found = metadata("cello.safetensors")
     # The notes run from C2 to C6, but for moments the bowed C2 repeats at half its frequency.
     assert 24 <= float(found["lowest_note"]) <= 36 and float(found["highest_note"]) == 84

@@ -1,3 +1,3 @@
 # The model file.
 
-FUZZ_SEEDS_model = tests/fixtures/model-v1.safetensors tests/fixtures/model-v1-plain.safetensors
+FUZZ_SEEDS_model = $(wildcard tests/fixtures/model-v*.safetensors)

@@ -3,7 +3,7 @@
 .PHONY: models paper-table bench-train
 
 # The trainer's loops run over whole batches, so they gain from the full vectoriser.
-$(call objects,$(addprefix src/train/,adam.c augment.c loss.c network.c)): \
+$(call objects,$(addprefix src/train/,adam.c augment.c loss.c network.c notes/course.c notes/objective.c)): \
 	FILE_FLAGS += $(if $(SANITIZE),,-O3 -fno-trapping-math)
 
 SCALES := $(BUILD)/scales

@@ -1,0 +1,21 @@
+/* What `octone train` was asked to do. */
+#pragma once
+
+#include "train/files.h"
+#include "train/recipe.h"
+#include "train/source/source.h"
+
+typedef struct {
+    Recipe recipe;
+    bool is_static;   /* learn timbre alone, even from single notes */
+    int epochs;       /* 0 chooses */
+    const char *name; /* of the material, for messages */
+    SourceRequest source;
+    FileList sounds;     /* the same material, for an autoencoder */
+    FileList validation; /* if empty, some of the sounds are held out */
+    const char *validation_name;
+    const char *output, *credit;
+    bool restart; /* ignore a checkpoint */
+    bool bare;    /* write the model alone */
+    bool json;    /* print a summary */
+} TrainJob;

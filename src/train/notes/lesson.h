@@ -1,0 +1,33 @@
+/* What the networks are taught: each recorded note, measured into the values that they output. */
+#pragma once
+
+#include "model/note.h"
+#include "train/source/source.h"
+
+/* Stands for a partial or band that is not there. */
+#define ABSENT_DB (-120.0f)
+
+typedef struct {
+    int key, velocity;
+    bool is_kept_out; /* of the first part of the training, to test it */
+    NoteTraits traits;
+    int harmonics;                         /* how many of them a recording can hold at this key */
+    float octaves[NOTE_PARTIALS];          /* log2 of each partial's frequency */
+    float levels[NOTE_KNOTS][NOTE_LEVELS]; /* dB from the whole sound at that knot */
+} NoteLesson;
+
+typedef struct {
+    Instrument instrument;
+    bool sustains;
+    int modes; /* in use; the rest are absent from every note */
+    int count;
+    NoteLesson *notes; /* by key, then velocity */
+} Lesson;
+
+/* Measures an instrument's notes. Those that are too short or hold no tone are named and left out,
+ * which may leave none. */
+Lesson lesson_study(const RecordedInstrument *recorded);
+void lesson_clear(Lesson *lesson);
+
+/* The sample at which a recorded note begins to sound. */
+size_t note_onset(const RecordedNote *recorded);
