@@ -35,10 +35,12 @@ static void skip(const FileList *list, const Error *reason)
 /* What the user named must be there; anything found below it may be passed over. */
 static bool cannot_open(const FileList *list, const char *path, bool named, Error *error)
 {
-    error_set_system(error, path, "open", errno);
-    if (!named)
-        skip(list, error);
-    return !named;
+    if (named)
+        return fail_system(error, path, "open", errno);
+    Error cause;
+    error_set_system(&cause, path, "open", errno);
+    skip(list, &cause);
+    return true;
 }
 
 static bool add_folder(FileList *list, const char *path, const Trail *trail, Error *error)
@@ -71,8 +73,9 @@ static bool add_path(FileList *list, const char *path, const Trail *trail, Error
     if (S_ISDIR(here.folder.st_mode))
         return add_folder(list, path, &here, error);
     if (trail && !S_ISREG(here.folder.st_mode)) {
-        error_set(error, false, "%s: not an ordinary file", path);
-        skip(list, error);
+        Error cause;
+        error_set(&cause, false, "%s: not an ordinary file", path);
+        skip(list, &cause);
         return true;
     }
     if (trail && !list->with_sfz && sfz_is_named(path))
