@@ -26,4 +26,4 @@ FUZZ_SEEDS_osc := tests/fixtures/bundle-v1.osc
 test-flood:
 	@$(call packages,build test)
 	@$(MAKE) -j$(JOBS) programs $(E2E_PROGRAMS)
-	@OCTONE_FLOOD_SECONDS=60 $(PYTEST) -n 0 -s -k remote_flood
+	@OCTONE_FLOOD_SECONDS=60 $(PYTEST) -n 0 -s tests/e2e/test_remote_flood.py

@@ -1,14 +1,20 @@
 # Tests. Each tests/**/test_*.c is a cmocka program; tests/e2e drives the built programs.
 
-.PHONY: test test-unit test-e2e test-data test-asan test-tsan fuzz
+.PHONY: test test-unit test-e2e test-browser test-convert test-data test-asan test-tsan fuzz
 
 TEST_SOURCES := $(sort $(shell find tests -name 'test_*.c'))
 SUPPORT_LIB := $(BUILD)/libsupport.a
 # ONLY=word narrows the unit tests to the paths that hold it.
 UNIT_SOURCES = $(if $(ONLY),$(foreach s,$(TEST_SOURCES),$(if $(findstring $(ONLY),$s),$s)),$(TEST_SOURCES))
 UNIT_RUNS = $(UNIT_SOURCES:%.c=$(BUILD)/%.run)
+
+# The live tests mostly wait for sound, so two more workers than cores keep the cores busy.
 PYTEST = OCTONE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -c tests/pytest.ini \
-	-n $(JOBS) --dist loadfile tests/e2e
+	-n $$(($(JOBS) + 2)) --dist loadfile
+# These are slow and need large packages, so they have targets of their own.
+BROWSER_TESTS := tests/e2e/test_remote_browser.py
+CONVERT_TESTS := $(wildcard tests/e2e/test_convert*.py)
+E2E_TESTS := $(sort $(wildcard tests/e2e/test_*.py))
 
 $(BUILD)/obj/tests/%.o: FILE_FLAGS += -Itests
 $(BUILD)/obj/tests/train/%.o: FILE_FLAGS += $(TRAIN_CPPFLAGS)
@@ -28,22 +34,31 @@ $(BUILD)/%.run: $(BUILD)/% FORCE
 test:
 	@$(call packages,build test)
 	@$(MAKE) -j$(JOBS) programs $(E2E_PROGRAMS) test-unit
-	@$(MAKE) test-e2e
+	@$(MAKE) test-e2e E2E_TESTS='$(filter-out $(BROWSER_TESTS) $(CONVERT_TESTS),$(E2E_TESTS))'
 
 test-unit: $(UNIT_RUNS)
 
 test-e2e: programs $(E2E_PROGRAMS)
-	@$(PYTEST) -m '$(or $(MARK),not data)'
+	@$(PYTEST) -m '$(or $(MARK),not data)' $(E2E_TESTS)
+
+test-browser:
+	@$(call packages,build test browser)
+	@$(MAKE) -j$(JOBS) test-e2e E2E_TESTS='$(BROWSER_TESTS)'
+
+test-convert:
+	@$(call packages,build test convert)
+	@$(MAKE) -j$(JOBS) test-e2e E2E_TESTS='$(CONVERT_TESTS)'
 
 # The checks on other people's files; docs/development.md says what DATA holds.
 test-data:
 	@test -d "$(DATA)" || { echo "Name the folder of test files: make test-data DATA=FOLDER"; exit 2; }
-	@$(call packages,build test)
+	@$(call packages,build test browser convert)
 	@OCTONE_TEST_DATA=$(abspath $(DATA)) $(MAKE) -j$(JOBS) test-e2e MARK=data
 
 ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 test-asan:
+	@$(call packages,build test browser convert)
 	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' programs test-unit
 	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' test-e2e MARK=asan
 
