@@ -88,6 +88,10 @@ static void print_model(const Model *model, const char *path)
     if (model_has_notes(model))
         print_network("traits", &model->traits);
     print_network("encoder", &model->encoder);
+    if (model->noise.count)
+        print_network("noise", &model->noise);
+    if (model->kind == MODEL_SPECTRAL)
+        printf("synthesis %s\n", model_synthesis_names[model->synthesis]);
     for (int i = 0; i < MIN(model->latents, KNOBS); i++)
         printf("latent%d   from %.3g through %.3g to %.3g\n", i + 1, model->curves[i][0],
                model->curves[i][KNOB_CURVE_POINTS / 2], model->curves[i][KNOB_CURVE_POINTS - 1]);

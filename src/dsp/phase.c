@@ -8,6 +8,8 @@
 
 /* The Gaussian exp(-pi t^2 / (GAMMA size^2)) is the one closest to a Hann window. */
 #define GAMMA 0.25645
+/* The bins from one to its true frequency, per unit of log2 of its neighbours' ratio. */
+#define LOBE_WIDTH ((float)(M_LN2 / (2 * TAU * GAMMA)))
 #define TOLERANCE 1e-6f /* of the loudest bin in this frame and the last */
 #define LEAST_MAGNITUDE 1e-20f
 /* The turns from bin to bin give a sound's distance from the frame's centre, in frame sizes.
@@ -102,7 +104,7 @@ void phase_process(Phase *phase, const float *magnitudes, float complex *spectru
         .current = current->magnitudes,
         .tolerance = TOLERANCE * MAX(current->largest, previous->largest),
         .logs = current->logs,
-        .lobe_width = (float)(M_LN2 / (2 * TAU * GAMMA)),
+        .lobe_width = LOBE_WIDTH,
         .slopes = phase->slopes,
         .before = (float)(phase->hop_ratio / 2),
         .after = (float)(phase->hop_ratio / 2),
@@ -114,4 +116,24 @@ void phase_process(Phase *phase, const float *magnitudes, float complex *spectru
         phase_heap_integrate(phase->heap, &frame);
     else
         phase->kernels->integrate(&frame);
+}
+
+void phase_restart(Phase *phase, const float *magnitudes)
+{
+    for (int i = 1; i < HISTORY; i++)
+        take_frame(phase, magnitudes);
+    memset(phase->ahead, 0, (size_t)phase->padded * sizeof *phase->ahead);
+}
+
+float *phase_ahead(Phase *phase)
+{
+    return phase->ahead;
+}
+
+float phase_frequency(const float *magnitudes, int bins, int m)
+{
+    if (m == 0 || m == bins - 1)
+        return (float)m;
+    float above = MAX(magnitudes[m + 1], LEAST_MAGNITUDE);
+    return (float)m + LOBE_WIDTH * log2f(above / MAX(magnitudes[m - 1], LEAST_MAGNITUDE));
 }

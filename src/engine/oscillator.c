@@ -30,6 +30,7 @@ struct Frames {
     int starts; /* notes so far, to stagger their frames */
     const Kernels *kernels;
     Random random;
+    LayerContext *layers;
     Inverter *inverters[SIZES]; /* by log2 of the size */
     float *spectrum, *time, *magnitudes;
     float band_hz[MODEL_NOISE_BANDS];
@@ -70,6 +71,7 @@ Frames *frames_new(int rate, uint64_t seed)
         frames->band_hz[band] = model_noise_hz(band);
     for (int i = 0; i < NOISE_FLOATS; i++)
         frames->noise[i] = random_signed(&frames->random) * sqrtf(1.5f);
+    frames->layers = layer_context_new(rate, frames->quantum, frames_top_hz(rate), ~seed);
     return frames;
 }
 
@@ -79,6 +81,7 @@ void frames_free(Frames *frames)
         return;
     for (int i = 0; i < SIZES; i++)
         inverter_free(frames->inverters[i]);
+    layer_context_free(frames->layers);
     free(frames->spectrum);
     free(frames->time);
     free(frames->magnitudes);
@@ -97,6 +100,7 @@ void oscillator_new(Oscillator *oscillator, const Frames *frames)
         .ahead = NEW(float, MAX_BINS),
         .samples = NEW(float, 2 * (size_t)frames->longest_hop),
     };
+    layers_new(&oscillator->layers, frames->layers);
 }
 
 void oscillator_free(Oscillator *oscillator)
@@ -104,12 +108,14 @@ void oscillator_free(Oscillator *oscillator)
     free(oscillator->magnitudes);
     free(oscillator->ahead);
     free(oscillator->samples);
+    layers_free(&oscillator->layers);
 }
 
 void oscillator_reset(Oscillator *oscillator)
 {
     oscillator->size = oscillator->bins = 0;
     oscillator->rise = oscillator->fall = oscillator->position = 0;
+    layers_reset(&oscillator->layers);
 }
 
 bool oscillator_is_slow(const Oscillator *oscillator, const Frames *frames)
@@ -195,6 +201,32 @@ static void carry_phases(const Oscillator *oscillator, Frames *frames, const Par
     }
 }
 
+/* Lobes that take over from a whole frame go on from its phases, so that the cross-fade between
+ * the two cancels no partial. */
+static void carry_frame_phases(const Oscillator *oscillator, Frames *frames,
+                               const Partials *partials, Origin origin, int size, int rise)
+{
+    for (int i = 0; i < partials->count; i++) {
+        float hz = (origin.slope * partials->hz[i] + origin.intercept) * (float)frames->rate;
+        frames->carried[i] = layers_frame_phase(&oscillator->layers, hz) +
+                             partials->hz[i] * (float)rise / (float)(2 * size);
+    }
+}
+
+/* And so does a whole frame that takes over from lobes, which are at its pitch by then. */
+static void start_whole_frame(Oscillator *oscillator, Frames *frames, const Partials *partials)
+{
+    int since_ahead = oscillator->position - oscillator->rise - oscillator->fall / 2;
+    for (int i = 0; i < partials->count; i++) {
+        float frequency = partials->hz[i] / (float)frames->rate;
+        int bin = (int)(frequency * (float)oscillator->size + 0.5f);
+        frames->carried[i] = bin < oscillator->bins
+                                 ? oscillator->ahead[bin] + frequency * (float)since_ahead
+                                 : spread_phase(i);
+    }
+    layers_start_frame(&oscillator->layers, partials->hz, frames->carried, partials->count);
+}
+
 /* The shape of the frame being made. */
 typedef struct {
     int size, bins, rise;
@@ -232,7 +264,8 @@ static float longest_jump(const Frames *frames, const Partials *partials, Origin
     return jump;
 }
 
-static Plan plan_next_frame(Oscillator *oscillator, Frames *frames, Partials *partials, int size)
+static Plan plan_next_frame(Oscillator *oscillator, Frames *frames, Partials *partials, int size,
+                            bool after_whole_frame)
 {
     Origin origin = origin_of(oscillator, partials, size, frames->rate);
     Plan plan = {size, draw(frames, partials, size), oscillator->fall, oscillator->magnitudes,
@@ -242,8 +275,11 @@ static Plan plan_next_frame(Oscillator *oscillator, Frames *frames, Partials *pa
 
     int skew = oscillator->position - oscillator->rise + (plan.rise - oscillator->fall) / 2;
     float jump = longest_jump(frames, partials, origin, &plan);
-    if (skew || size != oscillator->size || jump > 0.5f) {
-        carry_phases(oscillator, frames, partials, origin, skew);
+    if (after_whole_frame || skew || size != oscillator->size || jump > 0.5f) {
+        if (after_whole_frame)
+            carry_frame_phases(oscillator, frames, partials, origin, size, plan.rise);
+        else
+            carry_phases(oscillator, frames, partials, origin, skew);
         seed_lobes(oscillator, frames, partials);
         plan.previous = frames->magnitudes;
     } else if (plan.bins > oscillator->bins) {
@@ -253,14 +289,29 @@ static Plan plan_next_frame(Oscillator *oscillator, Frames *frames, Partials *pa
     return plan;
 }
 
+/* Gives the layers their part of the frame, and leaves in `partials` what the lobes must play. */
+static void aim_layers(Oscillator *oscillator, Frames *frames, Partials *partials)
+{
+    if (layers_aim(&oscillator->layers, partials->layers))
+        start_whole_frame(oscillator, frames, partials);
+    if (!oscillator->size)
+        layers_jump(&oscillator->layers);
+    if (layers_play_frame(&oscillator->layers))
+        partials->count = 0;
+}
+
 /* Draws the partials and makes them the oscillator's own. */
 static Plan take_partials(Oscillator *oscillator, Frames *frames, Partials *partials)
 {
+    bool after_whole_frame = layers_play_frame(&oscillator->layers);
+    if (partials->layers || oscillator->layers.active)
+        aim_layers(oscillator, frames, partials);
     float wanted = LOBE_BINS * (float)frames->rate / partials->spacing;
     int size =
         power_of_two_above(clamp(wanted, (float)frames->least_size, (float)frames->most_size));
-    Plan plan = oscillator->size ? plan_next_frame(oscillator, frames, partials, size)
-                                 : plan_first_frame(oscillator, frames, partials, size);
+    Plan plan = oscillator->size
+                    ? plan_next_frame(oscillator, frames, partials, size, after_whole_frame)
+                    : plan_first_frame(oscillator, frames, partials, size);
     float *spare = oscillator->magnitudes;
     oscillator->magnitudes = frames->magnitudes;
     frames->magnitudes = spare;
@@ -327,6 +378,8 @@ void oscillator_add_frame(Oscillator *oscillator, Frames *frames, Partials *part
 {
     Plan plan = {oscillator->size, oscillator->bins, oscillator->fall, oscillator->magnitudes,
                  false};
+    if (oscillator->layers.active)
+        layers_hold(&oscillator->layers, (float)oscillator->position / (float)oscillator->rise);
     if (partials)
         plan = take_partials(oscillator, frames, partials);
     int fall = hop_of(frames, oscillator->hop, plan.size);

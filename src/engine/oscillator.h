@@ -3,7 +3,7 @@
  *
  * Only the middle of each frame is kept, divided by its Gaussian and cross-faded with the last
  * one, so a long frame adds no delay. Frame size and hop follow the pitch from frame to frame.
- * Only the _new and _free functions allocate. */
+ * The streams of layers.h join its output. Only the _new and _free functions allocate. */
 #pragma once
 
 #include <stdint.h>
@@ -30,6 +30,7 @@ typedef struct {
     /* `rise` samples up to the last frame's centre, and `fall` after it that await the next. */
     float *samples;
     int rise, fall, position;
+    Layers layers;
 } Oscillator;
 
 void oscillator_new(Oscillator *oscillator, const Frames *frames);
@@ -53,6 +54,11 @@ void oscillator_add_frame(Oscillator *oscillator, Frames *frames, Partials *part
 
 static inline const float *oscillator_read(Oscillator *oscillator, int quantum)
 {
+    float *samples = oscillator->samples + oscillator->position;
+    if (oscillator->layers.active)
+        layers_add(&oscillator->layers, samples,
+                   (float)oscillator->position / (float)oscillator->rise,
+                   (float)(oscillator->position + quantum) / (float)oscillator->rise);
     oscillator->position += quantum;
-    return oscillator->samples + oscillator->position - quantum;
+    return samples;
 }

@@ -1,6 +1,7 @@
 /* What a voice sounds like for one frame: what timbre.h makes and oscillator.h plays. */
 #pragma once
 
+#include "engine/layers.h"
 #include "model/model.h"
 
 enum { MAX_PARTIALS = MODEL_MAX_FRAME_SIZE / 4 + 16 };
@@ -17,6 +18,7 @@ typedef struct {
     /* Or else, for partials that move freely, the frequency that each had in the last frame, and 0
      * if it was not there. A note with these starts from random phases and sets its own hops. */
     const float *last_hz;
-    float spacing; /* the least distance in Hz between partials that must stay apart */
-    float hop;     /* the most seconds to the next frame */
+    float spacing;            /* the least distance in Hz between partials that must stay apart */
+    float hop;                /* the most seconds to the next frame */
+    const LayerSound *layers; /* NULL unless the model has SYNTHESIS_FRAME */
 } Partials;

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "dsp/peaks.h"
+#include "engine/frame_noise.h"
 #include "engine/oscillator.h"
 #include "kernel/kernels.h"
 
@@ -21,6 +22,8 @@
 #define TOP_FADE 0.05f        /* partials fade out over this share of the range */
 #define SMALL_MOVE 0.0078f    /* of a knob: one step of a MIDI controller */
 #define LONGEST_WAIT 0.046f   /* seconds: two of the paper's hops */
+#define UNTRANSPOSED 1e-5f    /* of the frequency: rounding error, and no more */
+#define SETTLING 0.05f        /* seconds untransposed, so that vibrato does not switch synthesis */
 
 enum { JITTERS = 4 * MODEL_MAX_FRAME_SIZE };
 
@@ -31,9 +34,11 @@ struct Decoder {
     Partials partials;
     float numbers[MAX_PARTIALS];
     float frame[MODEL_MAX_FRAME_SIZE / 2 + KERNEL_STEP];
-    float jitters[JITTERS]; /* from -1 to 1 */
-    Question asked;         /* last, by any voice */
-    const float *answer;    /* in `scratch` */
+    float jitters[JITTERS];       /* from -1 to 1 */
+    Question asked;               /* last, by any voice */
+    const float *answer;          /* in `scratch` */
+    float regions[NOISE_REGIONS]; /* the noise that goes with it */
+    LayerSound layers;
     MlpScratch scratch;
     UnfoldContext unfold;
 };
@@ -62,6 +67,7 @@ void decoder_free(Decoder *decoder)
 void timbre_reset(Timbre *timbre)
 {
     timbre->asked.model = 0;
+    timbre->settling = 0;
     unfold_reset(&timbre->unfolding);
     memset(timbre->shimmer.states, 0, sizeof timbre->shimmer.states);
 }
@@ -87,6 +93,15 @@ static bool near_question(const Question *a, const Question *b)
     return near;
 }
 
+static const float *ask_model(Decoder *decoder, const Model *model, const float *knobs, float note)
+{
+    if (model->synthesis == SYNTHESIS_PEAKS)
+        return model_decode(model, knobs, note, &decoder->scratch);
+    float latents[MODEL_MAX_LATENTS];
+    model_knobs_to_latents(model, knobs, latents);
+    return noisiness_decode(model, latents, note, &decoder->scratch, decoder->regions);
+}
+
 /* Runs the decoder, unless this voice or the last one has its answer. If `patient`, a slow
  * drift waits until it adds up. Scales the answer to at most 1, so that no model's level can
  * overflow what follows. */
@@ -106,12 +121,17 @@ static void decode(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const T
     if (!same_question(&question, &decoder->asked)) {
         if (patient && timbre->waited < LONGEST_WAIT && near_question(&question, &timbre->asked))
             return;
-        decoder->answer = model_decode(model, tone->knobs, note, &decoder->scratch);
+        decoder->answer = ask_model(decoder, model, tone->knobs, note);
     }
     timbre->waited = 0;
     timbre->asked = decoder->asked = question;
     int count = model_frame_values(model);
     const float *decoded = decoder->answer;
+    if (model->synthesis == SYNTHESIS_FRAME) { /* whose level is set already */
+        memcpy(timbre->decoded, decoded, (size_t)count * sizeof *decoded);
+        memcpy(timbre->regions, decoder->regions, sizeof timbre->regions);
+        return;
+    }
     float largest = decoder->kernels->extent(decoded, count).largest,
           scale = 1 / MAX(largest, 1e-30f);
     for (int i = 0; i < count; i++)
@@ -210,7 +230,10 @@ static void list_peaks(const Timbre *timbre, Decoder *decoder, const Model *mode
         partials->hz[i] *= bin_hz;
         decoder->numbers[i] = fmaxf(partials->hz[i] / partials->pitch, 1);
     }
-    if (tone->noise > 0)
+    if (model->synthesis == SYNTHESIS_FRAME) {
+        decoder->layers.bin_hz = bin_hz;
+        frame_noise_place(&decoder->layers.noise, timbre->regions, shift, bin_hz);
+    } else if (tone->noise > 0)
         measure_bands(decoder, bins, bin_hz);
     partials->offset = 0;
     partials->spacing = SPECTRAL_SPACING * bin_hz;
@@ -223,42 +246,47 @@ static float power_of(const Decoder *decoder)
            2;
 }
 
-static void fade_top(Partials *partials, float top_hz)
+static void fade_top(const float *hz, float *amplitudes, int count, float top_hz)
 {
     float start = (1 - TOP_FADE) * top_hz;
-    for (int i = 0; i < partials->count; i++)
-        if (partials->hz[i] > start)
-            partials->amplitudes[i] *= MAX((top_hz - partials->hz[i]) / (top_hz - start), 0);
+    for (int i = 0; i < count; i++)
+        if (hz[i] > start)
+            amplitudes[i] *= MAX((top_hz - hz[i]) / (top_hz - start), 0);
+}
+
+static void apply_bands(const Decoder *decoder, const float *decibels, const float *frequencies,
+                        float *amplitudes, int count)
+{
+    const float *edges = decoder->band_hz;
+    for (int i = 0, band = 0; i < count; i++) {
+        float hz = frequencies[i];
+        band = hz < edges[band] ? 0 : band; /* after a circular shift */
+        while (band + 2 < MODEL_NOISE_BANDS && hz > edges[band + 1])
+            band++;
+        float x = clamp((hz - edges[band]) / (edges[band + 1] - edges[band]), 0, 1);
+        amplitudes[i] *= db_to_gain(lerp(decibels[band], decibels[band + 1], x));
+    }
 }
 
 static void apply_tint(Decoder *decoder, const Tint *tint)
 {
     Partials *partials = &decoder->partials;
-    const float *edges = decoder->band_hz;
-    for (int i = 0, band = 0; i < partials->count; i++) {
-        float hz = partials->hz[i];
-        band = hz < edges[band] ? 0 : band; /* after a circular shift */
-        while (band + 2 < MODEL_NOISE_BANDS && hz > edges[band + 1])
-            band++;
-        float x = clamp((hz - edges[band]) / (edges[band + 1] - edges[band]), 0, 1);
-        partials->amplitudes[i] *=
-            db_to_gain(lerp(tint->partials[band], tint->partials[band + 1], x));
-    }
+    apply_bands(decoder, tint->partials, partials->hz, partials->amplitudes, partials->count);
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
         partials->noise[band] *= db_to_gain(tint->noise[band]);
 }
 
-static void apply_tilt(Decoder *decoder, float tilt)
+/* Spoils decoder->numbers, which holds each amplitude's harmonic number. */
+static void apply_tilt(Decoder *decoder, float tilt, float *amplitudes, int count)
 {
-    Partials *partials = &decoder->partials;
-    int padded = round_up(partials->count, KERNEL_STEP);
+    int padded = round_up(count, KERNEL_STEP);
     float *gains = decoder->numbers;
     decoder->kernels->logarithm(gains, gains, padded, 1);
     for (int i = 0; i < padded; i++)
         gains[i] *= -tilt * (float)M_LN2;
     decoder->kernels->exponential(gains, padded);
-    for (int i = 0; i < partials->count; i++)
-        partials->amplitudes[i] *= gains[i];
+    for (int i = 0; i < count; i++)
+        amplitudes[i] *= gains[i];
 }
 
 /* Shapes the partials and brings them to the given RMS, at most. */
@@ -266,14 +294,14 @@ static void shape_partials(Decoder *decoder, const Model *model, const Tone *ton
 {
     Partials *partials = &decoder->partials;
     float whole = power_of(decoder);
-    fade_top(partials, decoder->top_hz);
+    fade_top(partials->hz, partials->amplitudes, partials->count, decoder->top_hz);
     float power = fmaxf(power_of(decoder), whole / MOST_BOOST);
     if (tone->odd_even != 0 && model->kind == MODEL_PITCHED)
         for (int i = 0; i < partials->count; i++)
             if (((int)(decoder->numbers[i] + 0.5f) & 1) == (tone->odd_even < 0))
                 partials->amplitudes[i] *= 1 - fabsf(tone->odd_even);
     if (tone->tilt != 0)
-        apply_tilt(decoder, tone->tilt);
+        apply_tilt(decoder, tone->tilt, partials->amplitudes, partials->count);
     if (tone->tilt < 0)
         power = fmaxf(power, power_of(decoder));
 
@@ -300,13 +328,69 @@ static void shape_noise(Decoder *decoder, float rms)
         noise[band] *= scale;
 }
 
+/* Gives the whole frame the shape that shape_partials gave its peaks. */
+static void shape_frame(Decoder *decoder, const Tone *tone)
+{
+    float *hz = decoder->numbers;
+    for (int m = 0; m < WHOLE_FRAME_BINS; m++)
+        hz[m] = (float)m * decoder->layers.bin_hz;
+    fade_top(hz, decoder->frame, WHOLE_FRAME_BINS, decoder->top_hz);
+    if (tone->tilt == 0)
+        return;
+    for (int m = 0; m < WHOLE_FRAME_BINS; m++)
+        decoder->numbers[m] = MAX(hz[m] / decoder->partials.pitch, 1);
+    apply_tilt(decoder, tone->tilt, decoder->frame, WHOLE_FRAME_BINS);
+}
+
+/* Whether the voice plays its whole frame. Shimmer and the follower need the partials, and their
+ * short hops. */
+static bool settle(Timbre *timbre, float ratio, bool needs_partials, float interval)
+{
+    timbre->settling = needs_partials || fabsf(ratio - 1) > UNTRANSPOSED
+                           ? SETTLING
+                           : fmaxf(timbre->settling - interval, 0);
+    return timbre->settling == 0;
+}
+
+/* Shapes the peaks and the noise of a model with SYNTHESIS_FRAME as one sound. */
+static void shape_layers(Timbre *timbre, Decoder *decoder, const Model *model, const Tone *tone,
+                         const Tint *tint, float interval)
+{
+    Partials *partials = &decoder->partials;
+    LayerSound *layers = &decoder->layers;
+    NoiseSpectrum *noise = &layers->noise;
+    float breath[NOISE_REGIONS];
+    if (tone->noise > 0) {
+        frame_noise_breath(noise, decoder->frame, breath);
+        fade_top(noise->hz, breath, NOISE_REGIONS, decoder->top_hz);
+        if (tint)
+            apply_bands(decoder, tint->noise, noise->hz, breath, NOISE_REGIONS);
+    }
+    frame_noise_to_partials(noise, partials, decoder->numbers);
+    if (tint)
+        apply_bands(decoder, tint->partials, partials->hz, partials->amplitudes, partials->count);
+    shape_partials(decoder, model, tone, tone->level * sqrtf(1 - tone->noise));
+    frame_noise_from_partials(noise, partials);
+    if (tone->noise > 0)
+        frame_noise_add(noise, breath, tone->level * sqrtf(tone->noise));
+
+    float ratio = layers->bin_hz * WHOLE_FRAME_SIZE / (float)model->rate;
+    layers->frame = NULL;
+    if (settle(timbre, ratio, tint || tone->shimmer > 0, interval)) {
+        shape_frame(decoder, tone);
+        layers->frame = decoder->frame;
+        layers->frame_rms = sqrtf(power_of(decoder));
+    }
+}
+
 /* Lists a timbre that has no course of its own. Returns false if it is the same as the last. */
 static bool list_steady(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const Tone *tone,
                         bool followed, float interval, bool may_repeat)
 {
     bool pitched = loaded.model->kind == MODEL_PITCHED;
     bool random = tone->shimmer > 0 || (!pitched && tone->jitter > 0);
-    if (may_repeat && !random && !followed && timbre->waited == 0 &&
+    bool settling = timbre->settling > 0 && timbre->settling < SETTLING;
+    if (may_repeat && !random && !settling && !followed && timbre->waited == 0 &&
         timbre->asked.model == loaded.serial &&
         same_floats((const float *)tone, (const float *)&timbre->tone,
                     sizeof *tone / sizeof(float)))
@@ -334,16 +418,22 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, cons
     timbre->gain = sqrtf(own.partials * own.partials + own.noise * own.noise);
 
     Partials *partials = &decoder->partials;
-    if (tint)
-        apply_tint(decoder, tint);
-    shape_partials(decoder, loaded.model, tone,
-                   tone->level * sqrtf(1 - tone->noise) * own.partials);
+    partials->layers = loaded.model->synthesis == SYNTHESIS_FRAME ? &decoder->layers : NULL;
+    if (partials->layers) {
+        shape_layers(timbre, decoder, loaded.model, tone, tint, interval);
+    } else {
+        timbre->settling = SETTLING;
+        if (tint)
+            apply_tint(decoder, tint);
+        shape_partials(decoder, loaded.model, tone,
+                       tone->level * sqrtf(1 - tone->noise) * own.partials);
+    }
     if (tone->shimmer > 0)
         shimmer_apply(&timbre->shimmer, &decoder->random, tone->shimmer, tone->shimmer_exponent,
                       interval, partials->amplitudes, partials->count);
     /* Breath turns a share of the partials' power into noise, on top of the model's own. */
     float noise_power = own.noise * own.noise + tone->noise * own.partials * own.partials;
-    partials->noisy = noise_power > 0;
+    partials->noisy = noise_power > 0 && !partials->layers;
     if (partials->noisy) {
         shape_noise(decoder, tone->level * sqrtf(noise_power));
         partials->spacing = fminf(partials->spacing, NOISY_SPACING);

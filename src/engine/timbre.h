@@ -54,7 +54,9 @@ typedef struct {
     float waited;   /* seconds for which `decoded` has lagged behind the knobs */
     Shimmer shimmer;
     Unfolding unfolding;
-    float gain; /* that a whole note's own course adds to tone.level */
+    float gain;     /* that a whole note's own course adds to tone.level */
+    float settling; /* seconds until an untransposed voice returns to its whole frame */
+    float regions[NOISE_REGIONS]; /* the power of the noise that goes with `decoded` */
     float decoded[MODEL_MAX_FRAME_SIZE / 2 + 1];
 } Timbre;
 

@@ -5,6 +5,7 @@
 #include "dsp/fft.h"
 #include "dsp/pitch.h"
 #include "follow/stream.h"
+#include "model/noisiness.h"
 
 /* A spectral frame's pitch is sought in its autocorrelation up to 2.7 kHz. */
 enum { LAG_RATE = 22050, LAG_SIZE = 2048, LAG_BINS = 256, LONGEST_LAG = 400, SHORTEST_LAG = 10 };
@@ -134,7 +135,9 @@ const ModelSpectrum *spectrum_decoder_run(SpectrumDecoder *decoder, const float 
         return &decoder->model_spectrum;
     memcpy(decoder->knobs, knobs, sizeof decoder->knobs);
     decoder->side_note = note;
-    const float *decoded = model_decode(model, knobs, note, &decoder->scratch);
+    const float *decoded = model->noise.count
+                               ? noisiness_decode_mixed(model, knobs, note, &decoder->scratch)
+                               : model_decode(model, knobs, note, &decoder->scratch);
     if (model->kind == MODEL_PITCHED)
         decode_pitched(decoder, decoded);
     else

@@ -15,6 +15,7 @@ enum { PITCH_CLASSES = 12, LAST_POINT = KNOB_CURVE_POINTS - 1 };
 const char *const model_kind_names[] = {"pitched", "spectral", NULL};
 const char *const model_side_names[] = {"none", "pitch", "chroma", NULL};
 const char *const model_append_names[] = {"none", "diff1", "diff2", "diff12", "mfcc", NULL};
+const char *const model_synthesis_names[] = {"peaks", "frame", NULL};
 const char *const model_activation_names[ACTIVATION_COUNT + 1] = {
     "linear", "relu", "leaky_relu", "sigmoid", "tanh", "exp", "elu", "softplus", NULL};
 
@@ -41,6 +42,7 @@ void model_free(Model *model)
     mlp_clear(&model->decoder);
     mlp_clear(&model->encoder);
     mlp_clear(&model->traits);
+    mlp_clear(&model->noise);
     free(model->map);
     free(model->instruments);
     free(model);
@@ -48,7 +50,9 @@ void model_free(Model *model)
 
 int model_format_version(const Model *model)
 {
-    return model_has_notes(model) || model->instrument_count ? 2 : 1;
+    return model_has_notes(model) || model->instrument_count || model->synthesis != SYNTHESIS_PEAKS
+               ? 2
+               : 1;
 }
 
 int model_frame_values(const Model *model)

@@ -15,6 +15,8 @@ enum {
     MODEL_NOISE_BANDS = 32,
     MODEL_MIN_FRAME_SIZE = 256,
     MODEL_MAX_FRAME_SIZE = 8192,
+    WHOLE_FRAME_SIZE = 4096, /* of a model with SYNTHESIS_FRAME */
+    WHOLE_FRAME_BINS = WHOLE_FRAME_SIZE / 2 + 1,
     MODEL_MIN_HOP = 16,
     MODEL_MIN_RATE = 8000,
     MODEL_MAX_RATE = 192000,
@@ -35,6 +37,12 @@ typedef enum {
 
 /* What follows a spectral frame in the encoder's input. */
 typedef enum { APPEND_NONE, APPEND_DIFF1, APPEND_DIFF2, APPEND_DIFF12, APPEND_MFCC } Append;
+
+/* How a spectral model is played. */
+typedef enum {
+    SYNTHESIS_PEAKS, /* each peak of the frame as a sine */
+    SYNTHESIS_FRAME, /* the whole frame while it is untransposed, and its noise as noise */
+} Synthesis;
 
 /* A training sound's place on the panel's map. */
 typedef struct {
@@ -60,10 +68,12 @@ typedef struct {
     int latents;
     SideInput side;
     Append append;
+    Synthesis synthesis;
     float lowest_note, highest_note; /* of the corpus */
     Mlp decoder;
     Mlp encoder; /* may be empty */
     Mlp traits;  /* empty unless it has learned whole notes; see model/note.h */
+    Mlp noise;   /* may be empty; see model/noisiness.h */
     /* Each latent's value at even steps of its knob's travel, rising or falling throughout.
      * Latents past the eighth stay at their middle point. */
     float curves[MODEL_MAX_LATENTS][KNOB_CURVE_POINTS];
@@ -76,6 +86,7 @@ typedef struct {
 /* Names as the file spells them, by enum value. Each list ends with NULL. */
 extern const char *const model_kind_names[], *const model_side_names[];
 extern const char *const model_append_names[], *const model_activation_names[];
+extern const char *const model_synthesis_names[];
 
 /* A model with no layers, for the caller to fill: 8 latents that equal their knobs, 4096/1024 at
  * 44.1 kHz, notes 0 to 127, and pitch as the side input if it is pitched. */

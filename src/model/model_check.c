@@ -1,3 +1,4 @@
+#include "model/noisiness.h"
 #include "model/note.h"
 
 #define LARGEST_LATENT 1e6f
@@ -79,6 +80,17 @@ static bool check_notes(const Model *model, Error *error)
                          NOTE_TRAIT_VALUES, error);
 }
 
+static bool check_synthesis(const Model *model, Error *error)
+{
+    if (model->synthesis == SYNTHESIS_PEAKS)
+        return !model->noise.count || fail(error, "a noise network needs the synthesis frame");
+    if (model->kind != MODEL_SPECTRAL || model->frame_size != WHOLE_FRAME_SIZE)
+        return fail(error, "the synthesis frame needs a spectral model with a frame_size of %d",
+                    WHOLE_FRAME_SIZE);
+    return !model->noise.count ||
+           check_network("noise", &model->noise, model->latents, NOISINESS_VALUES, error);
+}
+
 static bool check_instruments(const Model *model, Error *error)
 {
     if (model->instrument_count && model->latents > KNOBS)
@@ -105,7 +117,8 @@ bool model_check(const Model *model, const char *path, Error *error)
         (!model->encoder.count ||
          check_network("encoder", &model->encoder, model_encoder_inputs(model), model->latents,
                        error)) &&
-        check_curves(model, error) && check_map(model, error) && check_instruments(model, error))
+        check_synthesis(model, error) && check_curves(model, error) && check_map(model, error) &&
+        check_instruments(model, error))
         return true;
     return fail_model(error, path);
 }

@@ -235,7 +235,12 @@ static bool read_instruments(const Safetensors *source, Model *model, Error *err
 /* Version 1 ignored these keys, whatever they held. */
 static bool read_version_2(const Safetensors *source, Model *model, Error *error)
 {
+    int synthesis = SYNTHESIS_PEAKS;
+    if (!read_choice(source, "synthesis", model_synthesis_names, &synthesis, error))
+        return false;
+    model->synthesis = (Synthesis)synthesis;
     return read_network(source, "traits", &model->traits, error) &&
+           read_network(source, "noise", &model->noise, error) &&
            read_instruments(source, model, error);
 }
 

@@ -7,7 +7,7 @@
 
 typedef struct {
     int count;
-    Tensor items[6 * MLP_MAX_LAYERS + 3];
+    Tensor items[8 * MLP_MAX_LAYERS + 3];
 } Tensors;
 
 static void set_text(json_t *metadata, const char *key, const char *text)
@@ -92,6 +92,8 @@ static json_t *describe(const Model *model)
     set_text(metadata, "append", model_append_names[model->append]);
     json_object_set_new(metadata, "lowest_note", number_text(model->lowest_note));
     json_object_set_new(metadata, "highest_note", number_text(model->highest_note));
+    if (model->synthesis != SYNTHESIS_PEAKS)
+        set_text(metadata, "synthesis", model_synthesis_names[model->synthesis]);
     set_text(metadata, "credit", model->credit);
     set_text(metadata, "recipe", model->recipe);
     return metadata;
@@ -113,6 +115,7 @@ bool model_save(const Model *model, const char *path, Error *error)
     add_network(metadata, &tensors, "decoder", &model->decoder);
     add_network(metadata, &tensors, "encoder", &model->encoder);
     add_network(metadata, &tensors, "traits", &model->traits);
+    add_network(metadata, &tensors, "noise", &model->noise);
     if (model->instrument_count)
         add_instruments(metadata, &tensors, model);
     tensors.items[tensors.count++] = (Tensor){"knob_curves", model->latents, KNOB_CURVE_POINTS,

@@ -6,6 +6,7 @@
 #include "dsp/pitch.h"
 #include "model/analysis.h"
 #include "model/encode.h"
+#include "model/noisiness.h"
 #include "studio/arithmetic.h"
 
 #define LOWEST_HZ 38.0f
@@ -28,6 +29,9 @@ typedef struct {
     float hz; /* the last pitch heard */
     float *heard, *made, *noise;
     float complex *rebuilt;
+    /* For a model with a noise network: white noise as long as the input, and its regions' powers
+     * in the frame that the integrator takes and in the one that it gives. */
+    float *white, regions[NOISE_REGIONS], due_regions[NOISE_REGIONS];
     MlpScratch scratch;
 } Autoencoder;
 
@@ -37,12 +41,6 @@ static float energy_of(const float *magnitudes, int bins)
     for (int m = 0; m < bins; m++)
         energy += (double)magnitudes[m] * magnitudes[m];
     return (float)energy;
-}
-
-static const float *pass_through(Autoencoder *coder, const float *frame, float note)
-{
-    return model_decode_latents(coder->model, encoder_latents(coder->encoder, frame, note), note,
-                                &coder->scratch);
 }
 
 /* The Hann window's spectrum, 1 at its centre. */
@@ -82,13 +80,16 @@ static void draw_noise(Autoencoder *coder, const float *bands, float bin_hz)
     }
 }
 
-static void make_pitched(Autoencoder *coder, float confidence)
+/* Returns the energy of what it leaves in `made`. */
+static float make_pitched(Autoencoder *coder, float confidence)
 {
     const Model *model = coder->model;
     int bins = coder->stft->bins;
     float features[PITCHED_FEATURES], bin_hz = (float)model->rate / (float)model->frame_size;
     analysis_pitched(coder->heard, model->frame_size, (float)model->rate, coder->hz, features);
-    const float *frame = pass_through(coder, features, (float)hz_to_note(coder->hz));
+    float note = (float)hz_to_note(coder->hz);
+    const float *frame = model_decode_latents(
+        model, encoder_latents(coder->encoder, features, note), note, &coder->scratch);
     draw_harmonics(frame, coder->hz / bin_hz, coder->made, bins);
     draw_noise(coder, frame + MODEL_HARMONICS, bin_hz);
 
@@ -98,6 +99,46 @@ static void make_pitched(Autoencoder *coder, float confidence)
     float noise_gain = sqrtf(voiced / (harmonic + noisy) + (1 - voiced) / noisy);
     for (int m = 0; m < bins; m++)
         coder->made[m] = hypotf(harmonic_gain * coder->made[m], noise_gain * coder->noise[m]);
+    return energy_of(coder->made, bins);
+}
+
+/* Leaves the tones in `made`, and returns the energy of tones and noise together. */
+static float make_spectral(Autoencoder *coder, float note)
+{
+    int bins = coder->stft->bins;
+    const float *latents = encoder_latents(coder->encoder, coder->heard, note);
+    const float *frame =
+        coder->white
+            ? noisiness_decode(coder->model, latents, note, &coder->scratch, coder->regions)
+            : model_decode_latents(coder->model, latents, note, &coder->scratch);
+    memcpy(coder->made, frame, bins * sizeof(float));
+    float energy = energy_of(coder->made, bins);
+    for (int region = 0; region < NOISE_REGIONS; region++)
+        energy += coder->regions[region];
+    return energy;
+}
+
+/* Filters real noise rather than drawing random bins, so that the frames agree where they overlap,
+ * and neither overlap-add nor Griffin-Lim changes the level. */
+static void add_noise(Autoencoder *coder, ptrdiff_t centre, float gain, float complex *spectrum)
+{
+    for (int region = 0; region < NOISE_REGIONS; region++)
+        coder->regions[region] *= gain * gain;
+    regions_spread(coder->lead ? coder->due_regions : coder->regions, coder->noise);
+    memcpy(coder->due_regions, coder->regions, sizeof coder->regions);
+    const float complex *white =
+        stft_analyse(coder->stft, coder->white, coder->input.length, centre);
+    for (int m = 0; m < coder->stft->bins; m++)
+        spectrum[m] += coder->noise[m] * white[m];
+}
+
+/* With a mean power of 1 in each bin of a Hann frame. */
+static float *white_noise(size_t length, int size, Random *random)
+{
+    float *samples = NEW(float, length + 1), scale = 1 / sqrtf(0.375f * (float)size);
+    for (size_t i = 0; i < length; i++)
+        samples[i] = scale * random_normal(random);
+    return samples;
 }
 
 static void make(void *maker, ptrdiff_t centre, float complex *spectrum)
@@ -113,16 +154,16 @@ static void make(void *maker, ptrdiff_t centre, float complex *spectrum)
     if (pitch.confidence > NOISY && pitch.hz > 0)
         coder->hz = pitch.hz;
 
-    if (coder->model->kind == MODEL_PITCHED)
-        make_pitched(coder, pitch.confidence);
-    else
-        memcpy(coder->made, pass_through(coder, coder->heard, (float)hz_to_note(coder->hz)),
-               bins * sizeof(float));
-    float gain = sqrtf(energy_of(coder->heard, bins)) / sqrtf(energy_of(coder->made, bins));
+    float energy = coder->model->kind == MODEL_PITCHED
+                       ? make_pitched(coder, pitch.confidence)
+                       : make_spectral(coder, (float)hz_to_note(coder->hz));
+    float gain = sqrtf(energy_of(coder->heard, bins)) / sqrtf(energy);
     for (int m = 0; m < bins; m++)
         coder->made[m] *= gain;
     phase_process(coder->phase, coder->made, coder->rebuilt);
     memcpy(spectrum, coder->rebuilt, bins * sizeof *spectrum);
+    if (coder->white)
+        add_noise(coder, centre - coder->lead, gain, spectrum);
 }
 
 static void autoencode_channel(Tracks channel, const Model *model, Phasing phasing, Random seed)
@@ -142,6 +183,8 @@ static void autoencode_channel(Tracks channel, const Model *model, Phasing phasi
     coder->made = coder->heard + bins;
     coder->noise = coder->made + bins;
     coder->rebuilt = NEW(float complex, round_up(bins, 16));
+    if (model->noise.count)
+        coder->white = white_noise(channel.length, size, &coder->random);
 
     Tracks output = tracks_new(channel.rate, 1, channel.length);
     frames_render(&(Frames){"Encoding", size, hop, make, coder}, phasing.iterations, &output);
@@ -153,6 +196,7 @@ static void autoencode_channel(Tracks channel, const Model *model, Phasing phasi
     encoder_free(coder->encoder);
     free(coder->heard);
     free(coder->rebuilt);
+    free(coder->white);
     free(coder);
 }
 

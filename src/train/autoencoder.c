@@ -69,18 +69,21 @@ static Network *make_half(const Recipe *recipe, const Model *model, int half, Ra
     return network_new(&shape, random);
 }
 
-/* Starts the output small, and at the corpus's geometric mean where there are biases. */
-static void guess_output(Dense *layer, const Corpus *corpus)
+/* Starts the output small. Where there are biases it starts at the corpus's mean, which for an
+ * exponential is the geometric one, so that even a short training has the peaks' shapes. The
+ * paper's ReLUs start at 0. */
+static void guess_output(Dense *layer, const Corpus *corpus, bool paper)
 {
     for (int i = 0; i < layer->inputs * layer->outputs; i++)
         layer->weights[i] *= 0.1f;
-    if (!layer->bias || layer->activation != ACTIVATION_EXP)
+    bool exponential = layer->activation == ACTIVATION_EXP;
+    if (!layer->bias || paper)
         return;
     int count = MIN(corpus->count, GUESS_FRAMES);
     for (int n = 0; n < count; n++) {
         const float *values = corpus_frame(corpus, n * (corpus->count / count)).values;
         for (int i = 0; i < layer->outputs; i++)
-            layer->bias[i] += logf(values[i] + 1e-5f) / (float)count;
+            layer->bias[i] += (exponential ? logf(values[i] + 1e-5f) : values[i]) / (float)count;
     }
 }
 
@@ -93,7 +96,7 @@ Autoencoder *autoencoder_new(const Recipe *recipe, const Corpus *corpus)
     for (int half = 0; half < HALVES; half++)
         autoencoder->halves[half] = make_half(recipe, settings, half, &random);
     Dense *output = network_last(autoencoder->halves[DECODER]);
-    guess_output(output, corpus);
+    guess_output(output, corpus, recipe->paper);
     autoencoder->inputs = encoder_new(settings);
     autoencoder->augmenter = augmenter_new(settings, (float)recipe->augment);
     autoencoder->targets = NEW(float, (size_t)(recipe->batch + CENTRE_ROWS) * output->stride);
@@ -267,6 +270,7 @@ Model *autoencoder_export(const Autoencoder *autoencoder, float *const parameter
     Model *model = model_new(autoencoder->recipe.kind);
     *model = *autoencoder->settings;
     model->append = autoencoder->recipe.append;
+    model->synthesis = model->kind == MODEL_SPECTRAL ? SYNTHESIS_FRAME : SYNTHESIS_PEAKS;
     network_export(autoencoder->halves[ENCODER], parameters[ENCODER], leak, &model->encoder);
     network_export(autoencoder->halves[DECODER], parameters[DECODER], leak, &model->decoder);
     return model;

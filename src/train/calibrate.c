@@ -9,7 +9,12 @@
 #include "train/map.h"
 #include "train/order.h"
 
-enum { MIDDLE = KNOB_CURVE_POINTS / 2, MOST_WIDENINGS = 12, MOST_NARROWINGS = 40 };
+enum {
+    MIDDLE = KNOB_CURVE_POINTS / 2,
+    MOST_WIDENINGS = 12,
+    MOST_NARROWINGS = 40,
+    NOISE_GRADES = 8
+};
 
 #define OUTLIERS 0.005f   /* the share of the frames beyond each end of a knob */
 #define LEAST_HALF 0.2f   /* of the range, on either side of the middle */
@@ -23,6 +28,28 @@ typedef struct {
     float *rows;
     float *faults; /* of encoded ones: how badly each would do as a spectral model's centre */
 } Samples;
+
+/* From a clean tone to pure noise, in even steps of the noise's RMS, and one more for cut frames.
+ */
+static int noise_grade(const NoiseMeasure *measure)
+{
+    float share = cblas_sasum(NOISE_REGIONS, measure->noise, 1);
+    return measure->is_borrowed ? NOISE_GRADES
+                                : (int)clamp(sqrtf(share) * NOISE_GRADES, 0, NOISE_GRADES - 1);
+}
+
+/* The frame at a note's attack is rich, but it is the splash that makes it so, and that would be
+ * held as noise. So a frame is worse for being noisy to a degree that few others are. */
+static void fault_rare_noise(Samples *samples, const Corpus *corpus)
+{
+    int counts[NOISE_GRADES + 1] = {0};
+    for (int i = 0; i < corpus->count; i++)
+        counts[noise_grade(&corpus->noise[i])]++;
+    for (int i = 0; i < samples->count; i++) {
+        int grade = noise_grade(&corpus->noise[(int64_t)i * corpus->count / samples->count]);
+        samples->faults[i] += logf((float)corpus->count / (float)counts[grade]);
+    }
+}
 
 static Samples encode_samples(const Model *model, const Corpus *corpus)
 {
@@ -39,6 +66,8 @@ static Samples encode_samples(const Model *model, const Corpus *corpus)
             1 / richness + (fabsf(frame.note - 60) < IN_TUNE ? 0 : (float)model->latents);
     }
     encoder_free(encoder);
+    if (model->noise.count && corpus->noise)
+        fault_rare_noise(&samples, corpus);
     return samples;
 }
 
@@ -198,12 +227,17 @@ static void swap_weights(Layer *layer, int input, int output, int other_input, i
     layer_set_weight(layer, other_input, other_output, kept);
 }
 
+static void swap_inputs(Mlp *mlp, int a, int b)
+{
+    for (int output = 0; mlp->count && output < mlp->layers[0].outputs; output++)
+        swap_weights(&mlp->layers[0], a, output, b, output);
+}
+
 static void swap_latents(Model *model, Samples *samples, int a, int b)
 {
-    Mlp *const takers[] = {&model->decoder, &model->traits};
-    for (int i = 0; i < COUNT(takers) && takers[i]->count; i++)
-        for (int output = 0; output < takers[i]->layers[0].outputs; output++)
-            swap_weights(&takers[i]->layers[0], a, output, b, output);
+    swap_inputs(&model->decoder, a, b);
+    swap_inputs(&model->traits, a, b);
+    swap_inputs(&model->noise, a, b);
     for (int i = 0; i < model->instrument_count; i++)
         swap(&model->instruments[i].latents[a], &model->instruments[i].latents[b]);
     if (model->encoder.count) {

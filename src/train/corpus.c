@@ -17,6 +17,7 @@ void corpus_clear(Corpus *corpus)
     free(corpus->values);
     free(corpus->notes);
     free(corpus->clips);
+    free(corpus->noise);
     *corpus = (Corpus){0};
 }
 
@@ -26,6 +27,8 @@ static void put(Corpus *corpus, int index, const Frame *frame)
     memmove(corpus->values + (size_t)index * width, frame->values, width * sizeof(float));
     corpus->notes[index] = frame->note;
     corpus->clips[index] = frame->clip;
+    if (frame->noise)
+        corpus->noise[index] = *frame->noise;
 }
 
 void corpus_take(void *context, const Frame *frame)
@@ -43,6 +46,8 @@ void corpus_take(void *context, const Frame *frame)
         corpus->values = memory_resize(corpus->values, room * (size_t)corpus->width, sizeof(float));
         corpus->notes = memory_resize(corpus->notes, room, sizeof(float));
         corpus->clips = memory_resize(corpus->clips, room, sizeof(int));
+        if (frame->noise)
+            corpus->noise = memory_resize(corpus->noise, room, sizeof(NoiseMeasure));
     }
     put(corpus, corpus->count++, frame);
 }
@@ -50,7 +55,7 @@ void corpus_take(void *context, const Frame *frame)
 Frame corpus_frame(const Corpus *corpus, int index)
 {
     return (Frame){corpus->values + (size_t)index * (size_t)corpus->width, corpus->notes[index],
-                   corpus->clips[index]};
+                   corpus->clips[index], corpus->noise ? &corpus->noise[index] : NULL};
 }
 
 /* Marks clips at random until they make a tenth of the frames, passing over any that would take

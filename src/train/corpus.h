@@ -8,6 +8,7 @@ typedef struct {
     int width, count, limit;
     float *values, *notes;
     int *clips;
+    NoiseMeasure *noise; /* NULL unless the frames come with it, which all or none do */
     int64_t offered;
     Random random;
 } Corpus;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "train/noise_fit.h"
 #include "train/order.h"
 
 #define LEAKY_SHARE 0.5 /* of the run, over which the leak closes */
@@ -134,6 +135,10 @@ Model *fit_export(const Fit *fit)
 {
     Network *const *halves = fit->autoencoder->halves;
     float *current[HALVES] = {halves[ENCODER]->parameters, halves[DECODER]->parameters};
-    return fit->best_epoch < 0 ? autoencoder_export(fit->autoencoder, current, current_leak(fit))
-                               : autoencoder_export(fit->autoencoder, fit->best, fit->best_leak);
+    Model *model = fit->best_epoch < 0
+                       ? autoencoder_export(fit->autoencoder, current, current_leak(fit))
+                       : autoencoder_export(fit->autoencoder, fit->best, fit->best_leak);
+    if (fit->training->noise && !fit->autoencoder->recipe.paper)
+        noise_fit(model, fit->training, &fit->autoencoder->recipe);
+    return model;
 }

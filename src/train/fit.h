@@ -34,5 +34,6 @@ float fit_step(Fit *fit);
 /* From 0 to 1. */
 double fit_progress(const Fit *fit);
 
-/* The best epoch's model, or the current one during the first epoch. */
+/* The best epoch's model, or the current one during the first epoch. A spectral one gets its noise
+ * network here, unless it is the paper's. */
 Model *fit_export(const Fit *fit);

@@ -33,7 +33,8 @@ typedef struct {
     ScanReport *report;
     Stft *stft;
     Pitch *pitch;
-    float peak; /* the file's largest magnitude so far */
+    NoiseMeter *meter; /* or NULL */
+    float peak;        /* the file's largest magnitude so far */
     int file, file_count, skipped;
     Error last_skip;
     Progress progress;
@@ -44,6 +45,7 @@ typedef struct {
     int count;
     float *magnitudes, *peaks;
     PitchEstimate *pitches;
+    NoiseMeasure *noise; /* or NULL */
 } Spectrogram;
 
 static Spectrogram analyse_clip(Scanner *scanner, const Sound *sound)
@@ -51,7 +53,8 @@ static Spectrogram analyse_clip(Scanner *scanner, const Sound *sound)
     int hop = scanner->model->hop, bins = scanner->stft->bins;
     int count = (int)(sound->frames / (size_t)hop) + 1;
     Spectrogram clip = {count, NEW(float, (size_t)count *bins), NEW(float, count),
-                        NEW(PitchEstimate, count)};
+                        NEW(PitchEstimate, count),
+                        scanner->meter ? NEW(NoiseMeasure, count) : NULL};
     for (int i = 0; i < count; i++) {
         float *magnitudes = clip.magnitudes + (size_t)i * bins, peak = 0;
         stft_magnitudes(scanner->stft, sound->samples, sound->frames, (ptrdiff_t)i * hop,
@@ -67,6 +70,21 @@ static Spectrogram analyse_clip(Scanner *scanner, const Sound *sound)
 static bool is_sounding(const Scanner *scanner, const Spectrogram *clip, int i)
 {
     return clip->peaks[i] > MAX(UNDER_PEAK * scanner->peak, SILENCE);
+}
+
+/* A frame that the clip's edge cuts through is smeared by the cut and not by noise, so it takes the
+ * measure of the nearest whole one. */
+static void measure_noise(Scanner *scanner, const Sound *sound, Spectrogram *clip)
+{
+    int hop = scanner->model->hop, edge = MIN(WHOLE_FRAME_SIZE / 2 / hop, (clip->count - 1) / 2);
+    for (int i = 0; clip->noise && i < clip->count; i++) {
+        int whole = MIN(MAX(i, edge), clip->count - 1 - edge);
+        if (is_sounding(scanner, clip, i))
+            clip->noise[i] = noise_meter_measure(
+                scanner->meter, sound->samples, sound->frames, (ptrdiff_t)whole * hop,
+                clip->magnitudes + (size_t)whole * WHOLE_FRAME_BINS);
+        clip->noise[i].is_borrowed = whole != i;
+    }
 }
 
 static void find_pitches(Scanner *scanner, Sound *sound, Spectrogram *clip)
@@ -108,7 +126,8 @@ static void take_frame(Scanner *scanner, const Spectrogram *clip, int i)
     analysis_normalise(model, values, values);
     if (model->kind == MODEL_PITCHED && is_hollow(values))
         return;
-    Frame frame = {values, hz > 0 ? (float)hz_to_note(hz) : 0, scanner->report->clips};
+    Frame frame = {values, hz > 0 ? (float)hz_to_note(hz) : 0, scanner->report->clips,
+                   clip->noise ? &clip->noise[i] : NULL};
     scanner->take(scanner->context, &frame);
     scanner->report->taken++;
 }
@@ -118,6 +137,7 @@ static void scan_clip(Scanner *scanner, Sound *sound)
     sound_mix_to_mono(sound);
     sound_resample(sound, scanner->model->rate);
     Spectrogram clip = analyse_clip(scanner, sound);
+    measure_noise(scanner, sound, &clip);
     find_pitches(scanner, sound, &clip);
     int64_t before = scanner->report->taken;
     for (int i = 0; i < clip.count; i++) {
@@ -131,6 +151,7 @@ static void scan_clip(Scanner *scanner, Sound *sound)
     free(clip.magnitudes);
     free(clip.peaks);
     free(clip.pitches);
+    free(clip.noise);
 }
 
 /* `done` is the share of the current file. */
@@ -217,6 +238,8 @@ bool scan_files(const FileList *files, const char *name, const Model *model, Fra
                        .stft = stft_new(model->frame_size),
                        .progress = progress_start("Listening")};
     scanner.pitch = pitch_new(PITCH_RATE, LOWEST_HZ, HIGHEST_HZ, 3);
+    if (model->kind == MODEL_SPECTRAL && (model->noise.count || !model->decoder.count))
+        scanner.meter = noise_meter_new();
     for (scanner.file_count = files->count; scanner.file < files->count; scanner.file++) {
         const char *path = files->paths[scanner.file];
         (library_is_named(path) ? scan_library : scan_file)(&scanner, path);
@@ -226,5 +249,6 @@ bool scan_files(const FileList *files, const char *name, const Model *model, Fra
         log_note("Skipped %d more files that are not sound", scanner.skipped - MOST_NOTES);
     stft_free(scanner.stft);
     pitch_free(scanner.pitch);
+    noise_meter_free(scanner.meter);
     return check_report(&scanner, files->count, name, error);
 }

@@ -5,11 +5,13 @@
 
 #include "model/model.h"
 #include "train/files.h"
+#include "train/noise_meter.h"
 
 typedef struct {
-    const float *values; /* normalised, as by analysis_normalise */
-    float note;          /* only a guess for a spectral model, and 0 for none */
-    int clip;            /* a file, a minute of one, or a library's note; counted from 0 */
+    const float *values;       /* normalised, as by analysis_normalise */
+    float note;                /* only a guess for a spectral model, and 0 for none */
+    int clip;                  /* a file, a minute of one, or a library's note; counted from 0 */
+    const NoiseMeasure *noise; /* for a new spectral model or one with a noise network, or NULL */
 } Frame;
 
 typedef void FrameTaker(void *context, const Frame *frame);

@@ -18,7 +18,7 @@ static inline Corpus made_up_corpus(ModelKind kind, int count, uint64_t seed)
         for (int i = 0; i < corpus.width; i++)
             values[i] = (0.05f + random_uniform(&random)) * powf((float)i + 1, -fall);
         analysis_normalise(model, values, values);
-        corpus_take(&corpus, &(Frame){values, 30 + 70 * random_uniform(&random), n / 10});
+        corpus_take(&corpus, &(Frame){values, 30 + 70 * random_uniform(&random), n / 10, NULL});
     }
     model_free(model);
     return corpus;

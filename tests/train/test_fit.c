@@ -101,7 +101,7 @@ TEST(a_full_corpus_keeps_an_even_sample)
     Corpus corpus = {.width = 1, .limit = 2000};
     int quarters[4] = {0};
     for (int i = 0; i < 40000; i++)
-        corpus_take(&corpus, &(Frame){&(float){0}, 60, i / 10000});
+        corpus_take(&corpus, &(Frame){&(float){0}, 60, i / 10000, NULL});
     for (int i = 0; i < corpus.count; i++)
         quarters[corpus.clips[i]]++;
     assert_int_equal(corpus.count, 2000);
