@@ -13,7 +13,7 @@
 #define LEAST_DEPTH_DB 50.0f /* but a quiet frame keeps this much under its own level */
 #define STRONG_DB (-45.0f)   /* modes above this in their frame get lobes of their own */
 #define MODE_GAP_FACTOR 1.4f /* lobes may come closer than harmonics do, at -90 dB of overlap */
-#define CLOSEST_MODES_HZ 45.0f
+#define CLOSEST_MODES_HZ 47.0f /* keeps frames to 8192 samples at 48 kHz */
 #define WIDEST_SPACING_HZ 200.0f /* gives the lowest noise bands a few bins each */
 
 /* Frames come this soon at first, then after a share of the note's age, up to a limit. */
@@ -128,19 +128,19 @@ static void ask_traits(Unfolding *unfolding, UnfoldContext *context, const Model
  * from any other strong partial. */
 static float least_gap(const Unfolding *unfolding)
 {
-    const float *levels = unfolding->to.levels, *ratios = unfolding->ratios;
-    float gap = 1;
-    for (int mode = 0; mode < NOTE_MODES; mode++) {
-        if (levels[mode] < STRONG_DB)
-            continue;
-        float nearest = ratios[mode];
-        for (int p = mode + 1; p < NOTE_PARTIALS; p++) {
-            float distance = levels[p] < STRONG_DB ? 1 : fabsf(ratios[p] - ratios[mode]);
-            nearest = MIN(distance, nearest);
-        }
-        gap = MIN(MODE_GAP_FACTOR * nearest, gap);
+    float strong[NOTE_PARTIALS], nearest = 1;
+    int count = 0, modes = 0;
+    for (int p = 0; p < NOTE_PARTIALS; p++) {
+        strong[count] = unfolding->ratios[p];
+        count += unfolding->to.levels[p] > STRONG_DB;
+        modes = p < NOTE_MODES ? count : modes;
     }
-    return gap;
+    for (int mode = 0; mode < modes; mode++) {
+        nearest = MIN(strong[mode], nearest);
+        for (int other = mode + 1; other < count; other++)
+            nearest = MIN(fabsf(strong[other] - strong[mode]), nearest);
+    }
+    return fminf(MODE_GAP_FACTOR * nearest, 1);
 }
 
 static void decode_knot(Unfolding *unfolding, UnfoldContext *context, const Model *model,

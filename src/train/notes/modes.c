@@ -14,6 +14,7 @@
 #define WEAKEST_MODE_DB (-60.0f)
 /* Beside a series, a mode must be strong, clear of the harmonics, and in most notes. */
 #define WEAKEST_STRAY_DB (-45.0f)
+#define WEAKEST_SUSTAINED_DB (-30.0f) /* beside a bowed or blown tone, a weaker one is hum */
 #define CLEAR_OF_SERIES 0.25f
 #define LEAST_PRESENCE 0.6f
 
@@ -57,10 +58,11 @@ static bool is_clear(const Study *study, float hz, float gap, int first, int end
 /* Leaves the peaks that could be modes. */
 static void keep_strays(Study *study)
 {
+    float weakest = study->is_modal ? WEAKEST_MODE_DB : study->decays ? WEAKEST_STRAY_DB : WEAKEST_SUSTAINED_DB;
     int kept = 0;
     for (int i = 0; i < study->peak_count; i++) {
         const Peak *peak = &study->peaks[i];
-        if (peak->level > (study->is_modal ? WEAKEST_MODE_DB : WEAKEST_STRAY_DB) &&
+        if (peak->level > weakest &&
             is_clear(study, peak->hz, CLEAR_OF_SERIES, NOTE_MODES, NOTE_PARTIALS))
             study->peaks[kept++] = *peak;
     }
