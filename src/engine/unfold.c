@@ -9,11 +9,11 @@
 #define ATTACK_SECONDS 0.15f /* until then a knob changes the level with the rest of the attack */
 #define ATTACK_ROOM_DB 6.0f  /* by which a carried level may pass the instrument's loudest */
 #define ENDED_DB (-72.0f)
-#define WEAKEST_DB (-80.0f)  /* of a partial that is drawn, from the note's loudest moment */
-#define LEAST_DEPTH_DB 50.0f /* but a quiet frame keeps this much under its own level */
-#define STRONG_DB (-45.0f)   /* modes above this in their frame get lobes of their own */
-#define MODE_GAP_FACTOR 1.4f /* lobes may come closer than harmonics do, at -90 dB of overlap */
-#define CLOSEST_MODES_HZ 47.0f /* keeps frames to 8192 samples at 48 kHz */
+#define WEAKEST_DB (-80.0f)      /* of a partial that is drawn, from the note's loudest moment */
+#define LEAST_DEPTH_DB 50.0f     /* but a quiet frame keeps this much under its own level */
+#define STRONG_DB (-45.0f)       /* modes above this in their frame get lobes of their own */
+#define MODE_GAP_FACTOR 1.4f     /* lobes may come closer than harmonics do, at -90 dB of overlap */
+#define CLOSEST_MODES_HZ 47.0f   /* keeps frames to 8192 samples at 48 kHz */
 #define WIDEST_SPACING_HZ 200.0f /* gives the lowest noise bands a few bins each */
 
 /* Frames come this soon at first, then after a share of the note's age, up to a limit. */

@@ -37,7 +37,7 @@ typedef struct {
     float modes[NOTE_MODES];           /* semitones above the key */
     float detune[NOTE_DETUNED];        /* cents */
     float moves[MOVES][NOTE_PARTIALS]; /* RMS depth in dB */
-    float stiffness;                   /* log2(B + NOTE_NO_STIFFNESS / 2) */
+    float stiffness;                   /* log2(B + NOTE_NO_STIFFNESS), or less for none */
     float loudness;                    /* dB at full velocity, from the engine's standard level */
     float dynamics;                    /* scales the engine's law of level against velocity */
     float vibrato_rate;                /* Hz, also of the tremolo */
@@ -47,7 +47,7 @@ typedef struct {
     float release;  /* log2 of the seconds to fall by 60 dB once let go */
 } NoteTraits;
 
-#define NOTE_NO_STIFFNESS 2e-6f /* a B under this is played as none */
+#define NOTE_NO_STIFFNESS 2e-6f
 
 /* The decoder's outputs, in dB. Only their differences matter, since the traits set the level. */
 typedef struct {

@@ -1,6 +1,6 @@
 # Training: the shipped models, and the measurements in docs/training.md.
 
-.PHONY: models paper-table bench-train
+.PHONY: models paper-table bench-train bench-notes
 
 # The trainer's loops run over whole batches, so they gain from the full vectoriser.
 $(call objects,$(addprefix src/train/,adam.c augment.c loss.c network.c notes/course.c notes/objective.c)): \
@@ -32,3 +32,7 @@ bench-train: all
 	@$(call packages,models bench-train)
 	@$(PYTHON) tools/scale_corpus.py $(SCALES)
 	@$(PYTHON) tools/bench/training.py $(BUILD)/octone $(SCALES)/test --threads $(or $(THREADS),1)
+
+bench-notes: all
+	@tools/install-packages tools/packages/bench.txt
+	@$(PYTHON) tools/bench/notes.py $(BUILD)/octone $(if $(DATA),$(DATA)/instruments)

@@ -17,6 +17,7 @@
 
 /* A decay goes on at the pace of this last share of the recording, within limits in dB a second. */
 #define LATE_SHARE 0.6f
+#define NO_FADE (-2.0f) /* played as 0, even if the network is a little out */
 #define SLOWEST_FADE 2.5f
 #define FASTEST_FADE 400.0f
 #define SLOWEST_SHARE 0.7f /* of the whole note's pace, for any one partial */
@@ -144,8 +145,7 @@ void study_course(const Study *study, const LevelTracks *tracks, bool sustains, 
     }
     if (sustains)
         hold(tracks, end, recorded, note);
-    else
-        traits->fade = die_away(recorded, note);
+    traits->fade = sustains ? NO_FADE : die_away(recorded, note);
 
     for (int knot = 0; knot < NOTE_KNOTS; knot++) {
         float *levels = note->levels[knot], total = total_level(levels);

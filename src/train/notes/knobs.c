@@ -135,5 +135,8 @@ void knobs_export_decoder(const Network *network, const float *parameters, const
 void knobs_export_traits(const Network *network, const float *parameters, const Syllabus *syllabus,
                          const NoteTraits *units, Model *model)
 {
-    export_wider(network, parameters, syllabus->axes, 0, (const float *)units, 1, &model->traits);
+    NoteTraits scales = *units; /* a scale of 0 makes the late bend exactly 0, and not nearly so */
+    for (int knot = (int)note_knot_at(BEND_SECONDS) + 1; knot < NOTE_KNOTS; knot++)
+        scales.bend[knot] = 0;
+    export_wider(network, parameters, syllabus->axes, 0, (const float *)&scales, 1, &model->traits);
 }

@@ -6,6 +6,8 @@
 
 /* Stands for a partial or band that is not there. */
 #define ABSENT_DB (-120.0f)
+/* A scoop is over by then, so that a held note is in tune. */
+#define BEND_SECONDS 0.5f
 
 typedef struct {
     int key, velocity;

@@ -58,7 +58,9 @@ static bool is_clear(const Study *study, float hz, float gap, int first, int end
 /* Leaves the peaks that could be modes. */
 static void keep_strays(Study *study)
 {
-    float weakest = study->is_modal ? WEAKEST_MODE_DB : study->decays ? WEAKEST_STRAY_DB : WEAKEST_SUSTAINED_DB;
+    float weakest = study->is_modal ? WEAKEST_MODE_DB
+                    : study->decays ? WEAKEST_STRAY_DB
+                                    : WEAKEST_SUSTAINED_DB;
     int kept = 0;
     for (int i = 0; i < study->peak_count; i++) {
         const Peak *peak = &study->peaks[i];

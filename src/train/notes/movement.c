@@ -22,9 +22,7 @@ enum { MOST_POINTS = 600, FEWEST_POINTS = 24 };
 #define DEPTH_GAIN 1.17f /* makes up for the share of the movement that the cubic took with it */
 #define DEEPEST_DB 5.0f
 #define MOST_DRIFT_CENTS 5.0f
-/* A scoop is over by the second of these, so that a held note is in tune. */
-#define BEND_FADE_START 0.15f
-#define BEND_FADE_END 0.5f
+#define BEND_FADE_START 0.15f /* seconds */
 
 static float mean_square(const float *values, int count)
 {
@@ -97,10 +95,10 @@ static void measure_bend(const Study *study, NoteTraits *traits)
 {
     float end = (float)study->curve_count * CURVE_STEP;
     float settled =
-        curve_near(study->curve, study->curve_count, fminf(BEND_FADE_END, 0.7f * end), 0.25f);
+        curve_near(study->curve, study->curve_count, fminf(BEND_SECONDS, 0.7f * end), 0.25f);
     for (int knot = 0; knot < NOTE_KNOTS; knot++) {
         float time = note_knot_time((float)knot);
-        float kept = clamp((BEND_FADE_END - time) / (BEND_FADE_END - BEND_FADE_START), 0, 1);
+        float kept = clamp((BEND_SECONDS - time) / (BEND_SECONDS - BEND_FADE_START), 0, 1);
         if (kept > 0 && time < end)
             traits->bend[knot] = kept * (curve_near(study->curve, study->curve_count, time,
                                                     fmaxf(0.4f * time, CURVE_STEP)) -
