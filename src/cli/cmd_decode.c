@@ -33,7 +33,7 @@ static void add_note(json_t *trial, const Model *model, float *inputs, float not
 
 static json_t *trial(const Model *model, Random *random, MlpScratch *scratch)
 {
-    float latents[MODEL_MAX_LATENTS + NOTE_FRAME_INPUTS];
+    float latents[MODEL_MAX_LATENTS + MODEL_NOTE_INPUTS];
     for (int i = 0; i < model->latents; i++)
         latents[i] = lerp(model->curves[i][0], model->curves[i][KNOB_CURVE_POINTS - 1],
                           random_uniform(random));

@@ -1,16 +1,10 @@
 #include "model/model.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "dsp/mel.h"
-#include "model/note.h"
 
-enum { PITCH_CLASSES = 12, LAST_POINT = KNOB_CURVE_POINTS - 1 };
-
-/* Low enough that a frame's sum of squares stays finite. */
-#define LARGEST_OUTPUT 1e16f
+enum { LAST_POINT = KNOB_CURVE_POINTS - 1 };
 
 const char *const model_kind_names[] = {"pitched", "spectral", NULL};
 const char *const model_side_names[] = {"none", "pitch", "chroma", NULL};
@@ -63,8 +57,8 @@ int model_frame_values(const Model *model)
 
 int model_decoder_inputs(const Model *model)
 {
-    static const int side_inputs[] = {[SIDE_PITCH] = 1, [SIDE_CHROMA] = PITCH_CLASSES};
-    return model->latents + (model_has_notes(model) ? NOTE_FRAME_INPUTS : side_inputs[model->side]);
+    static const int side_inputs[] = {[SIDE_PITCH] = 1, [SIDE_CHROMA] = MODEL_PITCH_CLASSES};
+    return model->latents + (model_has_notes(model) ? MODEL_NOTE_INPUTS : side_inputs[model->side]);
 }
 
 int model_encoder_inputs(const Model *model)
@@ -109,35 +103,6 @@ void model_latents_to_knobs(const Model *model, const float *latents, float knob
 float model_pitch_input(const Model *model, float note)
 {
     return (clamp(note, model->lowest_note, model->highest_note) - 60) / 24;
-}
-
-float *model_decode_latents(const Model *model, const float *latents, float note,
-                            MlpScratch *scratch)
-{
-    if (model_has_notes(model))
-        return note_steady_frame(model, latents, note, scratch);
-    float input[MODEL_MAX_LATENTS + PITCH_CLASSES], *side = input + model->latents;
-    memcpy(input, latents, (size_t)model->latents * sizeof *input);
-    if (model->side == SIDE_PITCH) {
-        side[0] = model_pitch_input(model, note);
-    } else if (model->side == SIDE_CHROMA) {
-        memset(side, 0, PITCH_CLASSES * sizeof *side);
-        side[lrintf(clamp(note, -240, 240) + 240) % PITCH_CLASSES] = 1;
-    }
-    float *frame = mlp_run(&model->decoder, input, scratch);
-    /* Whole vectors of the padded output, which lets the compiler vectorise this at -O2. */
-    for (int i = 0, count = (model_frame_values(model) + 3) & ~3; i < count; i++) {
-        float positive = frame[i] > 0 ? frame[i] : 0;
-        frame[i] = positive < LARGEST_OUTPUT ? positive : LARGEST_OUTPUT;
-    }
-    return frame;
-}
-
-float *model_decode(const Model *model, const float knobs[KNOBS], float note, MlpScratch *scratch)
-{
-    float latents[MODEL_MAX_LATENTS];
-    model_knobs_to_latents(model, knobs, latents);
-    return model_decode_latents(model, latents, note, scratch);
 }
 
 float model_noise_hz(int band)

@@ -13,6 +13,9 @@ enum {
     MODEL_HARMONICS = 128,
     MODEL_LOUD_HARMONICS = 32, /* that the encoder sees as amplitudes as well as in decibels */
     MODEL_NOISE_BANDS = 32,
+    MODEL_PITCH_CLASSES = 12,
+    MODEL_NOTE_INPUTS =
+        5, /* of a whole note's decoder: key, velocity and three functions of time */
     MODEL_MIN_FRAME_SIZE = 256,
     MODEL_MAX_FRAME_SIZE = 8192,
     WHOLE_FRAME_SIZE = 4096, /* of a model with SYNTHESIS_FRAME */

@@ -63,7 +63,7 @@ void note_inputs(const Model *model, float note, float velocity, float seconds, 
 static const float *run(const Model *model, const Mlp *network, const float *latents, float note,
                         float velocity, float seconds, MlpScratch *scratch)
 {
-    float input[MODEL_MAX_LATENTS + NOTE_FRAME_INPUTS];
+    float input[MODEL_MAX_LATENTS + MODEL_NOTE_INPUTS];
     memcpy(input, latents, (size_t)model->latents * sizeof *input);
     note_inputs(model, note, velocity, seconds, input + model->latents);
     return mlp_run(network, input, scratch);

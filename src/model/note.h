@@ -14,8 +14,7 @@ enum {
     NOTE_DETUNED = 32,     /* the lowest harmonics, which may each stray from the series */
     NOTE_BODY_POINTS = 64, /* of the resonances that stay put as the key moves */
     NOTE_KNOTS = 48,       /* the moments at which a course over time is given */
-    NOTE_TRAIT_INPUTS = 2, /* after the latents: key and velocity */
-    NOTE_FRAME_INPUTS = 5, /* the same, then three functions of time */
+    NOTE_TRAIT_INPUTS = 2, /* after the latents: the first of the MODEL_NOTE_INPUTS */
 };
 
 #define NOTE_HORIZON 16.0f /* seconds: the last knot. The spectrum holds from there on. */
@@ -82,7 +81,7 @@ float note_level(const NoteTraits *traits, float seconds);
 float note_body_place(float log2_hz);
 float note_body_hz(int point);
 
-/* Writes the NOTE_FRAME_INPUTS values that follow the latents. Velocity is from 0 to 1. */
+/* Writes the MODEL_NOTE_INPUTS values that follow the latents. Velocity is from 0 to 1. */
 void note_inputs(const Model *model, float note, float velocity, float seconds, float *inputs);
 
 /* Runs the trait network. The result is finite and within playable ranges, and small errors that

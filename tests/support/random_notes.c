@@ -13,7 +13,7 @@ static void add_layer(Mlp *mlp, int inputs, int outputs, Random *random, float s
 Model *random_notes_model(Random *random, float size)
 {
     Model *model = model_new(MODEL_PITCHED);
-    add_layer(&model->decoder, KNOBS + NOTE_FRAME_INPUTS, NOTE_FRAME_VALUES, random, size);
+    add_layer(&model->decoder, KNOBS + MODEL_NOTE_INPUTS, NOTE_FRAME_VALUES, random, size);
     add_layer(&model->traits, KNOBS + NOTE_TRAIT_INPUTS, NOTE_TRAIT_VALUES, random, size);
     model->instrument_count = 2;
     model->instruments = NEW(Instrument, 2);

@@ -16,7 +16,7 @@ EPOCHS ?= 20
 models: all
 	@$(call packages,models)
 	$(PYTHON) tools/scale_corpus.py --extra $(SCALES)
-	$(TRAIN_ON_SCALES) $(SCALES)/extra --epochs 40 -o models/default.safetensors \
+	$(TRAIN_ON_SCALES) $(SCALES)/extra --static --epochs 40 -o models/default.safetensors \
 		--credit '$(FLUID_CREDIT), $(EXTRA_CREDIT)'
 	$(TRAIN_ON_SCALES) --kind spectral --epochs 20 -o models/canne.safetensors \
 		--credit '$(FLUID_CREDIT)'

@@ -98,7 +98,7 @@ NoteFit *note_fit_new(const Syllabus *syllabus, const NoteRecipe *recipe)
     fit->targets = NEW(FrameTarget, recipe->batch);
     objective_start(&fit->objective);
     fit->networks[NOTE_DECODER] =
-        new_network(axes + NOTE_FRAME_INPUTS, width, NOTE_FRAME_VALUES, recipe->batch, &random);
+        new_network(axes + MODEL_NOTE_INPUTS, width, NOTE_FRAME_VALUES, recipe->batch, &random);
     fit->networks[NOTE_TRAITS] =
         new_network(axes + NOTE_TRAIT_INPUTS, round_up(width / 2, KERNEL_STEP), NOTE_TRAIT_VALUES,
                     recipe->batch, &random);
@@ -127,7 +127,7 @@ void note_fit_free(NoteFit *fit)
 static void set_inputs(const NoteFit *fit, Network *network, int row, const Example *example,
                        float time)
 {
-    float inputs[KNOBS + NOTE_FRAME_INPUTS];
+    float inputs[KNOBS + MODEL_NOTE_INPUTS];
     memcpy(inputs, example->latents, sizeof example->latents);
     note_inputs(fit->settings, example->key, example->velocity, time, inputs + fit->syllabus->axes);
     memcpy(network->input + row * network->input_stride, inputs,
