@@ -1,6 +1,5 @@
 #include "train/source/gather.h"
 
-#include <errno.h>
 #include <string.h>
 
 #include "base/memory.h"

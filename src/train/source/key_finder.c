@@ -30,11 +30,12 @@ enum {
 #define THUMP_SHARE 0.4f /* of its weight, which a knock keeps */
 #define HOLLOW 0.02f     /* of the weight, in the partials that only a single note has */
 #define SECOND_NOTE_WEIGHT 0.09f /* of all the peaks */
-#define SECOND_NOTE_ROOT 0.3f /* of the strongest peak's weight: strings in sympathy are fainter \
-                               */
-#define MISTUNING 0.045f      /* as a share of the frequency: less than a semitone */
-#define FAINT_MODE 0.15f      /* of the strongest peak's weight: the least for a required mode */
-#define MODAL_COST 0.12f      /* in clarity, so that a harmonic series wins a tie */
+#define SECOND_NOTE_ROOT                                                                    \
+    0.3f                 /* of the strongest peak's weight: strings in sympathy are fainter \
+                          */
+#define MISTUNING 0.045f /* as a share of the frequency: less than a semitone */
+#define FAINT_MODE 0.15f /* of the strongest peak's weight: the least for a required mode */
+#define MODAL_COST 0.12f /* in clarity, so that a harmonic series wins a tie */
 
 /* The modes of a struck bar or tube, as multiples of the pitch that is heard. */
 typedef struct {

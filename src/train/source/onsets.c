@@ -36,7 +36,8 @@ enum {
 #define STEP_DB 20.0f         /* of a rise, whose steepness tells an attack from a swell */
 #define SAME_SOUND 0.8f       /* the correlation of two spectra of one note */
 #define FAINT_SHARE 0.1f /* of the power, under which new partials might be the old note's own */
-#define RESTRIKE_DB 6.0f
+#define STEADY_DB 1.0f   /* levels this close count as equal */
+#define RESTRIKE_DB 6.0f /* the step up when a ringing key is struck again */
 #define TONGUED_DB 12.0f /* the dip between two notes that are played apart */
 
 typedef struct {
@@ -184,7 +185,8 @@ typedef struct {
 
 static bool is_struck(const Spectrogram *sound, int frame)
 {
-    return loudest(sound, frame, frame + 2 * EDGE) >= loudest(sound, frame, frame + MEMORY) - 1;
+    return loudest(sound, frame, frame + 2 * EDGE) >=
+           loudest(sound, frame, frame + MEMORY) - STEADY_DB;
 }
 
 /* Whether a frame sounds much that the second before `gap` did not. */
@@ -276,7 +278,7 @@ static bool is_restruck(const Spectrogram *sound, const Current *note, int frame
           after = level_at(sound, frame + 2);
     return note->struck && before < note->peak - DECAYED_DB && after > before + RESTRIKE_DB &&
            quietest(sound, frame + 2, frame + PERSISTENCE) > before + JUMP_DB &&
-           loudest(sound, frame, frame + SETTLING) < after + 1 && has_blow(sound, frame);
+           loudest(sound, frame, frame + SETTLING) < after + STEADY_DB && has_blow(sound, frame);
 }
 
 /* Whether the level dips between two notes for longer than a change of fingering takes. */
@@ -286,6 +288,38 @@ static bool is_tongued(const Spectrogram *sound, const Current *note, int frame)
     for (int i = frame - SHORTEST_NOTE; i < frame; i++)
         dip = fminf(dip, loudest(sound, i, i + SHORTEST_GAP));
     return dip < fminf(note->peak, loudest(sound, frame, frame + SETTLING)) - TONGUED_DB;
+}
+
+/* Whether faint new partials are a note, and not a whim of the one that sounds: there is a blow,
+ * or they appear in a sound that was dying away and goes on doing so. */
+static bool is_faint_note(const Spectrogram *sound, const Change *change, int frame)
+{
+    float before = level_at(sound, frame - 3 * EDGE);
+    bool dying = before < loudest(sound, frame - 2 * MEMORY, frame - MEMORY) - STEADY_DB &&
+                 level_at(sound, frame + MEMORY) < before;
+    return has_blow(sound, frame) || (dying && decibels(change->new_share) >= -FAINTEST_NEW_DB);
+}
+
+/* Returns whether a change at this frame begins a note, and how. */
+static bool judge_change(const Spectrogram *sound, const Current *note, const Change *change,
+                         int at, NoteEntry *entry)
+{
+    float early =
+        fmaxf(new_power(sound, change, at + EDGE), new_power(sound, change, at + 2 * EDGE));
+    bool sudden = early > new_power(sound, change, at + SETTLING) / 2;
+    bool plucked = early > new_power(sound, change, at + MEMORY) * db_to_gain(2 * PLUCK_DECAY_DB);
+    bool decayed = note->struck && level_at(sound, at - 3 * EDGE) < note->peak - DECAYED_DB;
+    bool rings_on = share_ringing_on(sound, at) > RINGING_SHARE;
+    if (sudden && decayed && (plucked || rings_on) &&
+        (change->new_share > FAINT_SHARE || is_faint_note(sound, change, at)))
+        return true;
+    if (change->new_share <= REPLACING_SHARE)
+        return false;
+    if (is_tongued(sound, note, at) || (sudden && change->jump >= 2 * JUMP_DB) ||
+        (plucked && note->struck && rings_on))
+        return true;
+    *entry = ENTRY_SLURRED;
+    return !rings_on;
 }
 
 /* Looks for a note that begins while another sounds. Returns its frame or -1. */
@@ -304,25 +338,7 @@ static int find_attack(const Spectrogram *sound, const Current *note, int frame,
         frame++;
     }
     int at = locate(sound, &change, frame);
-    float early =
-        fmaxf(new_power(sound, &change, at + EDGE), new_power(sound, &change, at + 2 * EDGE));
-    bool sudden = early > new_power(sound, &change, at + SETTLING) / 2;
-    bool plucked = early > new_power(sound, &change, at + MEMORY) * db_to_gain(2 * PLUCK_DECAY_DB);
-    bool decayed = note->struck && level_at(sound, at - 3 * EDGE) < note->peak - DECAYED_DB;
-    bool rings_on = share_ringing_on(sound, at) > RINGING_SHARE;
-    bool replaces = change.new_share > REPLACING_SHARE;
-    bool same_partials = decibels(change.new_share) < -FAINTEST_NEW_DB;
-    bool dying =
-        level_at(sound, at - 3 * EDGE) < loudest(sound, at - 2 * MEMORY, at - MEMORY) - 1 &&
-        level_at(sound, at + MEMORY) < level_at(sound, at - 3 * EDGE);
-    if (sudden && decayed && (plucked || rings_on) &&
-        (change.new_share > FAINT_SHARE || (same_partials ? has_blow(sound, at) : dying)))
-        return at;
-    if (replaces && (is_tongued(sound, note, at) || (sudden && change.jump >= 2 * JUMP_DB) ||
-                     (plucked && note->struck && rings_on)))
-        return at;
-    *entry = ENTRY_SLURRED;
-    return replaces && !rings_on ? at : -1;
+    return judge_change(sound, note, &change, at, entry) ? at : -1;
 }
 
 /* A short, faint sound that runs straight into a note is its breath or bow noise. */

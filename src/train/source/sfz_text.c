@@ -141,8 +141,9 @@ static bool expand_argument(Expander *expander, const char *text, size_t length,
 static size_t value_length(const char *text)
 {
     size_t word = strcspn(text, BLANKS "\n"), rest = word;
+    bool holds_opcodes = memchr(text, '=', word) != NULL;
     for (; text[rest] && text[rest] != '\n'; rest++)
-        if (text[rest] == '<' || (text[rest] == '=' && !memchr(text, '=', word)) ||
+        if (text[rest] == '<' || (text[rest] == '=' && !holds_opcodes) ||
             (text[rest] == '#' && strchr(BLANKS, text[rest - 1])))
             return word;
     return rest;

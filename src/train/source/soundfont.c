@@ -1,11 +1,13 @@
 #include "train/source/soundfont.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <fluidsynth.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/file.h"
 #include "base/memory.h"
@@ -125,13 +127,31 @@ static void list_presets(SoundFont *font)
     }
 }
 
+/* FluidSynth passes a file that it cannot read on to libinstpatch, whose failed assertions go
+ * straight to standard error. */
+static int load_quietly(fluid_synth_t *synth, const char *path)
+{
+    int saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0),
+        sink = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (saved >= 0 && sink >= 0)
+        dup2(sink, STDERR_FILENO);
+    int id = fluid_synth_sfload(synth, path, 0);
+    if (saved >= 0) {
+        dup2(saved, STDERR_FILENO);
+        close(saved);
+    }
+    if (sink >= 0)
+        close(sink);
+    return id;
+}
+
 SoundFont *soundfont_open(const char *path, Error *error)
 {
     if (!check_header(path, error))
         return NULL;
     SoundFont *font = NEW(SoundFont, 1);
     start_synth(font);
-    font->id = fluid_synth_sfload(font->synth, path, 0);
+    font->id = load_quietly(font->synth, path);
     if (font->id == FLUID_FAILED) {
         soundfont_free(font);
         error_set(error, false, "%s: the SoundFont is damaged; copy or download it again", path);
