@@ -46,7 +46,8 @@ typedef struct {
 static Tally tally(const NoteSet *set, int shift)
 {
     Tally sum = {0};
-    for (const HeardNote *note = set->notes; note < set->notes + set->count; note++) {
+    for (int i = 0; i < set->count; i++) {
+        const HeardNote *note = &set->notes[i];
         if (note->recording.key == NO_KEY)
             continue;
         int key = note->recording.key + shift;
