@@ -6,7 +6,8 @@
 /* The others take the note nearest to a random point, whose deviation from the example is this
  * share of the distance between recorded keys, or between velocity layers. */
 #define KEY_SPREAD 0.9f
-#define TUNING_SPREAD 0.4f /* frequencies are measured exactly, so they need less averaging */
+#define TUNING_SPREAD 0.4f     /* frequencies are measured exactly, so they need less averaging */
+#define WIDEST_KEY_SPREAD 6.0f /* semitones; notes further apart differ for good reason */
 #define VELOCITY_SPREAD 0.35f
 #define ANY_VELOCITY_SHARE 0.3f /* are drawn from all velocities, and not the recorded range */
 #define ANY_KEY_SHARE 0.15f     /* and from the whole model's keys, and not the instrument's */
@@ -49,7 +50,8 @@ static const NoteLesson *note_near(const Lesson *lesson, bool with_all, float ke
                            1);
     float layers = fmaxf((float)coverage.notes / (float)coverage.keys, 2);
     float velocity_step = fmaxf((float)(coverage.hardest - coverage.softest) / (layers - 1), 16);
-    key += spread * key_step * random_normal(random);
+    float widest = fmaxf(WIDEST_KEY_SPREAD, TUNING_SPREAD * key_step);
+    key += fminf(spread * key_step, widest) * random_normal(random);
     velocity += VELOCITY_SPREAD * velocity_step * random_normal(random);
     const NoteLesson *nearest = lesson->notes;
     float least = INFINITY;
@@ -107,7 +109,7 @@ static void wander_off(const Syllabus *syllabus, Example *example, const Lesson 
 
 Example example_draw(const Syllabus *syllabus, bool with_all, Random *random)
 {
-    const Lesson *lessons[2] = {any_lesson(syllabus, random)};
+    const Lesson *start = any_lesson(syllabus, random), *lessons[2] = {start, start};
     Example example = {.mix = 0};
     for (int i = 0; i < syllabus->axes; i++)
         example.latents[i] =

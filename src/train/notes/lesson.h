@@ -23,13 +23,5 @@ typedef struct {
     bool sustains;
     int modes; /* in use; the rest are absent from every note */
     int count;
-    NoteLesson *notes; /* by key, then velocity */
+    NoteLesson *notes; /* by key, then velocity; the owner frees them */
 } Lesson;
-
-/* Measures an instrument's notes. Those that are too short or hold no tone are named and left out,
- * which may leave none. */
-Lesson lesson_study(const RecordedInstrument *recorded);
-void lesson_clear(Lesson *lesson);
-
-/* The sample at which a recorded note begins to sound. */
-size_t note_onset(const RecordedNote *recorded);

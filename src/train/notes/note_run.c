@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "train/notes/note_encoder.h"
 #include "train/notes/note_fit.h"
+#include "train/notes/study.h"
 #include "train/notes/trial.h"
 
 enum { STATE_TENSORS = 4 * NOTE_NETWORKS + 1, SHOWN_NOTES = 4 };
@@ -33,7 +34,7 @@ static void add_lesson(Run *run, const RecordedInstrument *recorded, int instrum
 {
     Syllabus *syllabus = &run->syllabus;
     Lesson *lesson = &syllabus->lessons[syllabus->count];
-    *lesson = lesson_study(recorded);
+    *lesson = study_instrument(recorded);
     if (!lesson->count)
         return;
     describe_lesson(lesson);

@@ -131,7 +131,7 @@ bool study_outline(Study *study, const RecordedNote *recorded)
     study->samples = NEW(float, study->length);
     memcpy(study->samples, recorded->samples + onset, (size_t)study->length * sizeof(float));
 
-    float levels[MOST_STEPS];
+    float levels[MOST_STEPS] = {0};
     int count = measure_levels(study, levels);
     int sounding = last_above(levels, count, SILENCE_DB) + 1;
     int held = recorded->held > onset ? (int)(recorded->held - onset) / STEP_SAMPLES : 0;
@@ -149,7 +149,7 @@ bool study_outline(Study *study, const RecordedNote *recorded)
 
 void study_trim_plateau(Study *study)
 {
-    float levels[MOST_STEPS], sorted[MOST_STEPS];
+    float levels[MOST_STEPS] = {0}, sorted[MOST_STEPS];
     int count = measure_levels(study, levels), last = MIN((int)(study->seconds / STEP), count - 1);
     memcpy(sorted, levels, (size_t)(last + 1) * sizeof *levels);
     int end = last_above(levels, last + 1, quantile(sorted, last + 1, 0.6f) - PLATEAU_DB);

@@ -1,9 +1,17 @@
-/* The steps by which a recorded note is measured, and what they pass to each other. In order:
+/* Measures recorded notes. After the first two functions come the steps, and what they pass to each
+ * other. In order:
  * outline.c, pitch_curve.c, series.c, modes.c, tracks.c, course.c and movement.c. */
 #pragma once
 
 #include "dsp/fft.h"
 #include "train/notes/lesson.h"
+
+/* Measures an instrument's notes. Those that are too short or hold no tone are named and left out,
+ * which may leave none. */
+Lesson study_instrument(const RecordedInstrument *recorded);
+
+/* The sample at which a recorded note begins to sound. */
+size_t note_onset(const RecordedNote *recorded);
 
 enum { MAX_STRAYS = 128, CURVE_HOP = 256 /* samples between the points of a pitch curve */ };
 

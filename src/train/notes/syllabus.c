@@ -128,7 +128,7 @@ int syllabus_notes(const Syllabus *syllabus)
 void syllabus_clear(Syllabus *syllabus)
 {
     for (int n = 0; n < syllabus->count; n++)
-        lesson_clear(&syllabus->lessons[n]);
+        free(syllabus->lessons[n].notes);
     free(syllabus->lessons);
     *syllabus = (Syllabus){0};
 }

@@ -7,6 +7,7 @@
 #include "dsp/mel.h"
 #include "dsp/stft.h"
 #include "engine/engine.h"
+#include "train/notes/study.h"
 
 enum { LONGEST = 5 * NOTE_RATE / 2, KEYS_PER_TEST = 5, FEWEST_KEYS = 3, MOST_BANDS = 96 };
 

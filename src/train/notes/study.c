@@ -173,7 +173,7 @@ static void study_notes(Lesson *lesson, Study *studies, Analyser *analysers)
     lesson->instrument.highest_key = lesson->notes[lesson->count - 1].key;
 }
 
-Lesson lesson_study(const RecordedInstrument *recorded)
+Lesson study_instrument(const RecordedInstrument *recorded)
 {
     Lesson lesson = {.instrument.program = recorded->program};
     memcpy(lesson.instrument.name, recorded->name, NAME_SIZE);
@@ -198,10 +198,4 @@ Lesson lesson_study(const RecordedInstrument *recorded)
     analyser_clear(&analysers[0]);
     analyser_clear(&analysers[1]);
     return lesson;
-}
-
-void lesson_clear(Lesson *lesson)
-{
-    free(lesson->notes);
-    *lesson = (Lesson){0};
 }

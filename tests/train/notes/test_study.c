@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "train/notes/objective.h"
+#include "train/notes/study.h"
 #include "train/notes/trend.h"
 
 /* Eight partials of 1/k that each fall by `decay` times k dB a second, over white noise. */
@@ -25,7 +26,7 @@ static Lesson study(Formula formula, Random *random)
                    sin(TAU * k * hz * sqrt(1 + formula.stiffness * k * k) * time);
         note.samples[i] = (float)sum;
     }
-    Lesson lesson = lesson_study(&(RecordedInstrument){.count = 1, .notes = &note});
+    Lesson lesson = study_instrument(&(RecordedInstrument){.count = 1, .notes = &note});
     free(note.samples);
     return lesson;
 }
@@ -58,7 +59,7 @@ TEST(a_plucked_string_is_measured_as_it_was_made)
         double noise = 20 * log10(formula.noise * sqrt(4.0 / NOTE_RATE) / 0.2) +
                        formula.decay * note_knot_time((float)knot);
         assert_near(levels[NOTE_LEVELS - 3] - levels[NOTE_MODES], noise, 1.5);
-        lesson_clear(&lesson);
+        free(lesson.notes);
     }
 }
 
@@ -80,7 +81,7 @@ TEST(any_recording_gives_finite_values_or_is_left_out)
             assert_between(lesson.notes->levels[i / NOTE_LEVELS][i % NOTE_LEVELS], 2 * ABSENT_DB,
                            0.01);
         learned += lesson.count;
-        lesson_clear(&lesson);
+        free(lesson.notes);
     }
     assert_between(learned, 8, 23);
 }
@@ -100,7 +101,7 @@ TEST(following_the_slopes_leads_to_the_recorded_spectrum)
             outputs[i] -= 0.1f * slopes[i];
     }
     assert_between(frame_loss(&objective, &target, outputs, slopes), 0, 0.3);
-    lesson_clear(&lesson);
+    free(lesson.notes);
 }
 
 TEST(a_cubic_is_removed_whole_and_a_line_is_found_exactly)
