@@ -23,7 +23,7 @@ static Runtime *restore_runtime(const Autosave *autosave, const SoundSetup *fres
         if (runtime)
             log_note("The last sound is back (%s, as you left it); --preset NAME plays another",
                      setup->preset.name);
-        else if (strcmp(setup->model_path, fresh->model_path) != 0)
+        else if (strcmp(setup->model_path, fresh->model_path) != 0 || setup->preset.parts.count)
             log_warning("the last sound cannot come back: %s", error.text);
     }
     free(setup);

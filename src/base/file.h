@@ -3,6 +3,7 @@
 
 #include <limits.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include "base/error.h"
@@ -38,6 +39,9 @@ bool file_make_parents(const char *path, Error *error);
 
 /* Whether both paths name one existing file. */
 bool file_same(const char *a, const char *b);
+
+/* A number that changes when the file is written or replaced; 0 if there is no such file. */
+uint64_t file_stamp(const char *path);
 
 /* What follows the last dot of the last component, or "". */
 const char *file_extension(const char *path);

@@ -130,6 +130,23 @@ ResourceEntry *paths_list(Resource kind, int *count)
     return entries;
 }
 
+uint64_t paths_stamp(Resource kind)
+{
+    uint64_t stamp = 0;
+    for (int user = 0; user < 2; user++) {
+        char place[PATH_MAX], path[PATH_MAX], name[NAME_SIZE];
+        DIR *folder = open_folder(kind, user, place);
+        if (!folder)
+            continue;
+        for (const char *file; (file = next_file(folder, kind, name));) {
+            snprintf(path, sizeof path, "%s/%s", place, file);
+            stamp += file_stamp(path);
+        }
+        close_folder(folder);
+    }
+    return stamp;
+}
+
 static bool find_in(Resource kind, bool user, const char *name, char path[PATH_MAX])
 {
     char place[PATH_MAX], candidate[NAME_SIZE];

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <limits.h>
+#include <stdint.h>
 
 #include "base/error.h"
 
@@ -34,6 +35,9 @@ typedef struct {
     char name[NAME_SIZE];
     bool user; /* in the user's folder, where it hides a shipped one of the same name */
 } ResourceEntry;
+
+/* A number that changes when a resource of this kind is added, written or removed. */
+uint64_t paths_stamp(Resource kind);
 
 /* Every resource of a kind, sorted by name. The caller frees the array. */
 ResourceEntry *paths_list(Resource kind, int *count);

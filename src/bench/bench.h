@@ -5,10 +5,16 @@
 
 typedef struct {
     const SoundSetup *setup;
-    const Model *model;
+    const Model *model; /* of the first part */
     int rate, block;
     double seconds; /* of sound, for each scene */
+    Program *program;
+    ModelList models;
 } Bench;
+
+/* Loads the setup's sound. Unload it even after a failure. */
+bool bench_load(Bench *bench, SoundSetup *setup, Error *error);
+void bench_unload(Bench *bench);
 
 /* Seconds for each stage of one frame of middle C. */
 typedef struct {

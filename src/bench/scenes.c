@@ -10,11 +10,23 @@ enum { HELD_NOTES = 64, LOWEST_HELD = 32, CHORD_NOTES = 10, CHORDS_PER_SECOND = 
 /* Whole notes cost most at their start and may die away, so their keys are struck again. */
 #define RESTRIKE_SECONDS 2.0
 
+bool bench_load(Bench *bench, SoundSetup *setup, Error *error)
+{
+    bench->setup = setup;
+    bench->program = program_load(&setup->preset, &bench->models, error);
+    bench->model = bench->program ? bench->program->parts[0].model : NULL;
+    return bench->program != NULL;
+}
+
+void bench_unload(Bench *bench)
+{
+    free(bench->program);
+    model_list_clear(&bench->models);
+}
+
 static Engine *start_engine(const Bench *bench)
 {
-    Engine *engine = engine_new(bench->rate, bench->model, (uint64_t)bench->setup->seed);
-    setup_apply(bench->setup, engine);
-    return engine;
+    return setup_new_engine(bench->setup, bench->program, bench->rate);
 }
 
 static size_t count_blocks(const Bench *bench)

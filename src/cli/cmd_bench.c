@@ -50,27 +50,23 @@ static void print_text(const Bench *bench, const Results *results)
            100 * times->median, 100 * times->p99, 100 * times->p999, 100 * times->worst);
 }
 
-static bool measure(Bench *bench, bool json, Error *error)
+static bool measure(Bench *bench, SoundSetup *setup, bool json, Error *error)
 {
-    const SoundSetup *setup = bench->setup;
-    Model *model = model_load(setup->model_path, false, error);
-    if (!model)
+    if (!bench_load(bench, setup, error))
         return false;
-    bench->model = model;
     Results results = {.voices = (int)(setup->is_set[PARAM_VOICES] ? setup->values[PARAM_VOICES]
                                                                    : params[PARAM_VOICES].initial)};
     results.stages = bench_stages(bench);
     results.voices_per_core = bench_voices_per_core(bench);
     results.callbacks = bench_callbacks(bench);
     (json ? print_json : print_text)(bench, &results);
-    model_free(model);
     return true;
 }
 
 static bool run(int argc, char **argv, Error *error)
 {
     SoundOptions *sound = NEW(SoundOptions, 1);
-    Bench bench = {&sound->setup, .rate = 48000, .block = 128, .seconds = 20};
+    Bench bench = {.rate = 48000, .block = 128, .seconds = 20};
     bool json = false;
     const Option options[] = {
         {"--rate", "HZ", "sample rate (48000)", .integer = &bench.rate, .min = ENGINE_MIN_RATE,
@@ -83,7 +79,8 @@ static bool run(int argc, char **argv, Error *error)
         {0},
     };
     bool done = sound_options_parse(sound, &command_bench, options, argc, argv, NULL, error) &&
-                measure(&bench, json, error);
+                measure(&bench, &sound->setup, json, error);
+    bench_unload(&bench);
     free(sound);
     return done;
 }

@@ -86,10 +86,8 @@ static void print_text(const Check *checks, int count, Advice advice, int rate)
 
 static bool examine(Bench *bench, SoundSetup *setup, bool json, Error *error)
 {
-    Model *model = model_load(setup->model_path, false, error);
-    if (!model)
+    if (!bench_load(bench, setup, error))
         return false;
-    bench->model = model;
     log_status("Measuring...");
     DeviceList *device_list = device_list_new();
     Check priority = check_priority(), governor = check_governor("/sys/devices/system/cpu");
@@ -106,14 +104,13 @@ static bool examine(Bench *bench, SoundSetup *setup, bool json, Error *error)
     else
         print_text(checks, COUNT(checks), advice, bench->rate);
     free(device_list);
-    model_free(model);
     return true;
 }
 
 static bool run(int argc, char **argv, Error *error)
 {
     SoundOptions *sound = NEW(SoundOptions, 1);
-    Bench bench = {&sound->setup, .rate = AUDIO_USUAL_RATE, .seconds = 5};
+    Bench bench = {.rate = AUDIO_USUAL_RATE, .seconds = 5};
     bool json = false;
     const Option options[] = {
         {"--rate", "HZ", "sample rate (48000)", .integer = &bench.rate, .min = ENGINE_MIN_RATE,
@@ -125,6 +122,7 @@ static bool run(int argc, char **argv, Error *error)
     };
     bool done = sound_options_parse(sound, &command_doctor, options, argc, argv, NULL, error) &&
                 examine(&bench, &sound->setup, json, error);
+    bench_unload(&bench);
     free(sound);
     return done;
 }

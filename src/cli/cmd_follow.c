@@ -22,7 +22,8 @@ typedef struct {
     bool json;
 
     Sound input, corpus, range;
-    Model *model;
+    ModelList models;
+    const Model *model; /* the first part's */
     Follower *follower;
     FollowRun run;
 } Job;
@@ -85,12 +86,15 @@ static void imply(Job *job, bool given, ParamId id, float value)
 
 static bool open_files(Job *job, Error *error)
 {
-    const SoundSetup *setup = &job->options.setup;
+    SoundSetup *setup = &job->options.setup;
     FollowRun *run = &job->run;
-    if (!(job->model = model_load(setup->model_path, true, error)))
+    job->models.with_encoders = true;
+    Program *program = program_load(&setup->preset, &job->models, error);
+    if (!program)
         return false;
-    run->engine = engine_new(job->rate, job->model, (uint64_t)setup->seed);
-    setup_apply(setup, run->engine);
+    job->model = program->parts[0].model;
+    run->engine = setup_new_engine(setup, program, job->rate);
+    free(program);
     imply(job, job->keys_path, PARAM_FOLLOW, FOLLOW_CHORD);
     imply(job, job->midi_path, PARAM_FOLLOW_MIDI, 1);
     int channel = (int)engine_values(run->engine)[PARAM_INPUT_CHANNEL];
@@ -179,7 +183,7 @@ static void job_free(Job *job)
     song_free(job->run.keys);
     engine_free(job->run.engine);
     follower_free(job->follower);
-    model_free(job->model);
+    model_list_clear(&job->models);
     free(job->input.samples);
     free(job->corpus.samples);
     free(job->range.samples);

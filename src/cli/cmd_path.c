@@ -44,6 +44,7 @@ static void fill_preset(SoundSetup *setup, const PathTrace *trace, const Request
     bool loops = request->loop == LOOP_AUTO ? sustains : request->loop == LOOP_ALWAYS;
     path_fit(trace->frames, note, loops ? &sustain : NULL, &preset->patch.path);
 
+    *preset->instrument = 0;
     for (ParamId id = PARAM_LATENT1; id <= PARAM_LATENT8; id++)
         if (!setup->is_set[id])
             preset->patch.values[id] = params[id].initial;

@@ -20,8 +20,8 @@ static void print_json(const Preset *presets, int count)
         char model[PATH_MAX];
         text_copy_printable(model, sizeof model, preset->model);
         bool numbered = preset->program != PRESET_NO_PROGRAM;
-        json_t *bank = numbered ? json_integer(preset->program / PRESET_BANK_SIZE) : NULL;
-        json_t *program = numbered ? json_integer(preset->program % PRESET_BANK_SIZE) : NULL;
+        json_t *bank = numbered ? json_integer(preset->program / PROGRAMS_PER_BANK) : NULL;
+        json_t *program = numbered ? json_integer(preset->program % PROGRAMS_PER_BANK) : NULL;
         json_array_append_new(list, json_pack("{ss ss ss ss so? so? sb}", "name", preset->name,
                                               "category", preset->category, "description",
                                               preset->description, "model", model, "bank", bank,
@@ -35,9 +35,9 @@ static void print_table(const Preset *presets, int count)
     printf("%7s  %-16s %-9s %s\n", "program", "name", "category", "description");
     for (const Preset *preset = presets; preset < presets + count; preset++) {
         char number[32] = "";
-        if (preset->program >= PRESET_BANK_SIZE)
-            snprintf(number, sizeof number, "%d:%d", preset->program / PRESET_BANK_SIZE,
-                     preset->program % PRESET_BANK_SIZE);
+        if (preset->program >= PROGRAMS_PER_BANK)
+            snprintf(number, sizeof number, "%d:%d", preset->program / PROGRAMS_PER_BANK,
+                     preset->program % PROGRAMS_PER_BANK);
         else if (preset->program != PRESET_NO_PROGRAM)
             snprintf(number, sizeof number, "%d", preset->program);
         printf("%7s  %-16s %-9s %s%s\n", number, preset->name, preset->category,
@@ -71,7 +71,7 @@ static bool save(SoundSetup *setup, const Saving *saving, Error *error)
     if (saving->category)
         text_copy_printable(preset->category, sizeof preset->category, saving->category);
     if (saving->program != PRESET_NO_PROGRAM)
-        preset->program = saving->bank * PRESET_BANK_SIZE + saving->program;
+        preset->program = saving->bank * PROGRAMS_PER_BANK + saving->program;
     else
         preset->program = preset_program_named(saving->name);
 
@@ -95,7 +95,7 @@ static bool run(int argc, char **argv, Error *error)
         {"--description", "TEXT", "its description", .text = &saving.description},
         {"--category", "TEXT", "its category", .text = &saving.category},
         {"--program", "N", "its MIDI program, from 0", .integer = &saving.program,
-         .max = PRESET_BANK_SIZE - 1},
+         .max = PROGRAMS_PER_BANK - 1},
         {"--bank", "N", "the bank of that program (0)", .integer = &saving.bank,
          .max = PRESET_MAX_BANK},
         OPTION_JSON(&json),

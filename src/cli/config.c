@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "cli/sound_options.h"
 
-enum { CONFIG_VERSION = 1 };
+enum { CONFIG_VERSION = 2 };
 
 typedef struct {
     SoundOptions *options;
@@ -70,6 +70,8 @@ static bool take(void *context, const IniEntry *entry, Error *error)
 {
     Config *config = context;
     const char *section = entry->section, *key = entry->key + strspn(entry->key, "-");
+    if (parts_own_section(section))
+        return parts_take(&config->options->setup.preset.parts, entry, error);
     bool parameters = text_same_name(section, "parameters");
     if (*section && !parameters && !text_same_name(section, "options") &&
         !text_same_name(section, config->command->name))
@@ -93,9 +95,10 @@ static bool take(void *context, const IniEntry *entry, Error *error)
 bool config_parse(const char *text, const char *path, SoundOptions *options, const Command *command,
                   const Option *const tables[], Error *error)
 {
-    static const char *const sections[] = {"options", "parameters", "play",
-                                           "render",  "follow",     NULL};
+    static const char *const sections[] = {"options", "parameters",  "play", "render",
+                                           "follow",  PART_SECTIONS, NULL};
     static const IniFormat format = {"configuration", CONFIG_VERSION, sections, take};
     return !*text || /* so that /dev/null can stand for no configuration */
-           ini_file_parse(text, path, &format, &(Config){options, command, tables}, error);
+           (ini_file_parse(text, path, &format, &(Config){options, command, tables}, error) &&
+            parts_finish(&options->setup.preset.parts, path, error));
 }

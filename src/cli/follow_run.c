@@ -115,7 +115,7 @@ bool follow_calibrate(const FollowerSetup *setup, const Sound *range, Calibratio
     Follower *follower = follower_new(setup);
     Engine *engine = engine_new(setup->rate, setup->model, setup->seed);
     engine_set_gesture_source(engine, follower_source(follower));
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
         engine_set(engine, id, setup->values[id]);
     engine_set(engine, PARAM_FOLLOW, FOLLOW_CHORD); /* with no key held, so that nothing plays */
     engine_set(engine, PARAM_FOLLOW_FREEZE, 0);

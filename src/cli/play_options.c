@@ -86,7 +86,7 @@ PlayOptions *play_options_new(int argc, char **argv, Error *error)
     options->live.audio.midi = (Names){options->midi.count, options->midi.items};
     options->live.sound = &options->sound.setup;
     options->live.map = options->sound.map;
-    options->live.sound_is_chosen = options->sound.preset || options->sound.model ||
+    options->live.sound_is_chosen = options->sound.setup.has_preset || options->sound.model ||
                                     options->sound.instrument || options->sound.sets.count;
     return options;
 }

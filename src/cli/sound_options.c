@@ -63,27 +63,54 @@ static bool read_map(const char *name, MidiMap *map, Error *error)
     return paths_find(RESOURCE_MAP, name, path, error) && control_map_load(path, map, error);
 }
 
+/* The preset to start with, in the configuration's parts if that has any. */
+static bool open_first_preset(SoundOptions *options, Preset *preset, Error *error)
+{
+    SoundSetup *setup = &options->setup;
+    PresetParts *parts = &setup->preset.parts;
+    PresetPart *first = &parts->items[0];
+    const char *name = options->preset ? options->preset : *first->preset ? first->preset : NULL;
+    setup->has_preset = name || *first->model || *first->instrument;
+    bool resumes = options->instrument && !options->model && options->last_sound;
+    if (resumes)
+        *preset = *options->last_sound;
+    else
+        preset_reset(preset);
+    if (name && !preset_open(name, preset, error))
+        return false;
+    if (!parts->count)
+        return true;
+    if (!preset_merge_first_part(preset, error))
+        return false;
+    *first->preset = 0;
+    preset->parts = *parts;
+    return true;
+}
+
 static bool load(SoundOptions *options, Error *error)
 {
     SoundSetup *setup = &options->setup;
     for (int i = 0; i < options->sets.count; i++)
         if (!read_setting(setup, options->sets.items[i], error))
             return false;
-    setup->has_preset = options->preset, setup->has_model = options->model;
+    setup->has_model = options->model;
     setup->has_morph = options->morph, setup->has_map = options->map;
-
-    bool resumes = options->instrument && !options->model && options->last_sound;
-    Preset preset = resumes ? *options->last_sound : setup->preset;
     if (options->model)
         snprintf(setup->preset.model, sizeof setup->preset.model, "%s", options->model);
     if (options->morph)
         snprintf(setup->morph_source, sizeof setup->morph_source, "%s", options->morph);
-    return (!options->preset || preset_open(options->preset, &preset, error)) &&
-           (!options->morph || preset_open(options->morph, &setup->morph, error)) &&
-           (!options->map || read_map(options->map, &setup->map, error)) &&
-           scala_load(options->scl, options->kbm, &setup->tuning, error) &&
-           setup_choose_preset(setup, &preset, error) &&
-           (!options->instrument || setup_choose_instrument(setup, options->instrument, error));
+
+    Preset preset;
+    bool has_parts = setup->preset.parts.count > 0;
+    bool done =
+        open_first_preset(options, &preset, error) &&
+        (!options->morph || morph_target_open(options->morph, &setup->morph, error)) &&
+        (!options->map || read_map(options->map, &setup->map, error)) &&
+        scala_load(options->scl, options->kbm, &setup->tuning, error) &&
+        setup_choose_preset(setup, &preset, error) &&
+        (!options->instrument || setup_choose_instrument(setup, options->instrument, error));
+    setup->keeps_parts = has_parts;
+    return done;
 }
 
 bool sound_options_parse(SoundOptions *options, const Command *command, const Option *own, int argc,

@@ -26,7 +26,8 @@ typedef struct {
  * file is read first, so that the command line wins; then `setup` is loaded.
  *
  * The file's keys are the long options without their dashes. [options] holds those for every
- * command, [play], [render] and [follow] those for one, and [parameters] acts like --set.
+ * command, [play], [render] and [follow] those for one, [parameters] acts like --set, and
+ * [part N] sections give parts that outlast a change of preset.
  * A flag takes yes or no, an empty value is skipped, and a relative FILE or NAME_OR_FILE starts
  * from the file's folder.
  *

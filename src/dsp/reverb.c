@@ -117,7 +117,7 @@ static void step(Reverb *reverb, float sample[2])
     sample[1] = wet[1] * (float)M_SQRT2;
 }
 
-static void clear(Reverb *reverb)
+void reverb_reset(Reverb *reverb)
 {
     memset(reverb->memory, 0, reverb->memory_count * sizeof(float));
     memset(reverb->low, 0, sizeof reverb->low);
@@ -134,31 +134,40 @@ static bool any_sound(const float *left, const float *right, int count)
     return false;
 }
 
-void reverb_process(Reverb *reverb, ReverbSettings settings, float *left, float *right, int count)
+void reverb_process(Reverb *reverb, ReverbSettings settings, const float *const input[2],
+                    float *const output[2], int count)
 {
-    bool fed = settings.send > 0 && any_sound(left, right, count);
+    bool fed = any_sound(input[0], input[1], count);
+    if (!fed && reverb_is_silent(reverb))
+        return;
     if (settings.seconds != reverb->settings.seconds ||
         settings.damping != reverb->settings.damping)
         tune(reverb, settings);
-    float send = reverb->settings.send, send_step = (settings.send - send) / (float)count;
     reverb->settings = settings;
-    if (!fed && reverb_is_silent(reverb))
-        return;
 
     float loudness = 0, fade_step = reverb->hushing ? 1 / (HUSH_SECONDS * (float)reverb->rate) : 0;
     for (int i = 0; i < count; i++) {
-        send += send_step;
-        float sample[] = {left[i] * send, right[i] * send};
+        float sample[] = {input[0][i], input[1][i]};
         step(reverb, sample);
         reverb->fade = MAX(reverb->fade - fade_step, 0);
-        left[i] += sample[0] * reverb->fade;
-        right[i] += sample[1] * reverb->fade;
+        output[0][i] += sample[0] * reverb->fade;
+        output[1][i] += sample[1] * reverb->fade;
         loudness += fabsf(sample[0]) + fabsf(sample[1]);
     }
     bool audible = fed || loudness > SILENCE * (float)count;
     reverb->awake_for = audible ? 2 * reverb->delays[LINES - 1].length : reverb->awake_for - count;
     if (reverb->awake_for <= 0 || reverb->fade == 0 || !isfinite(loudness))
-        clear(reverb);
+        reverb_reset(reverb);
+}
+
+void reverb_scale(Reverb *reverb, float gain)
+{
+    if (reverb_is_silent(reverb))
+        return;
+    for (size_t i = 0; i < reverb->memory_count; i++)
+        reverb->memory[i] *= gain;
+    for (int i = 0; i < LINES; i++)
+        reverb->low[i] *= gain;
 }
 
 void reverb_hush(Reverb *reverb)

@@ -7,16 +7,21 @@
 typedef struct Reverb Reverb;
 
 typedef struct {
-    float send;    /* at 1 the tail of a steady sound is about as loud as the sound */
     float seconds; /* for the bass to fall by 60 dB */
     float damping; /* 0 to 1 */
 } ReverbSettings;
 
 Reverb *reverb_new(int rate);
 void reverb_free(Reverb *reverb);
+/* Ends the tail at once. */
+void reverb_reset(Reverb *reverb);
 
-/* Adds the reverberation to the sound. */
-void reverb_process(Reverb *reverb, ReverbSettings settings, float *left, float *right, int count);
+/* Adds the reverberation of `input` to `output`, which may be the same left and right samples. The
+ * tail of a steady sound is about as loud as the sound. */
+void reverb_process(Reverb *reverb, ReverbSettings settings, const float *const input[2],
+                    float *const output[2], int count);
+/* Multiplies the tail that is ringing now. */
+void reverb_scale(Reverb *reverb, float gain);
 /* Fades the tail out over the next few milliseconds. */
 void reverb_hush(Reverb *reverb);
 bool reverb_is_silent(const Reverb *reverb);

@@ -13,8 +13,14 @@ enum {
     LAST_CHANNEL = MIDI_CHANNELS - 1,
 };
 
-#define MOST_PORTAMENTO 4.0f /* seconds */
+#define MOST_PORTAMENTO 4.0f   /* seconds, at the top of CC 5 */
+#define USUAL_PORTAMENTO 0.15f /* seconds, until CC 5 arrives */
+/* Cents: what General MIDI 2 gives these two RPNs at first, and so where an increment starts. */
+#define USUAL_BEND_RANGE 200
+#define USUAL_WHEEL_DEPTH 50
+#define WHEEL_DEPTH_STEPS 1.28f /* of RPN 5's value in a cent */
 
+/* Centres the wheels, the pressure and the slide. */
 static void rest_hands(Channel *channel)
 {
     channel->bend = channel->pressure = channel->wheel = channel->slide = 0;
@@ -40,7 +46,7 @@ void channels_reset(Channel channels[MIDI_CHANNELS])
         channels[i] = (Channel){.volume = 1,
                                 .bend_range = -1,
                                 .wheel_vibrato = -1,
-                                .portamento_time = 0.15f,
+                                .portamento_time = USUAL_PORTAMENTO,
                                 .pedal_source = NO_SOURCE,
                                 .hand_source = NO_SOURCE,
                                 .level_source = NO_SOURCE,
@@ -87,6 +93,7 @@ static void set_bend_range(Channel channels[MIDI_CHANNELS], int number, float ra
             channels[i].bend_range = range;
 }
 
+/* Gives the selected RPN a 14-bit value. Returns what channels_take does. */
 static int enter_data(Channel channels[MIDI_CHANNELS], int number, int data)
 {
     Channel *channel = &channels[number];
@@ -116,14 +123,15 @@ static int enter_data(Channel channels[MIDI_CHANNELS], int number, int data)
 /* Selects a registered parameter, and makes its value the one that data entry goes on from. */
 static void select_rpn(Channel *channel, int rpn)
 {
-    long cents = channel->bend_range < 0 ? 200 : lrintf(100 * channel->bend_range);
+    long cents = channel->bend_range < 0 ? USUAL_BEND_RANGE : lrintf(100 * channel->bend_range);
     channel->rpn = rpn;
     channel->data =
         rpn == RPN_BEND_RANGE      ? (int)(cents / 100 << 7 | cents % 100)
         : rpn == RPN_FINE_TUNING   ? (int)lrintf(CENTRE * (1 + channel->fine_tuning))
         : rpn == RPN_COARSE_TUNING ? (int)(channel->coarse_tuning + 64) << 7
         : rpn == RPN_WHEEL_DEPTH
-            ? (int)lrintf(1.28f * (channel->wheel_vibrato < 0 ? 50 : channel->wheel_vibrato))
+            ? (int)lrintf(WHEEL_DEPTH_STEPS *
+                          (channel->wheel_vibrato < 0 ? USUAL_WHEEL_DEPTH : channel->wheel_vibrato))
             : 0;
 }
 

@@ -5,7 +5,7 @@
 
 #include "midi/message.h"
 
-enum { NO_SOURCE = -1 };
+enum { NO_SOURCE = -1, ANY = -2 };
 
 typedef struct {
     float bend;                       /* -1 to 1 */
@@ -16,11 +16,12 @@ typedef struct {
     float bend_range, wheel_vibrato;  /* semitones and cents; negative until an RPN sets them */
     float fine_tuning, coarse_tuning; /* semitones */
     bool sustain, sostenuto, soft, portamento, mono;
-    float portamento_time;
-    int portamento_from; /* the key that the next note slides from, or -1 */
-    int bank;            /* both halves, the coarse one in the high seven bits */
-    int rpn, data;       /* likewise */
-    /* Who last moved what could be left sounding wrong, or silent, by a pulled cable. */
+    float portamento_time; /* seconds */
+    int portamento_from;   /* the key that the next note slides from, or -1 */
+    int bank;              /* both halves, the coarse one in the high seven bits */
+    int rpn, data;         /* the selected registered parameter and its value, likewise */
+    /* The senders that last moved the pedals, the wheels and pressure, and the faders. If one is
+     * unplugged, its controls go back to rest, so that nothing stays held, bent or silent. */
     int pedal_source, hand_source, level_source;
     int manager; /* the channel that manages this one in an MPE zone, or else itself */
 } Channel;
@@ -33,6 +34,12 @@ void channels_set_zones(Channel channels[MIDI_CHANNELS], int lower, int upper);
 static inline bool channel_is_member(const Channel channels[MIDI_CHANNELS], int channel)
 {
     return channels[channel].manager != channel;
+}
+
+/* Whether `channel` is `wanted` or a member of its zone. `wanted` may be ANY. */
+static inline bool channel_is_under(const Channel channels[MIDI_CHANNELS], int channel, int wanted)
+{
+    return wanted == ANY || channel == wanted || channels[channel].manager == wanted;
 }
 
 /* Takes a controller, channel pressure or bend. Returns the number of members that it asks for in

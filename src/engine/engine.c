@@ -1,47 +1,38 @@
 /* The engine's life, and its way from voices to output. */
 #include "engine/engine_internal.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "kernel/denormals.h"
 
-#define GAIN_SMOOTHING 0.003
-#define SPECTRAL_HOLD 0.012
-
-enum { OUTPUT_QUANTA = 2 }; /* on their way through the limiter and the output buffer */
+enum { OUTPUT_QUANTA = 2 }; /* of delay: one in the limiter, and one in the output buffer */
 
 Engine *engine_new(int rate, const Model *model, uint64_t seed)
 {
     Engine *engine = NEW(Engine, 1);
     int quantum = frames_quantum(rate);
     Random random = {seed};
+    mixer_new(&engine->mixer, rate, quantum);
     VoiceContext *context = &engine->context;
     *context = (VoiceContext){
         .rate = rate,
         .quantum = quantum,
-        .values = &engine->values,
-        .gain_pull = (float)-expm1(-quantum / (GAIN_SMOOTHING * rate)),
+        .gain_pull = engine->mixer.gain_pull,
         .kernels = kernels(),
     };
     context->decoder = decoder_new(rate, random_bits(&random));
     context->frames = frames_new(rate, random_bits(&random));
+    parts_new(engine, model);
     for (int i = 0; i < LFOS; i++)
-        context->lfos[i].seed = random_bits(&random);
-    context->random = random;
-    context->loaded = (LoadedModel){model, 1};
+        first_sound(engine)->lfos[i].seed = random_bits(&random);
+    engine->first_random = random;
 
-    param_smoother_reset(&engine->values, (double)quantum / rate);
     voice_pool_new(&engine->pool, context->frames);
     oscillator_new(&engine->followed.oscillator, context->frames);
-    keyboard_reset(&engine->keyboard, &engine->pool, context);
-    limiter_reset(&engine->limiter, rate, quantum);
-    engine->controls = midi_mapper_new();
-    engine->reverb = reverb_new(rate);
-    engine->envelope_settings[0] = NAN;
-    engine->quiet_quanta = OUTPUT_QUANTA;
-    engine->least_gain = 1;
-    engine->last_param = -1;
+    engine->keys = (KeyboardContext){.pool = &engine->pool, .voices = context};
+    tuning_reset(&engine->keys.tuning);
+    engine->mapper = midi_mapper_new();
+    engine_limit_voices(engine, ENGINE_MAX_VOICES);
+    engine_reset(engine);
     return engine;
 }
 
@@ -49,13 +40,50 @@ void engine_free(Engine *engine)
 {
     if (!engine)
         return;
-    reverb_free(engine->reverb);
-    midi_mapper_free(engine->controls);
+    mixer_free(&engine->mixer);
+    midi_mapper_free(engine->mapper);
     oscillator_free(&engine->followed.oscillator);
     voice_pool_free(&engine->pool);
     frames_free(engine->context.frames);
     decoder_free(engine->context.decoder);
+    free(engine->sound_memory);
     free(engine);
+}
+
+static void forget_notes(Engine *engine)
+{
+    const float *values = engine_values(engine);
+    voice_pool_reset(&engine->pool);
+    voice_reset(&engine->followed);
+    engine->gesture = (Gesture){.midi_held = engine->gesture.midi_held};
+    for (int part = 0; part < MAX_PARTS; part++)
+        keyboard_reset(&engine->parts[part].keyboard, &engine->keys);
+    channels_reset(engine->keys.channels);
+    channels_set_zones(engine->keys.channels, (int)values[PARAM_MPE_LOWER],
+                       (int)values[PARAM_MPE_UPPER]);
+    midi_mapper_reset(engine->mapper);
+    parts_sweep_sounds(engine);
+}
+
+void engine_reset(Engine *engine)
+{
+    forget_notes(engine);
+    for (int i = 0; i < engine->sound_count; i++) {
+        engine->sounds[i]->bus.send = 0;
+        for (int lfo = 0; lfo < LFOS; lfo++)
+            engine->sounds[i]->lfos[lfo].cycles = 0;
+    }
+    decoder_reset(engine->context.decoder);
+    frames_reset(engine->context.frames);
+    engine->context.random = engine->first_random;
+    mixer_reset(&engine->mixer);
+    memset(engine->output, 0, sizeof engine->output);
+    engine->context.offset = 0;
+    engine->started = false;
+    engine->quiet_quanta = OUTPUT_QUANTA;
+    engine->last_control = (MidiMessage){0};
+    engine->last_param = -1;
+    engine_update_drone(engine);
 }
 
 int engine_latency(int rate)
@@ -63,126 +91,142 @@ int engine_latency(int rate)
     return OUTPUT_QUANTA * frames_quantum(rate);
 }
 
-static void update_envelope_rates(Engine *engine)
+/* ---- Faders and the room ---- */
+
+float engine_bus_gain(const Engine *engine, const LiveSound *sound)
 {
-    const float *settings = engine->values.now + PARAM_ATTACK;
-    bool changed = false;
-    for (int i = 0; i < COUNT(engine->envelope_settings); i++) {
-        changed |= engine->envelope_settings[i] != settings[i];
-        engine->envelope_settings[i] = settings[i];
-    }
-    if (!changed)
-        return;
-    VoiceContext *context = &engine->context;
-    context->rates = envelope_rates(settings, 1.0 / context->rate);
-    for (int i = 0; i < context->quantum; i++)
-        context->sustained[i] = (float)context->rates.sustain;
+    return engine->is_lone ? 1 : live_sound_gain(sound, 0);
 }
 
-/* A spectral decoder is dear, so its knobs move in steps, and the voices share each answer. */
-static void update_latents(Engine *engine)
+static float master_gain(const Engine *engine)
 {
-    VoiceContext *context = &engine->context;
-    engine->latents_due_in -= context->quantum;
-    if (engine->latents_due_in > 0 && context->loaded.model->kind == MODEL_SPECTRAL)
-        return;
-    memcpy(context->latents, engine->values.now + PARAM_LATENT1, sizeof context->latents);
-    engine->latents_due_in = (int)(SPECTRAL_HOLD * context->rate);
+    const LiveSound *sound = first_sound(engine);
+    float volume = sound->values.now[PARAM_VOLUME];
+    return engine->is_lone ? live_sound_gain(sound, volume) : fader_gain(volume);
 }
+
+void engine_end_lone_sound(Engine *engine)
+{
+    if (!engine->is_lone)
+        return;
+    engine->is_lone = false;
+    mixer_move_gain_to_bus(&engine->mixer, &first_sound(engine)->bus, master_gain(engine));
+}
+
+static ReverbSettings room_of(const LiveSound *sound)
+{
+    return (ReverbSettings){sound->values.now[PARAM_REVERB_TIME],
+                            sound->values.now[PARAM_REVERB_DAMPING]};
+}
+
+/* The parts share one reverb, and the first that sends to it says what it is like. If none does,
+ * a tail rings out as it began. */
+static void update_room(Engine *engine, float pull)
+{
+    for (int part = 0; part < engine->part_count; part++) {
+        const LiveSound *sound = engine->parts[part].sound;
+        if (sound->values.now[PARAM_REVERB] == 0 && !engine->is_lone)
+            continue;
+        ReverbSettings goal = room_of(sound), *room = &engine->room;
+        *room = pull == 1 ? goal
+                          : (ReverbSettings){lerp(room->seconds, goal.seconds, pull),
+                                             lerp(room->damping, goal.damping, pull)};
+        return;
+    }
+}
+
+/* Out of silence there is nothing to smooth, and a note should start as it was set. */
+static void settle(Engine *engine)
+{
+    engine->is_lone = engine->sound_count == 1;
+    for (int i = 0; i < engine->sound_count; i++) {
+        LiveSound *sound = engine->sounds[i];
+        live_sound_settle(sound);
+        sound->bus.gain = engine_bus_gain(engine, sound);
+    }
+    engine->mixer.gain = master_gain(engine);
+    engine->room = room_of(engine->sounds[0]);
+    update_room(engine, 1);
+}
+
+/* ---- One quantum ---- */
 
 static FollowMode follow_mode(const Engine *engine)
 {
-    return engine->gesture_source ? (FollowMode)engine->values.now[PARAM_FOLLOW] : FOLLOW_OFF;
+    return engine->gesture_source ? (FollowMode)first_sound(engine)->values.now[PARAM_FOLLOW]
+                                  : FOLLOW_OFF;
 }
 
-/* Listens to the input, and adds the follower's own sound. */
-static void follow(Engine *engine, float *left, float *right)
+/* Turns the input into a gesture. What its source plays itself joins the first part's sound. */
+static void listen_to_input(Engine *engine)
 {
-    VoiceContext *context = &engine->context;
+    LiveSound *sound = first_sound(engine);
     Gesture *gesture = &engine->gesture;
-    if (engine->gesture_source) {
-        engine->gesture_source->process(engine->gesture_source, engine->input, context->quantum,
-                                        engine->values.now, &engine->keyboard.tuning, gesture,
-                                        left);
-        memcpy(right, left, (size_t)context->quantum * sizeof *left);
-        for (int i = 0; i < gesture->midi_count; i++)
-            engine_notify(engine, (Notice){NOTICE_MIDI, .message = gesture->midi[i]});
-    }
+    int quantum = engine->context.quantum;
+    bus_open(&sound->bus, quantum);
+    engine->gesture_source->process(engine->gesture_source, engine->input, quantum,
+                                    sound->values.now, &engine->keys.tuning, gesture,
+                                    sound->bus.samples[0]);
+    memcpy(sound->bus.samples[1], sound->bus.samples[0], (size_t)quantum * sizeof(float));
+    for (int i = 0; i < gesture->midi_count; i++)
+        engine_notify(engine, (Notice){NOTICE_MIDI, .message = gesture->midi[i]});
+}
+
+/* It has no key to wait for, so after a change of sound it fades out and starts again. */
+static void render_followed_voice(Engine *engine)
+{
     Voice *voice = &engine->followed;
-    if (follow_mode(engine) != FOLLOW_VOICE)
+    const Gesture *gesture = &engine->gesture;
+    if (follow_mode(engine) != FOLLOW_VOICE || (voice->active && !voice->sound->is_current))
         voice_fade(voice);
     else if (!voice->active && gesture->level > 0)
-        voice_start(voice, context, &(Stroke){.note = gesture->note, .velocity = 1});
+        voice_start(voice, &engine->context, first_sound(engine),
+                    &(Stroke){.note = gesture->note, .velocity = 1});
     if (voice->active)
-        voice_render(voice, context, gesture, left, right);
+        voice_render(voice, &engine->context, gesture);
 }
 
-/* The lowest setting of either fader is silence. */
-static float output_gain(const float *now)
+static void mix(Engine *engine)
 {
-    bool muted =
-        now[PARAM_GAIN] == params[PARAM_GAIN].min || now[PARAM_VOLUME] == params[PARAM_VOLUME].min;
-    return muted ? 0 : db_to_gain(now[PARAM_GAIN] + now[PARAM_VOLUME]);
-}
-
-static void settle(Engine *engine)
-{
-    param_smoother_settle(&engine->values);
-    engine->latents_due_in = 0;
-    engine->gain = output_gain(engine->values.now);
-}
-
-static void finish_mix(Engine *engine, float mix[2][MAX_QUANTUM])
-{
-    const float *now = engine->values.now;
-    int quantum = engine->context.quantum;
-    ReverbSettings reverb = {now[PARAM_REVERB], now[PARAM_REVERB_TIME], now[PARAM_REVERB_DAMPING]};
-    reverb_process(engine->reverb, reverb, mix[0], mix[1], quantum);
-
-    float gain = lerp(engine->gain, output_gain(now), engine->context.gain_pull);
-    Ramp ramp = {engine->gain, (gain - engine->gain) / (float)quantum};
-    engine->gain = gain;
-    for (int side = 0; side < 2; side++) {
-        memset(engine->output[side], 0, (size_t)quantum * sizeof(float));
-        engine->context.kernels->add_ramped(engine->output[side], mix[side], quantum, ramp);
+    bool any_unused = false;
+    for (int i = 0; i < engine->sound_count; i++) {
+        LiveSound *sound = engine->sounds[i];
+        any_unused |= !sound->is_current && !sound->bus.is_filled;
+        mixer_add(&engine->mixer, &sound->bus, engine_bus_gain(engine, sound),
+                  sound->values.now[PARAM_REVERB]);
     }
-    engine->dropped += !limiter_process(&engine->limiter, engine->output[0], engine->output[1]);
-
-    engine->least_gain = MIN(engine->least_gain, engine->limiter.gain);
-    for (int side = 0; side < 2; side++) {
-        float peak = engine->context.kernels->extent(engine->output[side], quantum).largest;
-        engine->peak[side] = MAX(engine->peak[side], peak);
-    }
+    if (any_unused)
+        parts_sweep_sounds(engine);
+    /* A lone sound's own smoothing is enough; another sound's room is reached gradually. */
+    update_room(engine, engine->is_lone ? 1 : first_sound(engine)->values.pull[PARAM_REVERB_TIME]);
+    mixer_finish(&engine->mixer, engine->room, master_gain(engine),
+                 (float *[]){engine->output[0], engine->output[1]});
 }
 
 static bool is_sounding(const Engine *engine)
 {
-    return engine->pool.count || engine->followed.active || !reverb_is_silent(engine->reverb);
+    return engine->pool.count || engine->followed.active || !reverb_is_silent(engine->mixer.reverb);
 }
 
 static void render_quantum(Engine *engine)
 {
     VoiceContext *context = &engine->context;
     context->offset = 0;
-    /* Out of silence there is nothing to smooth, and a note should start as it was set. */
     if (engine->quiet_quanta == OUTPUT_QUANTA && !engine->gesture_source)
         settle(engine);
-    param_smoother_step(&engine->values);
-    update_envelope_rates(engine);
-    update_latents(engine);
-    lfos_advance(context->lfos, engine->values.now, (double)context->quantum / context->rate);
+    for (int i = 0; i < engine->sound_count; i++)
+        live_sound_step(engine->sounds[i], context->rate, context->quantum);
     engine->quiet_quanta = is_sounding(engine) ? 0 : MIN(engine->quiet_quanta + 1, OUTPUT_QUANTA);
 
-    _Alignas(64) float mix[2][MAX_QUANTUM];
-    for (int side = 0; side < 2; side++)
-        memset(mix[side], 0, (size_t)context->quantum * sizeof(float));
-    follow(engine, mix[0], mix[1]);
+    if (engine->gesture_source)
+        listen_to_input(engine);
+    render_followed_voice(engine);
     voice_pool_render(&engine->pool, context,
-                      follow_mode(engine) == FOLLOW_CHORD ? &engine->gesture : NULL, mix[0],
-                      mix[1]);
-    finish_mix(engine, mix);
+                      follow_mode(engine) == FOLLOW_CHORD ? &engine->gesture : NULL);
+    mix(engine);
 }
 
+/* Gives out the last quantum while it takes in the next, whatever the caller's block size. */
 void engine_process(Engine *engine, const float *input, float *left, float *right, size_t frames)
 {
     if (!engine->started && frames) {
@@ -207,6 +251,8 @@ void engine_process(Engine *engine, const float *input, float *left, float *righ
     denormals_restore(mode);
 }
 
+/* ---- Reports ---- */
+
 void engine_notify(Engine *engine, Notice notice)
 {
     if (engine->notices_made - engine->notices_taken == MAX_NOTICES)
@@ -224,21 +270,22 @@ bool engine_poll(Engine *engine, Notice *notice)
 
 void engine_status(Engine *engine, EngineStatus *status)
 {
+    Mixer *mixer = &engine->mixer;
     *status = (EngineStatus){
         .voices = engine->pool.count + engine->followed.active,
         .silent = !is_sounding(engine) && engine->quiet_quanta == OUTPUT_QUANTA,
-        .peak = {engine->peak[0], engine->peak[1]},
-        .limiting = engine->least_gain < 1 ? -gain_to_db(engine->least_gain) : 0,
-        .dropped = engine->dropped,
+        .peak = {mixer->peak[0], mixer->peak[1]},
+        .limiting = mixer->least_gain < 1 ? -gain_to_db(mixer->least_gain) : 0,
+        .dropped = mixer->dropped,
         .last_control = engine->last_control,
         .last_param = engine->last_param,
         .gesture = engine->gesture,
     };
-    for (int i = 0; i < engine->keyboard.count; i++) {
-        int key = engine->keyboard.held[i].key;
-        status->keys[key / 8] |= 1 << key % 8;
+    for (const Part *part = engine->parts; part < engine->parts + MAX_PARTS; part++) {
+        for (int i = 0; i < part->keyboard.count; i++) {
+            int key = part->keyboard.held[i].key;
+            status->keys[key / 8] |= 1 << key % 8;
+        }
     }
-    engine->peak[0] = engine->peak[1] = 0;
-    engine->least_gain = 1;
-    engine->dropped = 0;
+    mixer_clear_meters(mixer);
 }

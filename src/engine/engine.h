@@ -10,19 +10,24 @@
 
 #include "engine/gesture.h"
 #include "engine/midi_map.h"
-#include "engine/patch.h"
+#include "engine/program.h"
 #include "midi/message.h"
 #include "midi/tuning.h"
 
 enum { ENGINE_MIN_RATE = 8000, ENGINE_MAX_RATE = 192000, ENGINE_MAX_VOICES = 128 };
+/* The parts' sounds, and earlier ones whose notes still ring. */
+enum { ENGINE_MAX_SOUNDS = 48 };
 
 typedef struct Engine Engine;
 
-/* Starts with the preset `init`, equal temperament and the default controller map. The model
- * is borrowed until another replaces it. Parameters set before the first engine_process take
- * effect without smoothing. Plans FFTs: see dsp/fft.h. */
+/* Starts with one part that plays the preset `init` on this model, equal temperament and the
+ * default controller map. For how long a model is borrowed, see engine_models. Parameters set
+ * before the first engine_process take effect without smoothing. Plans FFTs: see dsp/fft.h. */
 Engine *engine_new(int rate, const Model *model, uint64_t seed);
 void engine_free(Engine *engine);
+/* Stops all sound at once, and forgets keys, controllers and the passing of time: the same events
+ * then give the same samples as from a new engine. The parts, parameters, tuning and map stay. */
+void engine_reset(Engine *engine);
 
 /* `input` is mono, or NULL for silence. The output is finite and within full scale. */
 void engine_process(Engine *engine, const float *input, float *left, float *right, size_t frames);
@@ -37,16 +42,40 @@ void engine_release_source(Engine *engine, int source);
 /* Fades out every note and the reverb, ends the drone and resets the controllers. */
 void engine_panic(Engine *engine);
 
+/* ---- Parts. Programs and patches are copied, and the models in them borrowed. ---- */
+
+/* Replaces the parts. Sounding notes keep the sound that they began with. */
+void engine_load(Engine *engine, const Program *program);
+/* The same, but where a part keeps its model, its sounding notes move as if by its knobs. */
+void engine_edit(Engine *engine, const Program *program);
+/* What MIDI program changes choose from; borrowed until replaced, and NULL for nothing. A change
+ * for a part that names its channel replaces that part's sound. Any other loads the program. */
+void engine_set_programs(Engine *engine, const ProgramTable *programs);
+
+int engine_part_count(const Engine *engine);
+/* A part's parameters as last set, before smoothing, morphing and modulation. */
+const Patch *engine_patch(const Engine *engine, int part);
+/* Lists the models that a part or a voice plays, some perhaps twice, and returns their number.
+ * A model that is neither among them nor in the program table may be freed. */
+int engine_models(const Engine *engine, const Model *models[ENGINE_MAX_SOUNDS]);
+
+/* ---- The first part's sound, and the `setup` parameters, which all parts share. ---- */
+
 /* Holds the value within the parameter's range. */
 void engine_set(Engine *engine, ParamId id, float value);
-/* Every parameter as last set, before smoothing, morphing and modulation. */
-const float *engine_values(const Engine *engine);
-
-/* All four may change under sounding notes. Patches and tunings are copied; the model that was
- * playing may be freed as soon as engine_set_model returns. */
-void engine_set_model(Engine *engine, const Model *model);
+/* Turns every knob of the sound at once, under the notes that play it. */
 void engine_set_patch(Engine *engine, const Patch *patch);
+/* Its next notes play the same patch on this model. */
+void engine_set_model(Engine *engine, const Model *model);
 void engine_set_morph_target(Engine *engine, const Patch *patch); /* NULL for none */
+/* The `values` of its engine_patch, until the sound next changes. */
+const float *engine_values(const Engine *engine);
+/* The MIDI channel from 1 that it listens to, or 0 for all. */
+int engine_channel(const Engine *engine);
+
+/* ---- The rest of the instrument. ---- */
+
+/* Copies it, and retunes the held keys too. */
 void engine_set_tuning(Engine *engine, const Tuning *tuning);
 
 /* Borrowed until replaced; NULL for none. */
@@ -58,16 +87,19 @@ MidiMapper *engine_midi_mapper(Engine *engine);
 /* Allows at most this many voices, whatever `voices` says, fading out the quietest. */
 void engine_limit_voices(Engine *engine, int limit);
 
-/* What the engine cannot do itself. The newest 64 are kept. */
+/* What the engine's owner should know of. The newest 64 are kept. */
 typedef struct {
     enum {
-        NOTICE_PROGRAM, /* load preset `number`: bank * 128 + program */
+        NOTICE_PROGRAM, /* MIDI has chosen `program` for part `number`, or for ALL_PARTS */
         NOTICE_LEARNED, /* the controller map has gained a binding for parameter `number` */
         NOTICE_MIDI,    /* send `message`, from the follower */
     } kind;
     int number;
     MidiMessage message;
+    const Program *program; /* in the table; nothing has changed if it has no parts */
 } Notice;
+
+enum { ALL_PARTS = -1 };
 
 bool engine_poll(Engine *engine, Notice *notice);
 
@@ -79,7 +111,7 @@ typedef struct {
     float limiting;   /* the deepest gain reduction since the last call, in dB; 0 for none */
     int dropped;      /* quanta since the last call that were not finite, and so were silenced */
     MidiMessage last_control; /* status 0 before the first */
-    int last_param;           /* the ParamId that it moved, or -1 */
+    int last_param;           /* the ParamId that it moved in the first part, or -1 */
     Gesture gesture;          /* silent without a follower */
 } EngineStatus;
 

@@ -1,45 +1,85 @@
-/* The inside of an engine, shared by engine.c, which makes sound, and events.c, which takes orders.
- */
+/* The inside of an engine, shared by its three files: events.c takes MIDI and parameters, parts.c
+ * keeps the parts and their sounds, and engine.c makes the output. */
 #pragma once
 
-#include "dsp/limiter.h"
-#include "dsp/reverb.h"
 #include "engine/engine.h"
 #include "engine/keyboard.h"
 
 enum { MAX_NOTICES = 64 };
 
-struct Engine {
-    ParamSmoother values;
-    VoiceContext context;
-    VoicePool pool;
+typedef struct {
+    LiveSound *sound; /* for its next note; NULL if the program has fewer parts */
     Keyboard keyboard;
-    MidiMapper *controls;
+} Part;
+
+struct Engine {
+    int part_count;
+    /* One that a program has left out still waits for the release of the keys that it holds. */
+    Part parts[MAX_PARTS];
+    const ProgramTable *programs;
+
+    /* The first `sound_count` are in use, oldest first; the rest are free. */
+    int sound_count;
+    LiveSound *sounds[ENGINE_MAX_SOUNDS];
+    LiveSound *sound_memory;
+    unsigned model_serial; /* the last that was given out */
+
+    MidiMapper *mapper;
+    KeyboardContext keys;
+    VoiceContext context;
+    Random first_random; /* what context.random starts from */
+    VoicePool pool;
+    int voice_budget; /* from engine_limit_voices */
     VoiceHandle drone;
 
     GestureSource *gesture_source;
     Gesture gesture;
-    Voice followed; /* the follower's own */
+    Voice followed; /* the voice that the input plays */
 
-    Reverb *reverb;
-    Limiter limiter;
-    float gain;                 /* at the end of the last quantum */
-    float envelope_settings[4]; /* that context.rates was made from */
-    int latents_due_in;         /* samples */
-    bool started;
+    Mixer mixer;
+    ReverbSettings room;
+    /* One sound alone has played since the last silence. Its gain is then on the master fader,
+     * after the reverb, so that turning it down turns the tail down too. */
+    bool is_lone;
 
-    /* The engine works a quantum at a time. context.offset says how much of this one has been
-     * taken in and given out. */
+    /* context.offset says how much of this quantum has been taken in and given out. */
     _Alignas(64) float input[MAX_QUANTUM];
     _Alignas(64) float output[2][MAX_QUANTUM];
+    bool started;
     int quiet_quanta; /* since anything sounded */
 
     Notice notices[MAX_NOTICES];
     unsigned notices_made, notices_taken;
-    float peak[2], least_gain;
-    int dropped;
     MidiMessage last_control;
     int last_param;
 };
 
+/* The sound that the panel's knobs, the morph, the drone and the input play. */
+static inline LiveSound *first_sound(const Engine *engine)
+{
+    return engine->parts[0].sound;
+}
+
+/* engine.c */
 void engine_notify(Engine *engine, Notice notice);
+/* Call it before a second sound joins the first. */
+void engine_end_lone_sound(Engine *engine);
+/* Where a sound's own fader should be. */
+float engine_bus_gain(const Engine *engine, const LiveSound *sound);
+
+/* events.c */
+/* Starts, moves or ends the drone to match its parameters and the first part's sound. */
+void engine_update_drone(Engine *engine);
+/* Lets go of the keys and controllers of every channel that is not listened to. */
+void engine_release_unheard(Engine *engine);
+
+/* parts.c */
+/* Starts with one part that plays `init` on this model. */
+void parts_new(Engine *engine, const Model *model);
+bool part_hears(const Engine *engine, int part, int channel);
+/* The part that a channel's knobs and program changes are for: the first that names the channel,
+ * or else the first that hears it; or -1. */
+int parts_find(const Engine *engine, int channel);
+void parts_change_program(Engine *engine, int channel, int number);
+/* Frees the sounds that neither a part nor a voice plays. */
+void parts_sweep_sounds(Engine *engine);

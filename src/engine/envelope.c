@@ -1,11 +1,11 @@
 #include "engine/envelope.h"
 
-/* Anything quicker is a click. */
+/* Seconds. Anything quicker is heard as a click. */
 #define LEAST_ATTACK 0.0005
 #define LEAST_FALL 0.005
 #define FADE_SECONDS 0.005
-#define DEPTH 1e-3 /* that decay and release reach in their time */
-#define SETTLED 1e-5
+#define DEPTH 1e-3   /* -60 dB: how near their goal decay and release come in their stated time */
+#define SETTLED 1e-5 /* a decay this near the sustain level jumps there, and then costs nothing */
 
 double envelope_release_rate(double seconds, double step)
 {

@@ -1,31 +1,50 @@
-/* What the engine is told: MIDI, parameters, and new patches, tunings and models. */
+/* What the engine is told: parameters and MIDI. A message starts at engine_midi, at the end. */
 #include "engine/engine_internal.h"
 
 #define DRONE_VELOCITY (100.0f / 127)
 
-/* Starts, moves or ends the drone to match its parameters. It hears the first channel's wheels. */
-static void keep_drone(Engine *engine)
+/* These two reach every part, since one may hold keys from before the program last changed. */
+static void lift_keys(Engine *engine, int source, int channel, int key)
 {
-    const float *now = engine->values.now;
+    for (int part = 0; part < MAX_PARTS; part++)
+        keyboard_lift(&engine->parts[part].keyboard, source, channel, key);
+}
+
+static void update_keyboards(Engine *engine)
+{
+    for (int part = 0; part < MAX_PARTS; part++)
+        keyboard_update(&engine->parts[part].keyboard);
+}
+
+/* ---- Parameters ---- */
+
+/* The drone hears the wheels of the first part's channel. */
+void engine_update_drone(Engine *engine)
+{
+    LiveSound *sound = first_sound(engine);
+    const float *now = sound->values.now;
     Voice *voice = handle_voice(engine->drone);
-    if (now[PARAM_DRONE] == 0) {
-        if (voice)
+    if (voice && (now[PARAM_DRONE] == 0 || voice->sound != sound)) {
+        if (voice->sound == sound || voice_has_sounded(voice))
             voice_release(voice, &engine->context);
-        engine->drone.voice = NULL;
-        return;
+        else
+            voice_stop(voice);
+        voice = engine->drone.voice = NULL;
     }
-    float note = engine->keyboard.tuning.notes[(int)now[PARAM_DRONE_NOTE]];
-    int channel = MAX((int)now[PARAM_CHANNEL] - 1, 0);
+    if (now[PARAM_DRONE] == 0)
+        return;
+    float note = engine->keys.tuning.notes[(int)now[PARAM_DRONE_NOTE]];
+    int channel = MAX(placement_channel(&sound->placement, now) - 1, 0);
     Stroke stroke = {
         .note = isnan(note) ? now[PARAM_DRONE_NOTE] : note,
         .velocity = DRONE_VELOCITY,
-        .channel = &engine->keyboard.channels[channel],
+        .channel = &engine->keys.channels[channel],
         .member = channel,
         .is_drone = true,
     };
     if (!voice) {
-        voice = voice_pool_take(&engine->pool, keyboard_voice_limit(&engine->keyboard));
-        voice_start(voice, &engine->context, &stroke);
+        voice = voice_pool_take(&engine->pool);
+        voice_start(voice, &engine->context, sound, &stroke);
         engine->drone = handle_of(voice);
     } else if (stroke.note != voice->stroke.note) {
         stroke.glide_from = voice_note(voice);
@@ -37,19 +56,40 @@ static void keep_drone(Engine *engine)
 /* Keys that went down under other channel settings might never hear their release. */
 static void change_channels(Engine *engine)
 {
-    Keyboard *keyboard = &engine->keyboard;
-    const float *now = engine->values.now;
+    const float *values = engine_values(engine);
+    Channel *channels = engine->keys.channels;
     for (int i = 0; i < MIDI_CHANNELS; i++)
-        channel_reset_controllers(&keyboard->channels[i]);
-    channels_set_zones(keyboard->channels, (int)now[PARAM_MPE_LOWER], (int)now[PARAM_MPE_UPPER]);
-    keyboard_lift(keyboard, ANY, ANY, ANY);
+        channel_reset_controllers(&channels[i]);
+    channels_set_zones(channels, (int)values[PARAM_MPE_LOWER], (int)values[PARAM_MPE_UPPER]);
+    lift_keys(engine, ANY, ANY, ANY);
 }
 
-void engine_set(Engine *engine, ParamId id, float value)
+static void update_polyphony(Engine *engine)
 {
-    float before = engine->values.patch.values[id];
-    param_smoother_set(&engine->values, id, value);
-    if (engine->values.patch.values[id] == before)
+    voice_pool_set_limit(&engine->pool,
+                         MIN((int)engine_values(engine)[PARAM_VOICES], engine->voice_budget));
+}
+
+/* A `bend_range` that the player sets overrides what RPNs have set on the part's channels. */
+static void forget_bend_ranges(Engine *engine, int part)
+{
+    for (int i = 0; i < MIDI_CHANNELS; i++)
+        if (!channel_is_member(engine->keys.channels, i) && part_hears(engine, part, i))
+            engine->keys.channels[i].bend_range = -1;
+}
+
+/* A `setup` parameter goes to every sound, except that `morph` leaves those that no part plays. */
+static void set_param(Engine *engine, int part, ParamId id, float value)
+{
+    LiveSound *own = engine->parts[part].sound;
+    float before = patch_get(&own->values.patch, id);
+    for (int i = 0; i < engine->sound_count; i++) {
+        LiveSound *sound = engine->sounds[i];
+        if (sound == own || (params[id].setup && (id != PARAM_MORPH || sound->is_current)))
+            param_smoother_set(&sound->values, id, value);
+    }
+    value = patch_get(&own->values.patch, id);
+    if (value == before)
         return;
     switch (id) {
     case PARAM_CHANNEL:
@@ -57,51 +97,56 @@ void engine_set(Engine *engine, ParamId id, float value)
     case PARAM_MPE_UPPER:
         change_channels(engine);
         break;
-    case PARAM_BEND_RANGE: /* the player's word is newer than any RPN's */
-        for (int i = 0; i < MIDI_CHANNELS; i++)
-            if (!channel_is_member(engine->keyboard.channels, i))
-                engine->keyboard.channels[i].bend_range = -1;
+    case PARAM_BEND_RANGE:
+        forget_bend_ranges(engine, part);
         break;
     case PARAM_LATCH:
-        keyboard_update(&engine->keyboard);
+        engine->keys.latch = value != 0;
+        update_keyboards(engine);
         break;
     case PARAM_VOICES:
-        voice_pool_shed(&engine->pool, keyboard_voice_limit(&engine->keyboard));
+        update_polyphony(engine);
         break;
     case PARAM_DRONE:
     case PARAM_DRONE_NOTE:
-        keep_drone(engine);
+        engine_update_drone(engine);
         break;
     default:
         break;
     }
 }
 
-const float *engine_values(const Engine *engine)
+void engine_set(Engine *engine, ParamId id, float value)
 {
-    return engine->values.patch.values;
+    set_param(engine, 0, id, value);
 }
 
-void engine_set_model(Engine *engine, const Model *model)
+const float *engine_values(const Engine *engine)
 {
-    engine->context.loaded = (LoadedModel){model, engine->context.loaded.serial + 1};
+    return engine_patch(engine, 0)->values;
+}
+
+int engine_channel(const Engine *engine)
+{
+    return placement_channel(&first_sound(engine)->placement, engine_values(engine));
 }
 
 void engine_set_patch(Engine *engine, const Patch *patch)
 {
-    param_smoother_set_patch(&engine->values, patch);
-    keep_drone(engine);
+    param_smoother_set_patch(&first_sound(engine)->values, patch);
 }
 
 void engine_set_morph_target(Engine *engine, const Patch *patch)
 {
-    param_smoother_set_target(&engine->values, patch);
+    param_smoother_set_target(&first_sound(engine)->values, patch);
 }
 
 void engine_set_tuning(Engine *engine, const Tuning *tuning)
 {
-    keyboard_set_tuning(&engine->keyboard, tuning);
-    keep_drone(engine);
+    engine->keys.tuning = *tuning;
+    for (int part = 0; part < MAX_PARTS; part++)
+        keyboard_retune(&engine->parts[part].keyboard);
+    engine_update_drone(engine);
 }
 
 void engine_set_gesture_source(Engine *engine, GestureSource *source)
@@ -113,26 +158,51 @@ void engine_set_gesture_source(Engine *engine, GestureSource *source)
 
 MidiMapper *engine_midi_mapper(Engine *engine)
 {
-    return engine->controls;
+    return engine->mapper;
 }
 
 void engine_limit_voices(Engine *engine, int limit)
 {
-    engine->keyboard.voice_limit = MAX(limit, 1);
-    voice_pool_shed(&engine->pool, keyboard_voice_limit(&engine->keyboard));
+    engine->voice_budget = MAX(limit, 1);
+    update_polyphony(engine);
+}
+
+/* ---- Ending notes ---- */
+
+/* A channel is listened to if the parameter `channel` admits it, or if a part names it. */
+static bool is_heard(const Engine *engine, int channel)
+{
+    int wanted = (int)engine_values(engine)[PARAM_CHANNEL];
+    return !wanted || channel_is_under(engine->keys.channels, channel, wanted - 1) ||
+           parts_find(engine, channel) >= 0;
+}
+
+void engine_release_unheard(Engine *engine)
+{
+    for (int i = 0; i < MIDI_CHANNELS; i++) {
+        if (!is_heard(engine, i) && !channel_is_member(engine->keys.channels, i)) {
+            channel_reset_controllers(&engine->keys.channels[i]);
+            lift_keys(engine, ANY, i, ANY);
+        }
+    }
 }
 
 void engine_release_source(Engine *engine, int source)
 {
     for (int i = 0; i < MIDI_CHANNELS; i++)
-        channel_release_source(&engine->keyboard.channels[i], source);
-    keyboard_lift(&engine->keyboard, source, ANY, ANY);
+        channel_release_source(&engine->keys.channels[i], source);
+    lift_keys(engine, source, ANY, ANY);
 }
 
+/* Fades out the notes of a channel and its zone, or of ANY, whatever holds them. */
 static void silence(Engine *engine, int channel)
 {
-    keyboard_silence(&engine->keyboard, channel);
-    reverb_hush(engine->reverb);
+    for (int part = 0; part < MAX_PARTS; part++)
+        keyboard_forget(&engine->parts[part].keyboard, channel);
+    for (int i = 0; i < engine->pool.count; i++)
+        if (channel_is_under(engine->keys.channels, engine->pool.voices[i]->stroke.member, channel))
+            voice_fade(engine->pool.voices[i]);
+    reverb_hush(engine->mixer.reverb);
     if (!handle_voice(engine->drone))
         engine_set(engine, PARAM_DRONE, 0);
 }
@@ -140,7 +210,7 @@ static void silence(Engine *engine, int channel)
 void engine_panic(Engine *engine)
 {
     for (int i = 0; i < MIDI_CHANNELS; i++) {
-        Channel *channel = &engine->keyboard.channels[i];
+        Channel *channel = &engine->keys.channels[i];
         channel_reset_controllers(channel);
         channel->volume = 1;
         channel->pan = 0;
@@ -148,76 +218,98 @@ void engine_panic(Engine *engine)
     silence(engine, ANY);
 }
 
-/* The newer zone wins the channels that both want. */
+static void reset_system(Engine *engine)
+{
+    engine_panic(engine);
+    channels_reset(engine->keys.channels);
+    change_channels(engine);
+}
+
+/* ---- MIDI ---- */
+
+static void press_key(Engine *engine, int source, int channel, int key, int velocity)
+{
+    if (isnan(engine->keys.tuning.notes[key]))
+        return;
+    for (int i = 0; i < MAX_PARTS; i++) {
+        Part *part = &engine->parts[i];
+        if (!part->sound)
+            keyboard_end_latch(&part->keyboard);
+        else if (part_hears(engine, i, channel) && key >= part->sound->placement.lowest_key &&
+                 key <= part->sound->placement.highest_key)
+            keyboard_press(&part->keyboard, part->sound, source, channel, key, velocity);
+    }
+    engine->keys.channels[channel].portamento_from = -1; /* it was for this one key */
+}
+
+static void press_harder(Engine *engine, int channel, int key, int pressure)
+{
+    for (int part = 0; part < MAX_PARTS; part++)
+        keyboard_key_pressure(&engine->parts[part].keyboard, channel, key, pressure);
+}
+
+/* Offers a message to the controller map, and returns whether the map has taken it. Knobs on a
+ * channel that no part listens to move the first part. */
+static bool map_control(Engine *engine, MidiMessage message)
+{
+    bool is_control = midi_type(message) == MIDI_CONTROL;
+    if (channel_is_member(engine->keys.channels, midi_channel(message)) &&
+        (!is_control || message.data1 == CC_SLIDE))
+        return false;
+    int part = parts_find(engine, midi_channel(message));
+    part = MAX(part, 0);
+    ControlResult result = {.learned = -1};
+    bool taken = midi_mapper_process(engine->mapper, message, engine_patch(engine, part), &result);
+    if (is_control || result.count) {
+        engine->last_control = message;
+        bool is_shown = result.count && (part == 0 || params[result.changes[0].id].setup);
+        engine->last_param = is_shown ? (int)result.changes[0].id : -1;
+    }
+    for (int i = 0; i < result.count; i++)
+        set_param(engine, part, result.changes[i].id, result.changes[i].value);
+    if (result.learned >= 0)
+        engine_notify(engine, (Notice){NOTICE_LEARNED, .number = result.learned});
+    return taken;
+}
+
+/* Where the lower and the upper MPE zone both want a channel, the newer zone gets it. */
 static void configure_zone(Engine *engine, int manager, int members)
 {
     ParamId own = manager ? PARAM_MPE_UPPER : PARAM_MPE_LOWER,
             other = manager ? PARAM_MPE_LOWER : PARAM_MPE_UPPER;
     if (members)
         engine_set(engine, other,
-                   fminf(engine->values.now[other], (float)(MIDI_CHANNELS - 2 - members)));
+                   fminf(engine_values(engine)[other], (float)(MIDI_CHANNELS - 2 - members)));
     engine_set(engine, own, (float)members);
 }
 
-/* Offers a message to the controller map, and returns whether the map has taken it. */
-static bool map_control(Engine *engine, MidiMessage message)
-{
-    bool is_control = midi_type(message) == MIDI_CONTROL;
-    if (channel_is_member(engine->keyboard.channels, midi_channel(message)) &&
-        (!is_control || message.data1 == CC_SLIDE))
-        return false;
-    ControlResult result = {.learned = -1};
-    bool taken = midi_mapper_process(engine->controls, message, engine_values(engine), &result);
-    if (is_control || result.count) {
-        engine->last_control = message;
-        engine->last_param = result.count ? (int)result.changes[0].id : -1;
-    }
-    for (int i = 0; i < result.count; i++)
-        engine_set(engine, result.changes[i].id, result.changes[i].value);
-    if (result.learned >= 0)
-        engine_notify(engine, (Notice){NOTICE_LEARNED, .number = result.learned});
-    return taken;
-}
-
+/* A controller, channel pressure or bend, with its standard meaning. */
 static void take_control(Engine *engine, int source, MidiMessage message)
 {
-    Keyboard *keyboard = &engine->keyboard;
+    Channel *channels = engine->keys.channels;
     int channel = midi_channel(message);
-    bool had_sostenuto = keyboard->channels[channel].sostenuto;
-    int members = channels_take(keyboard->channels, source, message);
+    bool had_sostenuto = channels[channel].sostenuto;
+    int members = channels_take(channels, source, message);
     if (members >= 0)
         configure_zone(engine, channel, members);
-    if (!had_sostenuto && keyboard->channels[channel].sostenuto)
-        keyboard_catch(keyboard, channel);
+    for (int part = 0; !had_sostenuto && channels[channel].sostenuto && part < MAX_PARTS; part++)
+        keyboard_start_sostenuto(&engine->parts[part].keyboard, channel);
 
     int control = midi_type(message) == MIDI_CONTROL ? message.data1 : 0;
     if (control == CC_SOUND_OFF)
         silence(engine, channel);
     else if (control == CC_RESET_CONTROLLERS)
-        keyboard_key_pressure(keyboard, channel, ANY, 0);
+        press_harder(engine, channel, ANY, 0);
     else if (control >= CC_NOTES_OFF)
-        keyboard_lift(keyboard, ANY, channel, ANY);
-    keyboard_update(keyboard);
+        lift_keys(engine, ANY, channel, ANY);
+    update_keyboards(engine);
 }
 
-static void change_program(Engine *engine, MidiMessage message)
+static void change_program(Engine *engine, int channel, int program)
 {
-    int bank = engine->keyboard.channels[midi_channel(message)].bank;
-    if (engine->values.now[PARAM_PROGRAM_CHANGE] != 0)
-        engine_notify(engine, (Notice){NOTICE_PROGRAM, .number = bank * 128 + message.data1});
-}
-
-static bool is_heard(const Engine *engine, int channel)
-{
-    int wanted = (int)engine->values.now[PARAM_CHANNEL] - 1;
-    return wanted < 0 || channel == wanted || engine->keyboard.channels[channel].manager == wanted;
-}
-
-static void reset_system(Engine *engine)
-{
-    engine_panic(engine);
-    channels_reset(engine->keyboard.channels);
-    change_channels(engine);
+    int bank = engine->keys.channels[channel].bank;
+    if (engine_values(engine)[PARAM_PROGRAM_CHANGE] != 0)
+        parts_change_program(engine, channel, bank * PROGRAMS_PER_BANK + program);
 }
 
 void engine_midi(Engine *engine, int source, MidiMessage message)
@@ -231,15 +323,15 @@ void engine_midi(Engine *engine, int source, MidiMessage message)
         return;
 
     if (type == MIDI_NOTE_ON && message.data2)
-        keyboard_press(&engine->keyboard, source, channel, message.data1, message.data2);
+        press_key(engine, source, channel, message.data1, message.data2);
     else if (type == MIDI_NOTE_ON || type == MIDI_NOTE_OFF)
-        keyboard_lift(&engine->keyboard, source, channel, message.data1);
+        lift_keys(engine, source, channel, message.data1);
     else if (map_control(engine, message))
         return;
     else if (type == MIDI_KEY_PRESSURE)
-        keyboard_key_pressure(&engine->keyboard, channel, message.data1, message.data2);
+        press_harder(engine, channel, message.data1, message.data2);
     else if (type == MIDI_PROGRAM)
-        change_program(engine, message);
+        change_program(engine, channel, message.data1);
     else
         take_control(engine, source, message);
 }

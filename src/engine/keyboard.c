@@ -2,65 +2,55 @@
 
 #include <string.h>
 
-enum { MODE_POLY, MODE_MONO, MODE_LEGATO };
+enum { MODE_POLY, MODE_MONO, MODE_LEGATO }; /* the choices of the parameter `mode` */
 enum { ALL_CHANNELS = MIDI_CHANNELS, NO_GROUP = -1 };
 
-#define MEMBER_BEND_RANGE 48 /* MPE's default */
-#define SOFT_PEDAL 0.75f     /* of the velocity */
+#define MEMBER_BEND_RANGE 48 /* semitones: the default for an MPE member channel */
+#define SOFT_PEDAL 0.75f     /* the share of the velocity that it leaves */
 
-void keyboard_reset(Keyboard *keyboard, VoicePool *pool, VoiceContext *context)
+void keyboard_reset(Keyboard *keyboard, KeyboardContext *context)
 {
-    *keyboard = (Keyboard){.pool = pool, .context = context, .voice_limit = VOICE_POOL_SIZE};
-    tuning_reset(&keyboard->tuning);
-    channels_reset(keyboard->channels);
+    *keyboard = (Keyboard){.context = context};
     for (int i = 0; i <= ALL_CHANNELS; i++)
         keyboard->last_note[i] = NAN;
 }
 
-static float setting(const Keyboard *keyboard, ParamId id)
-{
-    return keyboard->context->values->now[id];
-}
-
-int keyboard_voice_limit(const Keyboard *keyboard)
-{
-    return MIN((int)setting(keyboard, PARAM_VOICES), keyboard->voice_limit);
-}
-
+/* The channel whose pedals and wheels act on a channel's keys: its MPE manager, or itself. */
 static const Channel *manager_of(const Keyboard *keyboard, int channel)
 {
-    return &keyboard->channels[keyboard->channels[channel].manager];
+    const Channel *channels = keyboard->context->channels;
+    return &channels[channels[channel].manager];
 }
 
-static bool is_under(const Keyboard *keyboard, int channel, int wanted)
+/* The keys of a group share one voice. Mono and legato sounds make one group of all channels, and
+ * MIDI's Mono On message makes one of its own channel. Other keys have NO_GROUP. */
+static int group_of(const Keyboard *keyboard, const LiveSound *sound, int channel)
 {
-    return wanted == ANY || channel == wanted || keyboard->channels[channel].manager == wanted;
-}
-
-/* Keys of one group share a voice. */
-static int group_of(const Keyboard *keyboard, int channel)
-{
-    return setting(keyboard, PARAM_MODE) != MODE_POLY ? ALL_CHANNELS
-           : keyboard->channels[channel].mono         ? channel
-                                                      : NO_GROUP;
+    return sound->values.now[PARAM_MODE] != MODE_POLY  ? ALL_CHANNELS
+           : keyboard->context->channels[channel].mono ? channel
+                                                       : NO_GROUP;
 }
 
 static Finger finger_of(const Keyboard *keyboard, int number)
 {
-    const Channel *channel = &keyboard->channels[number];
-    if (!channel_is_member(keyboard->channels, number))
+    const Channel *channels = keyboard->context->channels, *channel = &channels[number];
+    if (!channel_is_member(channels, number))
         return (Finger){0};
     return (Finger){channel_pitch(channel, MEMBER_BEND_RANGE), channel->pressure, channel->slide};
 }
 
-/* The stroke of a key that slides from the note `from`, or from nowhere if that is NaN. */
-static Stroke stroke_of(const Keyboard *keyboard, const HeldKey *held, float from, bool must_slide)
+/* ---- Giving a key a voice ---- */
+
+/* The stroke of a key that glides from the note `from`, or from nowhere if that is NaN. With
+ * `must_slide` it takes the channel's portamento time even while that switch is off. */
+static Stroke stroke_of(const Keyboard *keyboard, const LiveSound *sound, const HeldKey *held,
+                        float from, bool must_slide)
 {
     const Channel *channel = manager_of(keyboard, held->channel);
-    float glide = setting(keyboard, PARAM_GLIDE);
+    float glide = sound->values.now[PARAM_GLIDE];
     if (glide == 0 && (channel->portamento || must_slide))
         glide = channel->portamento_time;
-    float note = keyboard->tuning.notes[held->key];
+    float note = keyboard->context->tuning.notes[held->key];
     return (Stroke){
         .note = isnan(note) ? (float)held->key : note,
         .velocity = held->velocity,
@@ -79,11 +69,12 @@ static void give_voice(Keyboard *keyboard, HeldKey *held, Voice *voice)
     keyboard->last_note[held->channel] = keyboard->last_note[ALL_CHANNELS] = voice->stroke.note;
 }
 
-static void start_voice(Keyboard *keyboard, HeldKey *held, float from, bool must_slide)
+static void start_voice(Keyboard *keyboard, LiveSound *sound, HeldKey *held, float from,
+                        bool must_slide)
 {
-    Stroke stroke = stroke_of(keyboard, held, from, must_slide);
-    Voice *voice = voice_pool_take(keyboard->pool, keyboard_voice_limit(keyboard));
-    voice_start(voice, keyboard->context, &stroke);
+    Stroke stroke = stroke_of(keyboard, sound, held, from, must_slide);
+    Voice *voice = voice_pool_take(keyboard->context->pool);
+    voice_start(voice, keyboard->context->voices, sound, &stroke);
     give_voice(keyboard, held, voice);
 }
 
@@ -93,17 +84,19 @@ static void slide_voice(Keyboard *keyboard, HeldKey *held, Voice *voice, bool mu
     for (int i = 0; i < keyboard->count; i++)
         if (keyboard->held[i].handle.voice == voice)
             keyboard->held[i].handle.voice = NULL;
-    Stroke stroke = stroke_of(keyboard, held, voice_note(voice), must_slide);
+    Stroke stroke = stroke_of(keyboard, voice->sound, held, voice_note(voice), must_slide);
     stroke.velocity = voice->stroke.velocity;
     voice_slide(voice, &stroke);
     give_voice(keyboard, held, voice);
 }
 
-/* Sounds a key in place of whatever its group was playing. */
-static void sound_alone(Keyboard *keyboard, HeldKey *held, int group)
+/* Plays a key in place of whatever its group was playing. A note from before a change of sound is
+ * no part of the group, and sounds on. */
+static void play_alone(Keyboard *keyboard, LiveSound *sound, HeldKey *held, int group)
 {
     Voice *last = handle_voice(keyboard->last_voice[group]);
-    int mode = (int)setting(keyboard, PARAM_MODE);
+    last = last && last->sound == sound ? last : NULL;
+    int mode = (int)sound->values.now[PARAM_MODE];
     if (last && !voice_is_released(last) && mode != MODE_MONO) {
         slide_voice(keyboard, held, last, false);
         return;
@@ -111,47 +104,51 @@ static void sound_alone(Keyboard *keyboard, HeldKey *held, int group)
     float from = mode == MODE_LEGATO ? NAN : last ? voice_note(last) : keyboard->last_note[group];
     if (last)
         voice_fade(last);
-    start_voice(keyboard, held, from, false);
+    start_voice(keyboard, sound, held, from, false);
 }
 
-/* Portamento Control names the key that the next one slides from, and takes over its voice. */
-static void sound_from_key(Keyboard *keyboard, HeldKey *held, int key)
+/* Portamento Control (CC 84) names the key that the next one slides from. If that key is sounding,
+ * the new one takes over its voice. */
+static void play_from_key(Keyboard *keyboard, LiveSound *sound, HeldKey *held, int key)
 {
     for (int i = 0; i < keyboard->count; i++) {
         const HeldKey *other = &keyboard->held[i];
         Voice *voice = handle_voice(other->handle);
-        if (voice && other->channel == held->channel && other->key == key) {
+        if (voice && voice->sound == sound && other->channel == held->channel &&
+            other->key == key) {
             slide_voice(keyboard, held, voice, true);
             return;
         }
     }
-    start_voice(keyboard, held, keyboard->tuning.notes[key], true);
+    start_voice(keyboard, sound, held, keyboard->context->tuning.notes[key], true);
 }
 
-static void sound(Keyboard *keyboard, HeldKey *held)
+static void play(Keyboard *keyboard, LiveSound *sound, HeldKey *held)
 {
-    Channel *channel = &keyboard->channels[held->channel];
-    int group = group_of(keyboard, held->channel);
-    if (channel->portamento_from >= 0)
-        sound_from_key(keyboard, held, channel->portamento_from);
+    int from_key = keyboard->context->channels[held->channel].portamento_from;
+    int group = group_of(keyboard, sound, held->channel);
+    if (from_key >= 0)
+        play_from_key(keyboard, sound, held, from_key);
     else if (group != NO_GROUP)
-        sound_alone(keyboard, held, group);
+        play_alone(keyboard, sound, held, group);
     else
-        start_voice(keyboard, held, keyboard->last_note[held->channel], false);
-    channel->portamento_from = -1;
+        start_voice(keyboard, sound, held, keyboard->last_note[held->channel], false);
 }
 
+/* ---- Keys going down and up ---- */
+
+/* Releases a key's voice, and takes it off the list. */
 static void forget(Keyboard *keyboard, int index)
 {
     Voice *voice = handle_voice(keyboard->held[index].handle);
     if (voice)
-        voice_release(voice, keyboard->context);
+        voice_release(voice, keyboard->context->voices);
     keyboard->count--;
     memmove(keyboard->held + index, keyboard->held + index + 1,
             (size_t)(keyboard->count - index) * sizeof(HeldKey));
 }
 
-static void drop_latch_if_new_chord(Keyboard *keyboard)
+static void unlatch_if_hands_are_off(Keyboard *keyboard)
 {
     for (int i = 0; i < keyboard->count; i++)
         if (keyboard->held[i].down)
@@ -160,14 +157,20 @@ static void drop_latch_if_new_chord(Keyboard *keyboard)
         keyboard->held[i].latched = false;
 }
 
-void keyboard_press(Keyboard *keyboard, int source, int channel, int key, int velocity)
+void keyboard_end_latch(Keyboard *keyboard)
 {
-    if (isnan(keyboard->tuning.notes[key]))
-        return;
+    unlatch_if_hands_are_off(keyboard);
+    keyboard_update(keyboard);
+}
+
+void keyboard_press(Keyboard *keyboard, LiveSound *sound, int source, int channel, int key,
+                    int velocity)
+{
     HeldKey pressed = {source, channel, key, (float)velocity / 127, .down = true};
     if (manager_of(keyboard, channel)->soft)
         pressed.velocity *= SOFT_PEDAL;
-    drop_latch_if_new_chord(keyboard);
+    unlatch_if_hands_are_off(keyboard);
+    /* A key that is struck again releases its last note. */
     for (int i = keyboard->count - 1; i >= 0; i--) {
         const HeldKey *held = &keyboard->held[i];
         if (held->source == source && held->channel == channel && held->key == key) {
@@ -179,22 +182,23 @@ void keyboard_press(Keyboard *keyboard, int source, int channel, int key, int ve
         forget(keyboard, 0);
     HeldKey *held = &keyboard->held[keyboard->count++];
     *held = pressed;
-    sound(keyboard, held);
+    play(keyboard, sound, held);
     keyboard_update(keyboard);
 }
 
-/* A lifted key that had its group's voice gives it back to the newest key still down. */
+/* In mono play, a lifted key that had its group's voice gives it back to the newest key that is
+ * still down. */
 static void return_to_held_key(Keyboard *keyboard, const HeldKey *lifted)
 {
-    int group = group_of(keyboard, lifted->channel);
     Voice *voice = handle_voice(lifted->handle);
-    if (group == NO_GROUP || !voice || voice != handle_voice(keyboard->last_voice[group]))
+    int group = voice ? group_of(keyboard, voice->sound, lifted->channel) : NO_GROUP;
+    if (group == NO_GROUP || voice != handle_voice(keyboard->last_voice[group]))
         return;
     for (int i = keyboard->count - 1; i >= 0; i--) {
         HeldKey *held = &keyboard->held[i];
         if (held->down && !handle_voice(held->handle) &&
-            group_of(keyboard, held->channel) == group) {
-            sound_alone(keyboard, held, group);
+            group_of(keyboard, voice->sound, held->channel) == group) {
+            play_alone(keyboard, voice->sound, held, group);
             return;
         }
     }
@@ -202,15 +206,16 @@ static void return_to_held_key(Keyboard *keyboard, const HeldKey *lifted)
 
 void keyboard_lift(Keyboard *keyboard, int source, int channel, int key)
 {
+    const KeyboardContext *context = keyboard->context;
     for (int i = 0; i < keyboard->count; i++) {
         HeldKey *held = &keyboard->held[i];
         if (source != ANY && held->source != source)
             continue;
-        if (key == ANY && is_under(keyboard, held->channel, channel)) {
+        if (key == ANY && channel_is_under(context->channels, held->channel, channel)) {
             held->down = held->latched = false;
         } else if (held->down && held->key == key && held->channel == channel) {
             held->down = false;
-            held->latched = setting(keyboard, PARAM_LATCH) != 0;
+            held->latched = context->latch;
         }
     }
     for (int i = 0; i < keyboard->count; i++)
@@ -219,15 +224,14 @@ void keyboard_lift(Keyboard *keyboard, int source, int channel, int key)
     keyboard_update(keyboard);
 }
 
-void keyboard_silence(Keyboard *keyboard, int channel)
+void keyboard_forget(Keyboard *keyboard, int channel)
 {
     for (int i = keyboard->count - 1; i >= 0; i--)
-        if (is_under(keyboard, keyboard->held[i].channel, channel))
+        if (channel_is_under(keyboard->context->channels, keyboard->held[i].channel, channel))
             forget(keyboard, i);
-    for (int i = 0; i < keyboard->pool->count; i++)
-        if (is_under(keyboard, keyboard->pool->voices[i]->stroke.member, channel))
-            voice_fade(keyboard->pool->voices[i]);
 }
+
+/* ---- Controllers on held keys ---- */
 
 void keyboard_key_pressure(Keyboard *keyboard, int channel, int key, int pressure)
 {
@@ -239,10 +243,10 @@ void keyboard_key_pressure(Keyboard *keyboard, int channel, int key, int pressur
     }
 }
 
-void keyboard_catch(Keyboard *keyboard, int channel)
+void keyboard_start_sostenuto(Keyboard *keyboard, int channel)
 {
     for (int i = 0; i < keyboard->count; i++)
-        if (is_under(keyboard, keyboard->held[i].channel, channel))
+        if (channel_is_under(keyboard->context->channels, keyboard->held[i].channel, channel))
             keyboard->held[i].sostenuto = keyboard->held[i].down;
 }
 
@@ -250,12 +254,13 @@ void keyboard_update(Keyboard *keyboard)
 {
     for (int i = keyboard->count - 1; i >= 0; i--) {
         HeldKey *held = &keyboard->held[i];
-        const Channel *own = &keyboard->channels[held->channel],
+        const Channel *own = &keyboard->context->channels[held->channel],
                       *manager = manager_of(keyboard, held->channel);
         held->sostenuto &= own->sostenuto || manager->sostenuto;
-        held->latched &= setting(keyboard, PARAM_LATCH) != 0;
+        held->latched &= keyboard->context->latch;
         Voice *voice = handle_voice(held->handle);
-        /* A member channel steers its note only while the key is down: it is soon reused. */
+        /* An MPE member channel steers its note only while the key is down, since the controller
+         * soon gives that channel to another finger. */
         if (voice && held->down && own != manager)
             voice->stroke.finger = finger_of(keyboard, held->channel);
         if (!held->down && !held->sostenuto && !held->latched && !own->sustain && !manager->sustain)
@@ -263,12 +268,11 @@ void keyboard_update(Keyboard *keyboard)
     }
 }
 
-void keyboard_set_tuning(Keyboard *keyboard, const Tuning *tuning)
+void keyboard_retune(Keyboard *keyboard)
 {
-    keyboard->tuning = *tuning;
     for (int i = 0; i < keyboard->count; i++) {
         Voice *voice = handle_voice(keyboard->held[i].handle);
-        float note = tuning->notes[keyboard->held[i].key];
+        float note = keyboard->context->tuning.notes[keyboard->held[i].key];
         if (voice && !isnan(note))
             voice->stroke.note = note;
     }

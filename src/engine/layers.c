@@ -52,6 +52,11 @@ void layer_context_free(LayerContext *context)
     free(context);
 }
 
+void layer_context_reset(LayerContext *context)
+{
+    noise_context_reset(context->noise);
+}
+
 void layers_new(Layers *layers, LayerContext *context)
 {
     *layers = (Layers){.context = context};

@@ -19,6 +19,8 @@ typedef struct LayerContext LayerContext;
 
 LayerContext *layer_context_new(int rate, int quantum, float top_hz, uint64_t seed);
 void layer_context_free(LayerContext *context);
+/* Makes it as it was when new, once all its layers have been reset. */
+void layer_context_reset(LayerContext *context);
 
 /* A gain at the start and the end of the oscillator's cross-fade. */
 typedef struct {

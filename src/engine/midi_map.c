@@ -6,10 +6,13 @@
 enum { CC_FOOT = 4, CC_LAST_PEDAL = 69, CC_FIRST_LATENT = 70, CC_VELOCITY_PREFIX = 88 };
 enum { CENTRE_7 = 64, CENTRE_14 = 8192, NULL_NUMBER = 127 };
 
-/* Encoders send small steps, so their values cluster at 0, 64 and 128. */
+/* Endless encoders send small steps, so their values lie near 0, 64 or 128. Which of these ranges
+ * a control has used, as bits, tells how it encodes its steps. */
 enum { NEAR_0 = 1, UNDER_64 = 2, OVER_64 = 4, NEAR_128 = 8, ELSEWHERE = 16, LARGEST_STEP = 15 };
 
-static const float ENCODER_STEP = 1.0f / 128, PICKUP_REACH = 1.5f / 128;
+/* Both are shares of a knob's travel. */
+#define ENCODER_STEP (1.0f / 128)
+#define PICKUP_REACH (1.5f / 128) /* a knob this near its parameter's value takes it over */
 
 typedef struct {
     enum { SELECTED_NONE, SELECTED_RPN, SELECTED_NRPN } selected;
@@ -23,15 +26,19 @@ typedef struct {
     float value;    /* that it last gave the parameter, or NaN */
     bool fresh;     /* learned since the last midi_mapper_learn */
     bool guessing;  /* learned, and its later messages may show it to be 14-bit or an encoder */
-    int messages, last, repeats, clusters; /* the evidence for that guess */
+    /* The evidence for that guess. */
+    int messages; /* counted up to 2 */
+    int last;     /* its last value */
+    int repeats;  /* of a single step, counted up to 2 */
+    int clusters; /* the ranges that it has used */
 } Knob;
 
-/* A message as one kind of control sees it. */
+/* One reading of a message. CC 1, say, may be a plain controller or half of a 14-bit pair. */
 typedef struct {
     Control control;
-    int raw; /* the data byte */
-    float position;
-    int steps; /* of an NRPN's increment or decrement, which has no position */
+    int raw;        /* the data byte */
+    float position; /* 0 to 1 */
+    int steps;      /* of an NRPN's increment or decrement, which has no position */
 } Move;
 
 struct MidiMapper {
@@ -76,13 +83,20 @@ MidiMapper *midi_mapper_new(void)
 {
     MidiMapper *mapper = NEW(MidiMapper, 1);
     midi_map_reset(&mapper->map);
-    midi_mapper_set_map(mapper, &mapper->map);
+    midi_mapper_reset(mapper);
     return mapper;
 }
 
 void midi_mapper_free(MidiMapper *mapper)
 {
     free(mapper);
+}
+
+void midi_mapper_reset(MidiMapper *mapper)
+{
+    for (int i = 0; i < MIDI_CHANNELS; i++)
+        mapper->channels[i] = (Channel){0};
+    midi_mapper_set_map(mapper, &mapper->map);
 }
 
 void midi_mapper_set_map(MidiMapper *mapper, const MidiMap *map)
@@ -286,6 +300,7 @@ static void recognise_pair(MidiMapper *mapper, Control control, ControlResult *r
     }
 }
 
+/* The parameter's value for a control's position from 0 to 1; position_for is the reverse. */
 static float value_at(const Binding *binding, float position)
 {
     if (position <= 0 || position >= 1)
@@ -348,7 +363,7 @@ static float respond(const Binding *binding, Knob *knob, const Move *move, float
     return knob->value;
 }
 
-static bool apply(MidiMapper *mapper, const Move *move, const float *values, ControlResult *result)
+static bool apply(MidiMapper *mapper, const Move *move, const Patch *patch, ControlResult *result)
 {
     bool taken = false;
     for (int i = 0; i < mapper->map.count; i++) {
@@ -357,7 +372,7 @@ static bool apply(MidiMapper *mapper, const Move *move, const float *values, Con
             !control_overlaps(binding->control, move->control))
             continue;
         taken = true;
-        float value = respond(binding, &mapper->knobs[i], move, values[binding->param]);
+        float value = respond(binding, &mapper->knobs[i], move, patch_get(patch, binding->param));
         if (!isnan(value) && result->count < MIDI_MAP_MAX_CHANGES) {
             result->changes[result->count].id = binding->param;
             result->changes[result->count++].value = value;
@@ -366,7 +381,7 @@ static bool apply(MidiMapper *mapper, const Move *move, const float *values, Con
     return taken;
 }
 
-bool midi_mapper_process(MidiMapper *mapper, MidiMessage message, const float *values,
+bool midi_mapper_process(MidiMapper *mapper, MidiMessage message, const Patch *patch,
                          ControlResult *result)
 {
     *result = (ControlResult){.learned = -1};
@@ -382,6 +397,6 @@ bool midi_mapper_process(MidiMapper *mapper, MidiMessage message, const float *v
 
     bool taken = false;
     for (int i = 0; i < count; i++)
-        taken |= apply(mapper, &moves[i], values, result);
+        taken |= apply(mapper, &moves[i], patch, result);
     return taken;
 }

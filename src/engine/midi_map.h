@@ -2,7 +2,7 @@
  * Everything but _new and _free is safe in the audio callback. */
 #pragma once
 
-#include "engine/params.h"
+#include "engine/patch.h"
 #include "midi/message.h"
 
 enum { MIDI_MAP_MAX_BINDINGS = 256, MIDI_MAP_MAX_CHANGES = 16 };
@@ -67,6 +67,9 @@ typedef struct {
 MidiMapper *midi_mapper_new(void);
 void midi_mapper_free(MidiMapper *mapper);
 
+/* Forgets where the knobs were and which NRPNs were selected, and keeps the map. */
+void midi_mapper_reset(MidiMapper *mapper);
+
 void midi_mapper_set_map(MidiMapper *mapper, const MidiMap *map);
 const MidiMap *midi_mapper_map(const MidiMapper *mapper);
 
@@ -79,7 +82,7 @@ int midi_mapper_learning(const MidiMapper *mapper);
 /* Removes a parameter's bindings. */
 void midi_mapper_forget(MidiMapper *mapper, ParamId param);
 
-/* Offers a channel message other than a note. `values` holds every parameter. Returns true if
- * the message is taken, so that it loses its standard meaning. */
-bool midi_mapper_process(MidiMapper *mapper, MidiMessage message, const float *values,
+/* Offers a channel message other than a note. `patch` has the values that it would change. Returns
+ * true if the message is taken, so that it loses its standard meaning. */
+bool midi_mapper_process(MidiMapper *mapper, MidiMessage message, const Patch *patch,
                          ControlResult *result);

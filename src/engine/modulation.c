@@ -2,10 +2,11 @@
 
 enum { SHAPE_SINE, SHAPE_TRIANGLE, SHAPE_SAW, SHAPE_SQUARE, SHAPE_STEPS, SHAPE_DRIFT };
 enum { START_KEY, START_RANDOM, START_SHARED };
-enum { LFO_PARAMS = PARAM_LFO2_RATE - PARAM_LFO1_RATE };
+enum { LFO_PARAMS = PARAM_LFO2_RATE - PARAM_LFO1_RATE }; /* the rows that each LFO has */
 
-_Static_assert(PARAM_SLIDE_TO_PITCH - PARAM_LFO1_TO_LATENT1 + 1 == MOD_SOURCES * MOD_TARGETS,
-               "the matrix in params.def has a parameter for each source and target");
+/* Seconds. The envelope's first step is this long, so that an instant attack has peaked by the
+ * note's first frame. */
+#define SHORTEST_STEP 1e-3
 
 void lfos_advance(Lfo lfos[LFOS], const float *values, double seconds)
 {
@@ -73,20 +74,14 @@ void modulation_step(Modulation *modulation, const ParamSmoother *values, double
     for (int i = 0; i < LFOS; i++)
         sources[MOD_LFO1 + i] =
             lfo_value(&modulation->lfos[i], (int)now[PARAM_LFO1_SHAPE + i * LFO_PARAMS]);
-    /* The first frame is a millisecond in, so that an instant attack has already peaked. */
-    EnvelopeRates rates = envelope_rates(now + PARAM_ENV_ATTACK, MAX(seconds, 1e-3));
+    EnvelopeRates rates = envelope_rates(now + PARAM_ENV_ATTACK, MAX(seconds, SHORTEST_STEP));
     envelope_run(&modulation->envelope, &rates, &sources[MOD_ENV], 1);
 
-    float sums[MOD_TARGETS] = {0};
-    for (int source = 0; source < MOD_SOURCES; source++)
-        for (int target = 0; target < MOD_TARGETS; target++)
-            sums[target] +=
-                sources[source] * now[PARAM_LFO1_TO_LATENT1 + source * MOD_TARGETS + target];
-    for (int target = 0; target < MOD_TARGETS; target++)
-        offsets[target] = sums[target];
+    routes_apply(&values->routes, sources, offsets);
     offsets[MOD_PITCH] += vibrato_semitones(modulation, now, vibrato);
 }
 
+/* Adds `amount` of the path's latents and level at `time`, going back and forth within its loop. */
 static void add_path(const LatentPath *path, double time, float amount, float offsets[MOD_TARGETS])
 {
     if (path->count < 1 || amount == 0)

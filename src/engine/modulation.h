@@ -1,5 +1,5 @@
 /* What moves a note while it sounds: two LFOs, an envelope and the player's hands through the
- * modulation matrix, vibrato, and the latent path. It steps once a frame. */
+ * sound's routes, vibrato, and the latent path. It steps once a frame. */
 #pragma once
 
 #include "base/random.h"
@@ -8,39 +8,19 @@
 
 enum { LFOS = 2 };
 
-/* The rows and columns of the matrix, in the order of params.def. */
-typedef enum {
-    MOD_LFO1,
-    MOD_LFO2,
-    MOD_ENV,
-    MOD_VELOCITY,
-    MOD_KEY,
-    MOD_PRESSURE,
-    MOD_WHEEL,
-    MOD_SLIDE,
-    MOD_SOURCES
-} ModSource;
-typedef enum {
-    MOD_LATENT1,
-    MOD_TILT = KNOBS,
-    MOD_BREATH,
-    MOD_GAIN,
-    MOD_PITCH,
-    MOD_TARGETS
-} ModTarget;
-
 typedef struct {
-    double cycles;
+    double cycles; /* since it started */
     uint64_t seed; /* of the random shapes */
 } Lfo;
 
-/* Moves the LFOs on; the engine keeps one pair that all notes may share. */
+/* Moves the LFOs on; each sound keeps one pair that all its notes may share. */
 void lfos_advance(Lfo lfos[LFOS], const float *values, double seconds);
 
 typedef struct {
     Lfo lfos[LFOS];
     Envelope envelope;
-    double age, path_time, vibrato_cycles;
+    double age, path_time; /* seconds since the note began, and along its latent path */
+    double vibrato_cycles;
 } Modulation;
 
 void modulation_start(Modulation *modulation, const float *values, const Lfo shared[LFOS],

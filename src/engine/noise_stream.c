@@ -12,7 +12,7 @@
 struct NoiseContext {
     int size, bins; /* `bins` are under the top frequency */
     float bin_hz;
-    Random random;
+    Random random, first_random;
     Inverter *inverter;
     float *spectrum, *time, *window;
 };
@@ -23,7 +23,7 @@ NoiseContext *noise_context_new(int rate, float top_hz, uint64_t seed)
     int size = context->size = power_of_two_above(SHORTEST_FRAME * rate);
     context->bin_hz = (float)rate / (float)size;
     context->bins = (int)(top_hz / context->bin_hz);
-    context->random.state = seed;
+    context->random = context->first_random = (Random){seed};
     context->spectrum = NEW(float, (size_t)size + 2);
     context->time = NEW(float, size);
     context->window = NEW(float, size);
@@ -45,6 +45,11 @@ void noise_context_free(NoiseContext *context)
     free(context->time);
     free(context->window);
     free(context);
+}
+
+void noise_context_reset(NoiseContext *context)
+{
+    context->random = context->first_random;
 }
 
 void noise_stream_new(NoiseStream *stream, const NoiseContext *context)

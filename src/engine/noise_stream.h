@@ -12,6 +12,8 @@ typedef struct NoiseContext NoiseContext;
 
 NoiseContext *noise_context_new(int rate, float top_hz, uint64_t seed);
 void noise_context_free(NoiseContext *context);
+/* Starts its random numbers again. */
+void noise_context_reset(NoiseContext *context);
 
 /* A spectrum by the regions of model/noisiness.h, wherever the key has moved them. */
 typedef struct {

@@ -29,8 +29,8 @@ struct Frames {
     int least_size, most_size, brisk_hop, longest_hop;
     int starts; /* notes so far, to stagger their frames */
     const Kernels *kernels;
-    Random random;
     LayerContext *layers;
+    Random random, first_random;
     Inverter *inverters[SIZES]; /* by log2 of the size */
     float *spectrum, *time, *magnitudes;
     float band_hz[MODEL_NOISE_BANDS];
@@ -72,7 +72,15 @@ Frames *frames_new(int rate, uint64_t seed)
     for (int i = 0; i < NOISE_FLOATS; i++)
         frames->noise[i] = random_signed(&frames->random) * sqrtf(1.5f);
     frames->layers = layer_context_new(rate, frames->quantum, frames_top_hz(rate), ~seed);
+    frames->first_random = frames->random;
     return frames;
+}
+
+void frames_reset(Frames *frames)
+{
+    frames->random = frames->first_random;
+    frames->starts = 0;
+    layer_context_reset(frames->layers);
 }
 
 void frames_free(Frames *frames)
@@ -116,6 +124,12 @@ void oscillator_reset(Oscillator *oscillator)
     oscillator->size = oscillator->bins = 0;
     oscillator->rise = oscillator->fall = oscillator->position = 0;
     layers_reset(&oscillator->layers);
+}
+
+void oscillator_erase(Oscillator *oscillator)
+{
+    oscillator_reset(oscillator);
+    memset(oscillator->ahead, 0, MAX_BINS * sizeof(float));
 }
 
 bool oscillator_is_slow(const Oscillator *oscillator, const Frames *frames)

@@ -16,6 +16,8 @@ typedef struct Frames Frames;
 
 Frames *frames_new(int rate, uint64_t seed);
 void frames_free(Frames *frames);
+/* Makes it as it was when new. */
+void frames_reset(Frames *frames);
 
 /* The samples that are read at a time: about 0.7 ms, and a multiple of KERNEL_STEP. */
 int frames_quantum(int rate);
@@ -38,6 +40,9 @@ void oscillator_free(Oscillator *oscillator);
 
 /* Forgets the last note. */
 void oscillator_reset(Oscillator *oscillator);
+/* Slower: also forgets its phases, which a partial that appears during the next note starts from.
+ */
+void oscillator_erase(Oscillator *oscillator);
 
 /* Whether it needs a frame before the next read. */
 static inline bool oscillator_is_due(const Oscillator *oscillator)

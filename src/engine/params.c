@@ -12,11 +12,47 @@
 #define CHOICES(...) .choices = (const char *const[]){__VA_ARGS__, NULL}, .whole = true
 #define SWITCH CHOICES("off", "on")
 
+/* A route's id has its source's number in the thousands, and its target's in the units. The only
+ * route that a new sound has is from an MPE finger's slide to latent1. */
+#define ROUTE(TARGET, target, target_number, most, units, SOURCE, source, source_number) \
+    {1000 * (source_number) + (target_number),                                           \
+     source "_to_" target,                                                               \
+     "Modulation",                                                                       \
+     -(most),                                                                            \
+     most,                                                                               \
+     PARAM_##SOURCE##_TO_##TARGET == PARAM_SLIDE_TO_LATENT1,                             \
+     "how far " source " moves " target,                                                 \
+     .unit = (units),                                                                    \
+     .smoothing = 0.01f},
+#define ROUTES_FROM(...) MOD_TARGET_LIST(ROUTE, __VA_ARGS__)
+
 const Param params[PARAM_COUNT] = {
 #define PARAM(id, ...) {__VA_ARGS__},
 #include "engine/params.def"
 #undef PARAM
-};
+    MOD_SOURCE_LIST(ROUTES_FROM)};
+
+static Route route_of(ParamId id, float amount)
+{
+    int rank = (int)id - PARAM_FIRST_ROUTE;
+    return (Route){(uint8_t)(rank / MOD_TARGETS), (uint8_t)(rank % MOD_TARGETS), amount};
+}
+
+float param_read(const float values[PARAM_FIRST_ROUTE], const Routes *routes, ParamId id)
+{
+    if (id < PARAM_FIRST_ROUTE)
+        return values[id];
+    Route route = route_of(id, 0);
+    return routes_amount(routes, route.source, route.target);
+}
+
+void param_write(float values[PARAM_FIRST_ROUTE], Routes *routes, ParamId id, float value)
+{
+    if (id < PARAM_FIRST_ROUTE)
+        values[id] = value;
+    else
+        routes_set(routes, route_of(id, value));
+}
 
 float param_constrain(ParamId id, float value)
 {
@@ -131,22 +167,30 @@ void param_format_range(ParamId id, char *text, size_t size)
         used += (size_t)snprintf(text + used, size - used, "%s%s", i ? "|" : "", param->choices[i]);
 }
 
+ParamId param_listed(int position)
+{
+    int routes = PARAM_COUNT - PARAM_FIRST_ROUTE, past = position - (PARAM_PATH_SPEED + 1);
+    return (ParamId)(past < 0        ? position
+                     : past < routes ? PARAM_FIRST_ROUTE + past
+                                     : position - routes);
+}
+
 json_t *params_to_json(void)
 {
     static const char *const tapers[] = {"linear", "cubic", "log"};
     json_t *table = json_array();
-    for (ParamId id = 0; id < PARAM_COUNT; id++) {
-        const Param *param = &params[id];
+    for (int position = 0; position < PARAM_COUNT; position++) {
+        const Param *param = &params[param_listed(position)];
         json_t *choices = param->choices ? json_array() : NULL;
         for (int i = 0; choices && param->choices[i]; i++)
             json_array_append_new(choices, json_string(param->choices[i]));
         json_array_append_new(
             table,
-            json_pack("{ss ss sf sf sf ss ss sf sb sb ss so*}", "name", param->name, "group",
+            json_pack("{ss ss sf sf sf ss ss sf sb sb ss so* si}", "name", param->name, "group",
                       param->group, "min", param->min, "max", param->max, "default", param->initial,
                       "unit", param->unit ? param->unit : "", "taper", tapers[param->taper],
                       "smoothing", param->smoothing, "whole", param->whole, "setup", param->setup,
-                      "help", param->help, "choices", choices));
+                      "help", param->help, "choices", choices, "id", param->id));
     }
     return table;
 }

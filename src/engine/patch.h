@@ -1,4 +1,4 @@
-/* A sound as the engine takes it: plain data, copied by value. A preset file holds one. */
+/* The settings of a sound, without its model: plain data, copied by value. A preset holds one. */
 #pragma once
 
 #include "engine/params.h"
@@ -23,14 +23,17 @@ typedef struct {
 } LatentPath;
 
 typedef struct {
-    float values[PARAM_COUNT]; /* those marked `setup` are ignored */
+    float values[PARAM_FIRST_ROUTE]; /* the engine ignores those marked `setup` */
+    Routes routes;
     LatentPath path;
 } Patch;
 
+/* Everything here is safe in the audio callback. */
+
 /* Every parameter at its default: the preset `init`. */
-static inline void patch_reset(Patch *patch)
-{
-    *patch = (Patch){0};
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
-        patch->values[id] = params[id].initial;
-}
+void patch_reset(Patch *patch);
+/* Any parameter, be it one of `values` or a route's amount. */
+float patch_get(const Patch *patch, ParamId id);
+void patch_set(Patch *patch, ParamId id, float value);
+/* Copies all but the `setup` parameters, holding each within its range. */
+void patch_copy_sound(Patch *to, const Patch *from);

@@ -30,7 +30,7 @@ enum { JITTERS = 4 * MODEL_MAX_FRAME_SIZE };
 struct Decoder {
     float top_hz, band_hz[MODEL_NOISE_BANDS];
     const Kernels *kernels;
-    Random random;
+    Random random, first_random;
     Partials partials;
     float numbers[MAX_PARTIALS];
     float frame[MODEL_MAX_FRAME_SIZE / 2 + KERNEL_STEP];
@@ -48,7 +48,7 @@ Decoder *decoder_new(int rate, uint64_t seed)
     Decoder *decoder = NEW(Decoder, 1);
     decoder->top_hz = frames_top_hz(rate);
     decoder->kernels = kernels();
-    decoder->random.state = seed;
+    decoder->random = decoder->first_random = (Random){seed};
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
         decoder->band_hz[band] = model_noise_hz(band);
     Random random = {~seed};
@@ -62,6 +62,12 @@ Decoder *decoder_new(int rate, uint64_t seed)
 void decoder_free(Decoder *decoder)
 {
     free(decoder);
+}
+
+void decoder_reset(Decoder *decoder)
+{
+    decoder->random = decoder->first_random;
+    decoder->asked.model = 0;
 }
 
 void timbre_reset(Timbre *timbre)

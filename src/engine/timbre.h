@@ -40,6 +40,8 @@ typedef struct Decoder Decoder;
 
 Decoder *decoder_new(int rate, uint64_t seed);
 void decoder_free(Decoder *decoder);
+/* Makes it as it was when new. */
+void decoder_reset(Decoder *decoder);
 
 /* What the decoder was asked. */
 typedef struct {

@@ -2,28 +2,45 @@
 
 #include <string.h>
 
-#define BRISK_AGE 0.05    /* seconds of short hops, for the attack's changing timbre */
-#define LEAST_GATE 0.002f /* so that a note of no length still sounds */
-#define CHORD_LEVEL 0.7f  /* of the input, for each key at full velocity */
-#define SWELL_AGE 0.15
-#define DAMPER_TILT 0.7f /* added as a whole note is released, since its treble dies first */
+/* Seconds */
+#define BRISK_AGE 0.05    /* of short hops at a note's start, for the attack's changing timbre */
+#define LEAST_GATE 0.002f /* for which a key counts as down, so that a note of no length sounds */
+#define SWELL_AGE 0.15    /* for which a whole note may still be growing */
+#define FIRST_GLIDE_STEP                                                                        \
+    0.006f                    /* at most, so that a low note's long hop does not skip its glide \
+                               */
+#define LEAST_INTERVAL 0.004f /* between frames, as shimmer's filters are designed */
+
+#define CHORD_LEVEL 0.7f   /* the share of the input's level for each key at full velocity */
+#define DAMPER_TILT 0.7f   /* added as a whole note is released, since its treble dies first */
+#define KEY_SOURCE_SPAN 48 /* semitones above middle C at which the source `key` is 1 */
+
+/* Each semitone moves a key's place in the stereo spread by the golden section of its width, so
+ * that the notes of any chord fall well apart. The offset puts middle C near the centre. */
+#define SPREAD_STEP 0.381966f
+#define SPREAD_OFFSET 0.204f
+#define SPREAD_LOWEST_NOTE (-400)
+
+/* Where modulation stops: MIDI notes, dB, and the exponent of `tilt`. */
 #define LOWEST_NOTE (-24.0f)
 #define HIGHEST_NOTE 140.0f
 #define MOST_MODULATED_GAIN 24.0f
+#define LEAST_TILT (-4)
+#define MOST_TILT 8
 
-void voice_start(Voice *voice, VoiceContext *context, const Stroke *stroke)
+void voice_start(Voice *voice, VoiceContext *context, LiveSound *sound, const Stroke *stroke)
 {
     voice->active = true;
+    voice->sound = sound;
     voice->serial++;
     voice_slide(voice, stroke);
-    /* Neighbouring keys fall on opposite sides, and a key keeps its place. */
-    float turns = 0.381966f * (stroke->note + 400) - 0.204f;
+    float turns = SPREAD_STEP * (stroke->note - SPREAD_LOWEST_NOTE) - SPREAD_OFFSET;
     voice->side = stroke->channel ? 2 * (turns - floorf(turns)) - 1 : 0;
     voice->starts_in = context->offset;
     voice->releases_in = -1;
     voice->envelope = (Envelope){0};
     envelope_enter(&voice->envelope, ENVELOPE_ATTACK);
-    modulation_start(&voice->modulation, context->values->now, context->lfos, &context->random);
+    modulation_start(&voice->modulation, sound->values.now, sound->lfos, &context->random);
     oscillator_reset(&voice->oscillator);
     timbre_reset(&voice->timbre);
 }
@@ -35,26 +52,34 @@ void voice_slide(Voice *voice, const Stroke *stroke)
     voice->bend_heard = NAN;
 }
 
-static bool has_sounded(const Voice *voice)
-{
-    return voice->oscillator.size != 0;
-}
-
 void voice_release(Voice *voice, const VoiceContext *context)
 {
     if (voice_is_released(voice))
         return;
     int least =
-        has_sounded(voice) ? 0 : voice->starts_in + (int)(LEAST_GATE * (float)context->rate);
+        voice_has_sounded(voice) ? 0 : voice->starts_in + (int)(LEAST_GATE * (float)context->rate);
     voice->releases_in = MAX(context->offset, least);
 }
 
 void voice_fade(Voice *voice)
 {
-    voice->active &= has_sounded(voice);
+    voice->active &= voice_has_sounded(voice);
     voice->releases_in = -1;
     if (!voice_is_fading(voice))
         envelope_enter(&voice->envelope, ENVELOPE_FADE);
+}
+
+void voice_stop(Voice *voice)
+{
+    voice->active = false;
+}
+
+void voice_reset(Voice *voice)
+{
+    voice_stop(voice);
+    if (voice->sound)
+        oscillator_erase(&voice->oscillator);
+    voice->sound = NULL;
 }
 
 float voice_note(const Voice *voice)
@@ -67,12 +92,12 @@ float voice_note(const Voice *voice)
 
 float voice_loudness(const Voice *voice)
 {
-    if (!has_sounded(voice))
-        return velocity_gain(voice->stroke.velocity, 1);
+    if (!voice_has_sounded(voice))
+        return velocity_gain(voice->stroke.velocity, 1) * voice->sound->bus.gain;
     float envelope = voice->envelope.stage == ENVELOPE_ATTACK ? 1 : (float)voice->envelope.level;
     /* A whole note that is still swelling counts as loud as it will be. */
     float own = voice->modulation.age < SWELL_AGE ? 1 : voice->timbre.gain;
-    return envelope * own * voice->timbre.tone.level / VOICE_RMS *
+    return envelope * own * voice->timbre.tone.level / VOICE_RMS * voice->sound->bus.gain *
            MAX(voice->goals[0], voice->goals[1]);
 }
 
@@ -82,12 +107,14 @@ static float bend_of(const Voice *voice, const float *now)
     return voice->stroke.finger.pitch + channel_pitch(voice->stroke.channel, now[PARAM_BEND_RANGE]);
 }
 
-static void modulate(Voice *voice, const ParamSmoother *values, float seconds,
-                     float offsets[MOD_TARGETS])
+/* Steps the modulation on, and writes how far it moves each target. */
+static void modulate(Voice *voice, float seconds, float offsets[MOD_TARGETS])
 {
+    const ParamSmoother *values = &voice->sound->values;
     const Stroke *stroke = &voice->stroke;
     const Channel *channel = stroke->channel;
-    float sources[MOD_SOURCES] = {[MOD_KEY] = (voice_note(voice) - 60) / 48}, vibrato = 0;
+    float sources[MOD_SOURCES] = {[MOD_KEY] = (voice_note(voice) - 60) / KEY_SOURCE_SPAN},
+          vibrato = 0;
     if (channel) {
         sources[MOD_VELOCITY] = 2 * stroke->velocity - 1;
         sources[MOD_PRESSURE] = MAX(channel->pressure, stroke->finger.pressure);
@@ -101,16 +128,16 @@ static void modulate(Voice *voice, const ParamSmoother *values, float seconds,
         modulation_add_path(&voice->modulation, values, offsets);
 }
 
-static Tone tone_of(const Voice *voice, const VoiceContext *context, const Gesture *gesture,
-                    const float offsets[MOD_TARGETS])
+/* What the next frame should sound like, from the sound's parameters, modulation and the input. */
+static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offsets[MOD_TARGETS])
 {
-    const float *now = context->values->now;
+    const float *now = voice->sound->values.now;
     float breath = clamp(now[PARAM_BREATH] + offsets[MOD_BREATH], 0, 1);
     Tone tone = {
         .key = voice->stroke.note,
         .note = voice_note(voice) + offsets[MOD_PITCH],
         .level = VOICE_RMS * db_to_gain(MIN(offsets[MOD_GAIN], MOST_MODULATED_GAIN)),
-        .tilt = clamp(now[PARAM_TILT] + offsets[MOD_TILT], -4, 8),
+        .tilt = clamp(now[PARAM_TILT] + offsets[MOD_TILT], LEAST_TILT, MOST_TILT),
         .odd_even = now[PARAM_ODD_EVEN],
         .shift = now[PARAM_SHIFT],
         .jitter = now[PARAM_JITTER],
@@ -119,9 +146,9 @@ static Tone tone_of(const Voice *voice, const VoiceContext *context, const Gestu
         .noise = 1 - (1 - breath * breath * breath) * (1 - (gesture ? gesture->noise : 0)),
     };
     if (voice->stroke.channel) {
-        tone.key += now[PARAM_TRANSPOSE];
-        tone.note +=
-            now[PARAM_TRANSPOSE] + voice->bend_heard + 12 * log2f(now[PARAM_REFERENCE] / 440);
+        float transpose = now[PARAM_TRANSPOSE] + (float)voice->sound->placement.transpose;
+        tone.key += transpose;
+        tone.note += transpose + voice->bend_heard + 12 * log2f(now[PARAM_REFERENCE] / 440);
     }
     if (timbre_release(&voice->timbre) > 0 && voice->envelope.stage == ENVELOPE_RELEASE)
         tone.tilt +=
@@ -129,7 +156,7 @@ static Tone tone_of(const Voice *voice, const VoiceContext *context, const Gestu
     tone.note = clamp(tone.note + (gesture ? gesture->retune : 0), LOWEST_NOTE, HIGHEST_NOTE);
     for (int i = 0; i < KNOBS; i++) {
         float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
-        tone.knobs[i] = clamp(context->latents[i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
+        tone.knobs[i] = clamp(voice->sound->latents[i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
     }
     return tone;
 }
@@ -138,7 +165,8 @@ static Tone tone_of(const Voice *voice, const VoiceContext *context, const Gestu
 static void aim_gains(Voice *voice, const float *now)
 {
     const Channel *channel = voice->stroke.channel;
-    float gain = 1, pan = now[PARAM_PAN] + now[PARAM_SPREAD] * voice->side;
+    float gain = 1,
+          pan = now[PARAM_PAN] + voice->sound->placement.pan + now[PARAM_SPREAD] * voice->side;
     if (channel) {
         float fader = channel->volume * channel->expression;
         gain = fader * fader * velocity_gain(voice->stroke.velocity, now[PARAM_DYNAMICS]);
@@ -149,30 +177,32 @@ static void aim_gains(Voice *voice, const float *now)
     voice->goals[1] = gain * sqrtf(1 + pan);
 }
 
+/* Modulation, then the model's partials, then the oscillator's next frame of samples. */
 static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gesture)
 {
-    const float *now = context->values->now;
+    const float *now = voice->sound->values.now;
     Oscillator *oscillator = &voice->oscillator;
-    bool first = !has_sounded(voice);
-    /* Modulation runs to the end of the coming hop, and gives back what an early frame cuts off. */
+    bool first = !voice_has_sounded(voice);
+    /* Modulation steps to the end of the coming hop. If this frame comes early, the last step went
+     * too far, and this one is shorter by as much. */
     float seconds = (float)MAX(oscillator->fall - (oscillator->rise - oscillator->position), 0) /
                     (float)context->rate;
     if (voice->stroke.channel) {
-        voice->glided += isnan(voice->bend_heard) ? MIN(seconds, 0.006f) : seconds;
+        voice->glided += isnan(voice->bend_heard) ? MIN(seconds, FIRST_GLIDE_STEP) : seconds;
         voice->bend_heard = bend_of(voice, now);
     } else if (gesture) {
         voice->stroke.note = gesture->note;
     }
 
     float offsets[MOD_TARGETS];
-    modulate(voice, context->values, seconds, offsets);
-    Tone tone = tone_of(voice, context, gesture, offsets);
+    modulate(voice, seconds, offsets);
+    Tone tone = tone_of(voice, gesture, offsets);
     Strike strike = {voice->stroke.velocity, now[PARAM_DYNAMICS], (float)voice->modulation.age,
                      voice->stroke.is_drone || gesture};
-    Partials *partials = timbre_next(&voice->timbre, context->decoder, context->loaded, &tone,
+    Partials *partials = timbre_next(&voice->timbre, context->decoder, voice->sound->loaded, &tone,
                                      voice->stroke.channel ? &strike : NULL,
                                      gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
-                                     MAX(seconds, 0.004f), oscillator_is_due(oscillator));
+                                     MAX(seconds, LEAST_INTERVAL), oscillator_is_due(oscillator));
     oscillator_add_frame(oscillator, context->frames, partials,
                          gesture || voice->modulation.age < BRISK_AGE);
     if (unfold_has_ended(&voice->timbre.unfolding))
@@ -185,10 +215,12 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     }
 }
 
+/* A frame comes early if a bend would otherwise wait for the end of a long hop. */
 static bool needs_frame(const Voice *voice, const VoiceContext *context)
 {
     return oscillator_is_due(&voice->oscillator) ||
-           (voice->stroke.channel && voice->bend_heard != bend_of(voice, context->values->now) &&
+           (voice->stroke.channel &&
+            voice->bend_heard != bend_of(voice, voice->sound->values.now) &&
             oscillator_is_slow(&voice->oscillator, context->frames));
 }
 
@@ -197,14 +229,14 @@ static const float *run_envelope(Voice *voice, const VoiceContext *context, floa
 {
     Envelope *envelope = &voice->envelope;
     int quantum = context->quantum, done = voice->starts_in;
-    if (voice->releases_in < 0 && envelope_is_sustaining(envelope, &context->rates)) {
+    if (voice->releases_in < 0 && envelope_is_sustaining(envelope, &voice->sound->rates)) {
         voice->active = envelope->level > 0;
-        return context->sustained;
+        return voice->sound->sustained;
     }
     memset(levels, 0, (size_t)done * sizeof *levels);
     voice->starts_in = 0;
     if (voice->releases_in >= 0 && voice->releases_in < quantum) {
-        envelope_run(envelope, &context->rates, levels + done, voice->releases_in - done);
+        envelope_run(envelope, &voice->sound->rates, levels + done, voice->releases_in - done);
         done = voice->releases_in;
         envelope_enter(envelope, ENVELOPE_RELEASE);
         voice->own_release =
@@ -212,7 +244,7 @@ static const float *run_envelope(Voice *voice, const VoiceContext *context, floa
         envelope_enter(&voice->modulation.envelope, ENVELOPE_RELEASE);
     }
     voice->releases_in = MAX(voice->releases_in - quantum, -1);
-    EnvelopeRates rates = context->rates;
+    EnvelopeRates rates = voice->sound->rates;
     if (envelope->stage == ENVELOPE_RELEASE)
         rates.release = fmax(rates.release, voice->own_release);
     envelope_run(envelope, &rates, levels + done, quantum - done);
@@ -234,8 +266,7 @@ static const float *run_gate(Voice *voice, const VoiceContext *context, const Ge
     return levels;
 }
 
-void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture, float *left,
-                  float *right)
+void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture)
 {
     if (needs_frame(voice, context))
         add_frame(voice, context, gesture);
@@ -254,6 +285,9 @@ void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture, f
             (Ramp){voice->applied[side], (gain - voice->applied[side]) / (float)context->quantum};
         voice->applied[side] = gain;
     }
-    context->kernels->mix(left, right, oscillator_read(&voice->oscillator, context->quantum),
-                          envelope, context->quantum, ramps);
+    Bus *bus = &voice->sound->bus;
+    bus_open(bus, context->quantum);
+    context->kernels->mix(bus->samples[0], bus->samples[1],
+                          oscillator_read(&voice->oscillator, context->quantum), envelope,
+                          context->quantum, ramps);
 }

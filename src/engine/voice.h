@@ -4,12 +4,8 @@
 
 #include "engine/channel.h"
 #include "engine/gesture.h"
-#include "engine/modulation.h"
+#include "engine/live_sound.h"
 #include "engine/oscillator.h"
-#include "engine/timbre.h"
-#include "kernel/kernels.h"
-
-enum { MAX_QUANTUM = 128 };
 
 /* A key at full velocity is -21 dBFS RMS, which leaves ten loud notes under the limiter. */
 #define VOICE_RMS 0.0891f
@@ -17,15 +13,9 @@ enum { MAX_QUANTUM = 128 };
 /* What an engine's voices share. */
 typedef struct {
     int rate, quantum;
-    int offset; /* the sample of the coming quantum at which events now happen */
-    const ParamSmoother *values;
-    float latents[KNOBS]; /* the knobs as the voices see them */
-    EnvelopeRates rates;
-    float sustained[MAX_QUANTUM]; /* rates.sustain throughout */
-    float gain_pull;
-    Lfo lfos[LFOS];
+    int offset;      /* the sample of the coming quantum at which events now happen */
+    float gain_pull; /* the share of the way to its goal that a gain makes in a quantum */
     Random random;
-    LoadedModel loaded;
     Decoder *decoder;
     Frames *frames;
     const Kernels *kernels;
@@ -33,12 +23,13 @@ typedef struct {
 
 /* What belongs to one key alone: key pressure, or an MPE member channel. */
 typedef struct {
-    float pitch, pressure, slide;
+    float pitch; /* semitones */
+    float pressure, slide;
 } Finger;
 
 /* How a note is played. */
 typedef struct {
-    float note;              /* tuned */
+    float note;              /* a fractional MIDI note, from the tuning */
     float velocity;          /* 0 to 1 */
     float glide_from, glide; /* a note, and the seconds from there */
     const Channel *channel;  /* NULL for the follower's voice, which has no envelope either */
@@ -49,32 +40,43 @@ typedef struct {
 
 typedef struct {
     bool active;
-    unsigned serial; /* counts its notes, so that a key can tell when it has lost it */
+    unsigned serial;  /* counts its notes, so that a key can tell when it has lost it */
+    LiveSound *sound; /* that it began with */
     Stroke stroke;
     float glided;               /* seconds */
-    float bend_heard;           /* by the last frame */
+    float bend_heard;           /* semitones in the last frame; NaN before a stroke's first */
     float side;                 /* its place in the stereo spread, -1 to 1 */
     int starts_in, releases_in; /* samples; the second is negative while none is due */
     Envelope envelope;
     double own_release; /* the instrument's, as an envelope rate; the slower release wins */
     Modulation modulation;
-    /* The left and right gains pass through two smoothing stages, so that they bend gently. */
+    /* The left and right gains go from `goals` through two stages of smoothing, so that a jump of a
+     * controller leaves no corner in them. `applied` includes the input's level. */
     float goals[2], halfway[2], gains[2], applied[2];
     Oscillator oscillator;
     Timbre timbre;
 } Voice;
 
-void voice_start(Voice *voice, VoiceContext *context, const Stroke *stroke);
+void voice_start(Voice *voice, VoiceContext *context, LiveSound *sound, const Stroke *stroke);
 /* Moves a sounding voice to another note, as legato does. */
 void voice_slide(Voice *voice, const Stroke *stroke);
 void voice_release(Voice *voice, const VoiceContext *context);
 /* Ends it within 5 ms. */
 void voice_fade(Voice *voice);
+/* Ends it at once, which clicks unless it has made no sound yet. */
+void voice_stop(Voice *voice);
+/* The same, and leaves nothing of its notes that could colour the next. */
+void voice_reset(Voice *voice);
 
 /* Its note now, part-way through any glide. */
 float voice_note(const Voice *voice);
 /* Its gain now, or soon if it is still rising. */
 float voice_loudness(const Voice *voice);
+
+static inline bool voice_has_sounded(const Voice *voice)
+{
+    return voice->oscillator.size != 0;
+}
 
 static inline bool voice_is_fading(const Voice *voice)
 {
@@ -86,6 +88,5 @@ static inline bool voice_is_released(const Voice *voice)
     return voice->releases_in >= 0 || voice->envelope.stage >= ENVELOPE_RELEASE;
 }
 
-/* Adds a quantum of it to the mix. `gesture`, unless NULL, steers its level and timbre. */
-void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture, float *left,
-                  float *right);
+/* Adds a quantum of it to its sound's bus. `gesture`, unless NULL, steers its level and timbre. */
+void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture);

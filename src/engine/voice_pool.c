@@ -18,6 +18,13 @@ void voice_pool_free(VoicePool *pool)
     free(pool->memory);
 }
 
+void voice_pool_reset(VoicePool *pool)
+{
+    pool->count = 0;
+    for (int i = 0; i < VOICE_POOL_SIZE; i++)
+        voice_reset(pool->voices[i]);
+}
+
 /* Frees the voices that have ended, keeping the others in order. */
 static void sweep(VoicePool *pool)
 {
@@ -69,6 +76,8 @@ static bool is_playing_key(const Voice *voice)
     return is_playing(voice) && !voice->stroke.is_drone;
 }
 
+/* The oldest key's voice, unless that is the lowest of three or more: a missing bass is noticed
+ * most. */
 static Voice *oldest_above_bass(const VoicePool *pool)
 {
     Voice *oldest[2] = {NULL, NULL};
@@ -82,12 +91,13 @@ static Voice *oldest_above_bass(const VoicePool *pool)
             oldest[count] = voice;
         is_bass &= count++ == 0 || oldest[0]->stroke.note < voice->stroke.note;
     }
-    /* Of only two, the newer one is the tune. */
+    /* Of only two, the newer one is the tune, and stays. */
     return oldest[is_bass && count > 2];
 }
 
-void voice_pool_shed(VoicePool *pool, int limit)
+void voice_pool_set_limit(VoicePool *pool, int limit)
 {
+    pool->limit = limit;
     if (pool->count <= limit)
         return;
     Voice *victim;
@@ -96,10 +106,10 @@ void voice_pool_shed(VoicePool *pool, int limit)
         voice_fade(victim);
 }
 
-Voice *voice_pool_take(VoicePool *pool, int limit)
+Voice *voice_pool_take(VoicePool *pool)
 {
-    voice_pool_shed(pool, limit);
-    if (count_playing(pool) >= limit) {
+    voice_pool_set_limit(pool, pool->limit);
+    if (count_playing(pool) >= pool->limit) {
         Voice *victim = quietest(pool, is_ringing_out);
         victim = victim ? victim : oldest_above_bass(pool);
         if (victim)
@@ -108,20 +118,19 @@ Voice *voice_pool_take(VoicePool *pool, int limit)
     sweep(pool);
     /* Only a flood of notes leaves no room to fade. */
     if (pool->count == VOICE_POOL_SIZE) {
-        quietest(pool, voice_is_fading)->active = false;
+        voice_stop(quietest(pool, voice_is_fading));
         sweep(pool);
     }
     return pool->voices[pool->count++];
 }
 
-void voice_pool_render(VoicePool *pool, VoiceContext *context, const Gesture *gesture, float *left,
-                       float *right)
+void voice_pool_render(VoicePool *pool, VoiceContext *context, const Gesture *gesture)
 {
     bool ended = false;
     for (int i = 0; i < pool->count; i++) {
         Voice *voice = pool->voices[i];
         if (voice->active)
-            voice_render(voice, context, gesture, left, right);
+            voice_render(voice, context, gesture);
         ended |= !voice->active;
     }
     if (ended)

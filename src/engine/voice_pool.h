@@ -1,4 +1,5 @@
-/* An engine's voices, and who loses one when there are too few. Only _new and _free allocate. */
+/* The voices that all parts share, and which is stolen when there are too few. Only _new and _free
+ * allocate. */
 #pragma once
 
 #include "engine/voice.h"
@@ -7,6 +8,7 @@
 enum { VOICE_POOL_SIZE = 128 + 24 };
 
 typedef struct {
+    int limit; /* the most that may play, not counting those that are fading out */
     int count; /* sounding, oldest first; the rest are free */
     Voice *voices[VOICE_POOL_SIZE];
     Voice *memory;
@@ -14,16 +16,18 @@ typedef struct {
 
 void voice_pool_new(VoicePool *pool, const Frames *frames);
 void voice_pool_free(VoicePool *pool);
+/* Ends every voice at once. */
+void voice_pool_reset(VoicePool *pool);
 
-/* A voice to start. If `limit` are playing, one of them fades out: the quietest that has been
+/* A voice to start. At the limit, one of them fades out: the quietest that has been
  * released, or else the oldest other than the bass. */
-Voice *voice_pool_take(VoicePool *pool, int limit);
+Voice *voice_pool_take(VoicePool *pool);
 
 /* Fades out the quietest voices until `limit` are left. */
-void voice_pool_shed(VoicePool *pool, int limit);
+void voice_pool_set_limit(VoicePool *pool, int limit);
 
-void voice_pool_render(VoicePool *pool, VoiceContext *context, const Gesture *gesture, float *left,
-                       float *right);
+/* Adds a quantum of each voice to its sound's bus. */
+void voice_pool_render(VoicePool *pool, VoiceContext *context, const Gesture *gesture);
 
 /* A hold on a voice, which lapses when the voice ends or is stolen. */
 typedef struct {

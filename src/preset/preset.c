@@ -26,6 +26,23 @@ void preset_reset(Preset *preset)
     patch_reset(&preset->patch);
 }
 
+void preset_set(Preset *preset, ParamId id, float value)
+{
+    patch_set(&preset->patch, id, value);
+    preset->has_line[id] = true;
+}
+
+void preset_replace_model(Preset *preset, const char *name_or_file)
+{
+    memmove(preset->model, name_or_file, strlen(name_or_file) + 1);
+    preset->may_lack_instrument = true;
+}
+
+Placement preset_placement(const Preset *preset, int part)
+{
+    return preset->parts.count ? preset->parts.items[part].placement : PLAIN_PLACEMENT;
+}
+
 /* Exactly `count` numbers, parted by spaces. */
 static bool read_numbers(const char *text, float *numbers, int count)
 {
@@ -82,12 +99,16 @@ bool patch_take(Patch *patch, const IniEntry *entry, Error *error)
                (key == 0 ? take_point : take_loop)(&patch->path, entry->value, error);
     }
     ParamId id;
-    return param_find(entry->key, &id, error) &&
-           param_parse(id, entry->value, &patch->values[id], error);
+    float value;
+    if (!param_find(entry->key, &id, error) || !param_parse(id, entry->value, &value, error))
+        return false;
+    patch_set(patch, id, value);
+    return true;
 }
 
 static bool take_model(Preset *preset, const IniEntry *entry, Error *error)
 {
+    preset->has_model_line = *entry->value;
     if (ini_names_file(entry->value))
         return ini_path(entry, preset->model, error);
     text_copy_printable(preset->model, NAME_SIZE, *entry->value ? entry->value : "default");
@@ -112,57 +133,48 @@ static bool take_key(Loading *loading, int key, const IniEntry *entry, Error *er
     case KEY_BANK:
         return ini_integer("bank", entry->value, 0, PRESET_MAX_BANK, &loading->bank, error);
     default:
-        return ini_integer("program", entry->value, 0, PRESET_BANK_SIZE - 1, &loading->program,
+        return ini_integer("program", entry->value, 0, PROGRAMS_PER_BANK - 1, &loading->program,
                            error);
     }
 }
 
-static bool fail_unknown(const char *key, Error *error)
-{
-    Nearest nearest = {.typed = key};
-    text_offer(&nearest, "version");
-    for (int i = 0; keys[i]; i++)
-        text_offer(&nearest, keys[i]);
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
-        text_offer(&nearest, params[id].name);
-    return fail(error, "a preset has no setting named '%.80s'; did you mean '%s'?", key,
-                nearest.best);
-}
-
-/* No key is also a parameter, so either may stand in any section but [path]. */
+/* No key is also a parameter, so either may stand in [preset] or in [parameters]. */
 static bool take(void *context, const IniEntry *entry, Error *error)
 {
     Loading *loading = context;
     int key;
     ParamId id;
+    if (parts_own_section(entry->section))
+        return parts_take(&loading->preset.parts, entry, error);
     if (!text_same_name(entry->section, "path")) {
         if (ini_choose(entry->key, keys, "key", &key, NULL))
             return take_key(loading, key, entry, error);
         if (!param_find(entry->key, &id, NULL))
-            return fail_unknown(entry->key, error);
+            return fail(error, "a preset has no setting named '%.80s'; did you mean '%s'?",
+                        entry->key, setting_nearest(entry->key, keys));
         if (params[id].setup)
             return fail(error,
                         "%s is not part of a sound, so presets leave it alone; use --set or "
                         "the configuration file",
                         params[id].name);
-        if (id <= PARAM_LATENT8)
-            loading->preset.has_latent[id - PARAM_LATENT1] = true;
+        loading->preset.has_line[id] = true;
     }
     return patch_take(&loading->preset.patch, entry, error);
 }
 
 bool preset_parse(const char *text, const char *path, Preset *preset, Error *error)
 {
-    static const char *const sections[] = {"preset", "parameters", "path", NULL};
+    static const char *const sections[] = {"preset", "parameters", "path", PART_SECTIONS, NULL};
     static const IniFormat format = {"preset", PRESET_VERSION, sections, take};
     Loading loading = {.program = PRESET_NO_PROGRAM};
     preset_reset(&loading.preset);
-    if (!ini_file_parse(text, path, &format, &loading, error))
+    if (!ini_file_parse(text, path, &format, &loading, error) ||
+        !parts_finish(&loading.preset.parts, path, error))
         return false;
     *preset = loading.preset;
     file_stem(path, preset->name, sizeof preset->name);
     if (loading.program != PRESET_NO_PROGRAM)
-        preset->program = loading.bank * PRESET_BANK_SIZE + loading.program;
+        preset->program = loading.bank * PROGRAMS_PER_BANK + loading.program;
     return true;
 }
 
@@ -215,34 +227,67 @@ static void write_path(FILE *stream, const LatentPath *path)
 void patch_write(FILE *stream, const Patch *patch, bool with_setup)
 {
     fputs("\n[parameters]\n", stream);
-    for (ParamId id = 0; id < PARAM_COUNT; id++) {
+    for (int position = 0; position < PARAM_COUNT; position++) {
+        ParamId id = param_listed(position);
         const Param *param = &params[id];
-        if (patch->values[id] == param->initial || param->fleeting || (param->setup && !with_setup))
+        if (patch_get(patch, id) == param->initial || param->fleeting ||
+            (param->setup && !with_setup))
             continue;
         char value[32];
-        param_format(id, patch->values[id], value, sizeof value);
+        param_format(id, patch_get(patch, id), value, sizeof value);
         ini_write_text(stream, param->name, value);
     }
     if (patch->path.count)
         write_path(stream, &patch->path);
 }
 
+/* patch_write leaves out a latent at its default, which here would give way to the instrument. */
+static void write_instrument(FILE *stream, const Preset *preset)
+{
+    ini_write_text(stream, keys[KEY_INSTRUMENT], preset->instrument);
+    for (ParamId id = PARAM_LATENT1; id <= PARAM_LATENT8; id++) {
+        if (preset->has_line[id] && preset->patch.values[id] == params[id].initial) {
+            fprintf(stream, "%s =", params[id].name);
+            write_number(stream, params[id].initial);
+            fputc('\n', stream);
+        }
+    }
+}
+
+/* A part that played the preset in this file would get the first part's sound in place of its own.
+ */
+static bool check_parts_survive(const Preset *preset, const char *path, Error *error)
+{
+    char stem[NAME_SIZE];
+    file_stem(path, stem, sizeof stem);
+    for (int i = 0; i < preset->parts.count; i++) {
+        const char *source = preset->parts.items[i].preset;
+        if (ini_names_file(source) ? file_same(source, path) : text_same_name(source, stem))
+            return fail(error, "%s: part %d plays the preset of this name; save under another",
+                        path, i + 1);
+    }
+    return true;
+}
+
 bool preset_save(const Preset *preset, const char *path, Error *error)
 {
+    if (!check_parts_survive(preset, path, error))
+        return false;
     IniWriter writer;
-    ini_writer_open(&writer, "preset", *preset->instrument ? 2 : 1);
+    ini_writer_open(&writer, "preset", *preset->instrument || preset->parts.count ? 2 : 1);
     if (*preset->description)
         ini_write_text(writer.stream, keys[KEY_DESCRIPTION], preset->description);
     if (*preset->category)
         ini_write_text(writer.stream, keys[KEY_CATEGORY], preset->category);
     ini_write_resource(writer.stream, keys[KEY_MODEL], preset->model);
     if (*preset->instrument)
-        ini_write_text(writer.stream, keys[KEY_INSTRUMENT], preset->instrument);
-    if (preset->program >= PRESET_BANK_SIZE)
-        fprintf(writer.stream, "bank = %d\n", preset->program / PRESET_BANK_SIZE);
+        write_instrument(writer.stream, preset);
+    if (preset->program >= PROGRAMS_PER_BANK)
+        fprintf(writer.stream, "bank = %d\n", preset->program / PROGRAMS_PER_BANK);
     if (preset->program != PRESET_NO_PROGRAM)
-        fprintf(writer.stream, "program = %d\n", preset->program % PRESET_BANK_SIZE);
+        fprintf(writer.stream, "program = %d\n", preset->program % PROGRAMS_PER_BANK);
     patch_write(writer.stream, &preset->patch, false);
+    parts_write(writer.stream, &preset->parts, &preset->patch);
     return ini_writer_save(&writer, path, error);
 }
 
@@ -272,30 +317,27 @@ bool preset_save_as(const Preset *preset, const char *name_or_file, char path[PA
     return preset_save(preset, path, error);
 }
 
+bool preset_load_listed(const ResourceEntry *listed, Preset *preset)
+{
+    char path[PATH_MAX];
+    Error error;
+    if (!paths_find_name(RESOURCE_PRESET, listed->name, path, &error) ||
+        !preset_load(path, preset, &error)) {
+        log_warning("%s", error.text);
+        return false;
+    }
+    preset->user = listed->user;
+    return true;
+}
+
 Preset *preset_list(int *count)
 {
     int listed;
     ResourceEntry *entries = paths_list(RESOURCE_PRESET, &listed);
     Preset *presets = NEW(Preset, (size_t)listed + 1);
     *count = 0;
-    for (int i = 0; i < listed; i++) {
-        char path[PATH_MAX];
-        Error error;
-        if (paths_find_name(RESOURCE_PRESET, entries[i].name, path, &error) &&
-            preset_load(path, &presets[*count], &error))
-            presets[(*count)++].user = entries[i].user;
-        else
-            log_warning("%s", error.text);
-    }
+    for (int i = 0; i < listed; i++)
+        *count += preset_load_listed(&entries[i], &presets[*count]);
     free(entries);
     return presets;
-}
-
-const Preset *preset_for_program(const Preset *presets, int count, int program)
-{
-    const Preset *found = NULL;
-    for (int i = 0; i < count; i++)
-        if (presets[i].program == program && (!found || presets[i].user > found->user))
-            found = &presets[i];
-    return found;
 }

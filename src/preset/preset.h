@@ -1,28 +1,35 @@
-/* Presets: a patch, the model it is for, and its place in the library.
+/* Presets: a patch, the model it is for, any further parts, and its place in the library.
  * docs/presets.md specifies the file. */
 #pragma once
 
-#include "engine/patch.h"
-#include "preset/ini_file.h"
+#include "preset/part_file.h"
 
-enum { PRESET_NO_PROGRAM = -1, PRESET_MAX_BANK = 16383, PRESET_BANK_SIZE = 128 };
+enum { PRESET_NO_PROGRAM = -1, PRESET_MAX_BANK = 16383 };
+enum { PRESET_DESCRIPTION_SIZE = 256, PRESET_CATEGORY_SIZE = 32 };
 
-/* Plain data, copied by value. */
+/* Plain data, copied by value. preset/program_load.h makes it playable. */
 typedef struct {
     char name[NAME_SIZE]; /* the file's stem */
-    char description[256];
-    char category[32];
-    char model[PATH_MAX]; /* a name or a file, for paths_find */
-    /* An instrument of that model, or "". It places each latent that has no line of its own. */
-    char instrument[NAME_SIZE];
-    bool has_latent[KNOBS];
-    int program; /* bank * 128 + program, or PRESET_NO_PROGRAM */
+    char description[PRESET_DESCRIPTION_SIZE], category[PRESET_CATEGORY_SIZE];
+    int program; /* bank * PROGRAMS_PER_BANK + program, or PRESET_NO_PROGRAM */
     bool user;   /* set by preset_list: it is in the user's folder */
+
+    char model[PATH_MAX]; /* a name or a file, for paths_find */
+    /* One of that model's, or "". It places each latent that has no line of its own. */
+    char instrument[NAME_SIZE];
+    bool may_lack_instrument; /* the model is not the one that it was named for */
     Patch patch;
+    bool has_model_line, has_line[PARAM_COUNT]; /* what the file gave, even at its default */
+    PresetParts parts;
 } Preset;
 
 /* The sound of `init`, with no program number. */
 void preset_reset(Preset *preset);
+/* As a line in its file would. */
+void preset_set(Preset *preset, ParamId id, float value);
+/* Plays it on another model, which need not have its instrument. */
+void preset_replace_model(Preset *preset, const char *name_or_file);
+Placement preset_placement(const Preset *preset, int part);
 
 /* Find the path with paths_find or paths_find_name. A failure leaves `preset` as it was. */
 bool preset_load(const char *path, Preset *preset, Error *error);
@@ -38,12 +45,12 @@ int preset_program_named(const char *name);
 bool preset_save_as(const Preset *preset, const char *name_or_file, char path[PATH_MAX],
                     Error *error);
 
-/* Every preset, sorted by name; a bad one is left out with a warning. The caller frees. */
+/* Loads one from paths_list, or warns of what is wrong with it. */
+bool preset_load_listed(const ResourceEntry *listed, Preset *preset);
+/* Every preset that loads, sorted by name. The caller frees. */
 Preset *preset_list(int *count);
-/* The preset that a program change selects, the user's before a shipped one; or NULL. */
-const Preset *preset_for_program(const Preset *presets, int count, int program);
 
-/* The parts of a preset, for formats that hold a sound among other things. */
+/* The sections of a preset, for formats that hold a sound among other things. */
 
 /* Writes a [parameters] section with the values that differ from their defaults: `setup` ones
  * only if asked, and `fleeting` ones never. Then a [path] section, if there is a path. */

@@ -1,29 +1,22 @@
 #include "preset/render.h"
 
-#include <string.h>
-
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/sound_file.h"
+#include "preset/program_table.h"
 
 /* The tail is checked for silence at fixed steps, so that its length is the same for any block. */
 enum { TAIL_STEP = 256, LONGEST_TAIL_SECONDS = 180, WRITE_FRAMES = 8192 };
-
-typedef struct LoadedModel {
-    struct LoadedModel *next;
-    Model *model;
-    char path[PATH_MAX];
-} LoadedModel;
 
 typedef struct {
     const RenderSettings *settings;
     SoundSetup setup;
     Engine *engine;
-    const Model *model;
-    LoadedModel *models; /* kept, since a song may change program at every note */
-    Preset *presets;     /* listed at the first program change */
-    int preset_count;
+    ModelList models;
+    Program *first_program;
+    ProgramTable *programs; /* or NULL if the song changes to none */
+    double chosen_until;    /* the time up to which its program changes are ignored */
 
     SoundWriter *writer;
     RenderReport report;
@@ -33,39 +26,6 @@ typedef struct {
     float left[WRITE_FRAMES + RENDER_MAX_BLOCK], right[WRITE_FRAMES + RENDER_MAX_BLOCK];
     float interleaved[2 * (WRITE_FRAMES + RENDER_MAX_BLOCK)];
 } Renderer;
-
-static const Model *find_model(Renderer *renderer, const char *path, Error *error)
-{
-    for (LoadedModel *loaded = renderer->models; loaded; loaded = loaded->next)
-        if (strcmp(loaded->path, path) == 0)
-            return loaded->model;
-    Model *model = model_load(path, false, error);
-    if (!model)
-        return NULL;
-    LoadedModel *loaded = NEW(LoadedModel, 1);
-    *loaded = (LoadedModel){renderer->models, .model = model};
-    snprintf(loaded->path, sizeof loaded->path, "%s", path);
-    renderer->models = loaded;
-    return model;
-}
-
-static bool change_program(Renderer *renderer, int program, Error *error)
-{
-    if (!renderer->presets)
-        renderer->presets = preset_list(&renderer->preset_count);
-    const Preset *preset = preset_for_program(renderer->presets, renderer->preset_count, program);
-    if (!preset)
-        return true;
-    if (!setup_choose_preset(&renderer->setup, preset, error))
-        return false;
-    const Model *model = find_model(renderer, renderer->setup.model_path, error);
-    if (!model)
-        return false;
-    if (model != renderer->model)
-        engine_set_model(renderer->engine, renderer->model = model);
-    engine_set_patch(renderer->engine, &renderer->setup.preset.patch);
-    return true;
-}
 
 static bool flush(Renderer *renderer, Error *error)
 {
@@ -111,29 +71,60 @@ static bool read_status(Renderer *renderer)
     return status.silent;
 }
 
+static bool names_a_sound(const SoundSetup *setup)
+{
+    bool named = setup->has_preset;
+    for (int i = 0; i < setup->preset.parts.count; i++) {
+        const PresetPart *part = &setup->preset.parts.items[i];
+        named |= *part->preset || *part->model || *part->instrument;
+    }
+    return named;
+}
+
 /* The time up to which the song's program changes give way to the sound that was asked for. */
-static double chosen_until(const Renderer *renderer, Song *song)
+static double find_chosen_until(const Renderer *renderer, Song *song)
 {
     const SoundSetup *setup = &renderer->setup;
-    bool is_instrument =
-        *setup->instrument_model || (setup->has_model && model_has_notes(renderer->model));
-    if (is_instrument && !setup->is_set[PARAM_PROGRAM_CHANGE])
+    const Model *model = renderer->first_program->parts[0].model;
+    bool is_instrument = *setup->instrument_model || (setup->has_model && model_has_notes(model));
+    if (setup->is_set[PARAM_PROGRAM_CHANGE] ? setup->values[PARAM_PROGRAM_CHANGE] == 0
+                                            : is_instrument)
         return INFINITY;
-    return setup->has_preset ? song_first_note(song) : -1;
+    return names_a_sound(setup) ? song_first_note(song) : -1;
+}
+
+static bool is_program_change(SongEvent event)
+{
+    return midi_type(event.message) == MIDI_PROGRAM;
+}
+
+/* Loads just the sounds that the song can change to. */
+static void load_programs(Renderer *renderer, Song *song, double end)
+{
+    bool wanted[PROGRAMS_PER_BANK] = {0}, any = false;
+    renderer->chosen_until = find_chosen_until(renderer, song);
+    song_rewind(song);
+    for (SongEvent event; song_next(song, &event) && event.time <= end;)
+        if (is_program_change(event) && event.time > renderer->chosen_until)
+            any = wanted[event.message.data1 % PROGRAMS_PER_BANK] = true;
+    if (any)
+        renderer->programs = program_table_load(&renderer->setup, wanted, &renderer->models);
+    engine_set_programs(renderer->engine, renderer->programs);
 }
 
 static bool play_events(Renderer *renderer, Song *song, double end, Error *error)
 {
-    double kept_until = chosen_until(renderer, song);
+    load_programs(renderer, song, end);
     song_rewind(song);
     for (SongEvent event; song_next(song, &event) && event.time <= end;) {
+        if (is_program_change(event) && event.time <= renderer->chosen_until)
+            continue;
         if (!run_until(renderer, frame_at(renderer, event.time), error))
             return false;
         engine_midi(renderer->engine, 0, event.message);
         for (Notice notice; engine_poll(renderer->engine, &notice);)
-            if (notice.kind == NOTICE_PROGRAM && event.time > kept_until &&
-                !change_program(renderer, notice.number, error))
-                return false;
+            if (notice.kind == NOTICE_PROGRAM && program_failure(notice.program))
+                return fail(error, "%s", program_failure(notice.program));
     }
     return true;
 }
@@ -162,7 +153,6 @@ static bool play(Renderer *renderer, Song *song, Error *error)
     double end = seconds > 0 || !song ? seconds : song_length(song);
     renderer->expected_frames = (double)frame_at(renderer, end) + 1;
     renderer->progress = progress_start("Rendering");
-    setup_apply(&renderer->setup, renderer->engine);
     if (!song)
         engine_set(renderer->engine, PARAM_DRONE, 1);
     if ((song && !play_events(renderer, song, end, error)) ||
@@ -178,11 +168,9 @@ static void renderer_free(Renderer *renderer)
 {
     sound_writer_free(renderer->writer);
     engine_free(renderer->engine);
-    for (LoadedModel *loaded; (loaded = renderer->models); free(loaded)) {
-        renderer->models = loaded->next;
-        model_free(loaded->model);
-    }
-    free(renderer->presets);
+    program_table_free(renderer->programs);
+    free(renderer->first_program);
+    model_list_clear(&renderer->models);
     free(renderer);
 }
 
@@ -192,12 +180,14 @@ bool song_render(Song *song, const SoundSetup *setup, const RenderSettings *sett
     Renderer *renderer = NEW(Renderer, 1);
     renderer->settings = settings;
     renderer->setup = *setup;
-    renderer->model = find_model(renderer, setup->model_path, error);
-    if (renderer->model)
-        renderer->writer = sound_writer_new(settings->output, settings->rate, 2, error);
-    if (renderer->writer)
-        renderer->engine = engine_new(settings->rate, renderer->model, (uint64_t)setup->seed);
-    bool done = renderer->model && renderer->engine && play(renderer, song, error);
+    Program *program = program_load(&renderer->setup.preset, &renderer->models, error);
+    renderer->first_program = program;
+    bool done = program &&
+                (renderer->writer = sound_writer_new(settings->output, settings->rate, 2, error));
+    if (done) {
+        renderer->engine = setup_new_engine(&renderer->setup, program, settings->rate);
+        done = play(renderer, song, error);
+    }
     *report = renderer->report;
     renderer_free(renderer);
     return done;

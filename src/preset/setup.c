@@ -19,46 +19,46 @@ bool setup_set(SoundSetup *setup, const char *name, const char *value, Error *er
     return true;
 }
 
-static bool find_instrument(const char *model_path, const char *name, float knobs[KNOBS],
-                            Error *error)
+static bool takes_chosen_instrument(const SoundSetup *setup, const Preset *preset)
 {
-    Model *model = model_load(model_path, false, error);
-    const Instrument *instrument = model ? model_find_instrument(model, name, error) : NULL;
-    if (instrument)
-        model_instrument_knobs(model, instrument, knobs);
-    model_free(model);
-    return instrument != NULL;
+    char path[PATH_MAX];
+    return *setup->instrument_model && !*preset->instrument &&
+           paths_find(RESOURCE_MODEL, preset->model, path, NULL) &&
+           strcmp(path, setup->instrument_model) == 0;
 }
 
-/* Turns the preset's instrument into latents. A model from --model need not have it. */
-static bool place_instrument(const SoundSetup *setup, Preset *preset, const char *model_path,
-                             Error *error)
+bool setup_apply_options(const SoundSetup *setup, Preset *preset, Error *error)
 {
-    float knobs[KNOBS];
-    bool found = find_instrument(model_path, preset->instrument, knobs, error);
-    for (int i = 0; found && i < KNOBS; i++)
-        if (!preset->has_latent[i])
-            preset->patch.values[PARAM_LATENT1 + i] = knobs[i];
-    *preset->instrument = 0;
-    return found || setup->has_model || fail(error, "preset %s: %s", preset->name, error->text);
+    if (!preset_merge_first_part(preset, error))
+        return false;
+    if (setup->has_model)
+        preset_replace_model(preset, setup->preset.model);
+    if (takes_chosen_instrument(setup, preset))
+        memcpy(preset->patch.values + PARAM_LATENT1, setup->instrument_knobs,
+               sizeof setup->instrument_knobs);
+    for (ParamId id = 0; id < PARAM_COUNT; id++) {
+        if (!setup->is_set[id])
+            continue;
+        preset_set(preset, id, setup->values[id]);
+        for (int part = 1; part < preset->parts.count && !params[id].setup; part++)
+            preset->parts.items[part].values[id] = setup->values[id];
+    }
+    return true;
 }
 
 bool setup_choose_preset(SoundSetup *setup, const Preset *preset, Error *error)
 {
     Preset chosen = *preset;
     char path[PATH_MAX];
-    if (setup->has_model)
-        memcpy(chosen.model, setup->preset.model, sizeof chosen.model);
+    if (!setup_apply_options(setup, &chosen, error))
+        return false;
     if (!paths_find(RESOURCE_MODEL, chosen.model, path, error))
         return !setup->has_model && fail(error, "preset %s: %s", preset->name, error->text);
-    if (!*chosen.instrument && strcmp(path, setup->instrument_model) == 0)
-        memcpy(chosen.patch.values + PARAM_LATENT1, setup->instrument_knobs,
-               sizeof setup->instrument_knobs);
-    if (*chosen.instrument && !place_instrument(setup, &chosen, path, error))
-        return false;
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (setup->is_set[id])
-            chosen.patch.values[id] = setup->values[id];
+    if (setup->keeps_parts) {
+        chosen.parts = setup->preset.parts;
+        if (preset_placement(&chosen, 0).keeps_reverb)
+            chosen.patch.values[PARAM_REVERB] = setup->preset.patch.values[PARAM_REVERB];
+    }
     setup->preset = chosen;
     snprintf(setup->model_path, sizeof setup->model_path, "%s", path);
     return true;
@@ -66,16 +66,19 @@ bool setup_choose_preset(SoundSetup *setup, const Preset *preset, Error *error)
 
 bool setup_choose_instrument(SoundSetup *setup, const char *name, Error *error)
 {
-    if (!find_instrument(setup->model_path, name, setup->instrument_knobs, error))
+    Model *model = model_load(setup->model_path, false, error);
+    bool found = model && instrument_find_knobs(model, name, setup->instrument_knobs, error);
+    model_free(model);
+    if (!found)
         return false;
     memcpy(setup->instrument_model, setup->model_path, sizeof setup->instrument_model);
     *setup->preset.instrument = 0;
-    return setup_choose_preset(setup, &setup->preset, error);
+    return setup_apply_options(setup, &setup->preset, error);
 }
 
-void setup_apply(const SoundSetup *setup, Engine *engine)
+void setup_apply(const SoundSetup *setup, const Program *program, Engine *engine)
 {
-    engine_set_patch(engine, &setup->preset.patch);
+    engine_load(engine, program);
     engine_set_morph_target(engine, setup->has_morph ? &setup->morph.patch : NULL);
     engine_set_tuning(engine, &setup->tuning);
     midi_mapper_set_map(engine_midi_mapper(engine), &setup->map);
@@ -84,4 +87,11 @@ void setup_apply(const SoundSetup *setup, Engine *engine)
             engine_set(engine, id, setup->values[id]);
     if (setup->is_set[PARAM_DRONE]) /* last, so that it starts on its note and channel */
         engine_set(engine, PARAM_DRONE, setup->values[PARAM_DRONE]);
+}
+
+Engine *setup_new_engine(const SoundSetup *setup, const Program *program, int rate)
+{
+    Engine *engine = engine_new(rate, program->parts[0].model, (uint64_t)setup->seed);
+    setup_apply(setup, program, engine);
+    return engine;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/engine.h"
-#include "preset/preset.h"
+#include "preset/program_load.h"
 
 /* Plain data, copied by value. cli/sound_options.h fills it. */
 typedef struct {
@@ -23,6 +23,7 @@ typedef struct {
     float instrument_knobs[KNOBS];
     /* Which were asked for, rather than left to their defaults. */
     bool has_preset, has_model, has_morph, has_map;
+    bool keeps_parts; /* the preset's parts are the configuration's, and outlast a change too */
 } SoundSetup;
 
 /* The preset `init`, equal temperament and the default map; no model is found yet. */
@@ -31,12 +32,16 @@ void setup_reset(SoundSetup *setup);
 /* Reads a value for a parameter, which takes effect at the next setup_choose_preset. */
 bool setup_set(SoundSetup *setup, const char *name, const char *value, Error *error);
 
-/* Makes this the preset, keeping what was set and a model that was asked for, and finds its
+/* Puts --model and --instrument in a preset's first part, and --set in all of its parts. */
+bool setup_apply_options(const SoundSetup *setup, Preset *preset, Error *error);
+/* Makes this the preset, with those options and any parts that are kept, and finds its
  * model's file. A failure changes nothing. */
 bool setup_choose_preset(SoundSetup *setup, const Preset *preset, Error *error);
 
 /* Puts the chosen preset's latents, but for those that were set, at an instrument of its model. */
 bool setup_choose_instrument(SoundSetup *setup, const char *name, Error *error);
 
-/* Gives an engine everything but the model and the seed. Safe in the audio callback. */
-void setup_apply(const SoundSetup *setup, Engine *engine);
+/* Gives an engine everything but the seed. `program` is the setup's preset, from program_load. Safe
+ * in the audio callback. */
+void setup_apply(const SoundSetup *setup, const Program *program, Engine *engine);
+Engine *setup_new_engine(const SoundSetup *setup, const Program *program, int rate);

@@ -17,7 +17,7 @@ static bool send_midi(Remote *remote, int type, long data1, long data2)
 {
     RuntimeStatus status;
     runtime_status(remote->runtime, &status);
-    int channel = MAX((int)status.values[PARAM_CHANNEL] - 1, 0);
+    int channel = MAX(status.channel - 1, 0);
     runtime_midi(remote->runtime, remote->source,
                  (MidiMessage){(uint8_t)(type | channel), (uint8_t)data1, (uint8_t)data2});
     return true;
@@ -65,6 +65,11 @@ COMMAND(morph)
 COMMAND(model)
 {
     return runtime_load_model(remote->runtime, arguments[0].text, error);
+}
+
+COMMAND(instrument)
+{
+    return runtime_choose_instrument(remote->runtime, arguments[0].text, error);
 }
 
 COMMAND(save)
@@ -134,6 +139,7 @@ static const RemoteCommand commands[] = {
     {"preset", preset, NAME(TAKES_TEXT), SOUNDS_A_SECOND, .step = true},
     {"morph", morph, NAME(TAKES_TEXT_OR_NONE), .a_second = SOUNDS_A_SECOND},
     {"model", model, NAME(TAKES_TEXT), FILES_A_SECOND, .step = true},
+    {"instrument", instrument, NAME(TAKES_TEXT), SOUNDS_A_SECOND, .step = true},
     {"save", save, NAME(TAKES_TEXT), FILES_A_SECOND, .panel_only = true},
     {"randomise", randomise, .a_second = SOUNDS_A_SECOND, .step = true},
     {"undo", undo, .a_second = SOUNDS_A_SECOND, .panel_only = true},

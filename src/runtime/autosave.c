@@ -71,20 +71,22 @@ bool autosave_restore_sound(const Autosave *autosave, SoundSetup *setup)
         return false;
     /* The preset itself has the description and program number, for when it is saved again. */
     const State *state = &autosave->file;
-    Preset sound = state->sound;
+    Preset sound = state->sound, named;
     char path[PATH_MAX];
     Error error;
-    if (paths_find_name(RESOURCE_PRESET, state->sound.name, path, &error))
-        preset_load(path, &sound, &error);
-    memcpy(sound.model, state->sound.model, sizeof sound.model);
-    sound.patch = state->sound.patch;
+    if (paths_find_name(RESOURCE_PRESET, sound.name, path, &error) &&
+        preset_load(path, &named, &error)) {
+        memcpy(sound.description, named.description, sizeof sound.description);
+        memcpy(sound.category, named.category, sizeof sound.category);
+        sound.program = named.program;
+    }
     if (!setup_choose_preset(setup, &sound, &error)) {
         log_warning("the last sound cannot come back: %s", error.text);
         return false;
     }
     if (!setup->has_morph && *state->morph) {
         memcpy(setup->morph_source, state->morph, sizeof state->morph);
-        setup->has_morph = preset_open(state->morph, &setup->morph, &error);
+        setup->has_morph = morph_target_open(state->morph, &setup->morph, &error);
         if (!setup->has_morph)
             log_warning("the last morph cannot come back: %s", error.text);
     }
@@ -118,7 +120,7 @@ static void merge(Autosave *autosave)
     Patch before = file->sound.patch;
     file->sound = now->sound;
     memcpy(file->morph, now->morph, sizeof file->morph);
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
         if (params[id].setup &&
             now->sound.patch.values[id] == autosave->settled.sound.patch.values[id])
             file->sound.patch.values[id] = before.values[id];

@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "midi/message.h"
+#include "model/model.h"
 
 typedef enum {
     COMMAND_SET,     /* parameter `number` to `value` */
@@ -17,13 +18,14 @@ typedef enum {
     COMMAND_LEARN,  /* `count` parameters from `number` on */
     COMMAND_FORGET, /* parameter `number` */
     COMMAND_FADE_OUT,
+    COMMAND_MODEL, /* `model` for the first part */
     /* These carry an `object`. The first five are copied, and the rest kept until replaced. */
-    COMMAND_PATCH,
-    COMMAND_PROGRAM, /* a patch that answers a program change */
+    COMMAND_LOAD, /* a program, for engine_load */
+    COMMAND_EDIT, /* one for engine_edit */
     COMMAND_MORPH,
     COMMAND_TUNING,
     COMMAND_MAP,
-    COMMAND_MODEL,
+    COMMAND_PROGRAMS, /* a table */
     COMMAND_FOLLOWER,
     COMMAND_RECORDER,
     COMMAND_DEMO,
@@ -36,6 +38,7 @@ typedef struct {
         float value;
         MidiMessage message;
         int count;
+        const Model *model;
         void *object;
     };
     /* Once this is applied, so is every command up to this serial, or one that replaced it. */

@@ -1,5 +1,7 @@
 #include "runtime/compare.h"
 
+#include <string.h>
+
 bool same_binding(const Binding *a, const Binding *b)
 {
     return a->param == b->param && a->control.kind == b->control.kind &&
@@ -31,4 +33,13 @@ bool same_path(const LatentPath *a, const LatentPath *b)
     for (int i = 0; same && i < a->count; i++)
         same = same_point(&a->points[i], &b->points[i]);
     return same;
+}
+
+bool same_sound(const Preset *a, const Preset *b)
+{
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
+        if (!params[id].setup && a->patch.values[id] != b->patch.values[id])
+            return false;
+    return strcmp(a->model, b->model) == 0 && routes_equal(&a->patch.routes, &b->patch.routes) &&
+           same_path(&a->patch.path, &b->patch.path) && parts_equal(&a->parts, &b->parts);
 }

@@ -41,7 +41,7 @@ static void send(Demo *demo, Engine *engine, MidiMessage message)
     if (type == MIDI_CONTROL && knob >= 0 && knob < KNOBS)
         move_knob(demo, engine, knob, (float)message.data2 / 127);
     else if (type == MIDI_NOTE_ON || type == MIDI_NOTE_OFF)
-        engine_midi(engine, SOURCE_DEMO, on_listening_channel(message, engine_values(engine)));
+        engine_midi(engine, SOURCE_DEMO, on_listening_channel(message, engine_channel(engine)));
 }
 
 int demo_advance(Demo *demo, Engine *engine, int rate, int frames)

@@ -51,19 +51,29 @@ static void read_meters(Process *process, float seconds)
     status->gesture.input.clipped |= process->played < process->clipped_until;
 }
 
+static void report_parts(const Process *process, ProcessReport *report)
+{
+    report->part_count = engine_part_count(process->engine);
+    for (int part = 0; part < report->part_count; part++) {
+        const Patch *patch = engine_patch(process->engine, part);
+        memcpy(report->parts[part].values, patch->values, sizeof patch->values);
+        report->parts[part].routes = patch->routes;
+    }
+    report->choices = process->choices;
+    report->model_count = engine_models(process->engine, report->models);
+}
+
 static void publish(Process *process)
 {
     ProcessReport *report = &process->reports[process->report_buffer.writing];
     const MidiMapper *controls = engine_midi_mapper(process->engine);
     report->applied = process->applied;
-    memcpy(report->values, engine_values(process->engine), sizeof report->values);
+    report_parts(process, report);
     report->engine = process->status;
     report->learning = midi_mapper_learning(controls);
     if (report->map_revision != process->map_revision)
         report->map = *midi_mapper_map(controls);
     report->map_revision = process->map_revision;
-    report->program_revision = process->program_revision;
-    report->program = process->program;
     report->played = process->played;
     report->finished = process->played >= process->last_frame;
     report->demo = process->demo.song != NULL;

@@ -55,12 +55,33 @@ void process_scope(Process *process, float *samples, int frames);
 CommandQueue *process_midi_queue(Process *process);
 
 typedef struct {
+    const Program *program;
+    uint64_t serial; /* its place in the count of changes; 0 for none */
+} ProgramChoice;
+
+/* The MIDI program changes whose sounds the engine still plays. Their programs lie in a table that
+ * is valid until a report says that the command to replace it has been applied. */
+typedef struct {
+    uint64_t count;                        /* of changes so far */
+    ProgramChoice whole, parts[MAX_PARTS]; /* those for one part came after the one for all */
+    bool model_is_newer;                   /* a COMMAND_MODEL has come since the first part's */
+} ProgramChoices;
+
+typedef struct {
+    float values[PARAM_FIRST_ROUTE];
+    Routes routes;
+} PartValues;
+
+typedef struct {
     uint64_t applied; /* the serial of the last command */
-    float values[PARAM_COUNT];
+    int part_count;
+    PartValues parts[MAX_PARTS];
+    ProgramChoices choices;
+    int model_count;
+    const Model *models[ENGINE_MAX_SOUNDS]; /* see engine_models */
     EngineStatus engine;
     int learning;
-    unsigned map_revision, program_revision;
-    int program; /* the last that MIDI asked for */
+    unsigned map_revision;
     MidiMap map;
 
     int64_t played; /* frames since the restart */

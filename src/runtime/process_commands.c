@@ -1,6 +1,4 @@
 /* What passes between the process and its engine, other than samples. */
-#include <string.h>
-
 #include "base/numbers.h"
 #include "follow/follower.h"
 #include "runtime/process_internal.h"
@@ -23,15 +21,28 @@ void process_send_midi(Process *process, MidiMessage message)
         (void)!ring_write(process->midi_out, &message, 1);
 }
 
+static void forget_choices(ProgramChoices *choices)
+{
+    *choices = (ProgramChoices){.count = choices->count};
+}
+
+static void note_choice(ProgramChoices *choices, int part, const Program *program)
+{
+    if (!program->part_count)
+        return;
+    if (part == ALL_PARTS)
+        forget_choices(choices);
+    choices->model_is_newer &= part != 0;
+    *(part == ALL_PARTS ? &choices->whole : &choices->parts[part]) =
+        (ProgramChoice){program, ++choices->count};
+}
+
 void process_take_notices(Process *process)
 {
     for (Notice notice; engine_poll(process->engine, &notice);) {
         switch (notice.kind) {
         case NOTICE_PROGRAM:
-            process->program = notice.number;
-            process->program_revision++;
-            memcpy(process->before_program, engine_values(process->engine),
-                   sizeof process->before_program);
+            note_choice(&process->choices, notice.number, notice.program);
             break;
         case NOTICE_LEARNED:
             process->map_revision++;
@@ -55,29 +66,14 @@ void process_play(Process *process, int source, MidiMessage message)
     process_take_notices(process);
 }
 
-/* The preset was read from disk after the program change, so the knobs that have moved since then
- * have the last word. */
-static void change_program(Process *process, const Patch *patch)
-{
-    const float *now = engine_values(process->engine);
-    process->program_patch = *patch;
-    for (ParamId id = 0; id < PARAM_COUNT; id++) {
-        if (now[id] != process->before_program[id])
-            process->program_patch.values[id] = now[id];
-        process->before_program[id] = patch->values[id]; /* another may be on its way */
-    }
-    engine_set_patch(process->engine, &process->program_patch);
-}
-
 static void take_object(Process *process, CommandKind kind, void *object)
 {
     Engine *engine = process->engine;
     switch (kind) {
-    case COMMAND_PATCH:
-        engine_set_patch(engine, object);
-        break;
-    case COMMAND_PROGRAM:
-        change_program(process, object);
+    case COMMAND_LOAD:
+    case COMMAND_EDIT:
+        (kind == COMMAND_LOAD ? engine_load : engine_edit)(engine, object);
+        forget_choices(&process->choices);
         break;
     case COMMAND_MORPH:
         engine_set_morph_target(engine, object);
@@ -89,8 +85,8 @@ static void take_object(Process *process, CommandKind kind, void *object)
         midi_mapper_set_map(engine_midi_mapper(engine), object);
         process->map_revision++;
         break;
-    case COMMAND_MODEL:
-        engine_set_model(engine, object);
+    case COMMAND_PROGRAMS:
+        engine_set_programs(engine, object);
         break;
     case COMMAND_FOLLOWER:
         engine_set_gesture_source(engine, follower_source(object));
@@ -114,7 +110,9 @@ static int apply(Process *process, const ProcessCommand *command)
         return command->number == PARAM_MORPH ? SLOW_COMMAND_COST : 1;
     case COMMAND_MIDI:
         process_play(process, command->number, command->message);
-        return is_strike(command->message) ? SLOW_COMMAND_COST : 1;
+        return is_strike(command->message) || midi_type(command->message) == MIDI_PROGRAM
+                   ? SLOW_COMMAND_COST
+                   : 1;
     case COMMAND_RELEASE:
         engine_release_source(engine, command->number);
         return 1;
@@ -129,6 +127,10 @@ static int apply(Process *process, const ProcessCommand *command)
         midi_mapper_forget(engine_midi_mapper(engine), (ParamId)command->number);
         process->map_revision++;
         return 1;
+    case COMMAND_MODEL:
+        engine_set_model(engine, command->model);
+        process->choices.model_is_newer = true;
+        return SLOW_COMMAND_COST;
     case COMMAND_FADE_OUT:
         process->last_frame =
             MIN(process->last_frame, process->played + (int)(FADE_OUT_SECONDS * process->rate));

@@ -26,10 +26,8 @@ struct Process {
     double began;
 
     uint64_t applied;
-    unsigned map_revision, program_revision;
-    int program;
-    float before_program[PARAM_COUNT];
-    Patch program_patch;
+    unsigned map_revision;
+    ProgramChoices choices;
 
     EngineStatus status;
     int64_t clipped_until;

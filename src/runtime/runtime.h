@@ -10,7 +10,7 @@ typedef struct Runtime Runtime;
 
 enum { RUNTIME_SCOPE_FRAMES = 8192, DEVICE_NAME_SIZE = 160 };
 
-/* ---- Playing. These are quick, and hold up in a flood. ---- */
+/* ---- Playing. These are quick, and hold up in a flood. Knobs are the first part's. ---- */
 
 /* The last value always arrives. */
 void runtime_set(Runtime *runtime, ParamId id, float value);
@@ -27,20 +27,22 @@ void runtime_panic(Runtime *runtime);
 bool runtime_load_preset(Runtime *runtime, const char *name, Error *error);
 bool runtime_load_morph(Runtime *runtime, const char *name, Error *error); /* NULL or "" for none */
 bool runtime_load_model(Runtime *runtime, const char *name, Error *error);
+/* Turns the eight latents to one of the model's instruments. */
+bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error);
 /* Saves in the user's folder, and makes that the current preset. */
 bool runtime_save_preset(Runtime *runtime, const char *name, Error *error);
 
-/* The whole sound as it is now: name, model and patch. Applying it later is an undo, which loads
- * the model only if it differs, and leaves `setup` parameters alone. */
+/* The whole sound as it is now: name, model, patch and parts. Applying it later is an undo, which
+ * leaves `setup` parameters alone. */
 void runtime_sound(Runtime *runtime, Preset *sound);
 bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error);
 
 /* Everything about the sound as it is now, with `setup` parameters in the preset's patch. */
 void runtime_setup(Runtime *runtime, SoundSetup *setup);
 
-/* The model stays valid until it is returned, even if another has replaced it. */
+/* The first part's model. It stays valid until it is returned, even if another has replaced it. */
 const Model *runtime_borrow_model(Runtime *runtime);
-void runtime_return_model(Runtime *runtime, const Model *model);
+void runtime_return_model(Runtime *runtime);
 
 /* ---- Controllers; see engine/midi_map.h. ---- */
 
@@ -68,6 +70,7 @@ typedef struct {
     char preset[NAME_SIZE], morph[NAME_SIZE], model[NAME_SIZE]; /* `morph` may be "" */
     /* Each rises at a change: of the model, the controller map, and the saved presets. */
     unsigned model_revision, map_revision, library_revision;
+    int channel;  /* from 1, that the first part listens to; 0 for all */
     int learning; /* the ParamId that waits for a knob, or -1 */
 
     char device[DEVICE_NAME_SIZE]; /* "" while there is none */

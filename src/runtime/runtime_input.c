@@ -39,10 +39,10 @@ static void dispose(void *follower)
 
 NewFollower runtime_build_follower(Runtime *runtime, const Model *model, int rate)
 {
-    NewFollower built = {0};
+    NewFollower built = {.model = model};
     if (!runtime->wants_input)
         return built;
-    if (runtime->follower && model == runtime->model->model)
+    if (runtime->follower && model == runtime->follower_model)
         built.calibration = runtime->calibration; /* the disk may not have taken it */
     else
         read_calibration(model, &built.calibration);
@@ -63,7 +63,9 @@ void runtime_send_follower(Runtime *runtime, const NewFollower *built)
     if (!built->parcel)
         return;
     runtime->follower = built->parcel->object;
-    runtime_send(runtime, (ProcessCommand){COMMAND_FOLLOWER, .object = runtime->follower});
+    runtime->follower_model = built->model;
+    runtime->follower_sent =
+        runtime_send(runtime, (ProcessCommand){COMMAND_FOLLOWER, .object = runtime->follower});
     command_queue_retire(runtime->queue, runtime->follower_parcel);
     runtime->follower_parcel = built->parcel;
     runtime->calibration = built->calibration;
@@ -103,19 +105,22 @@ void runtime_save_new_calibration(Runtime *runtime)
         runtime->calibration = calibration;
     runtime_unlock(runtime);
     if (calibrated)
-        save_calibration(runtime->model->model, &calibration);
+        save_calibration(runtime->follower_model, &calibration);
     pthread_mutex_unlock(&runtime->loading);
 }
 
+/* Its settings may have changed, or a program change may have brought another model. */
 static bool rebuild_if_stale(Runtime *runtime, const void *argument, Error *error)
 {
     (void)argument, (void)error;
     runtime_lock(runtime);
+    const Model *model = runtime->model;
     bool stale = runtime->follower &&
-                 follower_is_stale(runtime->follower, runtime->setup.preset.patch.values);
+                 (model != runtime->follower_model ||
+                  follower_is_stale(runtime->follower, runtime->setup.preset.patch.values));
     runtime_unlock(runtime);
     if (stale) {
-        NewFollower built = runtime_build_follower(runtime, runtime->model->model, runtime->rate);
+        NewFollower built = runtime_build_follower(runtime, model, runtime->rate);
         runtime_lock(runtime);
         runtime_send_follower(runtime, &built);
         runtime_unlock(runtime);

@@ -6,6 +6,7 @@
 /* A follower that is ready to hand over. */
 typedef struct {
     Parcel *parcel; /* NULL for none */
+    const Model *model;
     Calibration calibration;
 } NewFollower;
 

@@ -7,26 +7,23 @@
 #include "base/sound_file.h"
 #include "base/text.h"
 #include "runtime/runtime_input.h"
+#include "runtime/runtime_programs.h"
 #include "runtime/runtime_recording.h"
-#include "runtime/runtime_sounds.h"
 #include "runtime/runtime_state.h"
 
 #define UPDATE_PAUSE 0.01 /* seconds between the loader thread's rounds */
 
 enum { RATE_WITHOUT_DEVICE = 48000 };
 
-static Engine *new_engine(const Runtime *runtime, int rate)
-{
-    return engine_new(rate, runtime->model->model, (uint64_t)runtime->setup.seed);
-}
-
 /* Gives a new engine the sound, and makes it the one that plays. */
 static void start_engine(Runtime *runtime, Engine *engine)
 {
     const SoundSetup *setup = &runtime->setup;
-    setup_apply(setup, engine);
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
+    runtime->program->parts[0].patch = setup->preset.patch;
+    setup_apply(setup, runtime->program, engine);
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
         engine_set(engine, id, setup->preset.patch.values[id]);
+    engine_set_programs(engine, runtime->table ? runtime->table->object : NULL);
     if (runtime->learning >= 0)
         midi_mapper_learn(engine_midi_mapper(engine), (ParamId)runtime->learning,
                           runtime->learning_end - runtime->learning);
@@ -64,22 +61,27 @@ Runtime *runtime_new(const SoundSetup *setup, const RuntimeOptions *options, Err
         return NULL;
     Runtime *runtime = NEW(Runtime, 1);
     runtime->wants_input = chosen.input;
-    NewModel model;
-    if (!runtime_prepare_model(runtime, setup->model_path, &model, error)) {
+    runtime->models.with_encoders = chosen.input;
+    runtime->setup = *setup;
+    Program *program = program_load(&runtime->setup.preset, &runtime->models, error);
+    if (!program) {
+        model_list_clear(&runtime->models);
         free(runtime);
         return NULL;
     }
+    runtime->program = program_new(MAX_PARTS);
+    runtime_keep_program(runtime, program);
+    free(program);
     pthread_mutex_init(&runtime->loading, NULL);
     pthread_mutex_init(&runtime->lock, NULL);
     runtime->queue = command_queue_new();
     runtime->process = process_new(runtime->queue, chosen.recorder);
     runtime->recorder = chosen.recorder;
-    runtime->setup = *setup;
     runtime->learning = -1;
     runtime->rate = RATE_WITHOUT_DEVICE;
     snprintf(runtime->corpus, sizeof runtime->corpus, "%s", chosen.corpus ? chosen.corpus : "");
-    runtime_adopt_model(runtime, model.parcel);
-    start_engine(runtime, new_engine(runtime, runtime->rate));
+    start_engine(runtime, engine_new(runtime->rate, runtime->model, (uint64_t)setup->seed));
+    runtime_load_programs(runtime);
     runtime->worker = worker_start("loader", UPDATE_PAUSE, update, runtime, error);
     if (runtime->worker)
         return runtime;
@@ -96,8 +98,9 @@ void runtime_free(Runtime *runtime)
     process_free(runtime->process);
     command_queue_free(runtime->queue);
     parcel_free(runtime->follower_parcel);
-    parcel_free(runtime->model_parcel);
-    runtime_free_unused_models(runtime);
+    parcel_free(runtime->table);
+    free(runtime->program);
+    model_list_clear(&runtime->models);
     pthread_mutex_destroy(&runtime->lock);
     pthread_mutex_destroy(&runtime->loading);
     free(runtime);
@@ -114,14 +117,15 @@ static bool attach(Runtime *runtime, const void *argument, Error *error)
     (void)error;
     const Attachment *to = argument;
     bool other_rate = to->rate != runtime->rate;
-    NewFollower follower = {0};
-    if (other_rate || !runtime->follower)
-        follower = runtime_build_follower(runtime, runtime->model->model, to->rate);
     runtime_lock(runtime);
     apply_while_detached(runtime);
     bool renews = other_rate || runtime->idle_notes;
+    const Model *model = runtime->model;
     runtime_unlock(runtime);
-    Engine *engine = renews ? new_engine(runtime, to->rate) : NULL;
+    NewFollower follower = {0};
+    if (other_rate || !runtime->follower)
+        follower = runtime_build_follower(runtime, model, to->rate);
+    Engine *engine = renews ? engine_new(to->rate, model, (uint64_t)runtime->setup.seed) : NULL;
 
     runtime_lock(runtime);
     runtime_send_follower(runtime, &follower);

@@ -23,8 +23,8 @@ void runtime_midi(Runtime *runtime, int source, MidiMessage message)
 void runtime_note(Runtime *runtime, int source, int key, int velocity)
 {
     runtime_lock(runtime);
-    MidiMessage message = on_listening_channel((MidiMessage){MIDI_NOTE_ON, key, velocity},
-                                               runtime->setup.preset.patch.values);
+    MidiMessage message =
+        on_listening_channel((MidiMessage){MIDI_NOTE_ON, key, velocity}, runtime_channel(runtime));
     runtime_send(runtime, (ProcessCommand){COMMAND_MIDI, source, .message = message});
     runtime_unlock(runtime);
 }

@@ -3,16 +3,20 @@
 
 #include "runtime/compare.h"
 #include "runtime/runtime_owner.h"
+#include "runtime/runtime_programs.h"
 #include "runtime/runtime_sounds.h"
 #include "runtime/runtime_state.h"
 
 static bool is_other_preset(const SoundSetup *before, const SoundSetup *after)
 {
-    const Patch *old = &before->preset.patch, *new = &after->preset.patch;
-    bool differs = !before->has_preset || strcmp(before->preset.name, after->preset.name) != 0;
+    const Preset *old = &before->preset, *new = &after->preset;
+    bool differs = before->has_preset != after->has_preset || strcmp(old->name, new->name) != 0 ||
+                   strcmp(old->instrument, new->instrument) != 0 ||
+                   !same_path(&old->patch.path, &new->patch.path);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
-        differs |= !before->is_set[id] && !after->is_set[id] && old->values[id] != new->values[id];
-    return after->has_preset && (differs || !same_path(&old->path, &new->path));
+        differs |= !before->is_set[id] && !after->is_set[id] &&
+                   patch_get(&old->patch, id) != patch_get(&new->patch, id);
+    return (after->has_preset || after->keeps_parts) && differs;
 }
 
 typedef struct {
@@ -23,6 +27,7 @@ static void send_settings(Runtime *runtime, const SoundSetup *before, const Soun
 {
     SoundSetup *setup = &runtime->setup;
     setup->has_model = after->has_model;
+    setup->keeps_parts = after->keeps_parts;
     bool other_instrument = strcmp(before->instrument_model, after->instrument_model) != 0;
     for (int i = 0; i < KNOBS; i++)
         other_instrument |= before->instrument_knobs[i] != after->instrument_knobs[i];
@@ -33,7 +38,7 @@ static void send_settings(Runtime *runtime, const SoundSetup *before, const Soun
         setup->values[id] = after->values[id];
         if (before->is_set[id] != after->is_set[id] || before->values[id] != after->values[id] ||
             (other_instrument && id <= PARAM_LATENT8))
-            runtime_send_value(runtime, id, after->preset.patch.values[id]);
+            runtime_send_value(runtime, id, patch_get(&after->preset.patch, id));
     }
 }
 
@@ -43,13 +48,17 @@ static bool reconfigure(Runtime *runtime, const void *change, Error *error)
                      *after = ((const Change *)change)->after;
     Preset preset = after->preset;
     bool other_preset = is_other_preset(before, after);
-    if (!other_preset) {
+    bool other_parts = !parts_equal(&before->preset.parts, &after->preset.parts);
+    bool other_model = strcmp(before->model_path, after->model_path) != 0;
+    if (!other_preset)
         runtime_sound(runtime, &preset);
+    if (other_parts)
+        preset.parts = after->preset.parts;
+    if (other_model)
         memcpy(preset.model, after->preset.model, sizeof preset.model);
-    }
     NewSound sound;
-    bool other_sound = other_preset || strcmp(before->model_path, after->model_path) != 0;
-    if (other_sound && !runtime_prepare_sound(runtime, &preset, after->model_path, &sound, error))
+    bool other_sound = other_preset || other_parts || other_model;
+    if (other_sound && !runtime_prepare_sound(runtime, &preset, &sound, error))
         return false;
     const Preset *target = after->has_morph ? &after->morph : NULL;
     Parcel *morph = parcel_copy(target ? &target->patch : NULL, sizeof(Patch));
@@ -59,7 +68,7 @@ static bool reconfigure(Runtime *runtime, const void *change, Error *error)
 
     runtime_lock(runtime);
     if (other_sound)
-        runtime_send_sound(runtime, &sound, COMMAND_PATCH);
+        runtime_send_sound(runtime, &sound, COMMAND_LOAD);
     send_settings(runtime, before, after);
     if (target || before->has_morph)
         runtime_send_morph(runtime, target, after->morph_source, morph);
@@ -70,6 +79,7 @@ static bool reconfigure(Runtime *runtime, const void *change, Error *error)
         runtime->map_sent = runtime_send_copy(runtime, COMMAND_MAP, map);
     }
     runtime_unlock(runtime);
+    runtime_renew_programs(runtime); /* the options are in every one */
     return true;
 }
 

@@ -4,113 +4,46 @@
 #include <string.h>
 
 #include "base/file.h"
-#include "base/log.h"
 #include "base/memory.h"
+#include "runtime/runtime_programs.h"
 
-void runtime_free_unused_models(Runtime *runtime)
+/* A follower searches one model's sounds, so another model needs another follower. */
+static NewFollower follower_for(Runtime *runtime, const Model *model)
 {
-    for (SharedModel **link = &runtime->models, *shared; (shared = *link);) {
-        if (shared->users) {
-            link = &shared->next;
-        } else {
-            *link = shared->next;
-            model_free(shared->model);
-            free(shared);
-        }
+    bool needed = runtime->follower && model != runtime->follower_model;
+    return needed ? runtime_build_follower(runtime, model, runtime->rate) : (NewFollower){0};
+}
+
+bool runtime_prepare_sound(Runtime *runtime, Preset *preset, NewSound *sound, Error *error)
+{
+    *sound = (NewSound){preset, .models = runtime->models};
+    Program *program = program_load(preset, &sound->models, error);
+    if (!program) {
+        model_list_rewind(&sound->models, &runtime->models);
+        return false;
     }
-}
-
-static void let_go(void *shared)
-{
-    ((SharedModel *)shared)->users--;
-}
-
-const Model *runtime_borrow_model(Runtime *runtime)
-{
-    runtime_lock(runtime);
-    SharedModel *shared = runtime->model;
-    shared->users++;
-    runtime_unlock(runtime);
-    return shared->model;
-}
-
-void runtime_return_model(Runtime *runtime, const Model *model)
-{
-    runtime_lock(runtime);
-    for (SharedModel *shared = runtime->models; shared; shared = shared->next)
-        if (shared->model == model)
-            let_go(shared);
-    runtime_unlock(runtime);
-}
-
-bool runtime_prepare_model(Runtime *runtime, const char *path, NewModel *model, Error *error)
-{
-    Model *loaded = model_load(path, runtime->wants_input, error);
-    if (!loaded)
-        return false;
-    SharedModel *shared = NEW(SharedModel, 1);
-    *shared = (SharedModel){.model = loaded, .users = 1};
-    *model = (NewModel){.parcel = parcel_new(shared, let_go)};
-    if (runtime->follower)
-        model->follower = runtime_build_follower(runtime, loaded, runtime->rate);
-    return true;
-}
-
-void runtime_adopt_model(Runtime *runtime, Parcel *model)
-{
-    command_queue_retire(runtime->queue, runtime->model_parcel);
-    runtime->model_parcel = model;
-    runtime->model = model->object;
-    runtime->model->next = runtime->models;
-    runtime->models = runtime->model;
-}
-
-static void send_model(Runtime *runtime, const NewModel *model, const char *name, const char *path)
-{
-    snprintf(runtime->setup.preset.model, PATH_MAX, "%s", name);
-    snprintf(runtime->setup.model_path, PATH_MAX, "%s", path);
-    if (!model->parcel)
-        return;
-    const SharedModel *shared = model->parcel->object;
-    runtime_send_follower(runtime, &model->follower);
-    runtime_send(runtime, (ProcessCommand){COMMAND_MODEL, .object = shared->model});
-    runtime_adopt_model(runtime, model->parcel);
-    runtime->model_revision++;
-}
-
-bool runtime_prepare_sound(Runtime *runtime, const Preset *preset, const char *model_path,
-                           NewSound *sound, Error *error)
-{
-    *sound = (NewSound){.preset = preset, .model_path = model_path};
-    if (strcmp(model_path, runtime->setup.model_path) != 0 &&
-        !runtime_prepare_model(runtime, model_path, &sound->model, error))
-        return false;
-    sound->patch = parcel_copy(&preset->patch, sizeof preset->patch);
+    sound->program = parcel_new(program, free);
+    sound->follower = follower_for(runtime, program->parts[0].model);
     return true;
 }
 
 void runtime_send_sound(Runtime *runtime, const NewSound *sound, CommandKind kind)
 {
-    const Preset *preset = sound->preset;
     Preset *current = &runtime->setup.preset;
-    float before[PARAM_COUNT];
-    memcpy(before, current->patch.values, sizeof before);
-    *current = *preset;
-    uint64_t serial = runtime_send_copy(runtime, kind, sound->patch);
-    for (ParamId id = 0; id < PARAM_COUNT; id++) {
-        current->patch.values[id] =
-            params[id].setup ? before[id] : param_constrain(id, preset->patch.values[id]);
-        if (!params[id].setup)
-            runtime->value_sent[id] = serial;
-    }
-    send_model(runtime, &sound->model, preset->model, sound->model_path);
+    Patch patch = current->patch;
+    patch_copy_sound(&patch, &sound->preset->patch);
+    *current = *sound->preset;
+    current->patch = patch;
+    runtime->models = sound->models;
+    runtime_keep_program(runtime, sound->program->object);
+    runtime_send_follower(runtime, &sound->follower);
+    runtime->sound_sent = runtime_send_copy(runtime, kind, sound->program);
 }
 
-static bool change_sound(Runtime *runtime, const Preset *preset, const char *model_path,
-                         CommandKind kind, Error *error)
+static bool change_sound(Runtime *runtime, Preset *preset, CommandKind kind, Error *error)
 {
     NewSound sound;
-    if (!runtime_prepare_sound(runtime, preset, model_path, &sound, error))
+    if (!runtime_prepare_sound(runtime, preset, &sound, error))
         return false;
     runtime_lock(runtime);
     runtime_send_sound(runtime, &sound, kind);
@@ -119,55 +52,23 @@ static bool change_sound(Runtime *runtime, const Preset *preset, const char *mod
 }
 
 /* What the options have set outlasts the change. */
-static bool choose_preset(Runtime *runtime, const Preset *preset, CommandKind kind, Error *error)
-{
-    SoundSetup *setup = NEW(SoundSetup, 1);
-    runtime_setup(runtime, setup);
-    bool done = setup_choose_preset(setup, preset, error) &&
-                change_sound(runtime, &setup->preset, setup->model_path, kind, error);
-    free(setup);
-    return done;
-}
-
-static bool read_preset(const char *name, Preset *preset, Error *error)
-{
-    char path[PATH_MAX];
-    return paths_find_name(RESOURCE_PRESET, name, path, error) && preset_load(path, preset, error);
-}
-
 static bool load_preset(Runtime *runtime, const void *name, Error *error)
 {
+    char path[PATH_MAX];
     Preset preset;
-    return read_preset(name, &preset, error) &&
-           choose_preset(runtime, &preset, COMMAND_PATCH, error);
+    if (!paths_find_name(RESOURCE_PRESET, name, path, error) || !preset_load(path, &preset, error))
+        return false;
+    SoundSetup *setup = NEW(SoundSetup, 1);
+    runtime_setup(runtime, setup);
+    bool done = setup_choose_preset(setup, &preset, error) &&
+                change_sound(runtime, &setup->preset, COMMAND_LOAD, error);
+    free(setup);
+    return done;
 }
 
 bool runtime_load_preset(Runtime *runtime, const char *name, Error *error)
 {
     return runtime_run_job(runtime, load_preset, name, name, error);
-}
-
-static bool load_program(Runtime *runtime, const void *program, Error *error)
-{
-    int count;
-    Preset *presets = preset_list(&count);
-    const Preset *preset = preset_for_program(presets, count, *(const int *)program);
-    bool done = !preset || choose_preset(runtime, preset, COMMAND_PROGRAM, error);
-    free(presets);
-    return done;
-}
-
-void runtime_update_programs(Runtime *runtime)
-{
-    runtime_lock(runtime);
-    runtime_free_unused_models(runtime);
-    bool asked = runtime->program_revision != runtime->report->program_revision;
-    int program = runtime->report->program;
-    runtime->program_revision = runtime->report->program_revision;
-    runtime_unlock(runtime);
-    Error error;
-    if (asked && !runtime_run_job(runtime, load_program, &program, "the program change", &error))
-        log_warning("%s", error.text);
 }
 
 void runtime_send_morph(Runtime *runtime, const Preset *target, const char *source, Parcel *patch)
@@ -182,9 +83,11 @@ void runtime_send_morph(Runtime *runtime, const Preset *target, const char *sour
 
 static bool load_morph(Runtime *runtime, const void *name, Error *error)
 {
+    char path[PATH_MAX];
     Preset target;
     bool wanted = *(const char *)name;
-    if (wanted && !read_preset(name, &target, error))
+    if (wanted && !(paths_find_name(RESOURCE_PRESET, name, path, error) &&
+                    morph_target_open(path, &target, error)))
         return false;
     Parcel *patch = parcel_copy(wanted ? &target.patch : NULL, sizeof target.patch);
     runtime_lock(runtime);
@@ -202,13 +105,22 @@ bool runtime_load_morph(Runtime *runtime, const char *name, Error *error)
 static bool load_model(Runtime *runtime, const void *name, Error *error)
 {
     char path[PATH_MAX];
-    NewModel model;
+    ModelList models = runtime->models;
+    const Model *model = NULL;
     if (!paths_find_name(RESOURCE_MODEL, name, path, error) ||
-        !runtime_prepare_model(runtime, path, &model, error))
+        !(model = model_list_open(&models, path, error)))
         return false;
+    NewFollower follower = follower_for(runtime, model);
     runtime_lock(runtime);
-    send_model(runtime, &model, name, path);
+    runtime->models = models;
+    snprintf(runtime->setup.preset.model, PATH_MAX, "%s", (const char *)name);
+    runtime_keep_first_model(runtime, model);
+    runtime_send_follower(runtime, &follower);
+    runtime->model_sent = runtime_send(runtime, (ProcessCommand){COMMAND_MODEL, .model = model});
+    bool is_in_table = runtime->setup.has_model; /* it takes the place of --model's */
     runtime_unlock(runtime);
+    if (is_in_table)
+        runtime_renew_programs(runtime);
     return true;
 }
 
@@ -217,14 +129,30 @@ bool runtime_load_model(Runtime *runtime, const char *name, Error *error)
     return runtime_run_job(runtime, load_model, name, name, error);
 }
 
-static bool apply_sound(Runtime *runtime, const void *preset, Error *error)
+bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
 {
-    const Preset *sound = preset;
-    char path[PATH_MAX];
-    memcpy(path, runtime->setup.model_path, sizeof path);
-    return (strcmp(sound->model, runtime->setup.preset.model) == 0 ||
-            paths_find(RESOURCE_MODEL, sound->model, path, error)) &&
-           change_sound(runtime, sound, path, COMMAND_PATCH, error);
+    float knobs[KNOBS];
+    runtime_lock(runtime);
+    bool found = instrument_find_knobs(runtime->model, name, knobs, error);
+    for (int i = 0; found && i < KNOBS; i++)
+        runtime_send_value(runtime, PARAM_LATENT1 + i, knobs[i]);
+    runtime_unlock(runtime);
+    return found;
+}
+
+/* Undoing a knob moves the notes that sound, as the knob did. Undoing a change of preset does not.
+ */
+static bool apply_sound(Runtime *runtime, const void *argument, Error *error)
+{
+    Preset sound = *(const Preset *)argument;
+    runtime_lock(runtime);
+    const Preset *current = &runtime->setup.preset;
+    bool is_edit =
+        strcmp(sound.name, current->name) == 0 && sound.parts.count == current->parts.count;
+    for (int i = 0; is_edit && i < sound.parts.count; i++)
+        is_edit = strcmp(sound.parts.items[i].preset, current->parts.items[i].preset) == 0;
+    runtime_unlock(runtime);
+    return change_sound(runtime, &sound, is_edit ? COMMAND_EDIT : COMMAND_LOAD, error);
 }
 
 bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error)
@@ -253,6 +181,7 @@ static bool save_preset(Runtime *runtime, const void *name, Error *error)
     current->program = sound.program;
     runtime->library_revision++;
     runtime_unlock(runtime);
+    runtime_renew_programs(runtime);
     return true;
 }
 

@@ -1,13 +1,104 @@
 #include "runtime/runtime_state.h"
 
+#include <string.h>
+
 #include "base/memory.h"
+#include "preset/program_table.h"
+
+void runtime_keep_first_model(Runtime *runtime, const Model *model)
+{
+    runtime->model_revision += model != runtime->model;
+    runtime->model = runtime->program->parts[0].model = model;
+    snprintf(runtime->setup.model_path, PATH_MAX, "%s", model_list_path(model, &runtime->models));
+}
+
+void runtime_keep_program(Runtime *runtime, const Program *program)
+{
+    runtime->program->part_count = program->part_count;
+    for (int part = 0; part < program->part_count; part++)
+        runtime->program->parts[part] = program->parts[part];
+    runtime_keep_first_model(runtime, program->parts[0].model);
+}
+
+/* Does to the runtime's copy what a program change has done to the engine. */
+static void take_choice(Runtime *runtime, int part, const Program *program)
+{
+    Preset *preset = &runtime->setup.preset;
+    if (part == ALL_PARTS) {
+        program_to_preset(program, preset, true);
+        runtime_keep_program(runtime, program);
+    } else if (part == 0) {
+        program_to_preset(program, preset, false);
+        runtime_keep_first_model(runtime, program->parts[0].model);
+    } else {
+        program_to_part(program, &runtime->setup, &preset->parts.items[part]);
+        runtime->program->parts[part].model = program->parts[0].model;
+        runtime->program->parts[part].patch = program->parts[0].patch;
+    }
+}
+
+/* A model that was sent after a program change outlasts it, and so does a value that is still on
+ * its way. */
+static void follow_choices(Runtime *runtime)
+{
+    const ProcessReport *report = runtime->report;
+    const ProgramChoices *choices = &report->choices;
+    Preset *preset = &runtime->setup.preset;
+    const Model *model = runtime->model;
+    char model_name[PATH_MAX];
+    memcpy(model_name, preset->model, sizeof model_name);
+    Patch before = preset->patch;
+
+    if (choices->whole.serial > runtime->choices_seen)
+        take_choice(runtime, ALL_PARTS, choices->whole.program);
+    for (int part = 0; part < MAX_PARTS; part++)
+        if (choices->parts[part].serial > runtime->choices_seen)
+            take_choice(runtime, part, choices->parts[part].program);
+    runtime->choices_seen = choices->count;
+
+    if (choices->model_is_newer || report->applied < runtime->model_sent) {
+        memcpy(preset->model, model_name, sizeof model_name);
+        runtime_keep_first_model(runtime, model);
+    }
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (report->applied < runtime->value_sent[id])
+            patch_set(&preset->patch, id, patch_get(&before, id));
+}
+
+/* The first part's values are in the preset's patch. Another part notes those that have moved. */
+static void follow_values(Runtime *runtime, int part)
+{
+    const ProcessReport *report = runtime->report;
+    const PartValues *reported = &report->parts[part];
+    Preset *preset = &runtime->setup.preset;
+    Patch *patch = part ? &runtime->program->parts[part].patch : &preset->patch;
+    ParamId end = routes_equal(&patch->routes, &reported->routes) ? PARAM_FIRST_ROUTE : PARAM_COUNT;
+    for (ParamId id = 0; id < end; id++) {
+        float value = param_read(reported->values, &reported->routes, id);
+        bool is_awaited = report->applied < runtime->sound_sent && !params[id].setup;
+        if (value == patch_get(patch, id) || is_awaited ||
+            (part ? params[id].setup : report->applied < runtime->value_sent[id]))
+            continue;
+        patch_set(patch, id, value);
+        if (part)
+            preset->parts.items[part].values[id] = value;
+    }
+}
+
+/* Follows the program changes and the knobs that have reached the engine by MIDI. */
+static void follow_parts(Runtime *runtime)
+{
+    const ProcessReport *report = runtime->report;
+    if (report->applied >= runtime->sound_sent && report->choices.count != runtime->choices_seen)
+        follow_choices(runtime);
+    for (int part = 0; part < MIN(report->part_count, runtime->program->part_count); part++)
+        follow_values(runtime, part);
+}
 
 void runtime_catch_up(Runtime *runtime)
 {
     const ProcessReport *report = runtime->report = process_report(runtime->process);
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (report->applied >= runtime->value_sent[id])
-            runtime->setup.preset.patch.values[id] = report->values[id];
+    follow_parts(runtime);
     if (report->applied >= runtime->map_sent && report->map_revision != runtime->map_revision) {
         runtime->setup.map = report->map;
         runtime->map_revision = report->map_revision;
@@ -27,6 +118,12 @@ void runtime_lock(Runtime *runtime)
 void runtime_unlock(Runtime *runtime)
 {
     pthread_mutex_unlock(&runtime->lock);
+}
+
+int runtime_channel(const Runtime *runtime)
+{
+    return placement_channel(&runtime->program->parts[0].placement,
+                             runtime->setup.preset.patch.values);
 }
 
 uint64_t runtime_send(Runtime *runtime, ProcessCommand command)
@@ -49,7 +146,8 @@ uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, Parcel *copy)
 
 void runtime_send_value(Runtime *runtime, ParamId id, float value)
 {
-    value = runtime->setup.preset.patch.values[id] = param_constrain(id, value);
+    value = param_constrain(id, value);
+    patch_set(&runtime->setup.preset.patch, id, value);
     runtime->calibrating |= id == PARAM_FOLLOW_CALIBRATE;
     runtime->value_sent[id] =
         runtime_send(runtime, (ProcessCommand){COMMAND_SET, (int)id, .value = value});

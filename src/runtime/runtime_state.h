@@ -8,13 +8,6 @@
 #include "runtime/process.h"
 #include "runtime/runtime.h"
 
-/* A model that is freed when its last user lets go. */
-typedef struct SharedModel {
-    struct SharedModel *next;
-    Model *model;
-    int users;
-} SharedModel;
-
 typedef struct Recording {
     struct Recording *next;
     Recorder *recorder;
@@ -23,7 +16,7 @@ typedef struct Recording {
 } Recording;
 
 struct Runtime {
-    /* Held through slow work on the sound, and taken first. Changing `model`, `follower` or `rate`
+    /* Held through slow work on the sound, and taken first. Changing `models`, `follower` or `rate`
      * needs both locks, so reading them needs either. */
     pthread_mutex_t loading;
     pthread_mutex_t lock; /* held briefly, for everything else; never across a NEW */
@@ -35,12 +28,23 @@ struct Runtime {
     /* The sound as it will be when every command is applied. What MIDI changes comes back in
      * reports, and is believed only from one that has seen the last command on the same matter. */
     SoundSetup setup;
-    uint64_t value_sent[PARAM_COUNT], map_sent, learning_sent;
+    /* The same as the engine takes it, for a new one; the first part's patch is the setup's. */
+    Program *program;
+    const Model
+        *model; /* the first part's; it stays in memory for as long as either lock is held */
+    uint64_t value_sent[PARAM_COUNT], sound_sent, model_sent, table_sent, follower_sent;
+    uint64_t map_sent, learning_sent;
+    uint64_t choices_seen; /* see ProgramChoices */
     int learning, learning_end;
-    unsigned map_revision, program_revision, model_revision, library_revision;
+    unsigned map_revision, model_revision, library_revision;
 
-    SharedModel *models, *model;
-    Parcel *model_parcel; /* the callback's use of `model` */
+    ModelList models;
+    int borrowers; /* of a model; none is freed while there are any */
+    Parcel *table; /* of the ProgramTable */
+    /* These two need only `loading`. */
+    uint64_t library_stamp; /* of the folders that the table was loaded from; 0 makes it stale */
+    double look_after;      /* on clock_now */
+
     char device[DEVICE_NAME_SIZE];
     bool attached;
     bool idle_notes; /* the engine may have started some with no device to play them */
@@ -50,6 +54,7 @@ struct Runtime {
     char corpus[PATH_MAX];
     Follower *follower;
     Parcel *follower_parcel; /* which owns it */
+    const Model *follower_model;
     Calibration calibration;
     double rebuild_after; /* on clock_now; only the loader thread uses it */
 
@@ -65,6 +70,10 @@ void runtime_unlock(Runtime *runtime);
 
 /* These need `lock`. */
 void runtime_catch_up(Runtime *runtime);
+/* Takes a program, or its first part's model, as what the engine plays or soon will. */
+void runtime_keep_program(Runtime *runtime, const Program *program);
+void runtime_keep_first_model(Runtime *runtime, const Model *model);
+int runtime_channel(const Runtime *runtime); /* see engine_channel */
 uint64_t runtime_send(Runtime *runtime, ProcessCommand command);
 void runtime_send_value(Runtime *runtime, ParamId id, float value);
 /* Sends what parcel_copy gave, and takes it over. */

@@ -21,6 +21,7 @@ void runtime_status(Runtime *runtime, RuntimeStatus *status)
         .model_revision = runtime->model_revision,
         .map_revision = runtime->map_revision,
         .library_revision = runtime->library_revision,
+        .channel = runtime_channel(runtime),
         .learning = runtime->learning,
         .rate = runtime->rate,
         .block = report->block,
@@ -32,9 +33,10 @@ void runtime_status(Runtime *runtime, RuntimeStatus *status)
         .recording = recording && !recording->ended_at,
         .takes = runtime->takes,
     };
-    memcpy(status->values, setup->preset.patch.values, sizeof status->values);
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        status->values[id] = patch_get(&setup->preset.patch, id);
     memcpy(status->preset, setup->preset.name, NAME_SIZE);
-    memcpy(status->model, runtime->model->model->name, NAME_SIZE);
+    memcpy(status->model, runtime->model->name, NAME_SIZE);
     memcpy(status->device, runtime->device, DEVICE_NAME_SIZE);
     if (setup->has_morph)
         memcpy(status->morph, setup->morph.name, NAME_SIZE);

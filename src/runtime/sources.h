@@ -14,10 +14,9 @@ enum {
     SOURCE_COUNT = SOURCE_WEB + 64,
 };
 
-/* For a source with no channel of its own. `values` holds every parameter. */
-static inline MidiMessage on_listening_channel(MidiMessage message, const float *values)
+/* For a source with no channel of its own. `channel` is from engine_channel. */
+static inline MidiMessage on_listening_channel(MidiMessage message, int channel)
 {
-    int channel = (int)values[PARAM_CHANNEL];
     message.status = (uint8_t)(midi_type(message) | (channel ? channel - 1 : 0));
     return message;
 }

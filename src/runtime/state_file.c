@@ -8,7 +8,7 @@
 #include "preset/map_file.h"
 #include "runtime/compare.h"
 
-enum { STATE_VERSION = 1 };
+enum { STATE_VERSION = 2 };
 enum { KEY_PRESET, KEY_MODEL, KEY_MORPH, KEY_MAP };
 
 static const char *const keys[] = {"preset", "model", "morph", "learned_over", NULL};
@@ -26,10 +26,9 @@ void state_reset(State *state)
 
 bool state_equal(const State *a, const State *b)
 {
-    bool same = strcmp(a->sound.name, b->sound.name) == 0 &&
-                strcmp(a->sound.model, b->sound.model) == 0 && strcmp(a->morph, b->morph) == 0 &&
-                same_path(&a->sound.patch.path, &b->sound.patch.path) && a->has_map == b->has_map;
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
+    bool same = strcmp(a->sound.name, b->sound.name) == 0 && same_sound(&a->sound, &b->sound) &&
+                strcmp(a->morph, b->morph) == 0 && a->has_map == b->has_map;
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
         same &= params[id].fleeting || a->sound.patch.values[id] == b->sound.patch.values[id];
     return same &&
            (!a->has_map || (strcmp(a->map_base, b->map_base) == 0 && same_map(&a->map, &b->map)));
@@ -52,6 +51,8 @@ static bool take(void *context, const IniEntry *entry, Error *error)
     State *state = reading->state;
     if (text_same_name(entry->section, "end"))
         return ini_switch(entry, &reading->complete, error);
+    if (parts_own_section(entry->section))
+        return parts_take(&state->sound.parts, entry, error);
     if (text_same_name(entry->section, "controls"))
         return control_map_take(&state->map, entry, error);
     if (text_same_name(entry->section, "parameters") || text_same_name(entry->section, "path"))
@@ -61,12 +62,14 @@ static bool take(void *context, const IniEntry *entry, Error *error)
 
 bool state_parse(const char *text, const char *path, State *state, Error *error)
 {
-    static const char *const sections[] = {"state", "parameters", "path", "controls", "end", NULL};
+    static const char *const sections[] = {"state", "parameters",  "path", "controls",
+                                           "end",   PART_SECTIONS, NULL};
     static const IniFormat format = {"state", STATE_VERSION, sections, take};
     Reading reading = {.state = state};
     state_reset(state);
     bool done = ini_file_parse(text, path, &format, &reading, error) &&
-                (reading.complete || fail(error, "%s: its end is missing", path));
+                (reading.complete || fail(error, "%s: its end is missing", path)) &&
+                parts_finish(&state->sound.parts, path, error);
     if (!done)
         state_reset(state);
     return done;
@@ -86,7 +89,7 @@ bool state_save(const State *state, const char *path, Error *error)
     if (!file_make_parents(path, error))
         return false;
     IniWriter writer;
-    ini_writer_open(&writer, "state", STATE_VERSION);
+    ini_writer_open(&writer, "state", state->sound.parts.count ? 2 : 1);
     ini_write_text(writer.stream, keys[KEY_PRESET], state->sound.name);
     ini_write_resource(writer.stream, keys[KEY_MODEL], state->sound.model);
     if (*state->morph)
@@ -94,6 +97,7 @@ bool state_save(const State *state, const char *path, Error *error)
     if (state->has_map)
         ini_write_text(writer.stream, keys[KEY_MAP], state->map_base);
     patch_write(writer.stream, &state->sound.patch, true);
+    parts_write(writer.stream, &state->sound.parts, &state->sound.patch);
     if (state->has_map)
         control_map_write(writer.stream, &state->map);
     fputs("\n[end]\ncomplete = yes\n", writer.stream);

@@ -7,7 +7,7 @@
 #define STATE_FILE_NAME "state.ini" /* in the user's state folder */
 
 typedef struct {
-    Preset sound;            /* its name, model and patch, with `setup` parameters */
+    Preset sound;            /* its name, model, parts and patch, with `setup` parameters */
     char morph[PATH_MAX];    /* a name or file, or "" */
     bool has_map;            /* controls were learned */
     char map_base[PATH_MAX]; /* the --map that they were learned over, or "" */

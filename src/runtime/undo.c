@@ -15,14 +15,6 @@ struct Undo {
     double changed_at;
 };
 
-static bool same_sound(const Preset *a, const Preset *b)
-{
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (!params[id].setup && a->patch.values[id] != b->patch.values[id])
-            return false;
-    return strcmp(a->model, b->model) == 0 && same_path(&a->patch.path, &b->patch.path);
-}
-
 static void drop_after(Undo *undo, int last)
 {
     while (undo->count > last + 1)

@@ -44,7 +44,7 @@ static void make_patch(const Starter *starter, const Model *model, Patch *patch)
     float nearest = INFINITY;
     patch_reset(patch);
     for (int i = 0; i < starter->count; i++)
-        patch->values[starter->settings[i].id] = starter->settings[i].value;
+        patch_set(patch, starter->settings[i].id, starter->settings[i].value);
     for (const MapPoint *point = model->map; point < model->map + model->map_count; point++) {
         float distance = hypotf(point->x - starter->x, point->y - starter->y);
         for (int knob = 0; distance < nearest && knob < KNOBS; knob++)
@@ -55,7 +55,7 @@ static void make_patch(const Starter *starter, const Model *model, Patch *patch)
     if (starter == starters && model->instrument_count) {
         model_instrument_knobs(model, model->instruments, patch->values + PARAM_LATENT1);
         patch->values[PARAM_ATTACK] = params[PARAM_ATTACK].initial;
-        patch->values[PARAM_VELOCITY_TO_LATENT1] = 0;
+        patch_set(patch, PARAM_VELOCITY_TO_LATENT1, 0);
     }
 }
 

@@ -17,7 +17,8 @@ static Power run(Reverb *reverb, ReverbSettings settings, double seconds, float 
         float dry[BLOCK], left[BLOCK], right[BLOCK];
         for (int i = 0; i < BLOCK; i++)
             dry[i] = left[i] = right[i] = noise * random_normal(&random);
-        reverb_process(reverb, settings, left, right, BLOCK);
+        reverb_process(reverb, settings, (const float *[]){dry, dry}, (float *[]){left, right},
+                       BLOCK);
         for (int i = 0; i < BLOCK; i++) {
             double a = left[i] - dry[i], b = right[i] - dry[i], count = seconds * RATE;
             power = (Power){power.left + a * a / count, power.right + b * b / count,
@@ -31,7 +32,7 @@ TEST(the_tail_is_wide_as_loud_as_stated_and_falls_on_time)
 {
     for (int seconds = 1; seconds <= 3; seconds += 2) {
         Reverb *reverb = reverb_new(RATE);
-        ReverbSettings settings = {1, (float)seconds, 0};
+        ReverbSettings settings = {(float)seconds, 0};
         run(reverb, settings, seconds / 2.0, 1);
         Power steady = run(reverb, settings, 0.5, 1);
         assert_near(10 * log10(steady.left), 0, 3);
@@ -46,11 +47,11 @@ TEST(the_tail_is_wide_as_loud_as_stated_and_falls_on_time)
     }
 }
 
-TEST(it_adds_nothing_when_off_or_hushed)
+TEST(it_adds_nothing_when_unfed_or_hushed)
 {
     Reverb *reverb = reverb_new(RATE);
-    assert_near(run(reverb, (ReverbSettings){0, 20, 1}, 0.2, 1).left, 0, 0);
-    ReverbSettings on = {1, 20, 1};
+    ReverbSettings on = {20, 1};
+    assert_near(run(reverb, on, 0.2, 0).left, 0, 0);
     assert_between(run(reverb, on, 0.3, 1).left, 1e-3, 1);
     reverb_hush(reverb);
     run(reverb, on, 0.02, 0);
@@ -62,7 +63,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_tail_is_wide_as_loud_as_stated_and_falls_on_time),
-        cmocka_unit_test(it_adds_nothing_when_off_or_hushed),
+        cmocka_unit_test(it_adds_nothing_when_unfed_or_hushed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -131,7 +131,7 @@ def test_a_damaged_state_is_set_aside(no_jack, damage):
         "empty": b"",
         "cut": good[: good.index(b"[controls]")],
         "zeros": bytes(4096),
-        "newer": good.replace(b"version = 1", b"version = 2"),
+        "newer": good.replace(b"version = 1", b"version = 3"),
     }[damage]
     write_state(data)
     Path(f"{STATE}.damaged").write_text("an earlier one")

@@ -8,6 +8,7 @@ import soundfile
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 
+from band_model import install_band
 from browsing import DESKTOP, PHONE, Page, start_chromium
 from common import cents, decibels, hertz, level, peak_near
 from live import end, wait_until
@@ -119,6 +120,20 @@ def test_a_learned_hardware_knob_moves_every_panel(page, remote):
     page.open_tab("setup")
     page.one("#bindings [aria-label$='for Sustain']").click()
     wait_until(lambda: not page.all("#bindings [aria-label$='for Sustain']"))
+
+
+def test_a_click_goes_to_an_instrument(page, remote, home):
+    install_band(home)
+    page.open_tab("presets")
+    assert not page.one("#instruments").is_displayed()
+    wait_until(lambda: page.all("#model option[value=band]"))
+    Select(page.one("#model")).select_by_value("band")
+    page.one("#instrument-list button:nth-child(2)").click()
+    page.shows("latent1", "0.75")
+    page.shows("latent2", "0.25")
+    assert [tile.text for tile in page.all("#instrument-list [aria-pressed=true]")] == ["High Reed"]
+    page.one("#undo:enabled").click()
+    wait_until(lambda: not page.all("#instrument-list [aria-pressed=true]"))
 
 
 def test_presets_are_saved_morphed_randomised_and_undone(page, remote, home):

@@ -77,13 +77,13 @@ def test_program_changes_choose_presets_but_leave_what_was_set():
     save("quiet", 100, "--set", "gain=-20")
 
     def change(events, **parameters):
-        sound = render(note(0, 0.6, 69) + events, **parameters)
+        sound = render(note(0, 0.3, 69) + events + note(0.3, 0.3, 69), **parameters)
         return level(sound[19200:28800]) - level(sound[2400:12000])
 
     assert change(program(0.3, 100)) == pytest.approx(-20, abs=0.1)
-    assert change(program(0, 100) + program(0.3, 0)) == pytest.approx(20, abs=0.1)
+    assert change(program(0.1, 100) + program(0.3, 0)) == pytest.approx(0, abs=0.1)
     assert change(program(0.3, 101)) == pytest.approx(0, abs=0.1)
-    assert change(control(0.2, 32, 1) + program(0.3, 100)) == pytest.approx(0, abs=0.1)
+    assert change(control(0.2, 32, 1) + program(0.3, 100)) == pytest.approx(-20, abs=0.1)
     assert change(program(0.3, 100), gain=-3) == pytest.approx(0, abs=0.1)
     save("banked", 100, "--bank", 129, "--set", "gain=-10")
     bank = control(0.2, 0, 1) + control(0.2, 32, 1)
@@ -155,7 +155,7 @@ def test_the_command_line_wins_over_the_configuration():
         ("rate = 5", "a.conf:1: --rate: '5' does not fit"),
         ("[parameters]\nlatent9 = 1", "a.conf:2: no parameter is named 'latent9'"),
         ("json = maybe", "use yes or no"),
-        ("version = 2", "update Octone"),
+        ("version = 3", "update Octone"),
     ],
 )
 def test_a_bad_configuration_names_its_line(text, message):

@@ -185,7 +185,7 @@ RIG_TEST(morph_moves_between_two_patches_and_leaves_the_setup)
 
 /* A sine under 300 Hz bends little from sample to sample; a step in it would bend as much as it
  * is high. Twice the sine's own bend allows for the fades, and is a step of -33 dB. */
-RIG_TEST(changing_patch_and_model_does_not_click)
+RIG_TEST(turning_every_knob_at_once_does_not_click)
 {
     Patch patches[2];
     patch_reset(&patches[0]);
@@ -199,7 +199,6 @@ RIG_TEST(changing_patch_and_model_does_not_click)
     float last[2] = {0};
     for (int change = 0; change < 40; change++) {
         engine_set_patch(rig->engine, &patches[change % 2]);
-        engine_set_model(rig->engine, rig->model);
         rig_wait(rig, (300.0 + change) / RIG_RATE);
         for (int i = 0; i < 300 + change; i++) {
             float sample = rig->sides[0][i];
@@ -209,17 +208,6 @@ RIG_TEST(changing_patch_and_model_does_not_click)
             last[1] = last[0], last[0] = sample;
         }
     }
-}
-
-RIG_TEST(program_changes_become_notices)
-{
-    Notice notice;
-    CC(0, CC_BANK + CC_FINE, 1), rig_send(rig, MIDI_PROGRAM, 5, 0);
-    assert_true(engine_poll(rig->engine, &notice));
-    assert_int_equal(notice.kind, NOTICE_PROGRAM);
-    assert_int_equal(notice.number, 133);
-    SET(PROGRAM_CHANGE, 0), rig_send(rig, MIDI_PROGRAM, 5, 0);
-    assert_false(engine_poll(rig->engine, &notice));
 }
 
 int main(void)
@@ -237,8 +225,7 @@ int main(void)
         rig_test(a_note_starts_and_ends_at_the_sample_of_its_event),
         rig_test(a_note_follows_its_path_and_swings_in_the_loop),
         rig_test(morph_moves_between_two_patches_and_leaves_the_setup),
-        rig_test(changing_patch_and_model_does_not_click),
-        rig_test(program_changes_become_notices),
+        rig_test(turning_every_knob_at_once_does_not_click),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

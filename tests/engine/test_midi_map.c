@@ -27,10 +27,9 @@ static void start(const char *text)
 static bool send(int status, int data1, int data2)
 {
     ControlResult result;
-    bool taken =
-        midi_mapper_process(mapper, (MidiMessage){status, data1, data2}, patch.values, &result);
+    bool taken = midi_mapper_process(mapper, (MidiMessage){status, data1, data2}, &patch, &result);
     for (int i = 0; i < result.count; i++)
-        patch.values[result.changes[i].id] = result.changes[i].value;
+        patch_set(&patch, result.changes[i].id, result.changes[i].value);
     learned = result.learned;
     return taken;
 }
@@ -219,7 +218,7 @@ TEST(any_messages_leave_every_value_in_range)
             random_below(&random, 4) ? MIDI_CONTROL : 0xa0 + (int)random_below(&random, 80);
         send(status, (int)random_below(&random, 128), (int)random_below(&random, 128));
         for (ParamId id = 0; i % 10 == 0 && id < PARAM_COUNT; id++)
-            assert_near(param_constrain(id, patch.values[id]), patch.values[id], 0);
+            assert_near(param_constrain(id, patch_get(&patch, id)), patch_get(&patch, id), 0);
     }
 }
 

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "cli/sound_options.h"
 #include "preset/map_file.h"
+#include "support/sound_limits.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -16,6 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!text)
         return 0;
     SoundOptions *options = NEW(SoundOptions, 1);
+    setup_reset(&options->setup);
     control_map_parse(text, "fuzz", &options->setup.map, &error);
 
     bool input;
@@ -23,6 +25,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     double seconds;
     const Option table[] = {
         {"--preset", "NAME_OR_FILE", .text = &options->preset},
+        {"--instrument", "NAME", .text = &options->instrument},
         {"--map", "NAME_OR_FILE", .text = &options->map},
         {"--scl", "FILE", .text = &options->scl},
         {"--kbm", "FILE", .text = &options->kbm},
@@ -34,7 +37,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         {0},
     };
     const Command command = {.name = "play"};
-    config_parse(text, "folder/fuzz", options, &command, (const Option *[]){table, NULL}, &error);
+    if (config_parse(text, "folder/fuzz", options, &command, (const Option *[]){table, NULL},
+                     &error))
+        sound_check_limits(&options->setup.preset);
     free(options);
     free(text);
     return 0;

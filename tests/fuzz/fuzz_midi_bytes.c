@@ -22,11 +22,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             continue;
         if (message.status < MIDI_NOTE_OFF || (message.data1 | message.data2) > 127)
             abort();
-        midi_mapper_process(controls, message, patch.values, &result);
+        midi_mapper_process(controls, message, &patch, &result);
         for (int j = 0; j < result.count; j++) {
             ParamId id = result.changes[j].id;
-            patch.values[id] = result.changes[j].value;
-            if (patch.values[id] != param_constrain(id, patch.values[id]))
+            patch_set(&patch, id, result.changes[j].value);
+            if (patch_get(&patch, id) != param_constrain(id, result.changes[j].value))
                 abort();
         }
     }

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/text.h"
-#include "preset/preset.h"
+#include "support/sound_limits.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -12,9 +12,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     Error error;
     char *text = text_decode(data, size, "fuzz", &error);
     if (text && preset_parse(text, "fuzz", &preset, &error))
-        for (ParamId id = 0; id < PARAM_COUNT; id++)
-            if (preset.patch.values[id] != param_constrain(id, preset.patch.values[id]))
-                abort();
+        sound_check_limits(&preset);
     free(text);
     return 0;
 }

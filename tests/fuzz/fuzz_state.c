@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "runtime/state_file.h"
+#include "support/sound_limits.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -11,9 +12,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static State state;
     Error error;
+    state_reset(&state);
     char *text = text_decode(data, size, "fuzz", &error);
     if (text && state_parse(text, "fuzz", &state, &error) && !state_equal(&state, &state))
         abort();
+    sound_check_limits(&state.sound);
     free(text);
     return 0;
 }

@@ -4,7 +4,7 @@
 
 #include "base/random.h"
 #include "preset/map_file.h"
-#include "preset/preset.h"
+#include "preset/program_load.h"
 
 static Preset preset, again;
 static MidiMap map, map_again;
@@ -32,6 +32,26 @@ TEST(a_version_1_preset_still_opens)
     assert_near(preset.patch.path.points[1].knobs[7], 0.8, 1e-7);
     assert_near(preset.patch.path.points[2].level, -12.5, 0);
     assert_near(preset.patch.path.loop_start, 0.25, 0);
+}
+
+TEST(a_version_2_preset_still_opens)
+{
+    assert_done(preset_load("tests/fixtures/preset-v2.ini", &preset, &error));
+    const PresetPart *parts = preset.parts.items;
+    assert_int_equal(preset.parts.count, 3);
+    assert_true(parts[0].placement.lowest_key == 55 && parts[0].placement.keeps_reverb);
+    assert_string_equal(parts[1].preset, "sub-bass");
+    assert_true(parts[1].placement.highest_key == 54 && parts[1].placement.transpose == 12);
+    assert_near(parts[1].placement.level, -3.5, 0);
+    assert_near(parts[1].values[PARAM_ENV_TO_TILT], -0.5, 0);
+    assert_true(parts[2].placement.channel == 10 && parts[2].placement.pan == 0);
+    assert_near(parts[2].values[PARAM_PAN], -1, 0);
+
+    assert_done(preset_open("tine", &again, &error) && preset_merge_first_part(&preset, &error));
+    again.patch.values[PARAM_RELEASE] = 0.25f;
+    again.patch.values[PARAM_REVERB] = 0.125f;
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        assert_near(patch_get(&preset.patch, id), patch_get(&again.patch, id), 0);
 }
 
 TEST(a_version_1_map_still_opens)
@@ -83,6 +103,13 @@ TEST(a_bad_preset_names_its_line_and_changes_nothing)
         {"gain = 1\ngain 2", "a.ini:2: this is not a line of a preset"},
         {"novelty = 1\nnew syntax\nversion = 3", "a.ini:3: this preset is version 3"},
         {"voices = 3", "a.ini:1: voices is not part of a sound"},
+        {"[part 2]\nlowest_kye = 1",
+         "a.ini:2: a part has no setting named 'lowest_kye'; did you mean 'lowest_key'"},
+        {"[part 2]\nvoices = 3", "a.ini:2: voices is shared by all parts"},
+        {"[part 2]\nlevel = 25", "a.ini:2: level cannot be '25'; use -96 to 24 dB"},
+        {"[part 2]\nchannel = 17", "a.ini:2: channel cannot be '17'"},
+        {"[part 17]\nlevel = 0", "a.ini:2: no section is named 'part 17'"},
+        {"[part 3]\nlowest_key = 61\nhighest_key = 60", "a.ini: part 3 has no keys"},
         {"program = 128", "from 0 to 127"},
         {" \n", "a.ini: the file is empty"},
         {"[path]\n" POINT("0"), "a.ini:2: this point is not valid"},
@@ -116,6 +143,32 @@ TEST(a_bad_map_names_its_line)
     }
 }
 
+/* Adding 0 turns -0 into 0. */
+static float any_value(ParamId id, Random *random)
+{
+    return param_from_travel(id, random_uniform(random)) + 0.0f;
+}
+
+static void randomise_part(PresetPart *part, Random *random)
+{
+    part_clear_sound(part);
+    part->placement = PLAIN_PLACEMENT;
+    if (!random_below(random, 4))
+        return;
+    part->placement = (Placement){(int)any_value(PARAM_CHANNEL, random),
+                                  (int)random_below(random, 64),
+                                  64 + (int)random_below(random, 64),
+                                  (int)any_value(PARAM_TRANSPOSE, random),
+                                  any_value(PARAM_GAIN, random),
+                                  any_value(PARAM_PAN, random),
+                                  random_below(random, 2)};
+    strcpy(part->preset, "a ; b");
+    strcpy(part->instrument, "Café \"piano\"");
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (!params[id].setup && (id == PARAM_REVERB || random_below(random, 2)))
+            part->values[id] = any_value(id, random);
+}
+
 static void randomise(Preset *target, Random *random)
 {
     static const char awkward[] = "a \"\"#;=[:";
@@ -124,8 +177,11 @@ static void randomise(Preset *target, Random *random)
         target->description[i] = awkward[random_below(random, sizeof awkward - 1)];
     target->program = (int)random_below(random, 400) - 1;
     for (ParamId id = 0; id < PARAM_COUNT; id++)
-        if (!params[id].setup) /* adding 0 turns -0 into 0 */
-            target->patch.values[id] = param_from_travel(id, random_uniform(random)) + 0.0f;
+        if (!params[id].setup)
+            patch_set(&target->patch, id, any_value(id, random));
+    target->parts.count = (int)random_below(random, MAX_PARTS + 1);
+    for (int i = 0; i < target->parts.count; i++)
+        randomise_part(&target->parts.items[i], random);
     LatentPath *path = &target->patch.path;
     path->count = 1 + (int)random_below(random, PATH_MAX_POINTS);
     for (int i = 1; i < path->count; i++) {
@@ -146,6 +202,7 @@ TEST(any_preset_reads_back_exactly)
         assert_string_equal(again.description, preset.description);
         assert_int_equal(again.program, preset.program);
         assert_memory_equal(&again.patch, &preset.patch, sizeof(Patch));
+        assert_true(parts_equal(&again.parts, &preset.parts));
     }
     unlink(path);
 }
@@ -170,6 +227,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_version_1_preset_still_opens),
+        cmocka_unit_test(a_version_2_preset_still_opens),
         cmocka_unit_test(a_version_1_map_still_opens),
         cmocka_unit_test(a_binding_may_hold_commas_and_no_break_spaces),
         cmocka_unit_test(the_file_of_init_is_the_defaults),

@@ -55,7 +55,7 @@ TEST(floods_and_model_changes_leave_the_last_values_and_no_note)
     for (int i = 0; i < PLAYERS; i++)
         pthread_join(threads[i], NULL);
     assert_string_equal(borrowed->name, "pitched");
-    runtime_return_model(runtime, borrowed);
+    runtime_return_model(runtime);
 
     /* A controller's change shows only once the callback has applied all before it. */
     AWAIT(runtime, (runtime_midi(runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 77, 127}),

@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 
+#include "base/clock.h"
 #include "support/check.h"
 
 /* The linker sends the project's own calls here; see TEST_LDFLAGS. */
@@ -68,7 +69,9 @@ int try_until_memory_suffices(bool (*action)(void *context, Error *error),
         }
         check(!done, "it claims to have done without allocation %d", count);
         assert_contains(error.text, "out of memory");
-        assert_int_equal(count_open_files(), open_files);
+        /* The loader thread opens a folder for a moment now and then. */
+        for (double end = clock_now() + 60; count_open_files() > open_files; clock_sleep(0.002))
+            check(clock_now() < end, "it leaves a file open without allocation %d", count);
         if (after_refusal)
             after_refusal(context);
     }

@@ -19,7 +19,7 @@ static double time_round(const Model *model, const Patch *patch, const Sound *in
     Engine *engine = engine_new(RATE, model, 0);
     engine_set_gesture_source(engine, follower_source(follower));
     for (ParamId id = 0; id < PARAM_COUNT; id++)
-        engine_set(engine, id, patch->values[id]);
+        engine_set(engine, id, patch_get(patch, id));
     for (size_t block = 0; block < input->frames / BLOCK; block++) {
         float left[BLOCK], right[BLOCK];
         start = clock_now();
@@ -55,8 +55,10 @@ int main(int argc, char **argv)
     bool ready = argc >= 3 && argc % 2;
     for (int i = 3; ready && i < argc; i += 2) {
         ParamId id;
-        ready = param_find(argv[i], &id, &error) &&
-                param_parse(id, argv[i + 1], &patch.values[id], &error);
+        float value;
+        ready = param_find(argv[i], &id, &error) && param_parse(id, argv[i + 1], &value, &error);
+        if (ready)
+            patch_set(&patch, id, value);
     }
     char path[PATH_MAX];
     Sound input = {0};

@@ -1,47 +1,16 @@
 /* Plays at random for many hours, through every preset, and checks the output and the memory.
  * Usage: soak HOURS. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 
-#include "base/memory.h"
 #include "base/random.h"
 #include "base/text.h"
-#include "preset/setup.h"
+#include "preset/program_table.h"
 
-enum {
-    RATE = 22050,
-    BLOCK = 225,
-    VOICES = 8,
-    BLOCKS_PER_HOUR = 3600 * RATE / BLOCK,
-    MAX_PRESETS = 64
-};
+enum { RATE = 22050, BLOCK = 225, VOICES = 8, BLOCKS_PER_HOUR = 3600 * RATE / BLOCK };
 
-typedef struct {
-    int count;
-    Preset presets[MAX_PRESETS];
-    Model *models[MAX_PRESETS];
-} Sounds;
-
-static bool load_sounds(Sounds *sounds, Error *error)
-{
-    ResourceEntry *entries = paths_list(RESOURCE_PRESET, &sounds->count);
-    SoundSetup *setup = NEW(SoundSetup, 1);
-    sounds->count = MIN(sounds->count, MAX_PRESETS);
-    bool loaded = sounds->count > 0 || fail(error, "no presets");
-    for (int i = 0; loaded && i < sounds->count; i++) {
-        char path[PATH_MAX];
-        setup_reset(setup);
-        loaded = paths_find_name(RESOURCE_PRESET, entries[i].name, path, error) &&
-                 preset_load(path, &sounds->presets[i], error) &&
-                 setup_choose_preset(setup, &sounds->presets[i], error) &&
-                 (sounds->models[i] = model_load(setup->model_path, false, error));
-    }
-    free(setup);
-    free(entries);
-    return loaded;
-}
-
-static void play_block(Engine *engine, const Sounds *sounds, Random *random)
+static void play_block(Engine *engine, const ProgramTable *sounds, Random *random)
 {
     static const uint8_t controls[] = {CC_WHEEL, CC_PAN, CC_SUSTAIN, CC_SOSTENUTO, 70, 71,
                                        72,       73,     74,         75,           76, 77};
@@ -63,13 +32,13 @@ static void play_block(Engine *engine, const Sounds *sounds, Random *random)
             engine, 0,
             (MidiMessage){(dice % 2 ? MIDI_BEND : MIDI_CHANNEL_PRESSURE) | channel, value, value});
     } else if (dice == 760) {
-        engine_set_model(engine, sounds->models[which]);
-        engine_set_patch(engine, &sounds->presets[which].patch);
+        int number = sounds->programs[which]->number % PROGRAMS_PER_BANK;
+        engine_midi(engine, 0, (MidiMessage){MIDI_PROGRAM | channel, (uint8_t)number, 0});
     }
 }
 
 /* Prints an hour's figures, and returns whether it was sound. */
-static bool play_hour(Engine *engine, const Sounds *sounds, Random *random, int hour)
+static bool play_hour(Engine *engine, const ProgramTable *sounds, Random *random, int hour)
 {
     double energy = 0, peak = 0, voices = 0;
     int dropouts = 0;
@@ -97,19 +66,29 @@ static bool play_hour(Engine *engine, const Sounds *sounds, Random *random, int 
 
 int main(int argc, char **argv)
 {
-    static Sounds sounds;
+    static SoundSetup setup;
+    ModelList models = {0};
     Error error = {"usage: soak HOURS", true};
     double hours;
-    if (argc != 2 || !text_to_number(argv[1], &hours) || !load_sounds(&sounds, &error)) {
+    setup_reset(&setup);
+    Program *first = argc == 2 && text_to_number(argv[1], &hours)
+                         ? program_load(&setup.preset, &models, &error)
+                         : NULL;
+    if (!first) {
         fprintf(stderr, "%s\n", error.text);
         return 1;
     }
-    Engine *engine = engine_new(RATE, sounds.models[0], 1);
+    ProgramTable *sounds = program_table_load(&setup, NULL, &models);
+    Engine *engine = setup_new_engine(&setup, first, RATE);
+    engine_set_programs(engine, sounds);
     engine_set(engine, PARAM_VOICES, VOICES);
     Random random = {1};
     bool sound = true;
     for (int hour = 1; hour <= hours; hour++)
-        sound &= play_hour(engine, &sounds, &random, hour);
+        sound &= play_hour(engine, sounds, &random, hour);
     engine_free(engine);
+    program_table_free(sounds);
+    free(first);
+    model_list_clear(&models);
     return !sound;
 }

@@ -4,7 +4,7 @@
 
 LIVE_PROGRAMS = $(BUILD)/jack-keys $(BUILD)/jack-ear $(BUILD)/callback-guard.so
 E2E_PROGRAMS += $(LIVE_PROGRAMS)
-FUZZ_SEEDS_state = tests/fixtures/state-v1.ini
+FUZZ_SEEDS_state = $(wildcard tests/fixtures/state-v*.ini)
 
 TEST_TOOL = $(CC) $(OCTONE_CPPFLAGS) $(filter-out $(SANITIZE),$(OCTONE_CFLAGS)) $(CFLAGS)
 LIVE_PYTHON = OCTONE_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/e2e $(PYTHON)

@@ -89,7 +89,7 @@ static void update_model(Feed *feed, const RuntimeStatus *old, bool first)
     if (replaced)
         publish(feed, TOPIC_MODEL, message_model(model));
     update_shapes(feed, model);
-    runtime_return_model(feed->runtime, model);
+    runtime_return_model(feed->runtime);
 }
 
 static bool make_pictures(void *feed, Error *error)

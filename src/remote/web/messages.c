@@ -92,13 +92,32 @@ json_t *message_state(Runtime *runtime, const RuntimeStatus *status, const Undo 
     return state;
 }
 
+static json_t *latents(const float knobs[KNOBS])
+{
+    json_t *array = json_array();
+    for (int i = 0; i < KNOBS; i++)
+        json_array_append_new(array, json_real(rounded(knobs[i], 1000)));
+    return array;
+}
+
 static json_t *map_point(const MapPoint *point)
 {
-    json_t *latents = json_array();
-    for (int i = 0; i < KNOBS; i++)
-        json_array_append_new(latents, json_real(rounded(point->knobs[i], 1000)));
     return json_pack("{sf sf so}", "x", rounded(point->x, 1000), "y", rounded(point->y, 1000),
-                     "latents", latents);
+                     "latents", latents(point->knobs));
+}
+
+static json_t *instruments(const Model *model)
+{
+    json_t *array = json_array();
+    for (int i = 0; i < model->instrument_count; i++) {
+        const Instrument *instrument = &model->instruments[i];
+        float knobs[KNOBS];
+        model_instrument_knobs(model, instrument, knobs);
+        json_array_append_new(array,
+                              json_pack("{so so so}", "name", text(instrument->name), "family",
+                                        text(instrument->family), "latents", latents(knobs)));
+    }
+    return array;
 }
 
 json_t *message_model(const Model *model)
@@ -107,9 +126,9 @@ json_t *message_model(const Model *model)
     int count = MIN(model->map_count, MAX_MAP_POINTS);
     for (int i = 0; i < count; i++)
         json_array_append_new(map, map_point(&model->map[(long long)i * model->map_count / count]));
-    return json_pack("{ss so ss so so}", "type", "model", "name", text(model->name), "kind",
+    return json_pack("{ss so ss so so so}", "type", "model", "name", text(model->name), "kind",
                      model->kind == MODEL_PITCHED ? "pitched" : "spectral", "credit",
-                     text(model->credit), "map", map);
+                     text(model->credit), "map", map, "instruments", instruments(model));
 }
 
 static json_t *input_status(const InputStatus *input)

@@ -1,6 +1,7 @@
 // Builds the panel from the instrument's first message.
 
 import { button, part, setText } from "./dom.js";
+import { buildInstruments } from "./instruments.js";
 import { buildKeyboard } from "./keyboard.js";
 import { buildLatents } from "./latents.js";
 import { stopLearning } from "./learn.js";
@@ -36,6 +37,7 @@ function build(table) {
     buildSpectrum();
     buildRack(table);
     buildPresets();
+    buildInstruments();
     buildMeters();
     buildRecorder();
     button("panic").onclick = panic;

@@ -19,6 +19,12 @@ export interface MapPoint {
     latents: number[];
 }
 
+export interface Instrument {
+    name: string;
+    family: string;
+    latents: number[];
+}
+
 export interface Hearing {
     peak: number;
     clipped: boolean;
@@ -44,7 +50,13 @@ export interface Messages {
         take: string;
     };
     library: { presets: { name: string; user: boolean }[]; models: { name: string }[] };
-    model: { name: string; kind: string; credit: string; map: MapPoint[] };
+    model: {
+        name: string;
+        kind: string;
+        credit: string;
+        map: MapPoint[];
+        instruments: Instrument[];
+    };
     shapes: { levels: number[][][] };
     spectrum: { low: number; high: number; levels: number[] };
     meters: {

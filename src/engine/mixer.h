@@ -1,0 +1,57 @@
+/* From the sounds' voices to the output: each sound's fader and reverb send, the one reverb, the
+ * master fader and the limiter. It works a quantum at a time. Only _new and _free allocate. */
+#pragma once
+
+#include <string.h>
+
+#include "dsp/limiter.h"
+#include "dsp/reverb.h"
+#include "kernel/kernels.h"
+
+/* The engine works in steps of about 0.7 ms, called quanta. This is the longest, in samples. */
+enum { MAX_QUANTUM = 128 };
+
+/* The sum of one sound's voices. */
+typedef struct {
+    _Alignas(64) float samples[2][MAX_QUANTUM];
+    bool is_filled;   /* in this quantum; otherwise `samples` is stale */
+    float gain, send; /* at the end of the last quantum */
+} Bus;
+
+/* Call it before adding to `samples`: the first call of a quantum clears them. */
+static inline void bus_open(Bus *bus, int quantum)
+{
+    for (int side = 0; side < 2 && !bus->is_filled; side++)
+        memset(bus->samples[side], 0, (size_t)quantum * sizeof(float));
+    bus->is_filled = true;
+}
+
+typedef struct {
+    int rate, quantum;
+    float gain_pull; /* the share of the way to its goal that a gain makes in a quantum */
+    const Kernels *kernels;
+    Reverb *reverb;
+    Limiter limiter;
+    float gain; /* of the master fader, at the end of the last quantum */
+    _Alignas(64) float dry[2][MAX_QUANTUM], sent[2][MAX_QUANTUM];
+
+    /* Meters, which their reader starts afresh with mixer_clear_meters. */
+    float peak[2];
+    float least_gain; /* of the limiter */
+    int dropped;      /* quanta that were not finite, and so were silenced */
+} Mixer;
+
+void mixer_new(Mixer *mixer, int rate, int quantum);
+void mixer_free(Mixer *mixer);
+/* Silences it at once. */
+void mixer_reset(Mixer *mixer);
+void mixer_clear_meters(Mixer *mixer);
+
+/* Adds a bus to this quantum, and empties it. Its fader moves smoothly towards `gain`. */
+void mixer_add(Mixer *mixer, Bus *bus, float gain, float send);
+/* Ends the quantum. The master fader moves smoothly towards `gain`. */
+void mixer_finish(Mixer *mixer, ReverbSettings room, float gain, float *const output[2]);
+
+/* Puts the master fader at `master_gain` at once, and makes up for the step on the only bus and in
+ * the reverb's tail, so that nothing is heard of it. */
+void mixer_move_gain_to_bus(Mixer *mixer, Bus *bus, float master_gain);

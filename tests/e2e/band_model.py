@@ -1,0 +1,34 @@
+"""A made-up model of whole notes, with three named instruments."""
+
+import json
+
+import numpy as np
+
+from weight_files import write_safetensors
+
+PLACES = {"Low Reed": (0.25, 0.5), "High Reed": (0.75, 0.25), "Horn": (0.5, 0.75)}
+
+
+def install_band(home):
+    """Installs the model `band`. Harmonics 2 and 3 lie 40 * (1 - latent) dB under the first, for
+    latents 1 and 2. The layouts are those of src/model/note.h."""
+    modes, partials, traits = 32, 160, 3 * 48 + 32 + 32 + 3 * 160 + 8
+    weight, bias = np.zeros((8 + 5, partials + 32 + 64)), np.zeros(partials + 32 + 64)
+    bias[: partials + 32] = -200
+    bias[modes : modes + 3] = 0, -40, -40
+    weight[0, modes + 1] = weight[1, modes + 2] = 40
+    trait_bias = np.zeros(traits)
+    trait_bias[-8], trait_bias[-6], trait_bias[-1] = -30, 1, -5  # stiffness, dynamics, release
+    tensors = {
+        "decoder.0.weight": weight,
+        "decoder.0.bias": bias,
+        "traits.0.weight": np.zeros((8 + 2, traits)),
+        "traits.0.bias": trait_bias,
+        "instrument_latents": np.array([[*place] + [0.5] * 6 for place in PLACES.values()]),
+    }
+    metadata = dict(format="octone", format_version="2", kind="pitched", side_input="pitch")
+    metadata |= dict(decoder="linear", traits="linear")
+    metadata["instruments"] = json.dumps([{"name": name} for name in PLACES])
+    path = home / "xdg/data/octone/models/band.safetensors"
+    path.parent.mkdir(parents=True)
+    write_safetensors(path, {name: t.astype("<f4") for name, t in tensors.items()}, metadata)
