@@ -8,7 +8,13 @@
 #include "base/numbers.h"
 #include "base/text.h"
 
-enum { MIDDLE_C = 60, UNMAPPED = -1000000, FURTHEST = 100000, LINE_SIZE = 96 };
+enum {
+    MIDDLE_C = 60,
+    FURTHEST =
+        100000, /* the largest key, degree, semitone or Hz in a file, so that none overflows */
+    UNMAPPED = -1000000, /* the degree of a key marked x */
+    LINE_SIZE = 96,      /* bytes of a line that are read; the number comes first */
+};
 
 /* Keys that a scale sends outside this range of notes, 0.25 Hz to 100 kHz, are silent. */
 static const double LOWEST_NOTE = -60, HIGHEST_NOTE = 163;

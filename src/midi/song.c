@@ -7,9 +7,12 @@
 #include "base/numbers.h"
 #include "midi/parser.h"
 
-enum { CHUNK_HEADER = 8, HEADER_FIELDS = 6, RIFF_HEADER = 12, SEQUENTIAL = 2 };
+enum { CHUNK_HEADER = 8, HEADER_FIELDS = 6, RIFF_HEADER = 12 }; /* sizes in bytes */
+enum { SEQUENTIAL = 2 }; /* the type of file whose tracks play one after another */
 enum { SYSEX = 0xf0, TIME_CODE = 0xf1, SONG_POSITION = 0xf2, SONG_SELECT = 0xf3, ESCAPE = 0xf7 };
-enum { META = 0xff, META_END = 0x2f, META_TEMPO = 0x51, DEFAULT_TEMPO = 500000 };
+enum { META = 0xff, META_END = 0x2f, META_TEMPO = 0x51 };
+enum { DEFAULT_TEMPO = 500000 }; /* microseconds a beat: 120 beats a minute */
+enum { DROP_FRAME = 29 };        /* the SMPTE rate that stands for 29.97 frames a second */
 
 typedef struct {
     const uint8_t *start, *at, *end;
@@ -26,8 +29,8 @@ struct Song {
     /* A heap of the tracks that are playing, by their next tick and then their order. */
     Track **queue;
     int queued, started;
-    uint64_t tempo_tick;
-    double tempo_time, tick_seconds, time;
+    uint64_t tempo_tick;                   /* of the last change of tempo */
+    double tempo_time, tick_seconds, time; /* seconds: of that change, a tick, the last event */
     const Track *damaged;
 };
 
@@ -70,7 +73,8 @@ static void set_tempo(Song *song, uint64_t tick, uint32_t microseconds)
     song->tempo_time = song->time;
     if (is_smpte(song)) {
         int frames = 256 - (song->division >> 8);
-        song->tick_seconds = (frames == 29 ? 1.001 / 30 : 1.0 / frames) / (song->division & 255);
+        song->tick_seconds =
+            (frames == DROP_FRAME ? 1.001 / 30 : 1.0 / frames) / (song->division & 255);
     } else {
         song->tick_seconds = 1e-6 * microseconds / song->division;
     }
@@ -118,6 +122,7 @@ static bool comes_before(const Track *a, const Track *b)
     return a->tick < b->tick || (a->tick == b->tick && a < b);
 }
 
+/* Moves a track down the heap to where its next event belongs. */
 static void sink(Song *song, int place)
 {
     Track **queue = song->queue, *track = queue[place];
@@ -235,6 +240,7 @@ static bool find_tracks(Song *song, const uint8_t *at, size_t size, const char *
     return true;
 }
 
+/* Plays the song through once, to find its length and any damage before a note is heard. */
 static bool measure(Song *song, const char *path, Error *error)
 {
     song->first_note = INFINITY;

@@ -4,12 +4,26 @@
 
 #include "base/numbers.h"
 
-/* Levels under the peak, in dB. */
-static const float ONSET = 30, BODY = 12, DIED = 60, SILENCE = 120;
-/* A decay loses 0.7 of BODY across the middle of the body, and a sustain under MOST_FALL. */
-static const float BODY_MARGIN = 0.15f, MOST_FALL = 5;
-static const float SHORTEST_LOOP = 0.2f, FADE_SECONDS = 0.1f;
-static const float LEVEL_TOLERANCE = 0.4f, KNOB_TOLERANCE = 0.015f;
+/* Levels under the peak, in dB */
+#define ONSET 30.0f    /* the note starts once it is this loud */
+#define BODY 12.0f     /* its body is what stays this loud */
+#define DIED 60.0f     /* it ends here */
+#define SILENCE 120.0f /* no point is saved any quieter */
+
+/* A note sustains if the middle of its body, less BODY_MARGIN of its length at each end, falls by
+ * under MOST_FALL dB. An even decay would fall by 8.4 dB there. */
+#define BODY_MARGIN 0.15f
+#define MOST_FALL 5.0f
+
+/* Seconds */
+#define SHORTEST_LOOP 0.2f /* a quicker one is heard as a tremolo */
+#define FADE_SECONDS 0.1f  /* from the last frame of a note without a loop to silence */
+
+/* How far the path may stray from the recording at its loudest; more points buy less. Towards DIED
+ * it may stray further, up to ten times as far at QUIETEST_HEEDED. */
+#define LEVEL_TOLERANCE 0.4f  /* dB */
+#define KNOB_TOLERANCE 0.015f /* of a knob's travel */
+#define QUIETEST_HEEDED (0.9f * DIED)
 
 static float peak_of(const PathPoint *frames, FrameSpan span)
 {
@@ -73,7 +87,7 @@ static bool keep_worst(const PathPoint *frames, float peak, int *kept, int count
     int frame = 0, place = 0;
     for (int k = 1; k < count; k++) {
         for (int i = kept[k - 1] + 1; i < kept[k]; i++) {
-            float weight = 1 + fmaxf(frames[i].level - peak, -0.9f * DIED) / DIED;
+            float weight = 1 + fmaxf(frames[i].level - peak, -QUIETEST_HEEDED) / DIED;
             float distance = weight * miss(&frames[i], &frames[kept[k - 1]], &frames[kept[k]]);
             if (distance > worst)
                 worst = distance, frame = i, place = k;

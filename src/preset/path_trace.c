@@ -7,10 +7,20 @@
 #include "model/analysis.h"
 #include "model/encode.h"
 
-static const float LOWEST_HZ = 26, HIGHEST_HZ = 4400, CONFIDENT = 0.7f;
-static const float SILENT_DB = -100, AUDIBLE_RANGE_DB = 30;
-static const double STEP_SECONDS = 0.005, SHORTEST_WINDOW_SECONDS = 0.02;
-enum { STEPS_PER_PITCH = 4, FRAME_PERIODS = 5, LEVEL_PERIODS = 3 };
+#define LOWEST_HZ 26.0f /* the pitches that are sought: a piano's, and a little more */
+#define HIGHEST_HZ 4400.0f
+#define CONFIDENT 0.7f         /* the periodic share of the power at which a pitch is believed */
+#define OCTAVE_ERROR 0.9f      /* octaves from the note's median pitch at which it is not */
+#define SILENT_DB (-100.0f)    /* a recording that never passes this level is refused */
+#define AUDIBLE_RANGE_DB 30.0f /* under the peak; quieter frames have no say in the pitch */
+#define STEP_SECONDS 0.005     /* between frames */
+#define SHORTEST_WINDOW_SECONDS 0.02
+
+enum {
+    STEPS_PER_PITCH = 4, /* frames that share one estimate of the pitch */
+    FRAME_PERIODS = 5,   /* of the pitch in a window for the spectrum, to part its harmonics */
+    LEVEL_PERIODS = 3,   /* and in one for the level, so that the waveform does not ripple it */
+};
 
 /* The RMS level under a Hann window. */
 static float level_at(const Sound *sound, ptrdiff_t centre, int width)
@@ -63,7 +73,8 @@ static float median_pitch(const PitchEstimate *pitches, const PathTrace *trace, 
 /* An estimate that is unsure, or nearly an octave away, gives way to the median. */
 static float trusted_pitch(PitchEstimate estimate, float median)
 {
-    bool trusted = estimate.confidence >= CONFIDENT && fabsf(log2f(estimate.hz / median)) < 0.9f;
+    bool trusted =
+        estimate.confidence >= CONFIDENT && fabsf(log2f(estimate.hz / median)) < OCTAVE_ERROR;
     return trusted ? estimate.hz : median;
 }
 

@@ -6,7 +6,8 @@
 #include "base/sound_file.h"
 #include "preset/program_table.h"
 
-/* The tail is checked for silence at fixed steps, so that its length is the same for any block. */
+/* The tail is checked for silence every TAIL_STEP frames, so that its length is the same for any
+ * block. */
 enum { TAIL_STEP = 256, LONGEST_TAIL_SECONDS = 180, WRITE_FRAMES = 8192 };
 
 typedef struct {
