@@ -102,11 +102,19 @@ static void add_path(const LatentPath *path, double time, float amount, float of
     offsets[MOD_GAIN] += amount * lerp(a->level, b->level, x);
 }
 
-void modulation_add_path(const Modulation *modulation, const ParamSmoother *values,
+static bool has_level(const LatentPath *path, float amount)
+{
+    return amount > 0 && path->count > 0 &&
+           (path->points[0].level != 0 || path->points[path->count - 1].level != 0);
+}
+
+void modulation_add_path(Modulation *modulation, const ParamSmoother *values,
                          float offsets[MOD_TARGETS])
 {
     float amount = values->now[PARAM_PATH_AMOUNT],
           morph = values->morphing ? values->now[PARAM_MORPH] : 0;
     add_path(&values->patch.path, modulation->path_time, amount * (1 - morph), offsets);
     add_path(&values->target.path, modulation->path_time, amount * morph, offsets);
+    modulation->path_has_level = has_level(&values->patch.path, amount * (1 - morph)) ||
+                                 has_level(&values->target.path, amount * morph);
 }

@@ -20,6 +20,7 @@ typedef struct {
     Lfo lfos[LFOS];
     Envelope envelope;
     double age, path_time; /* seconds since the note began, and along its latent path */
+    bool path_has_level;   /* the path shapes the level too, as one traced from a recording does */
     double vibrato_cycles;
 } Modulation;
 
@@ -32,5 +33,5 @@ void modulation_step(Modulation *modulation, const ParamSmoother *values, double
                      float vibrato, float sources[MOD_SOURCES], float offsets[MOD_TARGETS]);
 
 /* Adds the latent path's share of the offsets. */
-void modulation_add_path(const Modulation *modulation, const ParamSmoother *values,
+void modulation_add_path(Modulation *modulation, const ParamSmoother *values,
                          float offsets[MOD_TARGETS]);

@@ -198,7 +198,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     modulate(voice, seconds, offsets);
     Tone tone = tone_of(voice, gesture, offsets);
     Strike strike = {voice->stroke.velocity, now[PARAM_DYNAMICS], (float)voice->modulation.age,
-                     voice->stroke.is_drone || gesture};
+                     voice->stroke.is_drone || gesture || voice->modulation.path_has_level};
     Partials *partials = timbre_next(&voice->timbre, context->decoder, voice->sound->loaded, &tone,
                                      voice->stroke.channel ? &strike : NULL,
                                      gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,

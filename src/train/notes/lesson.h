@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/note.h"
-#include "train/source/source.h"
+#include "train/source/recorded.h"
 
 /* Stands for a partial or band that is not there. */
 #define ABSENT_DB (-120.0f)

@@ -20,9 +20,10 @@ enum { MOST_PEAKS = 2048, JUDGED_PEAKS = 12, COMB_HARMONICS = 6, FLOOR_POINTS = 
 static float floor_around(const Analyser *analyser, int bin, int reach)
 {
     float values[FLOOR_POINTS];
-    for (int i = 0; i < FLOOR_POINTS; i++)
-        values[i] = analyser->power[(int)clamp((float)(bin - reach + 2 * reach * i / FLOOR_POINTS),
-                                               0, (float)analyser->bins - 1)];
+    for (int i = 0; i < FLOOR_POINTS; i++) {
+        int other = bin - reach + 2 * reach * i / FLOOR_POINTS;
+        values[i] = analyser->power[MIN(MAX(other, 0), analyser->bins - 1)];
+    }
     return quantile(values, FLOOR_POINTS, 0.5f);
 }
 
@@ -30,7 +31,7 @@ static float floor_around(const Analyser *analyser, int bin, int reach)
 static int find_peaks(const Analyser *analyser, float hz, Peak peaks[MOST_PEAKS])
 {
     const float *power = analyser->power;
-    int lobe = 2 * NOTE_RATE / analyser->length / analyser->bin_hz + 1, count = 0;
+    int lobe = 4 * analyser->bins / analyser->length + 1, count = 0;
     int near = MAX((int)(CLOSEST_PEAKS * hz / analyser->bin_hz), lobe);
     int first = MAX((int)(LOWEST_RATIO * hz / analyser->bin_hz), near);
     int last = MIN((int)(TOP_HZ / analyser->bin_hz), analyser->bins - near - 1);

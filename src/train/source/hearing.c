@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "dsp/stft.h"
-#include "train/source/source.h"
+#include "train/source/recorded.h"
 #include "train/source/vibrato.h"
 
 enum {

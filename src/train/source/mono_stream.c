@@ -9,7 +9,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/sound_file.h"
-#include "train/source/source.h"
+#include "train/source/recorded.h"
 
 enum {
     BLOCK_SAMPLES = 1 << 17, /* long enough to show whether the channels cancel */

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "train/source/hearing.h"
+#include "train/source/recorded.h"
 #include "train/source/remarks.h"
-#include "train/source/source.h"
 #include "train/source/words.h"
 
 typedef struct {

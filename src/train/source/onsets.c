@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "dsp/stft.h"
-#include "train/source/source.h"
+#include "train/source/recorded.h"
 
 /* Times are in frames of 10 ms. */
 enum {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "train/source/mono_stream.h"
+#include "train/source/recorded.h"
 #include "train/source/sfz_choice.h"
-#include "train/source/source.h"
 
 enum { UNROLLED_SECONDS = 3 };
 

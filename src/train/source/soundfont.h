@@ -1,7 +1,7 @@
 /* Plays the presets of an SF2 or SF3 file through FluidSynth, dry and in mono. */
 #pragma once
 
-#include "train/source/source.h"
+#include "train/source/recorded.h"
 
 enum { PRESET_MAX_KEYS = 13 };
 

@@ -29,14 +29,6 @@ struct Source {
     Error last_fault; /* why the last instrument gave no note */
 };
 
-void recorded_instrument_clear(RecordedInstrument *instrument)
-{
-    for (int i = 0; i < instrument->count; i++)
-        free(instrument->notes[i].samples);
-    free(instrument->notes);
-    *instrument = (RecordedInstrument){0};
-}
-
 /* A map says that its samples are notes, so it gets the benefit of the doubt. */
 static bool is_pitched(const CatalogEntry *entry, const NoteSet *set)
 {
@@ -224,7 +216,6 @@ static void read_instrument(Source *source, const CatalogEntry *entry,
         for (int i = 0; entry->origin == FROM_FILES && i < set.count; i++)
             source->note_seconds += (double)set.notes[i].recording.length / NOTE_RATE;
         make_instrument(entry, &set, instrument);
-        instrument->transposition = entry->origin == FROM_FILES ? 0 : keys.shift;
         describe(entry, instrument, keys, velocities_by_ear, set.surplus);
         remarks_print_notes(&set.left_out);
         remarks_print_warnings(&set.unreadable);

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "dsp/stft.h"
-#include "train/source/source.h"
+#include "train/source/recorded.h"
 
 enum {
     LONGEST_FRAME = 16384, /* parts the partials of the piano's lowest key */

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "dsp/pitch.h"
-#include "train/source/source.h"
+#include "train/source/recorded.h"
 
 enum { HOP = NOTE_RATE / 100 };
 
