@@ -1,6 +1,7 @@
 /* Lists the instruments in the files and folders that were named, without reading their sound. */
 #pragma once
 
+#include "train/source/request.h"
 #include "train/source/sfz_choice.h"
 #include "train/source/soundfont.h"
 
