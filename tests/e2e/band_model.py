@@ -12,7 +12,9 @@ PLACES = {"Low Reed": (0.25, 0.5), "High Reed": (0.75, 0.25), "Horn": (0.5, 0.75
 def install_band(home):
     """Installs the model `band`. Harmonics 2 and 3 lie 40 * (1 - latent) dB under the first, for
     latents 1 and 2. The layouts are those of src/model/note.h."""
-    modes, partials, traits = 32, 160, 3 * 48 + 32 + 32 + 3 * 160 + 8
+    modes = 64
+    partials = modes + 128
+    traits = 3 * 48 + modes + 32 + 3 * partials + 8
     weight, bias = np.zeros((8 + 5, partials + 32 + 64)), np.zeros(partials + 32 + 64)
     bias[: partials + 32] = -200
     bias[modes : modes + 3] = 0, -40, -40
