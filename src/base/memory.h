@@ -2,8 +2,8 @@
  *
  * NEW never returns NULL, so constructors and loaders have nothing to check. When memory runs out,
  * it jumps back to the thread's memory_guard, which releases whatever the action has taken so far
- * and reports an error. Live play and the library do all their allocating under a guard. With no
- * guard, as in the offline commands, the program ends with a message.
+ * and reports an error. The library, and live play once it has started, use NEW only under a
+ * guard. With no guard, as in the offline commands, the program ends with a message.
  *
  * Release every block with free(). The linker's --wrap=free lets the guard see that. */
 #pragma once

@@ -1,25 +1,16 @@
-/* Where models, presets and controller maps live: the user's XDG folders first, then the
- * checkout or installation that the running program belongs to. */
+/* Where models, presets and controller maps live: the user's folders first, then the shipped
+ * ones. base/program.h says where those are. */
 #pragma once
 
 #include <limits.h>
 #include <stdint.h>
 
 #include "base/error.h"
+#include "base/program.h"
 
 typedef enum { RESOURCE_MODEL, RESOURCE_PRESET, RESOURCE_MAP } Resource;
-typedef enum { USER_CONFIG, USER_DATA, USER_STATE, USER_CACHE } UserFolder;
 
 enum { NAME_SIZE = 96 };
-
-/* `file` in Octone's own part of an XDG folder, which may not exist yet. */
-bool paths_user(UserFolder folder, const char *file, char path[PATH_MAX], Error *error);
-
-/* A shipped file, by its path in the checkout, such as "config/demo.mid". */
-bool paths_shipped(const char *file, char path[PATH_MAX], Error *error);
-
-/* A companion program, such as "octone-train": beside this one, or in ../lib/octone. */
-bool paths_program(const char *name, char path[PATH_MAX], Error *error);
 
 /* Finds a resource by name alone, so it is safe for remote callers. */
 bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error *error);

@@ -23,7 +23,9 @@ $(SUPPORT_LIB): $(call objects,$(call sources,tests/support))
 # tests/support/scarce_memory.c makes chosen allocations fail.
 TEST_LDFLAGS = -Wl,--wrap=posix_memalign,--wrap=realloc,--undefined=memory_is_plentiful
 
-$(TEST_SOURCES:%.c=$(BUILD)/%): $(BUILD)/%: $(BUILD)/obj/%.o $(SUPPORT_LIB) $(TRAIN_LIB) $(LIB)
+# library.mk links its own tests.
+$(patsubst %.c,$(BUILD)/%,$(filter-out tests/library/%,$(TEST_SOURCES))): \
+		$(BUILD)/%: $(BUILD)/obj/%.o $(SUPPORT_LIB) $(TRAIN_LIB) $(LIB)
 	@mkdir -p $(@D)
 	@$(LINK) $^ $(TEST_LDFLAGS) -lcmocka $(TRAIN_LIBS) $(LIBS) -o $@
 
