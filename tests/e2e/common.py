@@ -33,7 +33,7 @@ def refusal(*arguments, status=1):
 def published(measure: str) -> float:
     """The figure that docs/performance.md gives in the table row that begins with `measure`."""
     page = (ROOT / "docs/performance.md").read_text()
-    (figure,) = re.findall(rf"^\| {re.escape(measure)}[^|]*\| (-?[\d.]+) ", page, re.MULTILINE)
+    (figure,) = re.findall(rf"^\| {re.escape(measure)}[^|]*\| \**(-?[\d.]+)", page, re.MULTILINE)
     return float(figure)
 
 

@@ -9,7 +9,19 @@ import mido
 import numpy as np
 import pytest
 import soundfile
-from common import ROOT, cents, hertz, level, note, octone, peak_near, refusal, spectrum, write_midi
+from common import (
+    ROOT,
+    cents,
+    hertz,
+    level,
+    note,
+    octone,
+    peak_near,
+    published,
+    refusal,
+    spectrum,
+    write_midi,
+)
 from scipy import signal
 
 
@@ -28,9 +40,9 @@ def dull_then_bright():
 
 
 @pytest.mark.parametrize("sound", [f.tone(55, 0.2), f.tone(880, 0.2), f.noise(0.2)], ids=len)
-def test_sound_starts_within_10_ms_and_stops_with_the_input(sound):
+def test_sound_starts_in_time_and_stops_with_the_input(sound):
     output = follow(np.r_[f.silence(0.1), sound, f.silence(0.3)]).sound
-    assert 0 < f.onset_delay(output, 0.1, 0.1) < 0.010
+    assert 0 < round(1000 * f.onset_delay(output, 0.1, 0.1), 1) <= published("A sound starts")
     assert abs(level(f.between(output, 0.18, 0.3)) + 20) < 1
     assert not f.between(output, 0, 0.1).any() and not f.between(output, 0.45, 0.6).any()
 
@@ -42,6 +54,14 @@ def test_leaps_are_reached_within_35_ms_with_no_pitch_between(tilt):
     assert max(f.settling_time(output, *leap) for leap in zip(starts, f.LEAPS)) < 0.035
     pitches = trace["pitch"][trace["time"] > 0.13]
     assert np.abs(cents(pitches[:, None], f.LEAPS)).min(axis=1).max() < 100
+
+
+@pytest.mark.parametrize("pitches", [f.LEAPS, [110, 165, 82, 196, 98], [55, 73, 62]], ids=min)
+def test_new_pitches_are_reached_in_the_published_times(pitches: list[int]) -> None:
+    source, starts = f.melody(pitches)
+    output = follow(source).sound
+    slowest = max(f.settling_time(output, *leap) for leap in zip(starts, pitches))
+    assert round(1000 * slowest) <= published(f"A new pitch is reached, from {min(pitches)} ")
 
 
 @pytest.mark.parametrize("hz", [65, 90, 130])
@@ -255,7 +275,7 @@ def test_performances_keep_their_pitch_and_level(data):
         assert f.level_correlation(source, output) > 0.95, name
         if name in f.PITCHED:
             hits.append(f.in_tune(f.praat_pitch(source), f.praat_pitch(output)))
-    assert np.hstack(hits).mean() > 0.95
+    assert round(100 * np.hstack(hits).mean(), 1) >= published("**these six together**")
 
 
 @pytest.mark.data

@@ -1,4 +1,4 @@
-# Following a microphone; docs/microphone.md has the results.
+# Following a microphone; docs/performance.md has the results.
 
 .PHONY: bench-follow
 

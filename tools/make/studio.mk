@@ -1,4 +1,4 @@
-# The studio; docs/studio.md has the results.
+# The studio; docs/performance.md has the results.
 
 .PHONY: bench-studio studio-images
 

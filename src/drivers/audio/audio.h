@@ -59,7 +59,7 @@ struct AudioBackend {
 
     /* Learns the rate, but does not call back yet. The error ends in a remedy. */
     AudioDevice *(*open)(const AudioSettings *settings, Error *error);
-    /* Needs `process`. */
+    /* Starts the callbacks. `process` must be set. */
     bool (*start)(AudioDevice *device, Error *error);
     /* Call often: it makes connections, and follows `input_channel`. */
     AudioHealth (*poll)(AudioDevice *device, int input_channel);

@@ -8,8 +8,7 @@
 #include "runtime/runtime_owner.h"
 
 #define RETRY_PAUSE_SECONDS 0.4   /* between tries to open a missing device */
-#define FIRST_TIMEOUT_SECONDS 5.0 /* for the first callback, since some devices are slow to wake \
-                                   */
+#define FIRST_TIMEOUT_SECONDS 5.0 /* for the first callback: some devices are slow to wake */
 /* A longer gap between polls means that this process was suspended, which is not the device's
  * fault. */
 #define LONGEST_TICK_SECONDS 0.1
