@@ -135,6 +135,7 @@ void note_levels(const Model *model, const float *latents, float note, float vel
         int point = (int)place;
         levels[p] = frame.partials[p] +
                     lerp(frame.body[point], frame.body[point + 1], place - (float)point);
+        levels[p] = key + octaves[p] < log2f(NOTE_TOP_HZ) ? levels[p] : -LEVEL_RANGE;
     }
     memcpy(levels + NOTE_PARTIALS, frame.noise, sizeof frame.noise);
     for (int i = 0; i < NOTE_LEVELS; i++) {

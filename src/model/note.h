@@ -17,7 +17,8 @@ enum {
     NOTE_TRAIT_INPUTS = 2, /* after the latents: the first of the MODEL_NOTE_INPUTS */
 };
 
-#define NOTE_HORIZON 16.0f /* seconds: the last knot. The spectrum holds from there on. */
+#define NOTE_TOP_HZ 20000.0f /* a partial above it is neither learned nor played */
+#define NOTE_HORIZON 16.0f   /* seconds: the last knot. The spectrum holds from there on. */
 /* Where a tool needs one timbre and not a whole note, it takes this moment and velocity. */
 #define NOTE_STEADY_SECONDS 0.25f
 #define NOTE_STEADY_VELOCITY 0.75f

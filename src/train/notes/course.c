@@ -12,6 +12,8 @@
 #define LEAD_SECONDS 0.0015f /* the course runs ahead by the engine's delay, to sound on time */
 #define BURIED_DB \
     (-22.0f) /* a partial that cannot be told from its noise is put this far under it */
+#define NOISE_MARGIN 1.3f /* in power; a little too much is taken, or uneven noise would whistle \
+                           */
 #define LOUDNESS_SECONDS 0.15f /* over which the ear adds up a note's power */
 #define QUIETEST_DB (-100.0f)
 
@@ -26,7 +28,7 @@
 static void separate(float levels[NOTE_LEVELS], const float noise[NOTE_PARTIALS])
 {
     for (int p = 0; p < NOTE_PARTIALS; p++) {
-        float clear = db_to_power(levels[p] - noise[p]) - 1;
+        float clear = db_to_power(levels[p] - noise[p]) - NOISE_MARGIN;
         levels[p] = noise[p] + fmaxf(power_to_db(fmaxf(clear, 0)), BURIED_DB);
     }
 }

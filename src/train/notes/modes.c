@@ -161,7 +161,7 @@ static void fill_missing(Study *study, const NoteTraits *traits, int modes)
 {
     for (int mode = 0; mode < modes; mode++) {
         float hz = study->hz * exp2f(traits->modes[mode] / 12);
-        if (!study->partial_hz[mode] && hz < TOP_HZ &&
+        if (!study->partial_hz[mode] && hz < NOTE_TOP_HZ &&
             is_clear(study, hz, CLEAR_OF_SERIES, 0, NOTE_PARTIALS))
             study->partial_hz[mode] = hz;
     }

@@ -201,8 +201,13 @@ float frame_loss(const Objective *objective, const FrameTarget *target, const fl
         slopes[k] = objective->weights[k] * slope_of(error) *
                     (target->levels[k] < least && error < 0 ? UNHEARD_WEIGHT : 1);
     }
-    for (int p = 0; p < NOTE_MODES; p++)
+    for (int p = 0; p < NOTE_MODES; p++) {
         slopes[p] *= slopes[p] > 0 ? LOUD_MODE_WEIGHT : 1;
+        if (target->octaves[p] > log2f(NOTE_TOP_HZ)) { /* the recording says nothing of it */
+            slopes[p] = 0;
+            made[p] = ABSENT_DB;
+        }
+    }
     float loss = add_band_loss(objective, target, made, bands, slopes);
 
     restrain_body(body, slopes + NOTE_LEVELS);

@@ -25,7 +25,7 @@ typedef struct {
 static Reading read_harmonics(const Analyser *analyser, float hz)
 {
     Reading reading = {{0}, {0}};
-    for (int h = 0; h < FOLLOWED && (float)(h + 2) * hz < TOP_HZ; h++) {
+    for (int h = 0; h < FOLLOWED && (float)(h + 2) * hz < NOTE_TOP_HZ; h++) {
         float centre = (float)(h + 1) * hz, reach = fminf(REACH * centre, 0.4f * hz);
         int first = MAX((int)((centre - reach) / analyser->bin_hz), 1), top = first;
         int last = (int)((centre + reach) / analyser->bin_hz) + 1;

@@ -34,7 +34,7 @@ static int find_peaks(const Analyser *analyser, float hz, Peak peaks[MOST_PEAKS]
     int lobe = 4 * analyser->bins / analyser->length + 1, count = 0;
     int near = MAX((int)(CLOSEST_PEAKS * hz / analyser->bin_hz), lobe);
     int first = MAX((int)(LOWEST_RATIO * hz / analyser->bin_hz), near);
-    int last = MIN((int)(TOP_HZ / analyser->bin_hz), analyser->bins - near - 1);
+    int last = MIN((int)(NOTE_TOP_HZ / analyser->bin_hz), analyser->bins - near - 1);
     float strongest = 1e-20f;
     for (int m = first; m <= last; m++)
         strongest = MAX(power[m], strongest);
@@ -135,7 +135,7 @@ bool study_series(Study *study, Analyser *analyser)
     fit_series(peaks, count, study->decays, &hz, &stiffness);
     study->hz = series_hz(hz, stiffness, 1);
     study->stiffness = stiffness;
-    for (int k = 1; k <= MODEL_HARMONICS && series_hz(hz, stiffness, k) < TOP_HZ; k++) {
+    for (int k = 1; k <= MODEL_HARMONICS && series_hz(hz, stiffness, k) < NOTE_TOP_HZ; k++) {
         float expected = series_hz(hz, stiffness, k);
         Peak *peak = peak_near(peaks, count, expected, harmonic_reach(hz, k));
         study->partial_hz[NOTE_MODES + k - 1] = peak ? peak->hz : expected;

@@ -16,7 +16,6 @@ size_t note_onset(const RecordedNote *recorded);
 enum { MAX_STRAYS = 128, CURVE_HOP = 256 /* samples between the points of a pitch curve */ };
 
 #define CURVE_STEP ((float)CURVE_HOP / NOTE_RATE)
-#define TOP_HZ 20000.0f
 
 /* A peak of the spectrum. */
 typedef struct {
