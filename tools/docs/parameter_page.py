@@ -4,6 +4,7 @@ import itertools
 import json
 import subprocess
 import sys
+from operator import itemgetter
 from typing import Any
 
 Parameter = dict[str, Any]
@@ -80,7 +81,7 @@ def main() -> None:
     routes = [parameter for parameter in parameters if "_to_" in parameter["name"]]
     others = [parameter for parameter in parameters if parameter not in routes]
     print(INTRODUCTION)
-    for group, members in itertools.groupby(others, lambda parameter: parameter["group"]):
+    for group, members in itertools.groupby(others, itemgetter("group")):
         print(f"\n## {group}\n\n{group_table(list(members))}")
     print(route_section(routes))
 
