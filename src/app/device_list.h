@@ -12,7 +12,7 @@ typedef struct {
 } AudioList;
 
 typedef struct {
-    AudioList jack, portaudio;
+    AudioList pipewire, jack, portaudio;
     bool has_sequencer;
     int midi_count;
     MidiPort midi[MIDI_MAX_PORTS];

@@ -4,17 +4,38 @@
 #include <stdio.h>
 #include <sys/mman.h>
 
+#include "base/clock.h"
 #include "base/text.h"
+#include "drivers/audio/jack_library.h"
+#include "drivers/audio/pipewire_graph.h"
 #include "drivers/realtime.h"
 
+#define GRANT_TIMEOUT_SECONDS 1.0 /* for rtkit to answer */
+#define GRANT_POLL_SECONDS 0.02
+
 #define FOUND(check, ...) snprintf((check).finding, sizeof(check).finding, __VA_ARGS__)
+
+/* The default output, or else the first; NULL if there is none. */
+static const AudioEntry *usual_output(const AudioList *list)
+{
+    const AudioEntry *usual = NULL;
+    for (const AudioEntry *entry = list->entries; entry < list->entries + list->count; entry++)
+        if (entry->outputs && (!usual || entry->is_default))
+            usual = entry;
+    return usual;
+}
 
 Check check_sound(const DeviceList *device_list)
 {
     Check check = {.name = "sound"};
     const AudioList *jack = &device_list->jack, *cards = &device_list->portaudio;
-    if (jack->count > 0) {
+    const AudioEntry *sink = usual_output(&device_list->pipewire);
+    if (jack->count > 0 && jack_library_is_wanted()) {
         FOUND(check, "JACK is running at %d Hz", jack->entries[0].rate);
+        return check;
+    }
+    if (sink) {
+        FOUND(check, "PipeWire would play on %s at %d Hz", sink->name, sink->rate);
         return check;
     }
     for (int i = 0; i < cards->count; i++) {
@@ -23,7 +44,7 @@ Check check_sound(const DeviceList *device_list)
             return check;
         }
     }
-    FOUND(check, "no JACK server, and no free sound device");
+    FOUND(check, "no sound server with an output, and no free sound device");
     check.remedy =
         "plug one in, join the group audio, or stop what is using it (the octone service?)";
     return check;
@@ -52,9 +73,24 @@ Check check_midi(const DeviceList *device_list)
     return check;
 }
 
-Check check_priority(void)
+/* On a desktop, rtkit raises the thread of PipeWire's streams without any rights of the user's. */
+static bool pipewire_gets_priority(void)
 {
-    bool allowed = realtime_is_allowed();
+    Graph *graph = graph_new(GRAPH_PLAY);
+    bool granted = false;
+    for (double end = clock_now() + GRANT_TIMEOUT_SECONDS;
+         graph && !granted && clock_now() < end;) {
+        clock_sleep(GRANT_POLL_SECONDS);
+        granted = realtime_has(graph_audio_thread(graph));
+    }
+    graph_free(graph);
+    return granted;
+}
+
+Check check_priority(const DeviceList *device_list)
+{
+    bool allowed =
+        realtime_is_allowed() || (usual_output(&device_list->pipewire) && pipewire_gets_priority());
     Check check = {"real time", .remedy = allowed ? NULL : REALTIME_REMEDY};
     FOUND(check, "priority is %s", allowed ? "allowed" : "not allowed");
     return check;

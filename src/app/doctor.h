@@ -11,7 +11,7 @@ typedef struct {
 
 Check check_sound(const DeviceList *device_list);
 Check check_midi(const DeviceList *device_list);
-Check check_priority(void);
+Check check_priority(const DeviceList *device_list);
 Check check_memory_lock(void);
 /* `cpus` is the kernel's folder of them, /sys/devices/system/cpu. */
 Check check_governor(const char *cpus);

@@ -26,9 +26,9 @@ static void print_json(const DeviceList *device_list)
         json_array_append_new(midi, json_pack("{ss sb sb}", "name", port->full_name, "input",
                                               port->sends, "output", port->receives));
     }
-    command_print_json(json_pack("{so so so}", "jack", audio_to_json(&device_list->jack),
-                                 "portaudio", audio_to_json(&device_list->portaudio), "midi",
-                                 midi));
+    command_print_json(json_pack("{so so so so}", "pipewire", audio_to_json(&device_list->pipewire),
+                                 "jack", audio_to_json(&device_list->jack), "portaudio",
+                                 audio_to_json(&device_list->portaudio), "midi", midi));
 }
 
 static void print_jack(const AudioList *list)
@@ -43,12 +43,30 @@ static void print_jack(const AudioList *list)
                entry->outputs ? "output" : "input", entry->name);
 }
 
+static void print_entries(const AudioList *list)
+{
+    for (const AudioEntry *entry = list->entries; entry < list->entries + list->count; entry++) {
+        if (entry->is_midi)
+            printf("  %-14s  %s\n", "MIDI input", entry->name);
+        else
+            printf("%c %3d out %3d in  %s\n", entry->is_default ? '*' : ' ', entry->outputs,
+                   entry->inputs, entry->name);
+    }
+}
+
+static void print_pipewire(const AudioList *list)
+{
+    if (list->count > 0)
+        printf("PipeWire at %d Hz (* is the default)\n", list->entries[0].rate);
+    else
+        puts(list->count ? "PipeWire: not running" : "PipeWire: running, with no devices");
+    print_entries(list);
+}
+
 static void print_portaudio(const AudioList *list)
 {
     puts(list->count > 0 ? "PortAudio (* is the default)" : "PortAudio: no free sound device");
-    for (const AudioEntry *entry = list->entries; entry < list->entries + list->count; entry++)
-        printf("%c %3d out %3d in  %s\n", entry->is_default ? '*' : ' ', entry->outputs,
-               entry->inputs, entry->name);
+    print_entries(list);
 }
 
 static void print_midi(const DeviceList *device_list)
@@ -71,6 +89,7 @@ static bool run(int argc, char **argv, Error *error)
     if (json) {
         print_json(device_list);
     } else {
+        print_pipewire(&device_list->pipewire);
         print_jack(&device_list->jack);
         print_portaudio(&device_list->portaudio);
         print_midi(device_list);

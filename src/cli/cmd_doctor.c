@@ -90,7 +90,8 @@ static bool examine(Bench *bench, SoundSetup *setup, bool json, Error *error)
         return false;
     log_status("Measuring...");
     DeviceList *device_list = device_list_new();
-    Check priority = check_priority(), governor = check_governor("/sys/devices/system/cpu");
+    Check priority = check_priority(device_list),
+          governor = check_governor("/sys/devices/system/cpu");
     Advice advice = advise(bench, setup, !priority.remedy && !governor.remedy);
     const Check checks[] = {check_sound(device_list),
                             check_midi(device_list),

@@ -7,6 +7,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "cli/play_options.h"
+#include "drivers/library_logs.h"
 #include "preset/render.h"
 
 #define TICK 0.02 /* seconds */
@@ -96,15 +97,16 @@ static bool start(Play *play, Error *error)
     if ((options->demo && !load_demo(play, error)) || !live_build(live, options, error))
         return false;
     Error trouble;
-    bool has_controller = midi_link_found_controller(live->midi);
-    bool opened = audio_link_open(live->audio, has_controller ? NULL : play->demo, &trouble);
+    bool opened = audio_link_open(live->audio, play->demo, &trouble);
     if (options->demo && !opened)
         return render_demo(play, trouble.text, error);
     if (!live_serve(live, options, error))
         return false;
-    if (opened && !has_controller)
+    if (opened && !midi_link_found_controller(live->midi))
         log_note("No MIDI controller yet; plug one in at any time.%s Ctrl-C ends.",
                  play->demo ? " Here is a demo meanwhile." : "");
+    else if (play->demo)
+        log_note("Here is a demo, until you play a note. Ctrl-C ends.");
     return perform(play, error);
 }
 
@@ -118,7 +120,7 @@ static bool run(int argc, char **argv, Error *error)
     play->argv = argv;
     play->readings = NEW(PlayOptions *, 1);
     play->readings[play->reading_count++] = options;
-    audio_silence_library_logs();
+    library_logs_restrain();
     signals_catch();
 
     bool done = start(play, error);

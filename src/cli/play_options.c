@@ -33,15 +33,15 @@ static const Preset *find_last_sound(State *state)
 
 static bool parse(PlayOptions *options, int argc, char **argv, Error *error)
 {
-    static const char *const systems[] = {"auto", "jack", "portaudio", NULL};
+    static const char *const systems[] = {"auto", "pipewire", "jack", "portaudio", NULL};
     AudioSettings *audio = &options->live.audio;
     const Option own[] = {
-        {"--audio", NULL, "auto takes a running JACK server, else PortAudio",
+        {"--audio", NULL, "auto takes the running sound server, else PortAudio",
          .integer = &options->live.system, .choices = systems},
         {"--device", "NAME", "part of a name from 'octone devices'", .text = &audio->device},
-        {"--rate", "HZ", "sample rate for PortAudio (48000)", .integer = &audio->rate,
+        {"--rate", "HZ", "sample rate to ask for (the server's, or 48000)", .integer = &audio->rate,
          .min = ENGINE_MIN_RATE, .max = ENGINE_MAX_RATE},
-        {"--block", "N", "frames in a callback for PortAudio (256)", .integer = &audio->block,
+        {"--block", "N", "frames in a callback to ask for (256)", .integer = &audio->block,
          .min = LEAST_BLOCK, .max = AUDIO_MAX_BLOCK},
         {"--midi", "NAME", "only these MIDI inputs, or none; repeatable",
          .repeated = &options->midi},
@@ -60,8 +60,7 @@ static bool parse(PlayOptions *options, int argc, char **argv, Error *error)
          .max = LAST_PORT},
         {"--listen", "ADDRESS", "where both listen (127.0.0.1); 0.0.0.0 is every network",
          .text = &options->live.listen},
-        {"--demo", NULL, "with no controller, play a short piece first",
-         .flag = &options->live.demo},
+        {"--demo", NULL, "play a short piece, until your first note", .flag = &options->live.demo},
         {"--seconds", "S", "end after this long", .number = &options->live.seconds, .min = 0.001,
          .max = LONGEST_SECONDS},
         {0},

@@ -28,3 +28,13 @@ static inline bool names_match(const char *name, Names wishes)
             return true;
     return false;
 }
+
+/* For a sound server's MIDI port. PortMidi has the hardware open already, so the server's twin of
+ * it is taken only if it is named as CLIENT:PORT. */
+static inline bool names_match_port(const char *name, bool is_physical, Names wishes)
+{
+    for (int i = 0; i < wishes.count; i++)
+        if (name_matches(name, wishes.items[i]) && (!is_physical || strchr(wishes.items[i], ':')))
+            return true;
+    return false;
+}

@@ -4,6 +4,8 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+enum { CLOCK_FLAG_BITS = 3 };
+
 bool realtime_raise(pthread_t thread, int priority)
 {
     if (pthread_setschedparam(thread, SCHED_FIFO, &(struct sched_param){priority}) == 0)
@@ -13,12 +15,15 @@ bool realtime_raise(pthread_t thread, int priority)
            limit.rlim_cur < (rlim_t)priority && realtime_raise(thread, (int)limit.rlim_cur);
 }
 
+/* The kernel is asked, since pthread_getschedparam remembers the thread's first policy and misses
+ * one that rtkit has granted from outside. Linux numbers a thread's clock with the complement of
+ * its id, above three bits of flags. */
 bool realtime_has(pthread_t thread)
 {
-    int policy;
-    if (pthread_getschedparam(thread, &policy, &(struct sched_param){0}) != 0)
+    clockid_t clock;
+    if (pthread_getcpuclockid(thread, &clock) != 0)
         return false;
-    policy &= ~SCHED_RESET_ON_FORK;
+    int policy = sched_getscheduler(~clock >> CLOCK_FLAG_BITS) & ~SCHED_RESET_ON_FORK;
     return policy == SCHED_FIFO || policy == SCHED_RR;
 }
 

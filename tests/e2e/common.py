@@ -12,7 +12,7 @@ from scipy import signal
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("OCTONE_BUILD", ROOT / "build"))
-OCTONE = BUILD / "octone"
+OCTONE = Path(os.environ.get("OCTONE_PROGRAM", BUILD / "octone"))
 
 
 def octone(*arguments, status=0, **options):

@@ -194,6 +194,7 @@ def no_jack(monkeypatch):
     monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
+    monkeypatch.setenv("PIPEWIRE_REMOTE", str(Path("no-pipewire").resolve()))
     monkeypatch.delenv("NOTIFY_SOCKET", raising=False)
     config = Path(os.environ["XDG_CONFIG_HOME"], "octone")
     config.mkdir(parents=True, exist_ok=True)
@@ -257,3 +258,8 @@ def osc(port, address, *arguments):
 def guarded(**variables):
     """An environment in which tests/tools/callback_guard.c watches the callback."""
     return {**os.environ, "LD_PRELOAD": str(BUILD / "callback-guard.so"), **variables}
+
+
+def counts(log):
+    """What the guard has seen: callbacks, allocations, locks and system calls."""
+    return [int(number) for number in re.findall(r"\d+", re.search("guard: .*", log)[0])]

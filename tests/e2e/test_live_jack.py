@@ -136,7 +136,7 @@ def test_with_no_device_seconds_end_in_a_failure(no_jack):
 
 @pytest.mark.asan
 def test_wrong_calls_are_refused_in_one_line(no_jack):
-    assert "auto|jack|portaudio" in refusal("--audio", "oss", status=2)
+    assert "auto|pipewire|jack|portaudio" in refusal("--audio", "oss", status=2)
     assert ".wav" in refusal("--record", "take.mp3", status=2)
     assert "nowhere/take.wav" in refusal("--record", "nowhere/take.wav")
     assert "--listen" in refusal("--web", 0, "--listen", "everywhere", status=2)

@@ -1,18 +1,12 @@
 """The real callbacks never allocate, lock or call the kernel; see tests/tools/callback_guard.c."""
 
-import re
 import signal
 from pathlib import Path
 
 import numpy as np
 import soundfile
 from common import level, octone
-from live import file_device, guarded, has_key, osc, sounds, tape, wait_until
-
-
-def counts(log):
-    """Callbacks, allocations, locks and system calls."""
-    return [int(number) for number in re.findall(r"\d+", re.search("guard: .*", log)[0])]
+from live import counts, file_device, guarded, has_key, osc, sounds, tape, wait_until
 
 
 def test_the_guard_notices_each_kind_of_fault(no_jack):

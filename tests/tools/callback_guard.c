@@ -1,10 +1,12 @@
-/* Preloaded into octone, this runs its real JACK or PortAudio callback on a thread where the kernel
+/* Preloaded into octone, this runs its real audio callbacks on a thread where the kernel
  * traps every system call, and counts those, allocations and locks. The counts are printed at exit.
  * With GUARD_SELF_TEST set it commits one of each itself, to show that it would notice. */
 #include <dlfcn.h>
 #include <jack/jack.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
+#include <pipewire/filter.h>
+#include <pipewire/stream.h>
 #include <portaudio.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -14,6 +16,7 @@
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -179,6 +182,73 @@ int jack_set_process_callback(jack_client_t *client, JackProcessCallback process
 {
     jack.callback = process_callback;
     return NEXT(jack_set_process_callback)(client, on_jack, arg);
+}
+
+/* ---- PipeWire ---- */
+
+/* The ALSA plug-in's streams are not Octone's. */
+static bool is_ours(const char *name)
+{
+    return name && strncmp(name, "Octone", strlen("Octone")) == 0;
+}
+
+/* A stream's own events, with the context that they were given. */
+static struct PipeWireStream {
+    struct pw_stream_events events;
+    void (*process)(void *context);
+    void *context;
+} streams[2], *_Atomic running;
+
+static void run_stream(void)
+{
+    running->process(running->context);
+}
+
+static void on_stream(void *context)
+{
+    running = &streams[context == streams[1].context];
+    relay(run_stream);
+}
+
+/* The output is opened first, and the input has another context. */
+void pw_stream_add_listener(struct pw_stream *stream, struct spa_hook *listener,
+                            const struct pw_stream_events *events, void *data)
+{
+    if (is_ours(pw_stream_get_name(stream))) {
+        struct PipeWireStream *own = &streams[streams[0].context && data != streams[0].context];
+        *own = (struct PipeWireStream){*events, events->process, data};
+        own->events.process = on_stream;
+        events = &own->events;
+    }
+    NEXT(pw_stream_add_listener)(stream, listener, events, data);
+}
+
+static struct {
+    struct pw_filter_events events;
+    void (*process)(void *context, struct spa_io_position *position);
+    void *context;
+    struct spa_io_position *position;
+} midi_node;
+
+static void run_filter(void)
+{
+    midi_node.process(midi_node.context, midi_node.position);
+}
+
+static void on_filter(void *context, struct spa_io_position *position)
+{
+    midi_node.context = context;
+    midi_node.position = position;
+    relay(run_filter);
+}
+
+void pw_filter_add_listener(struct pw_filter *filter, struct spa_hook *listener,
+                            const struct pw_filter_events *events, void *data)
+{
+    midi_node.events = *events;
+    midi_node.process = events->process;
+    midi_node.events.process = on_filter;
+    NEXT(pw_filter_add_listener)(filter, listener, &midi_node.events, data);
 }
 
 /* ---- PortAudio ---- */

@@ -9,6 +9,8 @@ ifneq ($(filter x86_64-%,$(MACHINE)),)
 $(call kernel,avx2): FILE_FLAGS += -mavx2 -mfma -mf16c
 $(call kernel,avx512): FILE_FLAGS += -mavx512f -mavx2 -mfma -mf16c
 else ifneq ($(filter arm-%eabihf,$(MACHINE)),)
+# ARMv6, for which 32-bit Raspberry Pi OS compiles, takes its 64-bit atomics from a library.
+LIBS += -latomic
 $(call kernel,neon): FILE_FLAGS += -march=armv7-a -mfpu=neon-vfpv4 -mfp16-format=ieee
 endif
 

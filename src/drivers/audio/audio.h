@@ -1,4 +1,4 @@
-/* An audio device, through JACK or PortAudio. One thread opens, polls and closes it. */
+/* An audio device, through PipeWire, JACK or PortAudio. One thread opens, polls and closes it. */
 #pragma once
 
 #include <pthread.h>
@@ -8,7 +8,7 @@
 #include "runtime/process.h"
 #include "runtime/runtime.h"
 
-typedef enum { AUDIO_AUTO, AUDIO_JACK, AUDIO_PORTAUDIO } AudioSystem;
+typedef enum { AUDIO_AUTO, AUDIO_PIPEWIRE, AUDIO_JACK, AUDIO_PORTAUDIO } AudioSystem;
 
 enum { AUDIO_USUAL_RATE = 48000, AUDIO_USUAL_BLOCK = 256, AUDIO_MAX_BLOCK = 8192 };
 enum { AUDIO_MIXED_INPUTS = 2 }; /* when no channel is chosen */
@@ -16,7 +16,8 @@ enum { AUDIO_MIXED_INPUTS = 2 }; /* when no channel is chosen */
 /* Its text must outlive the device. */
 typedef struct {
     const char *device, *input_device; /* NULL for the usual ones */
-    Names midi;                        /* JACK ports to connect as well */
+    bool device_is_whole;              /* a whole name, not a part of one */
+    Names midi;                        /* the sound server's MIDI ports to connect as well */
     int rate, block;                   /* as asked for, or 0 for the defaults */
     bool input;
     int input_channel; /* from 1, or 0 to mix */
@@ -29,7 +30,10 @@ typedef struct {
     const AudioBackend *backend;
     AudioSettings settings;
     char name[DEVICE_NAME_SIZE];
-    int rate, block;
+    char route[DEVICE_NAME_SIZE]; /* where its sound goes, if the name does not say; else "" */
+    int rate;
+    int block;      /* frames; 0 until it is known */
+    double latency; /* seconds from the start of a callback until its last frame is heard, or 0 */
     bool has_input;
 
     Process *process;
@@ -61,7 +65,8 @@ struct AudioBackend {
     AudioDevice *(*open)(const AudioSettings *settings, Error *error);
     /* Starts the callbacks. `process` must be set. */
     bool (*start)(AudioDevice *device, Error *error);
-    /* Call often: it makes connections, and follows `input_channel`. */
+    /* Call often: it makes connections, follows `input_channel`, and keeps the device's route,
+     * block and latency up to date. */
     AudioHealth (*poll)(AudioDevice *device, int input_channel);
     /* Waits for buffered sound to be played, unless the device is lost. */
     void (*close)(AudioDevice *device, bool lost);
@@ -69,7 +74,11 @@ struct AudioBackend {
     int (*list)(AudioEntry *entries, int most);
 };
 
-extern const AudioBackend audio_jack, audio_portaudio;
+extern const AudioBackend audio_pipewire, audio_jack, audio_portaudio;
+
+/* Audio callback: copies the channel `chosen`, counted from 1 and at most `count`, or for 0 mixes
+ * the first few. Returns whether one of them has clipped. */
+bool audio_mix_input(const float *const *channels, int count, int chosen, int frames, float *mono);
 
 /* Each callback calls this. */
 static inline void audio_count_callback(AudioDevice *device)
@@ -80,6 +89,3 @@ static inline void audio_count_callback(AudioDevice *device)
     }
     device->callbacks++;
 }
-
-/* Stops ALSA, JACK and PortAudio from printing. Call before any thread starts. */
-void audio_silence_library_logs(void);

@@ -1,9 +1,12 @@
 #include "drivers/audio/audio_link.h"
 
+#include <stdio.h>
+
 #include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "drivers/audio/audio_choice.h"
 #include "drivers/realtime.h"
 #include "runtime/runtime_owner.h"
 
@@ -15,13 +18,17 @@
 #define STEADY_SECONDS 10.0      /* a device that is lost sooner after opening counts as flapping */
 #define FADE_TIMEOUT_SECONDS 1.0 /* for a fade-out, in case the device has stopped */
 #define FADE_POLL_SECONDS 0.005
+#define SETTLING_SECONDS 0.5 /* that a new route or block must last before it is announced */
+/* rtkit raises a sound server's callback some time after it has started. */
+#define PRIORITY_GRACE_SECONDS 3.0
 
 /* A device that keeps coming and going must not fill the log. */
 enum { MOST_REPORTED_LOSSES = 5 };
+enum { ANNOUNCEMENT_SIZE = 4 * DEVICE_NAME_SIZE };
 
 struct AudioLink {
     Runtime *runtime;
-    AudioSystem system;
+    const AudioBackend *backend; /* NULL for any */
     AudioSettings settings;
     char chosen[DEVICE_NAME_SIZE];
     double seconds_left;
@@ -30,7 +37,10 @@ struct AudioLink {
     unsigned callbacks;
     double ticked_at, tried_at, opened_at, still_for;
     int quick_losses;
-    bool has_sounded, said_waiting, said_no_input, said_priority;
+    char announced[ANNOUNCEMENT_SIZE];
+    double announced_until; /* when that was last true */
+    double priority_due;    /* when to check the callback's priority; infinite if not at all */
+    bool has_sounded, has_waited, said_waiting, said_no_input, said_priority;
     Error trouble;
 };
 
@@ -38,8 +48,8 @@ AudioLink *audio_link_new(Runtime *runtime, AudioSystem system, const AudioSetti
                           double seconds)
 {
     AudioLink *link = NEW(AudioLink, 1);
-    *link =
-        (AudioLink){runtime, system, *settings, .seconds_left = seconds, .ticked_at = clock_now()};
+    *link = (AudioLink){runtime, audio_backend(system), *settings, .seconds_left = seconds,
+                        .ticked_at = clock_now()};
     error_set(&link->trouble, false, "the sound device never asked for sound; try another");
     return link;
 }
@@ -78,38 +88,57 @@ static int input_channel(const AudioLink *link)
     return (int)status.values[PARAM_INPUT_CHANNEL];
 }
 
-static AudioDevice *open_either(const AudioLink *link, Error *error)
-{
-    if (link->system == AUDIO_JACK)
-        return audio_jack.open(&link->settings, error);
-    AudioDevice *device =
-        link->system == AUDIO_AUTO ? audio_jack.open(&link->settings, &(Error){0}) : NULL;
-    return device ? device : audio_portaudio.open(&link->settings, error);
-}
-
 /* After a loss only the same device will do. Another might be the wrong loudspeaker, and PortAudio
- * would take the card that JACK is coming back for. */
+ * would take the card that a sound server is coming back for. */
 static void hold_to(AudioLink *link, const AudioDevice *device)
 {
-    link->system = device->backend == &audio_jack ? AUDIO_JACK : AUDIO_PORTAUDIO;
-    if (link->system == AUDIO_PORTAUDIO && !link->settings.device)
+    link->backend = device->backend;
+    if (link->backend == &audio_portaudio && !link->settings.device) {
         link->settings.device = memcpy(link->chosen, device->name, sizeof link->chosen);
+        link->settings.device_is_whole = true;
+    }
 }
 
-static void announce(const AudioLink *link)
+static void describe(const AudioDevice *device, char text[ANNOUNCEMENT_SIZE])
 {
-    const AudioDevice *device = link->device;
-    const AudioSettings *wish = &link->settings;
+    const AudioSettings *wish = &device->settings;
     bool overruled =
         (wish->rate && wish->rate != device->rate) || (wish->block && wish->block != device->block);
-    log_note("Playing on %s at %d Hz in blocks of %d%s", device->name, device->rate, device->block,
-             overruled ? ", which is its choice and not the one asked for" : "");
+    char route[DEVICE_NAME_SIZE + 4] = "", latency[32] = "";
+    if (*device->route)
+        snprintf(route, sizeof route, " (%s)", device->route);
+    if (device->latency > 0)
+        snprintf(latency, sizeof latency, "; latency %.1f ms", 1e3 * device->latency);
+    snprintf(text, ANNOUNCEMENT_SIZE, "Playing on %s%s at %d Hz in blocks of %d%s%s", device->name,
+             route, device->rate, device->block,
+             overruled ? ", which is its choice and not the one asked for" : "", latency);
+}
+
+/* Says what plays as soon as that is known, and again whenever a sound server has changed it. */
+static void announce(AudioLink *link)
+{
+    if (!link->device->block)
+        return;
+    char text[ANNOUNCEMENT_SIZE];
+    describe(link->device, text);
+    bool is_news = strcmp(text, link->announced) != 0;
+    if (is_news && *link->announced && clock_now() - link->announced_until < SETTLING_SECONDS)
+        return;
+    bool is_flapping = link->quick_losses >= MOST_REPORTED_LOSSES &&
+                       clock_now() - link->opened_at < STEADY_SECONDS;
+    if (is_flapping)
+        return;
+    if (is_news)
+        log_note("%s", text);
+    memcpy(link->announced, text, sizeof text);
+    link->announced_until = clock_now();
 }
 
 bool audio_link_open(AudioLink *link, Song *demo, Error *error)
 {
     link->settings.input_channel = input_channel(link);
-    AudioDevice *device = link->device = open_either(link, &link->trouble);
+    AudioDevice *device = link->device =
+        audio_open(link->backend, &link->settings, link->has_waited, &link->trouble);
     if (device) {
         device->process = runtime_process(link->runtime);
         bool attached = runtime_attach(link->runtime, device->name, device->rate,
@@ -120,14 +149,16 @@ bool audio_link_open(AudioLink *link, Song *demo, Error *error)
             close_device(link, true);
     }
     link->tried_at = link->opened_at = clock_now();
+    link->has_waited = !link->device;
     if (!link->device)
         return fail(error, "%s", link->trouble.text);
     link->callbacks = 0;
     link->still_for = 0;
     link->said_waiting = false;
     hold_to(link, link->device);
-    if (link->quick_losses < MOST_REPORTED_LOSSES)
-        announce(link);
+    link->priority_due = INFINITY;
+    *link->announced = 0;
+    announce(link);
     return true;
 }
 
@@ -136,11 +167,17 @@ static void secure_priority(AudioLink *link)
     const AudioDevice *device = link->device;
     if (device->backend->owns_thread)
         realtime_raise(device->thread, PRIORITY_AUDIO);
-    bool fine = realtime_has(device->thread) || realtime_is_allowed();
+    link->priority_due = clock_now() + (device->backend->owns_thread ? 0 : PRIORITY_GRACE_SECONDS);
+    realtime_lock_memory();
+}
+
+static void check_priority(AudioLink *link)
+{
+    bool fine = realtime_has(link->device->thread) || realtime_is_allowed();
     if (!fine && !link->said_priority)
         log_warning("no real-time priority, so a busy machine may cause clicks; " REALTIME_REMEDY);
     link->said_priority |= !fine;
-    realtime_lock_memory();
+    link->priority_due = INFINITY;
 }
 
 static bool is_calling_back(AudioLink *link, double elapsed)
@@ -148,6 +185,8 @@ static bool is_calling_back(AudioLink *link, double elapsed)
     unsigned callbacks = link->device->callbacks;
     if (callbacks && !link->callbacks)
         secure_priority(link);
+    if (clock_now() >= link->priority_due)
+        check_priority(link);
     link->still_for =
         callbacks == link->callbacks ? link->still_for + MIN(elapsed, LONGEST_TICK_SECONDS) : 0;
     link->callbacks = callbacks;
@@ -182,12 +221,14 @@ static void check_input(AudioLink *link)
 static void watch_device(AudioLink *link, double elapsed)
 {
     AudioHealth health = link->device->backend->poll(link->device, input_channel(link));
-    if (health == AUDIO_LOST || !is_calling_back(link, elapsed))
+    if (health == AUDIO_LOST || !is_calling_back(link, elapsed)) {
         lose_device(link);
-    else if (health == AUDIO_OUTDATED)
+    } else if (health == AUDIO_OUTDATED) {
         fade_and_close(link);
-    else
+    } else {
+        announce(link);
         check_input(link);
+    }
 }
 
 static void wait_for_device(AudioLink *link)
@@ -223,10 +264,10 @@ bool audio_link_poll(AudioLink *link)
 void audio_link_change(AudioLink *link, AudioSystem system, const AudioSettings *settings)
 {
     fade_and_close(link);
-    link->system = system;
+    link->backend = audio_backend(system);
     link->settings = *settings;
     link->tried_at = 0;
-    link->said_waiting = false;
+    link->has_waited = link->said_waiting = false;
 }
 
 bool audio_link_has_sounded(const AudioLink *link, Error *error)

@@ -5,8 +5,10 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "drivers/audio/jack_library.h"
 #include "drivers/audio/jack_senders.h"
 #include "drivers/audio/jack_wiring.h"
+#include "drivers/audio/pipewire_graph.h"
 
 enum { MOST_FRESH = 256 };
 
@@ -14,7 +16,9 @@ typedef struct {
     AudioDevice device;
     JackPorts ports;
     JackSenders senders;
-    atomic_bool ready, dead;
+    atomic_bool ready, dead, latency_is_stale;
+    atomic_int block;     /* frames in the last callback */
+    Graph *graph;         /* if the server is PipeWire; else NULL */
     pthread_mutex_t lock; /* for `fresh`, which notifications write and poll_device reads */
     int fresh_count;
     jack_port_id_t fresh[MOST_FRESH];
@@ -41,6 +45,7 @@ static int process(jack_nframes_t frames, void *context)
         block.port = jack_port_get_buffer(ports->midi_out, frames);
         jack_midi_clear_buffer(block.port);
     }
+    jack->block = block.frames;
     process_begin(jack->device.process, &block);
     senders_play(&jack->senders, ports->midi_in, frames, jack->device.process);
     process_end(jack->device.process);
@@ -77,11 +82,8 @@ static void on_connection(jack_port_id_t from, jack_port_id_t to, int connected,
 }
 
 /* Tells JACK of the engine's own delay, so that a recorder downstream can make up for it. */
-static void on_latency(jack_latency_callback_mode_t mode, void *context)
+static void report_latency(const Jack *jack, jack_latency_callback_mode_t mode)
 {
-    const Jack *jack = context;
-    if (!jack->ready)
-        return;
     const JackPorts *ports = &jack->ports;
     jack_port_t *const inputs[] = {ports->midi_in, ports->in, NULL};
     jack_port_t *const outputs[] = {ports->out[0], ports->out[1], ports->midi_out, NULL};
@@ -98,6 +100,17 @@ static void on_latency(jack_latency_callback_mode_t mode, void *context)
         jack_port_set_latency_range(*port, mode, &range);
 }
 
+/* PipeWire 0.3.65 deadlocks if a latency is changed from this callback, so there it waits for
+ * poll_device. */
+static void on_latency(jack_latency_callback_mode_t mode, void *context)
+{
+    Jack *jack = context;
+    if (jack_library_is_pipewire())
+        jack->latency_is_stale = true;
+    else if (jack->ready)
+        report_latency(jack, mode);
+}
+
 static jack_client_t *join(const char *name)
 {
     return jack_client_open(name, JackNoStartServer, NULL);
@@ -106,7 +119,7 @@ static jack_client_t *join(const char *name)
 static bool is_usable(jack_client_t *client, const AudioSettings *settings, Error *error)
 {
     if (!client)
-        return fail(error, "no JACK server is running; start one, or use pw-jack for PipeWire");
+        return fail(error, "no JACK server is running; start one, or use --audio pipewire");
     int rate = (int)jack_get_sample_rate(client);
     if (rate < ENGINE_MIN_RATE || rate > ENGINE_MAX_RATE)
         return fail(error, "JACK runs at %d Hz; start it at %d to %d Hz", rate, ENGINE_MIN_RATE,
@@ -129,10 +142,13 @@ static AudioDevice *open_device(const AudioSettings *settings, Error *error)
     AudioDevice *device = &jack->device;
     pthread_mutex_init(&jack->lock, NULL);
     jack->ports.client = client;
+    jack->graph = jack_library_is_pipewire() ? graph_new(GRAPH_WATCH) : NULL;
     device->backend = &audio_jack;
     device->settings = *settings;
     device->rate = (int)jack_get_sample_rate(client);
-    device->block = (int)jack_get_buffer_size(client);
+    /* PipeWire settles on a block only once its client runs. */
+    jack->block = device->block =
+        jack_library_is_pipewire() ? 0 : (int)jack_get_buffer_size(client);
     snprintf(device->name, sizeof device->name, "JACK");
     return device;
 }
@@ -167,6 +183,32 @@ static void connect_all(Jack *jack, const char **fresh)
     connect_input(jack, fresh);
 }
 
+static bool default_has_moved(Jack *jack, bool playback)
+{
+    jack_port_id_t id = 0;
+    graph_lock(jack->graph);
+    const GraphObject *device = graph_find_device(jack->graph, NULL, playback);
+    for (GraphObject *port = NULL;
+         device && (port = graph_next(jack->graph, OBJECT_AUDIO_PORT, port));)
+        if (port->node == device->id)
+            id = port->serial;
+    graph_unlock(jack->graph);
+    return id && wiring_set_default(&jack->ports, playback, id);
+}
+
+/* PipeWire's session manager moves other programs to a new default device, but not JACK's clients.
+ * Its JACK library does not reliably say which device that is, so PipeWire itself is asked. */
+static void follow_defaults(Jack *jack)
+{
+    const AudioSettings *settings = &jack->device.settings;
+    if (!jack->graph)
+        return;
+    if (!settings->device && default_has_moved(jack, true))
+        wiring_connect_outputs(&jack->ports, NULL, NULL);
+    if (settings->input && !settings->input_device && default_has_moved(jack, false))
+        connect_input(jack, NULL);
+}
+
 /* The ports come after activation, so that whoever sees one can connect to it. */
 static bool start(AudioDevice *device, Error *error)
 {
@@ -181,6 +223,13 @@ static bool start(AudioDevice *device, Error *error)
     if (jack_activate(client) != 0 || !add_ports(&jack->ports, device->settings.input))
         return fail(error, "JACK refuses Octone's ports; restart it, with a higher --port-max");
     jack->ready = true;
+    /* Under PipeWire this lasts while we run. JACK's own server would change for good. */
+    if (device->settings.block && jack_library_is_pipewire())
+        jack_set_buffer_size(client, (jack_nframes_t)device->settings.block);
+    if (jack->graph) {
+        default_has_moved(jack, true);
+        default_has_moved(jack, false);
+    }
     connect_all(jack, NULL);
     return true;
 }
@@ -211,7 +260,13 @@ static AudioHealth poll_device(AudioDevice *device, int input_channel)
         return AUDIO_LOST;
     if ((int)jack_get_sample_rate(jack->ports.client) != device->rate)
         return AUDIO_OUTDATED;
+    device->block = jack->block;
+    follow_defaults(jack);
     connect_fresh(jack);
+    if (atomic_exchange(&jack->latency_is_stale, false)) {
+        report_latency(jack, JackCaptureLatency);
+        report_latency(jack, JackPlaybackLatency);
+    }
     if (device->settings.input && input_channel != device->settings.input_channel) {
         jack_port_disconnect(jack->ports.client, jack->ports.in);
         device->settings.input_channel = input_channel;
@@ -220,11 +275,28 @@ static AudioHealth poll_device(AudioDevice *device, int input_channel)
     return AUDIO_WELL;
 }
 
+/* PipeWire 1.4.2 frees a port's buffers twice if the client is closed with them after its server
+ * has died. */
+static void remove_ports(Jack *jack)
+{
+    const JackPorts *ports = &jack->ports;
+    jack_port_t *const all[] = {ports->out[0], ports->out[1], ports->midi_in, ports->in,
+                                ports->midi_out};
+    jack->ready = false;
+    jack_deactivate(ports->client);
+    for (int i = 0; i < COUNT(all); i++)
+        if (all[i])
+            jack_port_unregister(ports->client, all[i]);
+}
+
 static void close_device(AudioDevice *device, bool lost)
 {
     Jack *jack = (Jack *)device;
     (void)lost;
+    if (jack_library_is_pipewire())
+        remove_ports(jack);
     jack_client_close(jack->ports.client);
+    graph_free(jack->graph);
     pthread_mutex_destroy(&jack->lock);
     free(jack);
 }

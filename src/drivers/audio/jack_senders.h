@@ -12,11 +12,25 @@
 /* The first place stands for senders that could not be told apart. */
 enum { JACK_SENDERS = SOURCE_PORTMIDI - SOURCE_JACK };
 
+/* More than fit in a port of JACK2 or PipeWire. */
+enum { JACK_MOST_EVENTS = 4096, JACK_MOST_BYTES = 32768 };
+
+typedef struct {
+    jack_nframes_t time;
+    uint16_t start, size; /* in JackSenders.bytes */
+    uint8_t sender;
+} JackEvent;
+
 /* Starts zeroed. */
 typedef struct {
     _Atomic(jack_port_t *) ports[JACK_SENDERS];
     atomic_int leaving[JACK_SENDERS]; /* cycles until its notes are released, or 0 */
     MidiParser parsers[JACK_SENDERS];
+    /* This cycle's merged events. PipeWire lends every port the same buffer, so they are copied
+     * before a sender's own port is read. */
+    int count;
+    JackEvent events[JACK_MOST_EVENTS];
+    uint8_t bytes[JACK_MOST_BYTES];
 } JackSenders;
 
 /* JACK's notification thread. */

@@ -16,7 +16,7 @@ enum {
 struct Sequencer {
     snd_seq_t *handle;
     snd_midi_event_t *decoder;
-    int port;
+    int watch, midi_in; /* port numbers; midi_in is negative if there is none */
 };
 
 static int address_of(const snd_seq_addr_t *address)
@@ -24,7 +24,7 @@ static int address_of(const snd_seq_addr_t *address)
     return address->client << PORT_BITS | address->port;
 }
 
-Sequencer *sequencer_new(void)
+Sequencer *sequencer_new(bool has_midi_in)
 {
     snd_seq_t *handle;
     if (snd_seq_open(&handle, "default", SND_SEQ_OPEN_INPUT, SND_SEQ_NONBLOCK) < 0)
@@ -37,10 +37,16 @@ Sequencer *sequencer_new(void)
     sequencer->handle = handle;
     snd_seq_set_client_name(handle, "octone");
     snd_seq_set_client_pool_input(handle, POOL_SIZE);
-    sequencer->port = snd_seq_create_simple_port(
+    sequencer->midi_in = -1;
+    if (has_midi_in) /* first, since the bare name of a client stands for its port 0 */
+        sequencer->midi_in = snd_seq_create_simple_port(
+            handle, "midi_in", SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_SUBS_WRITE,
+            SND_SEQ_PORT_TYPE_MIDI_GENERIC | SND_SEQ_PORT_TYPE_SOFTWARE |
+                SND_SEQ_PORT_TYPE_SYNTHESIZER | SND_SEQ_PORT_TYPE_APPLICATION);
+    sequencer->watch = snd_seq_create_simple_port(
         handle, "watch", SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_NO_EXPORT,
         SND_SEQ_PORT_TYPE_APPLICATION);
-    if (sequencer->port < 0 || snd_midi_event_new(LONGEST_EVENT, &sequencer->decoder) < 0 ||
+    if (sequencer->watch < 0 || snd_midi_event_new(LONGEST_EVENT, &sequencer->decoder) < 0 ||
         !sequencer_listen(sequencer,
                           SND_SEQ_CLIENT_SYSTEM << PORT_BITS | SND_SEQ_PORT_SYSTEM_ANNOUNCE)) {
         sequencer_free(sequencer);
@@ -94,6 +100,8 @@ int sequencer_list(Sequencer *sequencer, MidiPort ports[MIDI_MAX_PORTS])
         snd_seq_port_info_set_port(info, -1);
         while (count < MIDI_MAX_PORTS && snd_seq_query_next_port(sequencer->handle, info) == 0) {
             ports[count] = describe(client, info);
+            ports[count].is_private |=
+                snd_seq_client_info_get_client(client) == snd_seq_client_id(sequencer->handle);
             count += ports[count].sends || ports[count].receives;
         }
     }
@@ -102,7 +110,7 @@ int sequencer_list(Sequencer *sequencer, MidiPort ports[MIDI_MAX_PORTS])
 
 bool sequencer_listen(Sequencer *sequencer, int address)
 {
-    return snd_seq_connect_from(sequencer->handle, sequencer->port, address >> PORT_BITS,
+    return snd_seq_connect_from(sequencer->handle, sequencer->watch, address >> PORT_BITS,
                                 address & ((1 << PORT_BITS) - 1)) == 0;
 }
 
@@ -122,6 +130,19 @@ static void decode(Sequencer *sequencer, const snd_seq_event_t *event, Sequencer
         observed->count += midi_parse(&parser, bytes[i], &observed->messages[observed->count]);
 }
 
+/* The kernel tells of every connection on the announce port, and again on the ports that it joins.
+ * One that does not concern midi_in comes out as traffic from nobody. */
+static SequencerEvent describe_connection(const Sequencer *sequencer, const snd_seq_event_t *event)
+{
+    const snd_seq_connect_t *ends = &event->data.connect;
+    if (ends->dest.client != snd_seq_client_id(sequencer->handle) ||
+        ends->dest.port != sequencer->midi_in)
+        return (SequencerEvent){SEQUENCER_TRAFFIC, .address = -1};
+    bool is_made = event->type == SND_SEQ_EVENT_PORT_SUBSCRIBED;
+    return (SequencerEvent){is_made ? SEQUENCER_CONNECTION : SEQUENCER_DISCONNECTION,
+                            .address = address_of(&ends->sender)};
+}
+
 bool sequencer_next(Sequencer *sequencer, SequencerEvent *observed)
 {
     snd_seq_event_t *event;
@@ -130,7 +151,11 @@ bool sequencer_next(Sequencer *sequencer, SequencerEvent *observed)
     if (status < 0)
         return status == -ENOSPC;
     *observed = (SequencerEvent){SEQUENCER_TRAFFIC, .address = address_of(&event->source)};
-    if (event->type == SND_SEQ_EVENT_SENSING)
+    observed->is_direct = event->dest.port == sequencer->midi_in;
+    if (event->type == SND_SEQ_EVENT_PORT_SUBSCRIBED ||
+        event->type == SND_SEQ_EVENT_PORT_UNSUBSCRIBED)
+        *observed = describe_connection(sequencer, event);
+    else if (event->type == SND_SEQ_EVENT_SENSING)
         observed->kind = SEQUENCER_SENSING;
     else if (event->type == SND_SEQ_EVENT_PORT_START)
         observed->kind = SEQUENCER_ARRIVAL;

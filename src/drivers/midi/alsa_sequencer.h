@@ -1,5 +1,6 @@
-/* A port of our own on ALSA's sequencer. It shows what PortMidi cannot: ports that come and go,
- * floods, and whatever is played while PortMidi restarts. One thread uses it. */
+/* Octone's client on ALSA's sequencer. Other programs send to its port midi_in. A private port
+ * shows what PortMidi cannot: ports that come and go, floods, and whatever is played while PortMidi
+ * restarts. One thread uses it. */
 #pragma once
 
 #include <stdbool.h>
@@ -13,7 +14,8 @@ typedef struct {
     char name[MIDI_NAME_SIZE];          /* as PortMidi has it */
     char full_name[2 * MIDI_NAME_SIZE]; /* with its device's, and printable */
     bool sends, receives;
-    bool is_through, is_private;
+    bool is_through;
+    bool is_private; /* or our own */
 } MidiPort;
 
 typedef struct {
@@ -22,9 +24,12 @@ typedef struct {
         SEQUENCER_SENSING,
         SEQUENCER_ARRIVAL,
         SEQUENCER_DEPARTURE,
+        SEQUENCER_CONNECTION,    /* to midi_in */
+        SEQUENCER_DISCONNECTION, /* from midi_in */
         SEQUENCER_OVERFLOW
     } kind;
     int address;
+    bool is_direct; /* sent to midi_in, rather than overheard */
     int count;
     MidiMessage messages[4]; /* of traffic */
 } SequencerEvent;
@@ -32,7 +37,7 @@ typedef struct {
 typedef struct Sequencer Sequencer;
 
 /* NULL if there is no sequencer. */
-Sequencer *sequencer_new(void);
+Sequencer *sequencer_new(bool has_midi_in);
 void sequencer_free(Sequencer *sequencer);
 
 /* In PortMidi's order. Returns how many. */

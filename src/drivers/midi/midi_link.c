@@ -1,6 +1,8 @@
 /* Every controller is heard twice. PortMidi delivers its messages. Our own port on ALSA's sequencer
  * gets a copy, which wakes this thread, and shows what PortMidi hides: ports that come and go, and
- * floods in which events are lost. A round is one reading of both. */
+ * floods in which events are lost. A round is one reading of both.
+ *
+ * A sender that is connected to our port midi_in is played from there instead. */
 #include "drivers/midi/midi_link.h"
 
 #include "base/clock.h"
@@ -25,6 +27,8 @@ enum {
 
 typedef struct {
     bool present;
+    bool is_direct; /* it sends to midi_in, so what PortMidi hears of it would be double */
+    bool is_guest;  /* it is known only from midi_in, and has no stream or name */
     MidiPort port;
     /* It stays open after its port has gone, until PortMidi restarts: ALSA may still deliver the
      * port's last events, and PortMidi does not expect any for a closed stream. */
@@ -80,7 +84,7 @@ static void read_streams(MidiLink *link, bool play)
              input->stream && (result = midi_stream_read(input->stream, &message));) {
             if (result == STREAM_OVERFLOW)
                 input->may_stick = true;
-            else if (play)
+            else if (play && !input->is_direct)
                 play_message(link, input, message);
         }
     }
@@ -90,12 +94,45 @@ static void see_departure(MidiLink *link, int address)
 {
     Input *input = find_input(link, address);
     if (input) {
-        log_note("MIDI input unplugged: %s", input->port.full_name);
+        if (!input->is_guest)
+            log_note("MIDI input unplugged: %s", input->port.full_name);
         input->present = false;
         input->may_stick = true;
     }
     if (address == link->output_address)
         link->output_address = -1;
+}
+
+/* NULL if all are taken. */
+static Input *free_input(MidiLink *link)
+{
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
+        if (!input->present && !input->may_stick)
+            return input;
+    return NULL;
+}
+
+/* Returns the input of a sender to midi_in, or NULL if there is no room for it. */
+static Input *see_connection(MidiLink *link, int address)
+{
+    Input *input = find_input(link, address);
+    if (!input && (input = free_input(link)))
+        *input = (Input){true, .is_guest = true, .port.address = address, .stream = input->stream};
+    if (input)
+        input->is_direct = true;
+    return input;
+}
+
+/* A controller that is also open through PortMidi plays on from there. */
+static void see_disconnection(MidiLink *link, Input *input)
+{
+    if (!input)
+        return;
+    input->is_direct = input->is_guest;
+    if (input->is_guest) {
+        see_departure(link, input->port.address);
+        link->scan_at = 0;
+    }
 }
 
 static void see_traffic(MidiLink *link, Input *input, const SequencerEvent *observed, bool play)
@@ -111,16 +148,18 @@ static void see_traffic(MidiLink *link, Input *input, const SequencerEvent *obse
 static void see_overflow(MidiLink *link)
 {
     link->scan_at = 0;
-    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++)
+    for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
         input->may_stick |= input->present;
+        input->present &= !input->is_guest; /* its next event brings it back */
+    }
 }
 
-/* Reads the sequencer's copy of the events, and plays them if asked. Returns how many there were,
- * which is how many PortMidi has been sent. */
+/* Reads the sequencer's copy of the events, and plays them if asked. Those sent to midi_in are
+ * always played. Returns how many PortMidi has been sent. */
 static int read_sequencer(MidiLink *link, bool play)
 {
-    int traffic = 0;
-    for (SequencerEvent seen; traffic < MOST_EVENTS && sequencer_next(link->sequencer, &seen);) {
+    int traffic = 0, count = 0;
+    for (SequencerEvent seen; count++ < MOST_EVENTS && sequencer_next(link->sequencer, &seen);) {
         Input *input = find_input(link, seen.address);
         if (seen.kind == SEQUENCER_OVERFLOW)
             see_overflow(link);
@@ -128,8 +167,14 @@ static int read_sequencer(MidiLink *link, bool play)
             link->scan_at = 0;
         else if (seen.kind == SEQUENCER_DEPARTURE)
             see_departure(link, seen.address);
+        else if (seen.kind == SEQUENCER_CONNECTION)
+            see_connection(link, seen.address);
+        else if (seen.kind == SEQUENCER_DISCONNECTION)
+            see_disconnection(link, input);
+        else if (seen.is_direct && (input = see_connection(link, seen.address)))
+            see_traffic(link, input, &seen, true);
         else if (input)
-            see_traffic(link, input, &seen, play), traffic++;
+            see_traffic(link, input, &seen, play && !input->is_direct), traffic++;
     }
     return traffic;
 }
@@ -138,7 +183,8 @@ static void release_stuck_notes(MidiLink *link, bool flood)
 {
     for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
         bool cut = input->heard_at && clock_now() - input->heard_at > SENSING_TIMEOUT_SECONDS;
-        if (input->may_stick || cut || (flood && input->present && link->round - input->round <= 1))
+        bool was_heard = input->present && !input->is_direct && link->round - input->round <= 1;
+        if (input->may_stick || cut || (flood && was_heard))
             command_queue_send(link->queue,
                                (ProcessCommand){COMMAND_RELEASE, .number = source_of(link, input)});
         input->may_stick = false;
@@ -180,7 +226,7 @@ static void restart_portmidi(MidiLink *link)
     Pm_Initialize();
     for (int i = 0; i < link->port_count; i++) {
         Input *input = find_input(link, link->ports[i].address);
-        if (input && !(input->stream = midi_stream_open(link->ports, i, true)))
+        if (input && !input->is_guest && !(input->stream = midi_stream_open(link->ports, i, true)))
             log_warning("%s: cannot open; unplug it and plug it in again", input->port.full_name);
         if (link->ports[i].address == link->output_address)
             link->output = midi_stream_open(link->ports, i, false);
@@ -191,7 +237,8 @@ static void restart_portmidi(MidiLink *link)
 
 static bool is_output(const MidiLink *link, const MidiPort *port)
 {
-    return port->receives && link->output_name && name_matches(port->full_name, link->output_name);
+    return port->receives && !port->is_private && link->output_name &&
+           name_matches(port->full_name, link->output_name);
 }
 
 static bool is_wanted(const MidiLink *link, const MidiPort *port)
@@ -203,12 +250,10 @@ static bool is_wanted(const MidiLink *link, const MidiPort *port)
 
 static bool add_input(MidiLink *link, const MidiPort *port)
 {
-    Input *input = link->inputs;
-    while (input < link->inputs + MOST_INPUTS && (input->present || input->may_stick))
-        input++;
-    if (input == link->inputs + MOST_INPUTS || !sequencer_listen(link->sequencer, port->address))
+    Input *input = free_input(link);
+    if (!input || !sequencer_listen(link->sequencer, port->address))
         return false;
-    *input = (Input){true, *port, .stream = input->stream};
+    *input = (Input){true, .port = *port, .stream = input->stream};
     if (!port->is_through || link->wanted.count)
         log_note("MIDI input: %s", port->full_name);
     return true;
@@ -220,7 +265,7 @@ static void drop_missing(MidiLink *link)
         bool listed = false;
         for (int i = 0; i < link->port_count; i++)
             listed |= link->ports[i].address == input->port.address;
-        if (input->present && !listed)
+        if (input->present && !input->is_guest && !listed)
             see_departure(link, input->port.address);
     }
 }
@@ -228,7 +273,7 @@ static void drop_missing(MidiLink *link)
 static void scan_ports(MidiLink *link)
 {
     link->scan_at = clock_now() + RETRY_PAUSE_SECONDS;
-    if (!link->sequencer && !(link->sequencer = sequencer_new()))
+    if (!link->sequencer && !(link->sequencer = sequencer_new(true)))
         return;
     link->port_count = sequencer_list(link->sequencer, link->ports);
     drop_missing(link);

@@ -1,6 +1,7 @@
-/* The PortMidi thread. It plays the runtime from every controller that is or becomes plugged in,
- * releases the notes of one that goes, and sends the follower's notes out. One per process.
- * It has a queue of its own to the callback, and takes none of the runtime's locks. */
+/* The PortMidi thread. It plays the runtime from every controller that is or becomes plugged in
+ * and from the sequencer port midi_in, releases the notes of one that goes, and sends the
+ * follower's notes out. One per process. It has a queue of its own to the callback, and takes none
+ * of the runtime's locks. */
 #pragma once
 
 #include "drivers/device_names.h"

@@ -12,9 +12,12 @@
 static int keyboard;
 static MidiMessage played;
 static atomic_bool is_played;
+static const SequencerEvent *next_event;
+static atomic_int waiting_events;
 
-Sequencer *sequencer_new(void)
+Sequencer *sequencer_new(bool has_midi_in)
 {
+    (void)has_midi_in;
     return (Sequencer *)&keyboard;
 }
 
@@ -44,8 +47,12 @@ void sequencer_wait(Sequencer *sequencer, int milliseconds)
 
 bool sequencer_next(Sequencer *sequencer, SequencerEvent *observed)
 {
-    (void)sequencer, (void)observed;
-    return false;
+    (void)sequencer;
+    if (!waiting_events)
+        return false;
+    *observed = *next_event++;
+    waiting_events--;
+    return true;
 }
 
 PortMidiStream *midi_stream_open(const MidiPort *ports, int index, bool input)
@@ -126,11 +133,36 @@ TEST(a_knob_turns_while_there_is_no_audio_device)
     end_runtime(runtime, NULL);
 }
 
+/* Each copy of the keyboard's message turns another knob here, to show which were played. */
+TEST(a_controller_that_is_also_connected_to_midi_in_is_played_once)
+{
+    static const SequencerEvent events[] = {
+        {SEQUENCER_CONNECTION, .address = 1},
+        {SEQUENCER_TRAFFIC, 1, .count = 1, .messages = {{MIDI_CONTROL, 71, 127}}},
+        {SEQUENCER_TRAFFIC, 1, .is_direct = true, 1, {{MIDI_CONTROL, 72, 127}}},
+    };
+    Runtime *runtime = new_runtime(false);
+    runtime_detach(runtime);
+    next_event = events;
+    waiting_events = 3;
+    MidiLink *link = start_and_play(runtime, (MidiMessage){MIDI_CONTROL, 70, 127});
+    RuntimeStatus status;
+    AWAIT(runtime, !is_played);
+    next_event = &(SequencerEvent){SEQUENCER_TRAFFIC, 9, true, 1, {{MIDI_CONTROL, 73, 127}}};
+    waiting_events = 1;
+    AWAIT(runtime, status.values[PARAM_LATENT1 + 3] == 1);
+    check(status.values[PARAM_LATENT1 + 2] == 1, "midi_in was not played");
+    check(status.values[PARAM_LATENT1] < 1 && status.values[PARAM_LATENT1 + 1] < 1, "played twice");
+    midi_link_stop(link);
+    end_runtime(runtime, NULL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_key_sounds_while_a_slow_request_holds_the_runtime),
         cmocka_unit_test(a_knob_turns_while_there_is_no_audio_device),
+        cmocka_unit_test(a_controller_that_is_also_connected_to_midi_in_is_played_once),
     };
     return cmocka_run_group_tests(tests, make_home, remove_home);
 }
