@@ -43,9 +43,11 @@ deb-file: $(PROGRAMS)
 cross-%: triplet = $(shell dpkg-architecture -a $* -q DEB_HOST_GNU_TYPE 2>/dev/null)
 cross-%: sysroot = $(abspath $(BUILD)/$*/sysroot)
 cross-%: folders = $(sysroot)/usr/lib/$(triplet) $(sysroot)/lib/$(triplet)
+# 32-bit Raspberry Pi OS compiles for ARMv6, so the armhf build does too.
+cross-armhf: processor = -marm -march=armv6 -mfpu=vfp
 cross-%: $(BUILD)/%/sysroot/shlibs
 	@$(MAKE) -s BUILD=$(BUILD)/$* ARCH=$* SYSROOT=$(sysroot) MAN_PAGE=$(MAN_PAGE) CC=$(triplet)-gcc \
-		CFLAGS='-O2 --sysroot=$(sysroot)' AR=$(triplet)-ar \
+		CFLAGS='-O2 $(processor) --sysroot=$(sysroot)' AR=$(triplet)-ar \
 		LDFLAGS='$(addprefix -L,$(folders)) -Wl,--allow-shlib-undefined' \
 		PKG_CONFIG='PKG_CONFIG_SYSROOT_DIR=$(sysroot) PKG_CONFIG_LIBDIR=$(firstword $(folders))/pkgconfig:$(sysroot)/usr/share/pkgconfig pkg-config' \
 		$(subst @,$(BUILD)/$*,$(GOALS))
