@@ -21,7 +21,8 @@ class Machine:
         self.process = subprocess.Popen(
             ["qemu-system-x86_64", "-accel", "tcg", "-m", "256", "-nodefaults", "-no-reboot"]
             + ["-display", "none", "-serial", "stdio", "-kernel", image / "vmlinuz"]
-            + ["-initrd", image / "initramfs"]
+            + ["-initrd", image / "initramfs", "-audiodev", "none,id=nowhere"]
+            + ["-device", "qemu-xhci", "-device", "usb-audio,audiodev=nowhere"]
             + ["-append", "console=ttyS0 loglevel=1 panic=-1 mitigations=off cryptomgr.notests"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -85,6 +86,12 @@ class Machine:
     def send(self, card, *messages):
         data = "".join(f"\\{byte:03o}" for message in messages for byte in message)
         self.run(f"printf '{data}' >/dev/snd/midiC{card}D0")
+
+    def copy(self, path):
+        """Copies a small file into /tmp."""
+        self.run(
+            f"echo {base64.b64encode(path.read_bytes()).decode()} | base64 -d >/tmp/{path.name}"
+        )
 
     def listen(self):
         """A third of a second from the far end of the loopback cable, as (frames, 1) samples."""

@@ -1,11 +1,13 @@
 """PortAudio and PortMidi on real ALSA drivers, with cables pulled. The first test plugs in what
 the others use."""
 
+import base64
 import json
 
+import numpy as np
 import pytest
-from common import cents, hertz, peak_near
-from live import has_key, is_silent, wait_until
+from common import cents, hertz, note, peak_near, write_midi
+from live import has_key, is_silent, sounds, wait_until
 from machine import RATE, Machine
 
 ONE, TWO = 4, 5  # the controllers' card numbers
@@ -83,6 +85,28 @@ def test_a_flood_that_overflows_alsa_leaves_no_stuck_note(vm, sweeps):
     vm.send(TWO, [0x80, HIGH, 0])
 
 
+def test_a_program_plays_the_sequencer_port_and_takes_only_its_own_notes_along(vm, tmp_path):
+    vm.copy(write_midi(tmp_path / "long.mid", note(0, 3000, HIGH)))
+    vm.send(ONE, [0x90, LOW, 100])
+    vm.run("aplaymidi -p octone /tmp/long.mid & player=$!")
+    vm.listen_until(both)
+    vm.run("kill -KILL $player")
+    vm.listen_until(only(LOW))
+    vm.send(ONE, [0x80, LOW, 0])
+    vm.listen_until(is_silent)
+
+
+def test_a_controller_plays_on_while_it_is_also_connected_by_hand_and_after(vm):
+    ends = f"'Virtual Raw MIDI {ONE}-0' octone"
+    vm.run(f"aconnect {ends}")
+    vm.send(ONE, [0x90, LOW, 100])
+    vm.listen_until(only(LOW))
+    vm.run(f"aconnect -d {ends}")
+    vm.send(ONE, [0x80, LOW, 0], [0x90, HIGH, 100])
+    vm.listen_until(only(HIGH))
+    vm.send(ONE, [0x80, HIGH, 0])
+
+
 def test_a_card_that_vanishes_is_found_again_under_another_number(vm):
     losses = vm.log.count("has gone")
     vm.unplug("snd_aloop.0")
@@ -102,6 +126,31 @@ def test_devices_lists_cards_and_controllers(vm):
     assert sum("VirMIDI" in port["name"] and port["input"] for port in listed["midi"]) == 2
 
 
+def test_the_demo_sounds_although_a_controller_is_plugged_in(vm):
+    vm.play(f"{CARD} --demo")
+    vm.wait_for("MIDI input: .*VirMIDI")
+    vm.listen_until(sounds)
+    vm.stop()
+
+
+def test_a_card_that_takes_none_of_portaudios_formats_is_played_through_alsas_plugs(vm):
+    """A listener holds the loopback card to a big-endian format. It stands in for HDMI's IEC958
+    frames, which no virtual card takes."""
+
+    def heard():
+        data = base64.b64decode(vm.run("tail -c 10800 /tmp/heard | base64")).rjust(10800, b"\0")
+        return np.frombuffer(data, ">i2").reshape(-1, 2) / 32768
+
+    record = f"arecord -q -D hw:Loopback,1,0 -r {RATE} -c 2 -f S16_BE -t raw -B 1000000"
+    vm.run(f"{record} >/tmp/heard 2>/tmp/xruns & listener=$!")
+    vm.run("until [ -s /tmp/heard ]; do sleep 0.1; done")
+    vm.play(f"{CARD} --set drone=1 --set drone_note={LOW}")
+    vm.wait_for(r"Playing on Loopback.*\(through (sysdefault|plughw)")
+    wait_until(lambda: only(LOW)(heard()))
+    vm.stop()
+    vm.run("kill $listener; wait $listener; true")
+
+
 def test_duplex_follows_the_input_and_sends_its_notes_out(vm):
     """The loopback's second cable carries a rendered note to the input."""
     vm.run(f"octone render -o /tmp/in.wav --rate {RATE} --seconds 2 --set drone_note={LOW} -q")
@@ -115,3 +164,17 @@ def test_duplex_follows_the_input_and_sends_its_notes_out(vm):
     vm.run("kill $singer $reader")
     sent = bytes.fromhex(vm.run("xxd -p /tmp/sent"))
     assert sent[0] == 0x90 and HIGH in sent and sent[-1] in (0, 64), sent.hex()
+
+
+def test_a_usb_card_is_preferred_to_card_0_unless_the_user_has_chosen(vm):
+    def first_line(command):
+        return vm.run(
+            f"{command} octone --preset init --midi none --seconds 0.1 2>&1 | grep Playing"
+        )
+
+    assert "Playing on default (Dummy)" in first_line("")
+    vm.load("usb-common", "usbcore", "xhci-hcd", "xhci-pci", "mc", "snd-hwdep", "snd-usbmidi-lib")
+    vm.load("snd-usb-audio index=2")
+    wait_until(lambda: vm.attempt("[ -e /dev/snd/controlC2 ]")[0] == 0, "the USB card")
+    assert "Playing on QEMU USB Audio" in first_line("")
+    assert "Playing on default at" in first_line("ALSA_CARD=1")
