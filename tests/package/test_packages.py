@@ -48,7 +48,17 @@ def new_user(tmp_path, monkeypatch):
 @pytest.mark.parametrize("arch", QEMU)
 def test_lintian_finds_no_error(arch):
     assert "E: " not in run("lintian", "--allow-root", "--fail-on", "error", package(arch))
-    assert "libportmidi0" in run("dpkg-deb", "--field", package(arch), "Depends")
+    depends = run("dpkg-deb", "--field", package(arch), "Depends")
+    assert "libportmidi0" in depends and "libpipewire-0.3-0" in depends
+
+
+def test_the_armhf_program_is_compiled_for_armv6_and_its_callback_needs_no_lock():
+    """There, 64-bit atomics come from libatomic, which locks. Only a take's length is one, and the
+    callback does not touch it."""
+    objects = BUILD / "armhf/obj/src"
+    assert "Tag_CPU_arch: v6\n" in run("readelf", "-A", objects / "runtime/process.o")
+    for folder in ("engine", "follow", "dsp", "kernel", "runtime", "drivers"):
+        assert "__atomic_" not in run("arm-linux-gnueabihf-nm", *objects.glob(f"{folder}/**/*.o"))
 
 
 @pytest.mark.parametrize("arch, cpu, kernels", PROCESSORS)
