@@ -5,15 +5,14 @@
 
 #include "train/notes/trend.h"
 
-#define SMOOTHING_SHARE                                                      \
-    0.16f /* of the time so far: the deviation of the window over the tracks \
-           */
+/* The deviation of the window over the tracks, as a share of the time so far. */
+#define SMOOTHING_SHARE 0.16f
 #define LEAST_SMOOTHING 0.0005f
 #define LEAD_SECONDS 0.0015f /* the course runs ahead by the engine's delay, to sound on time */
-#define BURIED_DB \
-    (-22.0f) /* a partial that cannot be told from its noise is put this far under it */
-#define NOISE_MARGIN 1.3f /* in power; a little too much is taken, or uneven noise would whistle \
-                           */
+/* A partial that cannot be told from its noise is put this far under it. */
+#define BURIED_DB (-22.0f)
+/* A little too much of the noise's power is taken, or uneven noise would whistle. */
+#define NOISE_MARGIN 1.3f
 #define LOUDNESS_SECONDS 0.15f /* over which the ear adds up a note's power */
 #define QUIETEST_DB (-100.0f)
 

@@ -7,9 +7,8 @@
 #include "train/notes/knobs.h"
 
 #define TRIAL_SHARE 0.3 /* of the steps */
-#define FIRST_OUTPUT_SCALE                                                 \
-    0.1f /* of the last layer's random weights, so it starts near the mean \
-          */
+/* Scales the last layer's random weights, so that it starts near the mean. */
+#define FIRST_OUTPUT_SCALE 0.1f
 
 enum { HIDDEN_LAYERS = 3, TRAIT_BATCH_SHARE = 4, MEAN_EXAMPLES = 512 };
 

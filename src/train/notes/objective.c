@@ -10,11 +10,11 @@ enum { BANDS = MODEL_NOISE_BANDS };
 #define LEAST_DEPTH_DB 40.0f    /* but a quiet frame is learned this far under its own level */
 #define UNHEARD_MARGIN_DB 12.0f /* what is not heard is asked to stay this far under the floor */
 #define UNHEARD_WEIGHT 0.05f    /* of being quieter still */
-#define SQUARED_WITHIN_DB \
-    6.0f /* errors count by their square within this, and by their size beyond */
+/* Errors count by their square within this, and by their size beyond. */
+#define SQUARED_WITHIN_DB 6.0f
 #define SQUARED_WITHIN_UNITS 0.5f /* the same for a trait */
-#define BLEND_EXPONENT \
-    0.3f /* instruments mix by loudness, so that neither drags the other to silence */
+/* Instruments mix by loudness, so that neither drags the other to silence. */
+#define BLEND_EXPONENT 0.3f
 #define NEARLY_ABSENT_DB (ABSENT_DB + 20) /* even after a velocity's tilt */
 #define TILT_OCTAVES 5.0f
 #define BEYOND_DB 1.5f /* by which each harmonic above the recordings' range is under the last */
@@ -22,8 +22,8 @@ enum { BANDS = MODEL_NOISE_BANDS };
 #define NOISE_WEIGHT 0.6f
 #define BEYOND_WEIGHT 0.2f
 #define MODE_WEIGHT 0.6f
-#define LOUD_MODE_WEIGHT \
-    0.5f /* of a mode that is too loud: one note's lack of it is weak evidence */
+/* For a mode that is too loud, since one note's lack of it is weak evidence. */
+#define LOUD_MODE_WEIGHT 0.5f
 #define RESOLVED_HARMONICS 6.0f /* higher ones count for less and less */
 #define BODY_SMOOTHNESS 0.06f
 #define BODY_SIZE 0.005f
