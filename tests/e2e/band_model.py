@@ -28,6 +28,8 @@ def install_band(home):
         "traits.0.bias": trait_bias,
         "instrument_latents": np.array([[*place] + [0.5] * 6 for place in PLACES.values()]),
     }
+    places = tensors["instrument_latents"]
+    tensors["map"] = np.hstack([places[:, :2], places])
     metadata = dict(format="octone", format_version="2", kind="pitched", side_input="pitch")
     metadata |= dict(decoder="linear", traits="linear")
     metadata["instruments"] = json.dumps([{"name": name} for name in PLACES])

@@ -8,12 +8,15 @@ import { LATENTS, setValues, valueOf, watch } from "./params.js";
 /** @typedef {{x: number, y: number}} Spot */
 
 const NEIGHBOURS = 6;
+const NAME_HEIGHT = 12; // pixels
 
 const axes = { x: find("map-x", HTMLInputElement), y: find("map-y", HTMLInputElement) };
 const inks = LATENTS.map(colour);
 
 /** @type {MapPoint[]} */
 let points = [];
+/** @type {{name: string, spot: Spot}[]} the instruments of a model that has several */
+let landmarks = [];
 /** @type {{spot: Spot, latents: number[]} | null} where the player last put the cursor */
 let chosen = null;
 
@@ -56,14 +59,22 @@ function moveTo(spot) {
     setValues(Object.fromEntries(latents.map((value, index) => [LATENTS[index], value])));
 }
 
+/**
+ * The place of some latents, among the sounds most like them.
+ * @param {number[]} latents
+ */
+function spotOf(latents) {
+    const near = nearest((point) => Math.hypot(...point.latents.map((v, i) => v - latents[i])));
+    return { x: blend(near, ({ x }) => x), y: blend(near, ({ y }) => y) };
+}
+
 /** Where the sound is: where the player put it, or else among the sounds most like it. */
 function cursor() {
     const latents = LATENTS.map(valueOf);
     if (!points.length) return { x: latents[0], y: latents[1] };
     if (chosen && chosen.latents.every((value, index) => Math.abs(value - latents[index]) < 1e-4))
         return chosen.spot;
-    const near = nearest((point) => Math.hypot(...point.latents.map((v, i) => v - latents[i])));
-    return { x: blend(near, ({ x }) => x), y: blend(near, ({ y }) => y) };
+    return spotOf(latents);
 }
 
 /**
@@ -73,6 +84,31 @@ function cursor() {
 function inkOf({ latents }) {
     const offsets = latents.map((value) => Math.abs(value - 0.5));
     return inks[offsets.indexOf(Math.max(...offsets))];
+}
+
+/**
+ * Writes each instrument's name at its place, unless it would cover an earlier one.
+ * @param {import("./dom.js").Pen} pen
+ * @param {number} width
+ * @param {(spot: Spot) => [number, number]} pixel
+ */
+function paintNames(pen, width, pixel) {
+    pen.font = `${NAME_HEIGHT}px Inter, Roboto, system-ui, sans-serif`;
+    pen.textAlign = "center";
+    pen.textBaseline = "middle";
+    /** @type {{x: number, y: number, half: number}[]} */
+    const written = [];
+    for (const { name, spot } of landmarks) {
+        const [across, y] = pixel(spot);
+        const half = pen.measureText(name).width / 2;
+        const x = Math.min(Math.max(across, half), width - half);
+        const covers = written.some(
+            (other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < NAME_HEIGHT,
+        );
+        if (covers) continue;
+        written.push({ x, y, half });
+        pen.fillText(name, x, y);
+    }
 }
 
 /**
@@ -96,7 +132,7 @@ function paint(pen, width, height) {
     axes.x.value = `${spot.x}`;
     axes.y.value = `${spot.y}`;
 
-    pen.globalAlpha = 0.75;
+    pen.globalAlpha = landmarks.length ? 0.4 : 0.75;
     for (const point of points) {
         pen.fillStyle = inkOf(point);
         circle(point, points.length > 300 ? 1.9 : 2.8);
@@ -118,6 +154,7 @@ function paint(pen, width, height) {
     pen.globalAlpha = 1;
     pen.lineWidth = 2;
     pen.stroke();
+    paintNames(pen, width, pixel);
 }
 
 export function buildMap() {
@@ -132,10 +169,13 @@ export function buildMap() {
     axes.x.oninput = axes.y.oninput = () =>
         moveTo({ x: axes.x.valueAsNumber, y: axes.y.valueAsNumber });
     for (const name of LATENTS) watch(name, repaint);
-    on("model", ({ map }) => {
+    on("model", ({ map, instruments }) => {
         points = map;
+        const named = map.length && instruments.length > 1 ? instruments : [];
+        landmarks = named.map(({ name, latents }) => ({ name, spot: spotOf(latents) }));
         chosen = null;
-        const caption = map.length ? `${map.length} training sounds` : "Latent 1 across, 2 upwards";
+        const dots = `${map.length} ${instruments.length ? "sounds" : "training sounds"}`;
+        const caption = map.length ? dots : "Latent 1 across, 2 upwards";
         setText(part("map-caption"), caption);
         repaint();
     });
