@@ -102,6 +102,12 @@ bool runtime_load_morph(Runtime *runtime, const char *name, Error *error)
     return runtime_run_job(runtime, load_morph, name, name, error);
 }
 
+static void send_latents(Runtime *runtime, const float knobs[KNOBS])
+{
+    for (int i = 0; i < KNOBS; i++)
+        runtime_send_value(runtime, PARAM_LATENT1 + i, knobs[i]);
+}
+
 static bool load_model(Runtime *runtime, const void *name, Error *error)
 {
     char path[PATH_MAX];
@@ -112,11 +118,18 @@ static bool load_model(Runtime *runtime, const void *name, Error *error)
         return false;
     NewFollower follower = follower_for(runtime, model);
     runtime_lock(runtime);
+    bool is_another = model != runtime->model;
     runtime->models = models;
     snprintf(runtime->setup.preset.model, PATH_MAX, "%s", (const char *)name);
     runtime_keep_first_model(runtime, model);
     runtime_send_follower(runtime, &follower);
     runtime->model_sent = runtime_send(runtime, (ProcessCommand){COMMAND_MODEL, .model = model});
+    /* Where the knobs stood for the last model means nothing among this one's instruments. */
+    if (is_another && model->instrument_count) {
+        float knobs[KNOBS];
+        model_instrument_knobs(model, &model->instruments[0], knobs);
+        send_latents(runtime, knobs);
+    }
     bool is_in_table = runtime->setup.has_model; /* it takes the place of --model's */
     runtime_unlock(runtime);
     if (is_in_table)
@@ -134,8 +147,8 @@ bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
     float knobs[KNOBS];
     runtime_lock(runtime);
     bool found = instrument_find_knobs(runtime->model, name, knobs, error);
-    for (int i = 0; found && i < KNOBS; i++)
-        runtime_send_value(runtime, PARAM_LATENT1 + i, knobs[i]);
+    if (found)
+        send_latents(runtime, knobs);
     runtime_unlock(runtime);
     return found;
 }

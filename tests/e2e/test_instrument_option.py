@@ -7,7 +7,7 @@ import pytest
 
 from band_model import install_band
 from common import decibels, hertz, note, octone, peak_near, refusal, render
-from live import sounds
+from live import has_key, osc, sounds
 
 KEY = note(0, 0.5, 57)
 
@@ -92,3 +92,16 @@ def test_a_saved_latent_beats_the_instrument_of_its_preset(jack, play):
     play()
     jack.keyboard("again").send([0x90, 57, 100])
     assert latents_heard(jack.listen_until(sounds)) == [1, 0.75]
+
+
+def test_a_change_of_model_goes_to_its_first_instrument_and_leaves_held_notes(jack, play):
+    synth = play("--osc", 0)
+    port = synth.wait_for(r"OSC: .*:(\d+)/")[1]
+    osc(port, "latent", 0.9, 0.1)
+    osc(port, "model", "band")
+    osc(port, "note", 57, 100)
+    assert latents_heard(jack.listen_until(sounds)) == [0.25, 0.5]
+    osc(port, "model", "default")
+    osc(port, "latent", 0.9, 0.1)
+    osc(port, "note", 97, 100)
+    assert latents_heard(jack.listen_until(lambda sound: has_key(sound, 97))) == [0.25, 0.5]

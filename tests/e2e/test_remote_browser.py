@@ -8,7 +8,7 @@ import soundfile
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 
-from band_model import install_band
+from band_model import PLACES, install_band
 from browsing import DESKTOP, PHONE, Page, start_chromium
 from common import cents, decibels, hertz, level, peak_near
 from live import end, wait_until
@@ -128,12 +128,29 @@ def test_a_click_goes_to_an_instrument(page, remote, home):
     assert not page.one("#instruments").is_displayed()
     wait_until(lambda: page.all("#model option[value=band]"))
     Select(page.one("#model")).select_by_value("band")
+    page.shows("latent1", "0.25")
     page.one("#instrument-list button:nth-child(2)").click()
     page.shows("latent1", "0.75")
     page.shows("latent2", "0.25")
     assert [tile.text for tile in page.all("#instrument-list [aria-pressed=true]")] == ["High Reed"]
     page.one("#undo:enabled").click()
-    wait_until(lambda: not page.all("#instrument-list [aria-pressed=true]"))
+    wait_until(lambda: not page.all("#instrument-list :nth-child(2)[aria-pressed=true]"))
+
+
+def test_the_map_names_each_instrument_at_its_place(page, remote, home):
+    install_band(home)
+    page.driver.execute_script(
+        """window.written = {};
+        const pen = document.querySelector("#map-canvas").getContext("2d");
+        pen.fillText = (text, x, y) => (written[text] = [x, y]);"""
+    )
+    wait_until(lambda: page.all("#model option[value=band]"))
+    Select(page.one("#model")).select_by_value("band")
+    written = wait_until(lambda: page.driver.execute_script("return written"))
+    corner = page.point("#map-canvas", 0, 1)
+    for name, place in PLACES.items():
+        expected = page.point("#map-field", *place)
+        assert written[name] == pytest.approx([expected[k] - corner[k] for k in "xy"], abs=2)
 
 
 def test_presets_are_saved_morphed_randomised_and_undone(page, remote, home):
