@@ -16,6 +16,13 @@ enum { STEP_SAMPLES = NOTE_RATE / 100, MOST_STEPS = 100 * NOTE_MAX_SECONDS + 1 }
 #define SHARP_ONSET 0.015f
 #define NEAR_HIGHEST 0.3f
 enum { SHARP_SAMPLES = NOTE_RATE / 60 };
+
+/* The room is a steady sound before the note. Anything louder is the note's own breath or bow. */
+enum { SHORTEST_ROOM = NOTE_RATE / 100 }; /* samples */
+#define ROOM_GROWTH 1.6f                  /* in power, from its first half to its second, at most */
+#define ROOM_MARGIN 1.5f                  /* over its highest sample, which a later one may pass */
+#define LOUDEST_ROOM 0.08f /* with that margin, as a share of the note's highest sample */
+
 #define SHORTEST_SECONDS 0.04f
 #define SILENCE_DB (-85.0f)
 #define LOUD_DB (-40.0f)
@@ -111,15 +118,44 @@ static size_t first_above(const RecordedNote *recorded, float least)
     return i;
 }
 
+static float highest_of(const float *samples, size_t count)
+{
+    float highest = 0;
+    for (size_t i = 0; i < count; i++)
+        highest = MAX(fabsf(samples[i]), highest);
+    return highest;
+}
+
+static float energy_of(const float *samples, size_t count)
+{
+    float energy = 0;
+    for (size_t i = 0; i < count; i++)
+        energy += samples[i] * samples[i];
+    return energy;
+}
+
+/* The amplitude that the room's noise stays under, from the longest steady stretch at the start of
+ * the `count` samples that lead up to a note; 0 if there is none. */
+static float room_amplitude(const float *samples, size_t count, float peak)
+{
+    for (size_t half = count * 3 / 8; 2 * half >= SHORTEST_ROOM; half = half * 3 / 4) {
+        float amplitude = ROOM_MARGIN * highest_of(samples, 2 * half);
+        if (amplitude < LOUDEST_ROOM * peak &&
+            energy_of(samples + half, half) < ROOM_GROWTH * energy_of(samples, half))
+            return amplitude;
+    }
+    return 0;
+}
+
 size_t note_onset(const RecordedNote *recorded)
 {
-    float peak = 0;
-    for (size_t i = 0; i < recorded->length; i++)
-        peak = MAX(fabsf(recorded->samples[i]), peak);
-    size_t sharp = first_above(recorded, SHARP_ONSET * peak);
-    return first_above(recorded, NEAR_HIGHEST * peak) < sharp + SHARP_SAMPLES
-               ? sharp
-               : first_above(recorded, GENTLE_ONSET * peak);
+    float peak = highest_of(recorded->samples, recorded->length);
+    size_t first = first_above(recorded, GENTLE_ONSET * peak);
+    size_t loud = first_above(recorded, NEAR_HIGHEST * peak);
+    float room = room_amplitude(recorded->samples + first, loud - first, peak);
+    size_t sharp = first_above(recorded, fmaxf(SHARP_ONSET * peak, room));
+    return loud < sharp + SHARP_SAMPLES ? sharp
+                                        : first_above(recorded, fmaxf(GENTLE_ONSET * peak, room));
 }
 
 bool study_outline(Study *study, const RecordedNote *recorded)

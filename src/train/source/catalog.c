@@ -346,6 +346,14 @@ bool catalog_make(const SourceRequest *request, Catalog *catalog, Error *error)
     bool done = parse_programs(request->programs, lister.programs, error);
     for (int i = 0; done && i < request->count; i++)
         done = add_operand(&lister, request->paths[i], error);
+    bool has_font = false;
+    for (int i = 0; i < catalog->count; i++)
+        has_font |= catalog->entries[i].origin == FROM_SOUNDFONT;
+    if (done && request->programs && !has_font)
+        done = fail_usage(error,
+                          "--programs: it chooses among a SoundFont's presets, and %s gives none; "
+                          "leave it out",
+                          request->paths[0]);
     if (!done) {
         catalog_clear(catalog);
         return false;

@@ -8,8 +8,7 @@
 
 enum {
     ROOM = INSTRUMENT_MAX_NOTES + 24,
-    LONGEST_LEAD = NOTE_RATE / 20, /* samples before the onset */
-    USUAL_LEAD = NOTE_RATE / 100,
+    LONGEST_LEAD = NOTE_RATE / 20, /* samples kept before the onset, which show the room's noise */
 };
 
 #define VELOCITY_PER_DB 4.0f
@@ -21,7 +20,7 @@ enum {
 static void cut_to_size(RecordedNote *recording)
 {
     size_t onset = hearing_find_onset(recording->samples, recording->length);
-    size_t start = onset > LONGEST_LEAD ? onset - USUAL_LEAD : 0;
+    size_t start = onset > LONGEST_LEAD ? onset - LONGEST_LEAD : 0;
     recording->length = MIN(recording->length - start, (size_t)NOTE_MAX_SECONDS * NOTE_RATE);
     recording->held = recording->held > start ? recording->held - start : 0;
     memmove(recording->samples, recording->samples + start, recording->length * sizeof(float));
