@@ -7,6 +7,8 @@ enum { ALL_CHANNELS = MIDI_CHANNELS, NO_GROUP = -1 };
 
 #define MEMBER_BEND_RANGE 48 /* semitones: the default for an MPE member channel */
 #define SOFT_PEDAL 0.75f     /* the share of the velocity that it leaves */
+#define SPENT_DB 20.0f       /* a struck note that has fallen this far is too faint to slur from */
+#define OUTRINGING_DB 6.0f   /* a struck note this much louder than its key's next one rings on */
 
 void keyboard_reset(Keyboard *keyboard, KeyboardContext *context)
 {
@@ -123,16 +125,26 @@ static void play_from_key(Keyboard *keyboard, LiveSound *sound, HeldKey *held, i
     start_voice(keyboard, sound, held, keyboard->context->tuning.notes[key], true);
 }
 
+/* Ends a group's note if it has nearly died away, so that a legato key is struck and heard. */
+static void end_spent_note(const Keyboard *keyboard, const LiveSound *sound, int group)
+{
+    Voice *last = handle_voice(keyboard->last_voice[group]);
+    if (last && last->sound == sound && unfold_decay(&last->timbre.unfolding) > SPENT_DB)
+        voice_fade(last);
+}
+
 static void play(Keyboard *keyboard, LiveSound *sound, HeldKey *held)
 {
     int from_key = keyboard->context->channels[held->channel].portamento_from;
     int group = group_of(keyboard, sound, held->channel);
-    if (from_key >= 0)
+    if (from_key >= 0) {
         play_from_key(keyboard, sound, held, from_key);
-    else if (group != NO_GROUP)
+    } else if (group != NO_GROUP) {
+        end_spent_note(keyboard, sound, group);
         play_alone(keyboard, sound, held, group);
-    else
+    } else {
         start_voice(keyboard, sound, held, keyboard->last_note[held->channel], false);
+    }
 }
 
 /* ---- Keys going down and up ---- */
@@ -163,6 +175,17 @@ void keyboard_end_latch(Keyboard *keyboard)
     keyboard_update(keyboard);
 }
 
+/* Whether a key's last note outlasts a new strike, as a loud string under the pedal outlasts a soft
+ * blow of the hammer. */
+static bool outrings(const HeldKey *held, float velocity)
+{
+    const Voice *voice = handle_voice(held->handle);
+    if (held->down || !voice || !unfold_dies_away(&voice->timbre.unfolding))
+        return false;
+    float left = db_to_gain(-unfold_decay(&voice->timbre.unfolding) - OUTRINGING_DB);
+    return left * velocity_gain(voice->stroke.velocity, 1) > velocity_gain(velocity, 1);
+}
+
 void keyboard_press(Keyboard *keyboard, LiveSound *sound, int source, int channel, int key,
                     int velocity)
 {
@@ -170,12 +193,13 @@ void keyboard_press(Keyboard *keyboard, LiveSound *sound, int source, int channe
     if (manager_of(keyboard, channel)->soft)
         pressed.velocity *= SOFT_PEDAL;
     unlatch_if_hands_are_off(keyboard);
-    /* A key that is struck again releases its last note. */
+    /* A key that is struck again releases its last note, unless that rings through. */
     for (int i = keyboard->count - 1; i >= 0; i--) {
         const HeldKey *held = &keyboard->held[i];
         if (held->source == source && held->channel == channel && held->key == key) {
             pressed.sostenuto = held->sostenuto;
-            forget(keyboard, i);
+            if (!outrings(held, pressed.velocity))
+                forget(keyboard, i);
         }
     }
     if (keyboard->count == MAX_HELD)

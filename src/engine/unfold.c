@@ -283,8 +283,12 @@ Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *m
                      gain * sqrtf(noise_power / power)};
 }
 
+float unfold_decay(const Unfolding *unfolding)
+{
+    return unfold_dies_away(unfolding) && unfolding->age > ATTACK_SECONDS ? -unfolding->fallen : 0;
+}
+
 bool unfold_has_ended(const Unfolding *unfolding)
 {
-    return unfolding->started && unfolding->age > ATTACK_SECONDS && unfolding->traits.fade > 0 &&
-           unfolding->fallen < ENDED_DB;
+    return -unfold_decay(unfolding) < ENDED_DB;
 }

@@ -79,5 +79,13 @@ static inline void unfold_reset(Unfolding *unfolding)
 Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *model,
                     const Moment *moment, Partials *partials, float *numbers);
 
+/* Whether it is a note that dies away by itself, as a struck or plucked one does. */
+static inline bool unfold_dies_away(const Unfolding *unfolding)
+{
+    return unfolding->started && unfolding->traits.fade > 0;
+}
+
+/* The dB by which such a note has fallen from its loudest; 0 in its attack, and for any other. */
+float unfold_decay(const Unfolding *unfolding);
 /* Whether it has died away for good. */
 bool unfold_has_ended(const Unfolding *unfolding);

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 
+#define RINGING_OUT_DB 6.0f /* a struck note that has fallen this far is as good as released */
+
 void voice_pool_new(VoicePool *pool, const Frames *frames)
 {
     *pool = (VoicePool){.memory = NEW(Voice, VOICE_POOL_SIZE)};
@@ -46,7 +48,9 @@ static bool is_playing(const Voice *voice)
 
 static bool is_ringing_out(const Voice *voice)
 {
-    return is_playing(voice) && voice_is_released(voice);
+    bool has_decayed =
+        !voice->stroke.is_drone && unfold_decay(&voice->timbre.unfolding) > RINGING_OUT_DB;
+    return is_playing(voice) && (voice_is_released(voice) || has_decayed);
 }
 
 static int count_playing(const VoicePool *pool)

@@ -30,6 +30,8 @@ from scipy import signal
 from test_train import metadata, read_safetensors
 
 RATE = 48000
+FIXTURE = ROOT / "tests/fixtures/model-v2-notes.safetensors"
+FIXTURE_DECAY = 8  # dB a second
 
 
 def train(source, *options):
@@ -312,8 +314,7 @@ def test_the_networks_follow_the_format(wire):
 def test_a_file_written_from_the_specification_plays_what_it_states(name, slope):
     """The fixture has twelve stiff harmonics of k^-slope and a mode at 2.5 times the key, 20 dB
     down. It starts at the standard level, falls by 8 dB a second, and has a release of 0.5 s."""
-    fixture = ROOT / "tests/fixtures/model-v2-notes.safetensors"
-    sound = play(fixture, note(0, 2, 60, 127), "--instrument", name)
+    sound = play(FIXTURE, note(0, 2, 60, 127), "--instrument", name)
     assert level(cut(sound, 0.9, 0.2)) == pytest.approx(-21 - 8, abs=0.2)
     first = partial(sound, 0.9, hertz(60))[1]
     for ratio, gain in [(made.stretched(k), k**-slope) for k in (1, 3, 12)] + [(2.5, 0.1)]:
@@ -321,6 +322,50 @@ def test_a_file_written_from_the_specification_plays_what_it_states(name, slope)
         assert abs(cents(found, ratio * hertz(60))) < 0.1
         assert amplitude - first == pytest.approx(decibels(gain), abs=0.1)
     assert level(cut(sound, 2.3, 0.1)) > -110 and not cut(sound, 2.52, 1).any()
+
+
+def test_a_pedalled_run_loses_its_faintest_note_first():
+    run = control(0, 64, 127) + note(0, 0.1, 48) + note(0.1, 0.1, 56) + note(0.2, 0.1, 63, 30)
+    run += note(1.5, 0.1, 70) + control(2.5, 64, 0)
+    few, many = (play(FIXTURE, run, voices=voices) for voices in (3, 4))
+    lost = {
+        key: partial(many, 1.7, hertz(key), 0.6)[1] - partial(few, 1.7, hertz(key), 0.6)[1]
+        for key in (48, 56, 63, 70)
+    }
+    assert lost.pop(63) > 30 and max(map(abs, lost.values())) < 0.5
+
+
+def test_a_loud_note_under_the_pedal_rings_through_a_soft_strike_of_its_key():
+    loud = control(0, 64, 127) + note(0, 0.1, 60, 127) + control(2, 64, 0)
+    alone = level(cut(play(FIXTURE, loud), 1.5, 0.2))
+    softly = play(FIXTURE, loud + note(0.5, 0.1, 60, 15))
+    assert level(cut(softly, 1.5, 0.2)) == pytest.approx(alone, abs=2)
+    assert not cut(softly, 2.6, 1).any()
+    again = play(FIXTURE, loud + note(0.5, 0.1, 60, 127))
+    assert level(cut(again, 1.5, 0.2)) == pytest.approx(alone + 0.5 * FIXTURE_DECAY, abs=0.2)
+
+
+def test_a_legato_key_is_struck_once_the_note_has_died_down():
+    sound = play(FIXTURE, note(0, 1.1, 60) + note(1, 3.1, 62) + note(4, 1, 64), mode="legato")
+    first, slurred, struck = (level(cut(sound, start + 0.3, 0.2)) for start in (0, 1, 4))
+    assert slurred == pytest.approx(first - FIXTURE_DECAY, abs=0.5)
+    assert struck == pytest.approx(first, abs=0.5)
+
+
+@pytest.mark.parametrize("source", ["060.wav", "mapped.sfz"])
+def test_room_noise_before_a_recording_does_not_delay_its_note(source):
+    take = np.concatenate([np.zeros(made.RATE // 2), made.string(60, 110, 1)])
+    noise = np.random.default_rng(0).normal(0, 0.003, len(take))
+    soundfile.write("060.wav", take + noise, made.RATE)
+    Path("mapped.sfz").write_text("<region> sample=060.wav key=60\n")
+    sound = np.abs(play(train(source, "--epochs", 5, "--bare")[0], note(0, 0.8, 60)))
+    assert np.argmax(sound > 0.2 * sound.max()) / RATE < 0.006
+
+
+def test_programs_need_a_soundfont():
+    source = made.write_strings("few", [60])
+    line = refusal("train", source, "-o", "few.safetensors", "--programs", 3, status=2)
+    assert "--programs" in line and "SoundFont" in line
 
 
 @pytest.mark.asan
