@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "train/checkpoint.h"
+#include "train/fit_state.h"
 #include "train/made_up.h"
 
 static Corpus training, held_out;
@@ -30,9 +30,10 @@ TEST(a_resumed_run_ends_exactly_as_an_unbroken_one)
     Model *model = fit_export(stopped);
     Checkpoint checkpoint;
     Error error;
-    checkpoint_start(&checkpoint, stem, stopped);
-    check(checkpoint_save(&checkpoint, stopped, model, &error), "%s", error.text);
-    check(checkpoint_resume(&checkpoint, resumed, &error), "%s", error.text);
+    checkpoint_start(&checkpoint, stem);
+    fit_state_identify(stopped, &checkpoint);
+    check(fit_state_save(stopped, &checkpoint, model, &error), "%s", error.text);
+    check(fit_state_resume(resumed, &checkpoint, &error), "%s", error.text);
     assert_near(fit_progress(resumed), 17.0 / (6 * 7), 1e-9);
     while (resumed->epoch < resumed->epochs)
         fit_step(resumed);
@@ -42,8 +43,8 @@ TEST(a_resumed_run_ends_exactly_as_an_unbroken_one)
                             (size_t)whole->optimisers[half].size * sizeof(float));
 
     training.values[5] *= 2;
-    checkpoint_start(&checkpoint, stem, stopped);
-    assert_false(checkpoint_resume(&checkpoint, stopped, &error));
+    fit_state_identify(stopped, &checkpoint);
+    assert_false(fit_state_resume(stopped, &checkpoint, &error));
     assert_contains(error.text, "other sounds");
     checkpoint_remove(&checkpoint);
     assert_int_equal(rmdir(folder), 0);
