@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from common import BUILD, cents, hertz, peak_near
+from common import BUILD, cents, hertz, level, peak_near, spectrum
 from live import Jack, end, has_key, is_silent, wait_until
 
 LAYERS = BUILD / "pipewire"  # from unpack-pipewire
@@ -161,12 +161,22 @@ class Desktop(Jack):
         return self.start_synth(*chosen, *arguments, env=environment, **options)
 
     def listen_at(self, sink, condition, seconds=0.25):
-        def attempt():
-            early = 2 * self.quantum  # a new link takes a cycle or two to carry sound
-            samples = self.listen(seconds + early / self.rate, [f"{sink}:monitor_FL"])[early:]
-            return [samples] if condition(samples) else None
+        """Listens again and again, until the sound meets the condition."""
+        heard = np.zeros((0, 1))
 
-        return wait_until(attempt, f"sound at {sink} that meets {condition.__name__}")[0]
+        def attempt():
+            nonlocal heard
+            early = 2 * self.quantum  # a new link takes a cycle or two to carry sound
+            heard = self.listen(seconds + early / self.rate, [f"{sink}:monitor_FL"])[early:]
+            return condition(heard)
+
+        def complaint():
+            axis, amplitudes = spectrum(heard[:, 0], self.rate)
+            last = f"{level(heard):.0f} dB, strongest at {axis[amplitudes.argmax()]:.0f} Hz"
+            gaps = f"{np.mean(heard == 0):.0%} zeros"
+            return f"{condition.__name__} at {sink}; last heard {last}, {gaps}; {self.links()}"
+
+        wait_until(attempt, complaint)
 
     def hear(self, *keys, without=(), sink="speakers", within=1):
         """Waits until the keys sound with no gap, each in tune to `within` cents."""

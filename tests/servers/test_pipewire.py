@@ -28,11 +28,13 @@ def test_a_held_note_outlasts_changes_of_sink_quantum_and_rate(desktop):
     synth = desktop.play("auto", "--preset", "init")
     desktop.keyboard().send([0x90, KEY, 100])
     desktop.hear(KEY)
-    for rate, quantum in (44100, 256), (22050, 4096), (96000, 1024):
-        desktop.set("force-rate", rate)
-        desktop.set("force-quantum", quantum)
-        synth.wait_for(f"at 48000 Hz in blocks of {round(quantum * 48000 / rate)};")
+    # One at a time: PipeWire 1.4.2 may drop a link if it is reconfigured again while it remakes it.
+    for change in ("quantum", 256), ("rate", 44100), ("quantum", 4096), ("rate", 22050):
+        desktop.set(f"force-{change[0]}", change[1])
+        synth.wait_for(f"at 48000 Hz in blocks of {round(desktop.quantum * 48000 / desktop.rate)};")
         desktop.hear(KEY)
+    desktop.set("force-quantum", 256)
+    synth.wait_for("blocks of 557;")
     desktop.unplug("speakers")
     synth.wait_for(r"PipeWire \(not connected\)")
     desktop.plug("headset", channels="MONO")
@@ -108,6 +110,15 @@ def test_the_microphone_is_followed_by_channel_and_as_the_default_moves(desktop)
             desktop.hear(HIGH, without=[LOW], within=10)
 
 
+def test_with_none_for_a_device_the_ports_wait_to_be_linked_by_hand(desktop):
+    desktop.play("pipewire", *FOLLOW, "--device", "none", "--input-device", "none")
+    with desktop.microphone("mic", LOW):
+        assert not any("octone" in source + target for source, target in desktop.links())
+        desktop.link("mic:capture_MONO", "octone-input:input_MONO")
+        desktop.link("octone:output_FL", "speakers:playback_FL")
+        desktop.hear(LOW, within=10)
+
+
 def test_the_callbacks_are_pure_and_the_followed_notes_go_out(desktop):
     busy = (*FOLLOW, "--set", "follow_midi=notes", "--record", "take.wav", "--input-device", "mic")
     synth = desktop.play("pipewire", *busy, env=guarded())
@@ -116,8 +127,9 @@ def test_the_callbacks_are_pure_and_the_followed_notes_go_out(desktop):
         with desktop.microphone("mic", LOW):
             wait_until(lambda: f"90 {LOW:02x}" in Path("sent.txt").read_text())
             desktop.keyboard().send([0x90, HIGH, 100], [0xE0, 0, 64], [0xB0, 7, 100])
+            desktop.hear(LOW, HIGH, within=10)
             desktop.set("force-rate", 44100)
-            desktop.set("force-quantum", 2048)
+            synth.wait_for("blocks of (?!256)")
             desktop.hear(LOW, HIGH, within=10)
     assert synth.stop() == 0
     callbacks, *faults = counts(synth.log)

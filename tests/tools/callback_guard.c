@@ -150,9 +150,9 @@ __attribute__((constructor)) static void begin(void)
 
 __attribute__((destructor)) static void report(void)
 {
-    fprintf(stderr, "guard: %d callbacks, %d allocations, %d locks, %d system calls\n", callbacks,
-            allocations, locks, system_calls);
-    fprintf(stderr, "longest callback: %.2f ms\n", 1e3 * longest);
+    dprintf(STDERR_FILENO, "guard: %d callbacks, %d allocations, %d locks, %d system calls\n",
+            callbacks, allocations, locks, system_calls);
+    dprintf(STDERR_FILENO, "longest callback: %.2f ms\n", 1e3 * longest);
 }
 
 /* ---- JACK ---- */

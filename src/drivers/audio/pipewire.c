@@ -174,20 +174,11 @@ static bool start(AudioDevice *device, Error *error)
     return started || fail(error, "PipeWire refuses Octone's stream; restart it");
 }
 
-static const GraphObject *find_link(PipeWire *audio)
-{
-    uint32_t node = pw_stream_get_node_id(audio->output.stream);
-    GraphObject *link = NULL;
-    while ((link = graph_next(audio->graph, OBJECT_LINK, link)) && link->node != node)
-        ;
-    return link;
-}
-
 /* The block is unknown until the stream has run where it is meant to. */
 static void update_description(PipeWire *audio)
 {
     AudioDevice *device = &audio->device;
-    const GraphObject *link = find_link(audio);
+    const GraphObject *link = stream_find_link(&audio->output, audio->graph);
     const GraphObject *sink = link ? graph_find(audio->graph, link->target) : NULL;
     const char *route = sink ? sink->label : "another program";
     if (!link || audio->sink != SPA_ID_INVALID)

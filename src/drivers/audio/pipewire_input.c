@@ -5,7 +5,7 @@
 #include "base/clock.h"
 #include "base/numbers.h"
 
-#define RETRY_PAUSE_SECONDS 1.0 /* before a stream that has failed is opened again */
+#define RETRY_PAUSE_SECONDS 2.0 /* before a stream that has failed, or got no link, is reopened */
 
 /* Resampling makes a cycle's input and output differ by a few frames. */
 enum { SPARE_FRAMES = 64 };
@@ -73,40 +73,46 @@ bool pipewire_input_take(PipeWireInput *input, float *samples, int frames, int c
 }
 
 /* With no name for the input, the card that plays is the first choice. */
-static const GraphObject *find_named_source(Graph *graph, const AudioSettings *settings)
+static const GraphObject *find_source(Graph *graph, const AudioSettings *settings)
 {
     const char *wish = settings->input_device ? settings->input_device : settings->device;
-    return wish ? graph_find_device(graph, wish, false) : NULL;
+    const GraphObject *source = graph_find_device(graph, wish, false);
+    return source || settings->input_device ? source : graph_find_device(graph, NULL, false);
 }
 
-/* There is no stream while there is no source, since the session manager would feed it from the
- * loudspeakers' monitor, and Octone would follow itself. */
+/* A link that the user has removed is no failure. */
+static bool has_failed(PipeWireInput *input, Graph *graph)
+{
+    input->was_linked |= stream_find_link(&input->stream, graph) != NULL;
+    return clock_now() - input->opened_at > RETRY_PAUSE_SECONDS &&
+           (!input->was_linked || stream_has_failed(&input->stream));
+}
+
+/* The stream is tied to its source, and opened afresh for another, whose channels may differ. Left
+ * to itself with no source, the session manager would feed it from the loudspeakers' monitor, and
+ * Octone would follow itself. */
 bool pipewire_input_update(PipeWireInput *input, Graph *graph, const AudioDevice *device)
 {
     static const struct pw_stream_events events = {PW_VERSION_STREAM_EVENTS,
                                                    .param_changed = on_format, .process = process};
     const AudioSettings *settings = &device->settings;
     bool by_hand = name_is_none(settings->input_device);
-    const GraphObject *named = find_named_source(graph, settings), *source = named;
-    if (!settings->input_device && !named)
-        source = graph_find_device(graph, NULL, false);
+    const GraphObject *source = find_source(graph, settings);
     uint32_t id = source ? source->id : SPA_ID_INVALID;
-
-    bool may_retry = clock_now() - input->opened_at > RETRY_PAUSE_SECONDS;
-    if (input->stream.stream &&
-        (id != input->source || (may_retry && stream_has_failed(&input->stream))))
+    if (input->stream.stream && (id != input->source || has_failed(input, graph)))
         stream_close(&input->stream);
     if (!input->stream.stream && (source || by_hand)) {
         const StreamSetup setup = {
             .rate = device->rate,
             .channels = by_hand ? 1 : 0,
             .is_linked = !by_hand,
-            .device = source && (named || !graph_is_default(graph, source)) ? source : NULL,
+            .device = source,
             .events = &events,
             .context = input,
         };
         input->source = id;
         input->opened_at = clock_now();
+        input->was_linked = by_hand;
         input->channels = 0;
         stream_open(&input->stream, graph,
                     graph_node_properties(GRAPH_OWN_NAME "-input", "Octone input"), &setup);

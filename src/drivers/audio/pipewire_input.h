@@ -13,6 +13,7 @@ typedef struct {
     Stream stream;
     uint32_t source;     /* the id of the device that the stream was opened for */
     double opened_at;    /* seconds */
+    bool was_linked;     /* since then */
     atomic_int channels; /* that the stream carries; 0 until that is agreed */
     atomic_int chosen;   /* from 1, or 0 to mix */
     atomic_bool clipped;

@@ -51,3 +51,12 @@ bool stream_has_failed(const Stream *stream)
     enum pw_stream_state state = pw_stream_get_state(stream->stream, NULL);
     return state == PW_STREAM_STATE_ERROR || state == PW_STREAM_STATE_UNCONNECTED;
 }
+
+const GraphObject *stream_find_link(const Stream *stream, Graph *graph)
+{
+    uint32_t node = pw_stream_get_node_id(stream->stream);
+    for (GraphObject *link = NULL; (link = graph_next(graph, OBJECT_LINK, link));)
+        if (link->node == node || link->target == node)
+            return link;
+    return NULL;
+}

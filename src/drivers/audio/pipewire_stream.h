@@ -28,3 +28,5 @@ bool stream_open(Stream *stream, Graph *graph, struct pw_properties *properties,
 /* No callback runs after it. */
 void stream_close(Stream *stream);
 bool stream_has_failed(const Stream *stream);
+/* One of its links, or NULL. */
+const GraphObject *stream_find_link(const Stream *stream, Graph *graph);
