@@ -52,9 +52,9 @@ cross-%: $(BUILD)/%/sysroot/shlibs
 		PKG_CONFIG='PKG_CONFIG_SYSROOT_DIR=$(sysroot) PKG_CONFIG_LIBDIR=$(firstword $(folders))/pkgconfig:$(sysroot)/usr/share/pkgconfig pkg-config' \
 		$(subst @,$(BUILD)/$*,$(GOALS))
 
-$(BUILD)/%/sysroot/shlibs: $(wildcard tools/packages/build*.txt) tools/packages/test.txt
+$(BUILD)/%/sysroot/shlibs: $(wildcard tools/packages/build*.txt) tools/packages/test.txt tools/package/sysroot
 	@rm -rf $(@D)
-	@tools/package/sysroot $* $(@D) $^
+	@tools/package/sysroot $* $(@D) $(filter %.txt,$^)
 
 # On x86-64: the packages of all three architectures, and every set of kernels, under emulation.
 test-arm:
