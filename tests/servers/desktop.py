@@ -117,6 +117,15 @@ class Desktop(Jack):
 
         wait_until(is_default, f"{name} to be the default")
 
+    def replug_speakers(self):
+        """While they are away, another sink is the default and gets the drone."""
+        self.plug("hdmi")
+        self.unplug("speakers")
+        self.prefer("hdmi")
+        self.hear(KEY, sink="hdmi")
+        self.plug("speakers")
+        self.prefer("speakers")
+
     def link(self, source, target):
         wait_until(lambda: self.run("pw-link", source, target).returncode == 0, target)
 

@@ -28,12 +28,7 @@ def test_recovery(desktop, system):
         desktop.stop(signal.SIGKILL)
         desktop.start()
         times["server"].append(seconds_until_linked(desktop))
-        desktop.plug("hdmi")
-        desktop.unplug("speakers")
-        desktop.prefer("hdmi")
-        desktop.hear(KEY, sink="hdmi")
-        desktop.plug("speakers")
-        desktop.prefer("speakers")
+        desktop.replug_speakers()
         times["card"].append(seconds_until_linked(desktop))
     for what, seconds in times.items():
         summary = f"median {statistics.median(seconds):.2f} s, worst {max(seconds):.2f} s"

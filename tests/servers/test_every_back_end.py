@@ -62,12 +62,7 @@ def test_the_bare_card_is_not_taken_while_the_server_is_away(desktop, arguments)
 @pytest.mark.parametrize("system", ["auto", "jack"])
 def test_the_sound_follows_the_default_sink_to_a_replugged_card(desktop, system):
     desktop.play(system, *DRONE)
-    desktop.plug("hdmi")
-    desktop.unplug("speakers")
-    desktop.prefer("hdmi")
-    desktop.hear(KEY, sink="hdmi")
-    desktop.plug("speakers")
-    desktop.prefer("speakers")
+    desktop.replug_speakers()
     desktop.hear(KEY)
     wait_until(lambda: desktop.fed_by_octone() == {"speakers"})
 

@@ -12,6 +12,10 @@ from live import wait_until
 
 RATE = 8000  # an emulated processor is slow
 BOOT_PATIENCE = 300
+# On a busy host, the kernel's check of its timer may see no tick in time, and panic.
+KERNEL_OPTIONS = (
+    "console=ttyS0 loglevel=1 panic=-1 mitigations=off cryptomgr.notests no_timer_check"
+)
 AWAIT_PLUG = "${plugging:+wait $plugging}"
 
 
@@ -23,7 +27,7 @@ class Machine:
             + ["-display", "none", "-serial", "stdio", "-kernel", image / "vmlinuz"]
             + ["-initrd", image / "initramfs", "-audiodev", "none,id=nowhere"]
             + ["-device", "qemu-xhci", "-device", "usb-audio,audiodev=nowhere"]
-            + ["-append", "console=ttyS0 loglevel=1 panic=-1 mitigations=off cryptomgr.notests"],
+            + ["-append", KERNEL_OPTIONS],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,

@@ -40,6 +40,7 @@ test-debian-13:
 	@tests/servers/in-debian trixie $(BUILD)/trixie 'make deb WERROR=$(WERROR); \
 		apt-get install -y -qq --reinstall --no-install-recommends ./build/octone_*.deb; \
 		export OCTONE_PROGRAM=/usr/bin/octone; make test-servers; \
+		tools/install-packages tools/packages/test-panel.txt; \
 		make test-e2e E2E_TESTS="$(wildcard tests/e2e/test_live_[jp]*.py)"'
 
 test-vm:
