@@ -70,6 +70,7 @@ class Machine:
         self.plug(device, "unbind")
 
     def play(self, arguments):
+        self.run(": >/tmp/log")  # now, or the last run's lines might be taken for this one's
         self.run(f"octone play --rate {RATE} --block 1024 {arguments} >/tmp/log 2>&1 & synth=$!")
 
     def stop(self):

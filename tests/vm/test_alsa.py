@@ -158,7 +158,8 @@ def test_duplex_follows_the_input_and_sends_its_notes_out(vm):
     follower = "--input --set follow_midi=notes --set follow_table=16 --set follow_transpose=7"
     vm.play(f"{CARD} {follower} --midi none --midi-out 'VirMIDI {TWO}'")
     vm.wait_for("Playing on")
-    vm.run("while aplay -q -B 2000000 -D plughw:Loopback,1,0 /tmp/in.wav; do :; done & singer=$!")
+    sing = "aplay -q -B 2000000 -D plughw:Loopback,1,0 /tmp/in.wav 2>>/tmp/singer"
+    vm.run(f"while :; do {sing} || sleep 1; done & singer=$!")  # an xrun may end it
     vm.listen_until(lambda sound: has_key(sound, HIGH, RATE))
     vm.stop()
     vm.run("kill $singer $reader")
