@@ -124,7 +124,10 @@ class Jack:
     def ports(self):
         """Each port's name, with the names of those that it is connected to."""
         found = {}
-        for line in self.run("jack_lsp", "-c").stdout.splitlines():
+        for _ in range(5):  # jack_lsp sometimes fails to open while another client does
+            if listing := self.run("jack_lsp", "-c").stdout:
+                break
+        for line in listing.splitlines():
             if line.startswith(" "):
                 found[list(found)[-1]].append(line.strip())
             else:

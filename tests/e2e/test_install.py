@@ -62,7 +62,7 @@ def test_the_users_own_files_outlive_an_installation(home):
         ("ren", ["render"]),
         ("render --secon", ["--seconds"]),
         ("--aud", ["--audio"]),
-        ("--audio p", ["portaudio"]),
+        ("--audio p", ["pipewire", "portaudio"]),
         ("render --set laten", [f"latent{i}=" for i in range(1, 9)]),
         ("render --preset ini", ["init"]),
         ("info defa", ["default"]),

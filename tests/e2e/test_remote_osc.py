@@ -44,6 +44,9 @@ def test_parameters_change_the_sound_by_their_definitions(remote):
     remote.oscsend("/octone/param/tilt", "d", 1)
     becomes(lambda one, two: two - one, second - first - 6.02)
     remote.oscsend("/octone/preset", "s", "init")
+    remote.oscsend("/octone/note", "ii", 57, 0)  # a held note keeps the sound that it began with
+    remote.hears()
+    remote.oscsend("/octone/note", "ii", 57, 100)
     becomes(lambda one, two: two, second)
     latents = {f"latent{number}": 0.1 * number for number in range(1, 9)}
     rendered = render(note(0, 1, 57), "--preset", "init", **latents)[RATE // 2 : RATE, 0]

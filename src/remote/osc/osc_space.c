@@ -75,9 +75,11 @@ static void tell_changes(const OscSpace *space, const Address *to, const Runtime
         tell_text(space, to, ROOT "preset", status->preset);
     if (!old || strcmp(old->model, status->model) != 0)
         tell_text(space, to, ROOT "model", status->model);
-    for (ParamId id = 0; id < PARAM_COUNT; id++)
+    for (int position = 0; position < PARAM_COUNT; position++) {
+        ParamId id = param_listed(position);
         if (!old || old->values[id] != status->values[id])
             tell_param(space, to, id, status->values[id], false);
+    }
 }
 
 static void update_subscribers(OscSpace *space)
@@ -146,7 +148,8 @@ static bool touch_params(OscSpace *space, const char *name, Argument argument, b
     if (!strpbrk(name, "*?["))
         return param_find(name, &id, error) && touch_param(space, id, argument, travel, error);
     bool matched = false;
-    for (id = 0; id < PARAM_COUNT; id++) {
+    for (int position = 0; position < PARAM_COUNT; position++) {
+        id = param_listed(position);
         if (fnmatch(name, params[id].name, 0) != 0)
             continue;
         matched = true;
