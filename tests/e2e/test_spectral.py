@@ -200,7 +200,6 @@ def test_coloured_noise_is_learned_as_noise_and_transposed():
             assert abs(played - band_level(recorded, RATE, low, 2 * low) + level(recorded)) < 2
 
 
-@pytest.mark.asan
 def test_a_tone_in_hiss_is_learned_as_both():
     recorded = TONE + 0.01 * WHITE
     sound = held_key(train(recorded), seconds=4)

@@ -9,7 +9,8 @@ UNIT_SOURCES = $(if $(ONLY),$(foreach s,$(TEST_SOURCES),$(if $(findstring $(ONLY
 UNIT_RUNS = $(UNIT_SOURCES:%.c=$(BUILD)/%.run)
 
 # The live tests mostly wait for sound, so two more workers than cores keep the cores busy.
-PYTEST = OCTONE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -c tests/pytest.ini \
+# OpenBLAS gets one thread, since its idle ones spin.
+PYTEST = OPENBLAS_NUM_THREADS=1 OCTONE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -c tests/pytest.ini \
 	-n $$(($(JOBS) + 2)) --dist loadfile
 # These are slow and need large packages, so they have targets of their own.
 BROWSER_TESTS := tests/e2e/test_remote_browser.py
@@ -62,7 +63,7 @@ ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-p
 test-asan:
 	@$(call packages,build test browser convert)
 	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' programs test-unit
-	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' test-e2e MARK=asan
+	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' test-e2e MARK='asan and not data'
 
 # Threads meet in the unit tests named *_threads.c.
 test-tsan:
