@@ -22,6 +22,7 @@ from common import (
     note,
     octone,
     peak_near,
+    published,
     refusal,
     render,
     spectrum,
@@ -415,8 +416,8 @@ def test_a_stopped_run_plays_and_resumes_to_the_same_model():
 
 
 @pytest.mark.data
-@pytest.mark.parametrize("name", ["bells", "flute"])
-def test_a_real_instrument_is_no_further_from_its_recordings_than_a_sampler(data, name):
+@pytest.mark.parametrize("name, row", [("bells", "tubular bells,"), ("flute", "flute,")])
+def test_a_real_instrument_comes_as_close_as_published(data, name, row):
     source = data / "instruments" / name / "train.sfz"
     found = json.loads(octone("train", source, "-o", "m.safetensors", "--bare", "--json").stdout)
-    assert found["log_distance_db"] < found["sampler_log_distance_db"] + 0.5
+    assert found["log_distance_db"] < published(row) + 0.4  # other processors round differently

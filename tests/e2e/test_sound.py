@@ -153,8 +153,8 @@ def test_every_knob_changes_the_spectrum(key):
         assert change[heard].mean() >= 3, knob
 
 
-@pytest.mark.parametrize("model", ["default", "canne"])
-def test_loudness_is_even_over_the_knobs(model):
+@pytest.mark.parametrize("model, row", [("default", "default"), ("canne", "canne")])
+def test_loudness_is_even_over_the_knobs(model, row):
     random = np.random.default_rng(2)
     positions = [
         *random.integers(0, 128, (40, 8)),
@@ -169,7 +169,7 @@ def test_loudness_is_even_over_the_knobs(model):
     sound = render(events, *INIT, "--model", model)
     levels = [level(cut(sound, 0.25 * i + 0.05, 0.15)) for i in range(len(positions))]
     print(f"{min(levels):.2f} to {max(levels):.2f} dB")
-    assert max(levels) - min(levels) <= published(f"Span of loudness, model `{model}`")
+    assert max(levels) - min(levels) <= published(f"Span of loudness, model `{row}`")
     assert min(levels) > -35
 
 

@@ -225,7 +225,7 @@ def test_the_cello_meets_the_shipped_models_targets(data, monkeypatch):
     # The notes run from C2 to C6, but for moments the bowed C2 repeats at half its frequency.
     assert 24 <= float(found["lowest_note"]) <= 36 and float(found["highest_note"]) == 84
     assert min(scores("cello.safetensors", data / "cello/C3_f_d.flac")["knob_effects_db"]) >= 3
-    test_sound.test_loudness_is_even_over_the_knobs("cello.safetensors")
+    test_sound.test_loudness_is_even_over_the_knobs("cello.safetensors", "default")
     monkeypatch.setattr(test_sound, "INIT", (*test_sound.INIT, "--model", "cello.safetensors"))
     test_sound.test_every_note_is_in_tune_and_clean(48000)
     for key in (36, 60, 84):

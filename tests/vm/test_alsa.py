@@ -152,8 +152,7 @@ def test_a_card_that_takes_none_of_portaudios_formats_is_played_through_alsas_pl
 
 
 def test_duplex_follows_the_input_and_sends_its_notes_out(vm):
-    """The loopback's second cable carries a rendered note to the input. Following takes about all
-    of an emulated processor, so the output may be nothing but xruns; tests/e2e listens to it."""
+    """The loopback's second cable carries a rendered note to the input."""
     vm.run(f"octone render -o /tmp/in.wav --rate {RATE} --seconds 2 --set drone_note={LOW} -q")
     vm.run(f"cat /dev/snd/midiC{TWO}D0 >/tmp/sent & reader=$!")
     follower = "--input --set follow_midi=notes --set follow_table=16 --set follow_transpose=7"
@@ -161,7 +160,7 @@ def test_duplex_follows_the_input_and_sends_its_notes_out(vm):
     vm.wait_for("Playing on")
     sing = "aplay -q -B 2000000 -D plughw:Loopback,1,0 /tmp/in.wav 2>>/tmp/singer"
     vm.run(f"while :; do {sing} || sleep 1; done & singer=$!")  # an xrun may end it
-    wait_until(lambda: HIGH in bytes.fromhex(vm.run("xxd -p /tmp/sent")), "the followed note")
+    vm.listen_until(lambda sound: has_key(sound, HIGH, RATE))
     vm.stop()
     vm.run("kill $singer $reader")
     sent = bytes.fromhex(vm.run("xxd -p /tmp/sent"))

@@ -102,10 +102,8 @@ function paintNames(pen, width, pixel) {
         const [across, y] = pixel(spot);
         const half = pen.measureText(name).width / 2;
         const x = Math.min(Math.max(across, half), width - half);
-        const covers = written.some(
-            (other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < NAME_HEIGHT,
-        );
-        if (covers) continue;
+        const inLine = written.filter((other) => Math.abs(other.y - y) < NAME_HEIGHT);
+        if (inLine.some((other) => Math.abs(other.x - x) < other.half + half)) continue;
         written.push({ x, y, half });
         pen.fillText(name, x, y);
     }
