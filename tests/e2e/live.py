@@ -9,6 +9,7 @@
 """
 
 import contextlib
+import fcntl
 import os
 import re
 import signal
@@ -35,6 +36,16 @@ def wait_until(condition, what="the condition", patience=PATIENCE):
         ), f"gave up waiting for {what() if callable(what) else what}"
         time.sleep(0.02)
     return result
+
+
+@contextlib.contextmanager
+def opening_a_client():
+    """Takes turns with the other workers. A JACK client opens through a socket that is named after
+    it alone, so two of one name that open at the same moment both fail, even on different servers.
+    """
+    with open(f"/tmp/octone-tests-jack-{os.getuid()}.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 def sounds(samples):
@@ -67,10 +78,10 @@ class Keyboard:
 
     def __init__(self, name):
         self.port = f"{name}:out"
-        self.process = subprocess.Popen(
-            [BUILD / "jack-keys", name], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-        )
-        assert self.process.stdout.readline() == "ready\n"
+        pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        with opening_a_client():
+            self.process = subprocess.Popen([BUILD / "jack-keys", name], **pipes)
+            assert self.process.stdout.readline() == "ready\n"
 
     def send(self, *messages):
         """Returns when JACK has taken them, each message as one event."""
@@ -111,7 +122,8 @@ class Jack:
 
     def run(self, *command):
         words = list(map(str, command))
-        return subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE)
+        with opening_a_client():
+            return subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE)
 
     @contextlib.contextmanager
     def client(self, *command):
@@ -124,10 +136,7 @@ class Jack:
     def ports(self):
         """Each port's name, with the names of those that it is connected to."""
         found = {}
-        for _ in range(5):  # jack_lsp sometimes fails to open while another client does
-            if listing := self.run("jack_lsp", "-c").stdout:
-                break
-        for line in listing.splitlines():
+        for line in self.run("jack_lsp", "-c").stdout.splitlines():
             if line.startswith(" "):
                 found[list(found)[-1]].append(line.strip())
             else:
@@ -219,9 +228,12 @@ def play(no_jack):
     started = []
 
     def start(*arguments, wait=True, **options):
-        started.append(Synth(f"octone-{len(started)}.log", arguments, **options))
-        if wait:
-            started[-1].wait_for("Playing on")
+        with opening_a_client():
+            started.append(Synth(f"octone-{len(started)}.log", arguments, **options))
+            if wait:
+                started[-1].wait_for("Playing on")
+            else:
+                time.sleep(0.5)  # long enough for most starts; a late one tries again by itself
         return started[-1]
 
     yield start

@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 
@@ -33,7 +34,9 @@ static int process(jack_nframes_t frames, void *context)
 int main(int argc, char **argv)
 {
     port_count = argc - 2;
-    jack_client_t *client = jack_client_open("ear", JackNoStartServer, NULL);
+    char name[32]; /* its own, since clients of one name that open at once collide */
+    snprintf(name, sizeof name, "ear-%d", (int)getpid());
+    jack_client_t *client = jack_client_open(name, JackNoStartServer, NULL);
     if (!client || port_count < 1 || port_count > MOST_PORTS)
         return 1;
     wanted = strtol(argv[1], NULL, 10);
