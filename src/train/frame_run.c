@@ -5,6 +5,7 @@
 #include "train/fit_state.h"
 #include "train/picture.h"
 #include "train/score.h"
+#include "train/source/remarks.h"
 
 enum {
     FEWEST_FRAMES = 64,
@@ -35,7 +36,7 @@ static bool judge_material(const Run *run, const ScanReport *report, double fram
         return fail(error, "%s: too little sound (%.1f s); give at least 2 s, and better a minute",
                     name, usable);
     log_note("Heard %d file%s: %.0f s, of which %.0f s is usable", report->files,
-             report->files == 1 ? "" : "s", (double)report->frames * frame_seconds, usable);
+             plural(report->files), (double)report->frames * frame_seconds, usable);
     if (share < 50)
         log_warning(
             "%s: only %d%% of the sound has a clear pitch; --kind spectral may suit it better",

@@ -10,6 +10,7 @@
 #include "train/notes/note_fit.h"
 #include "train/notes/study.h"
 #include "train/notes/trial.h"
+#include "train/source/remarks.h"
 
 enum { STATE_TENSORS = 4 * NOTE_NETWORKS + 1, SHOWN_NOTES = 4 };
 
@@ -227,7 +228,7 @@ static void report(void *context)
                  scores.sampler_spectrum);
     if (run->trial.is_unheard)
         log_note("On %d note%s kept out, it came within %.1f dB of the recordings%s", count,
-                 count == 1 ? "" : "s", scores.spectrum, beside);
+                 plural(count), scores.spectrum, beside);
     else
         log_note("Too few keys for any to be kept out; it came within %.1f dB of what it heard",
                  scores.spectrum);

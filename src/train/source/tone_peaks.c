@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "dsp/stft.h"
+#include "train/order.h"
 #include "train/source/recorded.h"
 
 enum {
@@ -54,11 +55,6 @@ static Spectrum mean_spectrum(const float *samples, size_t length)
     return spectrum;
 }
 
-static int compare_floats(const void *a, const void *b)
-{
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 static void find_floor(Spectrum *spectrum)
 {
     enum { PICKS = 48 };
@@ -69,9 +65,9 @@ static void find_floor(Spectrum *spectrum)
         float picks[PICKS];
         for (int i = 0; i < PICKS; i++)
             picks[i] = spectrum->power[low + (high - low) * i / (PICKS - 1)];
-        qsort(picks, PICKS, sizeof *picks, compare_floats);
+        float floor = quantile(picks, PICKS, 0.25f);
         for (int i = start; i < MIN(start + FLOOR_STEP, spectrum->bins); i++)
-            spectrum->floor[i] = picks[PICKS / 4];
+            spectrum->floor[i] = floor;
     }
 }
 
