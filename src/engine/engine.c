@@ -151,41 +151,6 @@ static void settle(Engine *engine)
 
 /* ---- One quantum ---- */
 
-static FollowMode follow_mode(const Engine *engine)
-{
-    return engine->gesture_source ? (FollowMode)first_sound(engine)->values.now[PARAM_FOLLOW]
-                                  : FOLLOW_OFF;
-}
-
-/* Turns the input into a gesture. What its source plays itself joins the first part's sound. */
-static void listen_to_input(Engine *engine)
-{
-    LiveSound *sound = first_sound(engine);
-    Gesture *gesture = &engine->gesture;
-    int quantum = engine->context.quantum;
-    bus_open(&sound->bus, quantum);
-    engine->gesture_source->process(engine->gesture_source, engine->input, quantum,
-                                    sound->values.now, &engine->keys.tuning, gesture,
-                                    sound->bus.samples[0]);
-    memcpy(sound->bus.samples[1], sound->bus.samples[0], (size_t)quantum * sizeof(float));
-    for (int i = 0; i < gesture->midi_count; i++)
-        engine_notify(engine, (Notice){NOTICE_MIDI, .message = gesture->midi[i]});
-}
-
-/* It has no key to wait for, so after a change of sound it fades out and starts again. */
-static void render_followed_voice(Engine *engine)
-{
-    Voice *voice = &engine->followed;
-    const Gesture *gesture = &engine->gesture;
-    if (follow_mode(engine) != FOLLOW_VOICE || (voice->active && !voice->sound->is_current))
-        voice_fade(voice);
-    else if (!voice->active && gesture->level > 0)
-        voice_start(voice, &engine->context, first_sound(engine),
-                    &(Stroke){.note = gesture->note, .velocity = 1});
-    if (voice->active)
-        voice_render(voice, &engine->context, gesture);
-}
-
 static void mix(Engine *engine)
 {
     bool any_unused = false;
@@ -218,11 +183,7 @@ static void render_quantum(Engine *engine)
         live_sound_step(engine->sounds[i], context->rate, context->quantum);
     engine->quiet_quanta = is_sounding(engine) ? 0 : MIN(engine->quiet_quanta + 1, OUTPUT_QUANTA);
 
-    if (engine->gesture_source)
-        listen_to_input(engine);
-    render_followed_voice(engine);
-    voice_pool_render(&engine->pool, context,
-                      follow_mode(engine) == FOLLOW_CHORD ? &engine->gesture : NULL);
+    voice_pool_render(&engine->pool, context, following_render(engine));
     mix(engine);
 }
 

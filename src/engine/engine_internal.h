@@ -1,5 +1,5 @@
-/* The inside of an engine, shared by its three files: events.c takes MIDI and parameters, parts.c
- * keeps the parts and their sounds, and engine.c makes the output. */
+/* The inside of an engine, shared by its files: events.c takes MIDI and parameters, parts.c
+ * keeps the parts and their sounds, following.c plays the input, and engine.c makes the output. */
 #pragma once
 
 #include "engine/engine.h"
@@ -66,6 +66,11 @@ void engine_notify(Engine *engine, Notice notice);
 void engine_end_lone_sound(Engine *engine);
 /* Where a sound's own fader should be. */
 float engine_bus_gain(const Engine *engine, const LiveSound *sound);
+
+/* following.c */
+/* Hears a quantum of the input and plays it. Returns the gesture that steers the keys' voices, or
+ * NULL if none does. */
+const Gesture *following_render(Engine *engine);
 
 /* events.c */
 /* Starts, moves or ends the drone to match its parameters and the first part's sound. */
