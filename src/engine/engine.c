@@ -79,6 +79,9 @@ void engine_reset(Engine *engine)
     mixer_reset(&engine->mixer);
     memset(engine->output, 0, sizeof engine->output);
     engine->context.offset = 0;
+    engine->quanta = 0;
+    engine->transport = (Transport){0};
+    engine->context.time = (MusicalTime){.bpm = engine_values(engine)[PARAM_TEMPO]};
     engine->started = false;
     engine->quiet_quanta = OUTPUT_QUANTA;
     engine->last_control = (MidiMessage){0};
@@ -177,6 +180,9 @@ static void render_quantum(Engine *engine)
 {
     VoiceContext *context = &engine->context;
     context->offset = 0;
+    context->time =
+        transport_read(&engine->transport, engine_now(engine), engine_values(engine)[PARAM_TEMPO]);
+    engine->quanta++;
     if (engine->quiet_quanta == OUTPUT_QUANTA && !engine->gesture_source)
         settle(engine);
     for (int i = 0; i < engine->sound_count; i++)
@@ -240,6 +246,7 @@ void engine_status(Engine *engine, EngineStatus *status)
         .dropped = mixer->dropped,
         .last_control = engine->last_control,
         .last_param = engine->last_param,
+        .time = engine->context.time,
         .gesture = engine->gesture,
     };
     for (const Part *part = engine->parts; part < engine->parts + MAX_PARTS; part++) {

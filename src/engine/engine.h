@@ -11,6 +11,7 @@
 #include "engine/gesture.h"
 #include "engine/midi_map.h"
 #include "engine/program.h"
+#include "engine/transport.h"
 #include "midi/message.h"
 #include "midi/tuning.h"
 
@@ -78,6 +79,10 @@ int engine_channel(const Engine *engine);
 /* Copies it, and retunes the held keys too. */
 void engine_set_tuning(Engine *engine, const Tuning *tuning);
 
+/* Says where a host or a song is at this sample. The engine counts on from there, so call it when
+ * that changes, or at every block. NULL gives the tempo back to MIDI clock and the parameter. */
+void engine_set_time(Engine *engine, const MusicalTime *time);
+
 /* Borrowed until replaced; NULL for none. */
 void engine_set_gesture_source(Engine *engine, GestureSource *source);
 
@@ -112,6 +117,7 @@ typedef struct {
     int dropped;      /* quanta since the last call that were not finite, and so were silenced */
     MidiMessage last_control; /* status 0 before the first */
     int last_param;           /* the ParamId that it moved in the first part, or -1 */
+    MusicalTime time;         /* at the start of the last quantum */
     Gesture gesture;          /* silent without a follower */
 } EngineStatus;
 

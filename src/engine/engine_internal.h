@@ -32,6 +32,9 @@ struct Engine {
     int voice_budget; /* from engine_limit_voices */
     VoiceHandle drone;
 
+    Transport transport;
+    int64_t quanta; /* rendered since the last reset */
+
     GestureSource *gesture_source;
     Gesture gesture;
     Voice followed; /* the voice that the input plays */
@@ -58,6 +61,13 @@ struct Engine {
 static inline LiveSound *first_sound(const Engine *engine)
 {
     return engine->parts[0].sound;
+}
+
+/* Seconds since the last reset, at the sample that engine_process has reached. */
+static inline double engine_now(const Engine *engine)
+{
+    const VoiceContext *context = &engine->context;
+    return (double)(engine->quanta * context->quantum + context->offset) / context->rate;
 }
 
 /* engine.c */

@@ -149,6 +149,11 @@ void engine_set_tuning(Engine *engine, const Tuning *tuning)
     engine_update_drone(engine);
 }
 
+void engine_set_time(Engine *engine, const MusicalTime *time)
+{
+    transport_set_host(&engine->transport, engine_now(engine), time);
+}
+
 void engine_set_gesture_source(Engine *engine, GestureSource *source)
 {
     engine->gesture_source = source;
@@ -319,6 +324,8 @@ void engine_midi(Engine *engine, int source, MidiMessage message)
     int type = midi_type(message), channel = midi_channel(message);
     if (message.status == MIDI_RESET)
         reset_system(engine);
+    if (midi_is_timing(message.status))
+        transport_take_midi(&engine->transport, engine_now(engine), source, message);
     if (type < MIDI_NOTE_OFF || type == MIDI_SYSTEM || !is_heard(engine, channel))
         return;
 

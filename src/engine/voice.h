@@ -6,6 +6,7 @@
 #include "engine/gesture.h"
 #include "engine/live_sound.h"
 #include "engine/oscillator.h"
+#include "engine/transport.h"
 
 /* A key at full velocity is -21 dBFS RMS, which leaves ten loud notes under the limiter. */
 #define VOICE_RMS 0.0891f
@@ -13,8 +14,9 @@
 /* What an engine's voices share. */
 typedef struct {
     int rate, quantum;
-    int offset;      /* the sample of the coming quantum at which events now happen */
-    float gain_pull; /* the share of the way to its goal that a gain makes in a quantum */
+    int offset;       /* the sample of the coming quantum at which events now happen */
+    float gain_pull;  /* the share of the way to its goal that a gain makes in a quantum */
+    MusicalTime time; /* at the start of the quantum that is being rendered */
     Random random;
     Decoder *decoder;
     Frames *frames;

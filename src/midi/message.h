@@ -1,6 +1,7 @@
-/* A MIDI channel message, or a one-byte system message. */
+/* A MIDI channel message, or a system message other than system exclusive. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef struct {
@@ -19,6 +20,11 @@ enum {
     MIDI_CHANNEL_PRESSURE = 0xd0,
     MIDI_BEND = 0xe0,
     MIDI_SYSTEM = 0xf0,
+    MIDI_SONG_POSITION = 0xf2,
+    MIDI_CLOCK = 0xf8,
+    MIDI_START = 0xfa,
+    MIDI_CONTINUE = 0xfb,
+    MIDI_STOP = 0xfc,
     MIDI_RESET = 0xff,
 };
 
@@ -55,6 +61,13 @@ enum {
 static inline int midi_type(MidiMessage message)
 {
     return message.status & 0xf0;
+}
+
+/* Whether a status byte is MIDI clock, or says where and whether the clock's song plays. */
+static inline bool midi_is_timing(int status)
+{
+    return status == MIDI_CLOCK || status == MIDI_SONG_POSITION ||
+           (status >= MIDI_START && status <= MIDI_STOP);
 }
 
 /* From 0. */

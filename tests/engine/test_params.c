@@ -84,6 +84,14 @@ TEST(ids_never_change)
             assert_int_equal(id_of(name), 1000 * (source + 1) + target + 1);
         }
     }
+    static const struct {
+        const char *name;
+        int id;
+    } later[] = {
+        {"tempo", 100},
+    };
+    for (int i = 0; i < COUNT(later); i++, count++)
+        assert_int_equal(id_of(later[i].name), later[i].id);
     assert_int_equal(count, PARAM_COUNT);
 }
 
