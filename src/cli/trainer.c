@@ -82,7 +82,7 @@ static bool run_train(int argc, char **argv, Error *error)
     TrainJob job = {.credit = ""};
     Choices chosen = {UNSET, UNSET, UNSET, UNSET, UNSET, 0,    false,
                       NULL,  UNSET, UNSET, UNSET, UNSET, UNSET};
-    int threads = 0;
+    int threads = 0, json_progress = 0;
     // clang-format off
     const Option options[] = {
         OPTION_OUTPUT(&job.output, "the model to write"),
@@ -109,6 +109,7 @@ static bool run_train(int argc, char **argv, Error *error)
         {"--batch", "N", "frames for each step (200)", .integer = &chosen.batch, .min = 8, .max = 4096},
         OPTION_SEED(&chosen.seed),
         OPTION_JSON(&job.json),
+        {"--progress", NULL, "json prints every message as a line of JSON", .integer = &json_progress, .choices = (const char *const[]){"bar", "json", NULL}},
         {0},
     };
     // clang-format on
@@ -118,6 +119,7 @@ static bool run_train(int argc, char **argv, Error *error)
                        error) ||
         !make_recipe(&chosen, &job.recipe, error))
         return false;
+    log_set_json(json_progress);
     /* A pitched network's matrices are too small to be worth sharing out. */
     if (threads || job.recipe.kind == MODEL_PITCHED)
         openblas_set_num_threads(MAX(threads, 1));

@@ -183,6 +183,19 @@ static void describe(const CatalogEntry *entry, const RecordedInstrument *instru
                  surplus, plural(surplus));
 }
 
+static void list_notes(const RecordedInstrument *instrument)
+{
+    json_t *notes = json_array();
+    for (int i = 0; i < instrument->count; i++) {
+        const RecordedNote *note = &instrument->notes[i];
+        json_array_append_new(notes,
+                              json_pack("{si si sf}", "key", note->key, "velocity", note->velocity,
+                                        "seconds", (double)note->length / NOTE_RATE));
+    }
+    log_event(json_pack("{ss so so}", "event", "instrument", "name",
+                        log_json_text(instrument->name), "notes", notes));
+}
+
 /* Puts the reason into the source's last fault. */
 static void explain_emptiness(Source *source, const CatalogEntry *entry, const NoteSet *set)
 {
@@ -217,6 +230,7 @@ static void read_instrument(Source *source, const CatalogEntry *entry,
             source->note_seconds += (double)set.notes[i].recording.length / NOTE_RATE;
         make_instrument(entry, &set, instrument);
         describe(entry, instrument, keys, velocities_by_ear, set.surplus);
+        list_notes(instrument);
         remarks_print_notes(&set.left_out);
         remarks_print_warnings(&set.unreadable);
     } else {
