@@ -160,7 +160,9 @@ static Balance list_note(Timbre *timbre, Decoder *decoder, LoadedModel loaded, c
                      strike->dynamics,
                      strike->age,
                      strike->is_held,
-                     timbre->asked.model != loaded.serial};
+                     timbre->asked.model != loaded.serial,
+                     strike->force,
+                     strike->is_blown};
     timbre->asked = (Question){loaded.serial, .note = NAN};
     decoder->asked.model = 0; /* its answer is about to be overwritten */
     Balance balance = unfold_next(&timbre->unfolding, &decoder->unfold, loaded.model, &moment,

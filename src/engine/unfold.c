@@ -16,6 +16,11 @@
 #define CLOSEST_MODES_HZ 47.0f   /* keeps frames to 8192 samples at 48 kHz */
 #define WIDEST_SPACING_HZ 200.0f /* gives the lowest noise bands a few bins each */
 
+/* While the force changes, the decoder runs this many seconds apart: often enough for a quick
+ * swell, and no more often however fast the controller sends. */
+#define SWELL_STEP 0.025f
+#define FORCE_STEP 0.005f /* a change of force under one step of a controller is let pass */
+
 /* Frames come this soon at first, then after a share of the note's age, up to a limit. */
 #define FIRST_HOP 0.0015f
 #define HOP_SHARE 0.3f
@@ -82,19 +87,30 @@ static void start(Unfolding *unfolding, UnfoldContext *context)
     memset(unfolding->hz, 0, sizeof unfolding->hz);
 }
 
-/* The time in the note's course, which stops for a held note that would otherwise die away. */
+/* The time in the note's course at which a held note stops, if it would otherwise die away. */
+static float stop_of(const Unfolding *unfolding, const Moment *moment)
+{
+    return moment->is_held && unfolding->traits.fade > 0 ? NOTE_STEADY_SECONDS : INFINITY;
+}
+
 static float time_of(const Unfolding *unfolding, const Moment *moment)
 {
-    return moment->is_held && unfolding->traits.fade > 0 ? fminf(moment->age, NOTE_STEADY_SECONDS)
-                                                         : moment->age;
+    return fminf(moment->age, stop_of(unfolding, moment));
+}
+
+/* Nothing that the player does after the blow changes a struck note. */
+static bool takes_force(const Unfolding *unfolding, const Moment *moment)
+{
+    return moment->force > 0 && (moment->is_held || unfolding->traits.fade == 0);
 }
 
 /* The dB at which the traits put this moment. The voice applies the plain law of velocity. */
 static float own_level(const Unfolding *unfolding, const Moment *moment)
 {
     const NoteTraits *traits = &unfolding->traits;
+    float dynamics = moment->is_blown && takes_force(unfolding, moment) ? 0 : moment->dynamics;
     return traits->loudness + note_level(traits, time_of(unfolding, moment)) +
-           (traits->dynamics - 1) * moment->dynamics * unfolding->velocity_db;
+           (traits->dynamics - 1) * dynamics * unfolding->velocity_db;
 }
 
 static bool is_new_question(const Unfolding *unfolding, const Moment *moment)
@@ -143,14 +159,40 @@ static float least_gap(const Unfolding *unfolding)
     return fminf(MODE_GAP_FACTOR * nearest, 1);
 }
 
+/* Decodes the moment that is `ahead` seconds away, or the last one that the note will reach. */
 static void decode_knot(Unfolding *unfolding, UnfoldContext *context, const Model *model,
-                        const float *latents, float time)
+                        const float *latents, const Moment *moment, float ahead)
 {
-    unfolding->from = unfolding->to;
-    unfolding->to.time = time;
-    note_levels(model, latents, unfolding->note, unfolding->velocity, time, unfolding->ratios,
-                context->scratch, unfolding->to.levels);
+    Knot *to = &unfolding->to;
+    unfolding->from = *to;
+    to->age = moment->age + ahead;
+    to->time = fminf(to->age, fminf(stop_of(unfolding, moment), NOTE_HORIZON));
+    unfolding->force = takes_force(unfolding, moment) ? moment->force : moment->velocity;
+    note_levels(model, latents, unfolding->note, unfolding->force, to->time, unfolding->ratios,
+                context->scratch, to->levels);
     unfolding->gap = least_gap(unfolding);
+}
+
+/* The spectrum in dB at an age, on the line between the two knots. */
+static void read_knots(const Unfolding *unfolding, float age, float levels[NOTE_LEVELS])
+{
+    const Knot *from = &unfolding->from, *to = &unfolding->to;
+    if (age >= to->age) {
+        memcpy(levels, to->levels, sizeof to->levels);
+        return;
+    }
+    float x = clamp((age - from->age) / (to->age - from->age), 0, 1);
+    kernels()->combine(levels, (const float *[]){from->levels, to->levels, to->levels},
+                       (float[]){1 - x, x, 0}, NOTE_LEVELS, INFINITY);
+}
+
+/* Whether the force has changed, and the last knot has been passed or is too far off to wait for.
+ */
+static bool is_swell_due(const Unfolding *unfolding, const Moment *moment)
+{
+    float force = takes_force(unfolding, moment) ? moment->force : moment->velocity;
+    float wait = unfolding->to.age - moment->age;
+    return fabsf(force - unfolding->force) > FORCE_STEP && (wait < 0 || wait > SWELL_STEP);
 }
 
 /* Runs whichever networks this moment needs, and writes its spectrum in dB. */
@@ -159,24 +201,22 @@ static void follow_course(Unfolding *unfolding, UnfoldContext *context, const Mo
 {
     float latents[MODEL_MAX_LATENTS];
     model_knobs_to_latents(model, moment->knobs, latents);
-    bool is_new = is_new_question(unfolding, moment);
-    if (is_new)
+    Knot *to = &unfolding->to;
+    if (is_new_question(unfolding, moment)) {
         ask_traits(unfolding, context, model, latents, moment);
-    float time = fminf(time_of(unfolding, moment), NOTE_HORIZON);
-    if (is_new)
-        decode_knot(unfolding, context, model, latents, time);
-    else if (time > unfolding->to.time)
-        decode_knot(unfolding, context, model, latents,
-                    clamp(KNOT_RATIO * unfolding->to.time, time, NOTE_HORIZON));
-
-    const Knot *from = &unfolding->from, *to = &unfolding->to;
-    if (time >= to->time) {
-        memcpy(levels, to->levels, sizeof to->levels);
-        return;
+        decode_knot(unfolding, context, model, latents, moment, 0);
+    } else if (is_swell_due(unfolding, moment)) { /* sets out from the last frame's spectrum */
+        read_knots(unfolding, unfolding->age, levels);
+        memcpy(to->levels, levels, sizeof to->levels);
+        to->age = unfolding->age;
+        decode_knot(unfolding, context, model, latents, moment,
+                    fminf((KNOT_RATIO - 1) * moment->age, SWELL_STEP));
+    } else if (moment->age > to->age &&
+               fminf(time_of(unfolding, moment), NOTE_HORIZON) > to->time) {
+        decode_knot(unfolding, context, model, latents, moment,
+                    fmaxf(KNOT_RATIO * to->age - moment->age, 0));
     }
-    float x = clamp((time - from->time) / (to->time - from->time), 0, 1);
-    kernels()->combine(levels, (const float *[]){from->levels, to->levels, to->levels},
-                       (float[]){1 - x, x, 0}, NOTE_LEVELS, INFINITY);
+    read_knots(unfolding, moment->age, levels);
 }
 
 static void to_amplitudes(float *decibels, int count)

@@ -33,7 +33,8 @@ typedef struct {
 
 /* The decoder's answer for one moment. */
 typedef struct {
-    float time;
+    float time; /* in the note's course */
+    float age;  /* at which the note gets there */
     float levels[NOTE_LEVELS];
 } Knot;
 
@@ -41,6 +42,7 @@ typedef struct {
     bool started;
     float knobs[KNOBS], note, velocity; /* that `traits` is for */
     float velocity_db;
+    float force; /* the decoder's velocity input for `to` */
     NoteTraits traits;
     float ratios[NOTE_PARTIALS];
     Knot from, to;
@@ -62,6 +64,8 @@ typedef struct {
     float age;      /* seconds since it began */
     bool is_held;   /* at its steady moment for ever, as a drone is */
     bool is_new_model;
+    float force;   /* as in a Strike */
+    bool is_blown; /* likewise */
 } Moment;
 
 /* The RMS of a frame's two parts, where the engine's standard level is 1. */

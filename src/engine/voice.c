@@ -13,6 +13,7 @@
 
 #define CHORD_LEVEL 0.7f   /* the share of the input's level for each key at full velocity */
 #define DAMPER_TILT 0.7f   /* added as a whole note is released, since its treble dies first */
+#define LEAST_FORCE 0.1f   /* as a velocity: no instrument is recorded softer */
 #define KEY_SOURCE_SPAN 48 /* semitones above middle C at which the source `key` is 1 */
 
 /* Each semitone moves a key's place in the stereo spread by the golden section of its width, so
@@ -161,6 +162,19 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
     return tone;
 }
 
+static Strike strike_of(const Voice *voice, const Gesture *gesture)
+{
+    const Stroke *stroke = &voice->stroke;
+    float force = stroke->channel ? stroke->velocity * stroke->channel->expression : 0;
+    return (Strike){
+        .velocity = stroke->velocity,
+        .dynamics = voice->sound->values.now[PARAM_DYNAMICS],
+        .age = (float)voice->modulation.age,
+        .is_held = stroke->is_drone || gesture || voice->modulation.path_has_level,
+        .force = MAX(force, MIN(stroke->velocity, LEAST_FORCE)),
+    };
+}
+
 /* Pans at constant power, with a gain of 1 on both sides at the centre. */
 static void aim_gains(Voice *voice, const float *now)
 {
@@ -197,8 +211,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     float offsets[MOD_TARGETS];
     modulate(voice, seconds, offsets);
     Tone tone = tone_of(voice, gesture, offsets);
-    Strike strike = {voice->stroke.velocity, now[PARAM_DYNAMICS], (float)voice->modulation.age,
-                     voice->stroke.is_drone || gesture || voice->modulation.path_has_level};
+    Strike strike = strike_of(voice, gesture);
     Partials *partials = timbre_next(&voice->timbre, context->decoder, voice->sound->loaded, &tone,
                                      voice->stroke.channel ? &strike : NULL,
                                      gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
