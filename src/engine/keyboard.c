@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "engine/drums.h"
+
 enum { MODE_POLY, MODE_MONO, MODE_LEGATO }; /* the choices of the parameter `mode` */
 enum { ALL_CHANNELS = MIDI_CHANNELS, NO_GROUP = -1 };
 
@@ -190,6 +192,13 @@ void keyboard_press(Keyboard *keyboard, LiveSound *sound, int source, int channe
                     int velocity)
 {
     HeldKey pressed = {source, channel, key, (float)velocity / 127, .down = true};
+    if (sound_plays_drums(sound)) {
+        drums_strike(keyboard->context->pool, keyboard->context->voices, sound, key,
+                     (Stroke){.velocity = pressed.velocity,
+                              .channel = manager_of(keyboard, channel),
+                              .member = channel});
+        return;
+    }
     if (manager_of(keyboard, channel)->soft)
         pressed.velocity *= SOFT_PEDAL;
     unlatch_if_hands_are_off(keyboard);

@@ -159,6 +159,8 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
         float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
         tone.knobs[i] = clamp(voice->sound->latents[i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
     }
+    if (voice->stroke.drum)
+        model_drum_knobs(voice->stroke.drum, tone.knobs);
     return tone;
 }
 
@@ -184,7 +186,7 @@ static void aim_gains(Voice *voice, const float *now)
     if (channel) {
         float fader = channel->volume * channel->expression;
         gain = fader * fader * velocity_gain(voice->stroke.velocity, now[PARAM_DYNAMICS]);
-        pan += channel->pan;
+        pan += channel->pan + (voice->stroke.drum ? voice->stroke.drum->pan : 0);
     }
     pan = clamp(pan, -1, 1);
     voice->goals[0] = gain * sqrtf(1 - pan);
@@ -212,7 +214,10 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     modulate(voice, seconds, offsets);
     Tone tone = tone_of(voice, gesture, offsets);
     Strike strike = strike_of(voice, gesture);
-    Partials *partials = timbre_next(&voice->timbre, context->decoder, voice->sound->loaded, &tone,
+    LoadedModel loaded = voice->sound->loaded;
+    if (voice->stroke.drum)
+        loaded.model = loaded.model->kit;
+    Partials *partials = timbre_next(&voice->timbre, context->decoder, loaded, &tone,
                                      voice->stroke.channel ? &strike : NULL,
                                      gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
                                      MAX(seconds, LEAST_INTERVAL), oscillator_is_due(oscillator));

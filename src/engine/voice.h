@@ -37,7 +37,8 @@ typedef struct {
     const Channel *channel;  /* NULL for the follower's voice, which has no envelope either */
     int member;              /* the MIDI channel that it came on */
     Finger finger;
-    bool is_drone; /* never stolen */
+    bool is_drone;          /* never stolen */
+    const Instrument *drum; /* of the model's kit, or NULL; see drums.h */
 } Stroke;
 
 typedef struct {

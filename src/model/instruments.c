@@ -1,6 +1,7 @@
 /* A model's named instruments. */
 #include <string.h>
 
+#include "base/numbers.h"
 #include "base/text.h"
 #include "model/model.h"
 
@@ -37,4 +38,18 @@ const Instrument *model_find_instrument(const Model *model, const char *name, Er
 void model_instrument_knobs(const Model *model, const Instrument *instrument, float knobs[KNOBS])
 {
     model_latents_to_knobs(model, instrument->latents, knobs);
+}
+
+const Instrument *model_drum(const Model *model, int key)
+{
+    for (int i = 0; model->kit && i < model->kit->instrument_count; i++)
+        if (model->kit->instruments[i].lowest_key == key)
+            return &model->kit->instruments[i];
+    return NULL;
+}
+
+void model_drum_knobs(const Instrument *drum, float knobs[KNOBS])
+{
+    for (int i = 0; i < KNOBS; i++)
+        knobs[i] = clamp(knobs[i] + drum->latents[i] / 2, 0, 1);
 }

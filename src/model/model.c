@@ -29,10 +29,22 @@ Model *model_new(ModelKind kind)
     return model;
 }
 
+Model *model_new_kit(void)
+{
+    Model *kit = model_new(MODEL_PITCHED);
+    kit->lowest_note = kit->highest_note = MODEL_DRUM_NOTE;
+    for (int i = 0; i < KNOBS; i++)
+        for (int point = 0; point <= LAST_POINT; point++)
+            kit->curves[i][point] = 2 * (float)point / LAST_POINT - 1;
+    return kit;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): a kit has no kit
 void model_free(Model *model)
 {
     if (!model)
         return;
+    model_free(model->kit);
     mlp_clear(&model->decoder);
     mlp_clear(&model->encoder);
     mlp_clear(&model->traits);
@@ -44,7 +56,8 @@ void model_free(Model *model)
 
 int model_format_version(const Model *model)
 {
-    return model_has_notes(model) || model->instrument_count || model->synthesis != SYNTHESIS_PEAKS
+    return model_has_notes(model) || model->instrument_count || model->kit ||
+                   model->synthesis != SYNTHESIS_PEAKS
                ? 2
                : 1;
 }

@@ -26,6 +26,7 @@ enum {
     MODEL_MAX_MAP_POINTS = 65536,
     MODEL_MFCCS = 251, /* appended by APPEND_MFCC: 256 less the first five */
     MODEL_MAX_INSTRUMENTS = 1024,
+    MODEL_DRUM_NOTE = 60,     /* at which a kit plays every drum as it was recorded */
     MODEL_FORMAT_VERSION = 2, /* the newest */
 };
 
@@ -54,15 +55,19 @@ typedef struct {
 } MapPoint;
 enum { MAP_POINT_VALUES = sizeof(MapPoint) / sizeof(float) };
 
-/* A named place among the latents. */
+/* A named place among the latents, or a model's drum kit, or one drum of that kit. */
 typedef struct {
     char name[NAME_SIZE], family[NAME_SIZE];
     int program;                 /* General MIDI's, from 0, or -1 */
     int lowest_key, highest_key; /* that were recorded */
     float latents[KNOBS];
+    bool is_kit; /* it stands for Model.kit, which a sound plays while its `drums` is on */
+    /* A drum has one key, and these besides. */
+    float pan; /* -1 to 1 */
+    int choke; /* drums that share a number other than 0 stop each other */
 } Instrument;
 
-typedef struct {
+typedef struct Model {
     char name[NAME_SIZE]; /* the file's stem */
     char credit[1024];    /* of the corpus */
     char recipe[1024];    /* how it was trained or converted */
@@ -84,6 +89,8 @@ typedef struct {
     MapPoint *map;
     int instrument_count;
     Instrument *instruments;
+    /* NULL, or a model of whole notes, owned by this one, whose instruments are drums. */
+    struct Model *kit;
 } Model;
 
 /* Names as the file spells them, by enum value. Each list ends with NULL. */
@@ -94,6 +101,8 @@ extern const char *const model_synthesis_names[];
 /* A model with no layers, for the caller to fill: 8 latents that equal their knobs, 4096/1024 at
  * 44.1 kHz, notes 0 to 127, and pitch as the side input if it is pitched. */
 Model *model_new(ModelKind kind);
+/* The same for a kit: pitched, with latents that run from -1 to 1. */
+Model *model_new_kit(void);
 /* Without the encoder a model loads faster and smaller, and can only play. */
 Model *model_load(const char *path, bool with_encoder, Error *error);
 bool model_save(const Model *model, const char *path, Error *error);
@@ -111,6 +120,10 @@ int model_format_version(const Model *model);
  * error that suggests one. */
 const Instrument *model_find_instrument(const Model *model, const char *name, Error *error);
 void model_instrument_knobs(const Model *model, const Instrument *instrument, float knobs[KNOBS]);
+/* The drum of the model's kit that a key plays, or NULL. Safe in the audio callback. */
+const Instrument *model_drum(const Model *model, int key);
+/* Turns a sound's knobs into the kit's: at 0.5 they give this drum, and elsewhere lead from it. */
+void model_drum_knobs(const Instrument *drum, float knobs[KNOBS]);
 
 /* Whether the settings, networks and curves fit together. Loading and saving both check. */
 bool model_check(const Model *model, const char *path, Error *error);

@@ -103,9 +103,23 @@ static bool check_instruments(const Model *model, Error *error)
                 check_range("a program", instrument->program, -1, 127, error) &&
                 check_range("a lowest_key", instrument->lowest_key, 0, 127, error) &&
                 check_range("a highest_key", instrument->highest_key, instrument->lowest_key, 127,
-                            error);
+                            error) &&
+
+                check_range("a drum's pan", instrument->pan, -1, 1, error) &&
+                (!instrument->is_kit || model->kit ||
+                 fail(error, "%s is a drum kit, but there are no drums", instrument->name));
     }
     return valid;
+}
+
+static bool check_kit(const Model *kit, Error *error)
+{
+    return check_network("kit.traits", &kit->traits, KNOBS + NOTE_TRAIT_INPUTS, NOTE_TRAIT_VALUES,
+                         error) &&
+           check_network("kit.decoder", &kit->decoder, KNOBS + MODEL_NOTE_INPUTS, NOTE_FRAME_VALUES,
+                         error) &&
+           (kit->instrument_count || fail(error, "its kit lists no drums")) &&
+           check_instruments(kit, error);
 }
 
 bool model_check(const Model *model, const char *path, Error *error)
@@ -118,7 +132,7 @@ bool model_check(const Model *model, const char *path, Error *error)
          check_network("encoder", &model->encoder, model_encoder_inputs(model), model->latents,
                        error)) &&
         check_synthesis(model, error) && check_curves(model, error) && check_map(model, error) &&
-        check_instruments(model, error))
+        check_instruments(model, error) && (!model->kit || check_kit(model->kit, error)))
         return true;
     return fail_model(error, path);
 }

@@ -189,19 +189,25 @@ static bool read_map(const Safetensors *source, Model *model, Error *error)
 static bool read_instrument(json_t *entry, Instrument *instrument)
 {
     const char *name, *family = "";
+    int is_kit = 0;
+    double pan = 0;
     *instrument = (Instrument){.program = -1, .highest_key = 127};
-    if (json_unpack(entry, "{ss s?s s?i s?i s?i}", "name", &name, "family", &family, "program",
-                    &instrument->program, "lowest_key", &instrument->lowest_key, "highest_key",
-                    &instrument->highest_key) != 0)
+    if (json_unpack(entry, "{ss s?s s?i s?i s?i s?b s?F s?i}", "name", &name, "family", &family,
+                    "program", &instrument->program, "lowest_key", &instrument->lowest_key,
+                    "highest_key", &instrument->highest_key, "kit", &is_kit, "pan", &pan, "choke",
+                    &instrument->choke) != 0)
         return false;
+    instrument->is_kit = is_kit;
+    instrument->pan = (float)fmax(fmin(pan, 1e6), -1e6);
     text_copy_printable(instrument->name, sizeof instrument->name, name);
     text_copy_printable(instrument->family, sizeof instrument->family, family);
     return true;
 }
 
-static bool read_places(const Safetensors *source, Model *model, Error *error)
+static bool read_places(const Safetensors *source, const char *prefix, Model *model, Error *error)
 {
-    Tensor places = {.name = "instrument_latents"};
+    Tensor places = {0};
+    snprintf(places.name, sizeof places.name, "%sinstrument_latents", prefix);
     int width = (int)clamp(model->latents, 1, KNOBS);
     float *rows = NEW(float, (size_t)model->instrument_count *width);
     bool read = safetensors_describe(source, &places, error) &&
@@ -212,9 +218,12 @@ static bool read_places(const Safetensors *source, Model *model, Error *error)
     return read;
 }
 
-static bool read_instruments(const Safetensors *source, Model *model, Error *error)
+static bool read_instruments(const Safetensors *source, const char *prefix, Model *model,
+                             Error *error)
 {
-    const char *text = safetensors_text(source, "instruments");
+    char key[32];
+    snprintf(key, sizeof key, "%sinstruments", prefix);
+    const char *text = safetensors_text(source, key);
     if (!text)
         return true;
     json_t *list = json_loads(text, 0, NULL);
@@ -227,9 +236,19 @@ static bool read_instruments(const Safetensors *source, Model *model, Error *err
     for (size_t i = 0; read && i < count; i++)
         read = read_instrument(json_array_get(list, i), &model->instruments[i]);
     json_decref(list);
-    return read ? read_places(source, model, error)
-                : fail_invalid(source, error, "instruments is not a list of 1 to %d named entries",
+    return read ? read_places(source, prefix, model, error)
+                : fail_invalid(source, error, "%s is not a list of 1 to %d named entries", key,
                                MODEL_MAX_INSTRUMENTS);
+}
+
+static bool read_kit(const Safetensors *source, Model *model, Error *error)
+{
+    if (!safetensors_text(source, "kit.decoder"))
+        return true;
+    Model *kit = model->kit = model_new_kit();
+    return read_network(source, "kit.decoder", &kit->decoder, error) &&
+           read_network(source, "kit.traits", &kit->traits, error) &&
+           read_instruments(source, "kit.", kit, error);
 }
 
 /* Version 1 ignored these keys, whatever they held. */
@@ -241,7 +260,7 @@ static bool read_version_2(const Safetensors *source, Model *model, Error *error
     model->synthesis = (Synthesis)synthesis;
     return read_network(source, "traits", &model->traits, error) &&
            read_network(source, "noise", &model->noise, error) &&
-           read_instruments(source, model, error);
+           read_instruments(source, "", model, error) && read_kit(source, model, error);
 }
 
 Model *model_load(const char *path, bool with_encoder, Error *error)

@@ -7,7 +7,7 @@
 
 typedef struct {
     int count;
-    Tensor items[8 * MLP_MAX_LAYERS + 3];
+    Tensor items[12 * MLP_MAX_LAYERS + 4];
 } Tensors;
 
 static void set_text(json_t *metadata, const char *key, const char *text)
@@ -57,25 +57,34 @@ static json_t *printable_string(const char *text)
     return json_string(printable);
 }
 
+static json_t *describe_instrument(const Instrument *instrument, bool is_drum)
+{
+    json_t *entry =
+        json_pack("{so so si si si}", "name", printable_string(instrument->name), "family",
+                  printable_string(instrument->family), "program", instrument->program,
+                  "lowest_key", instrument->lowest_key, "highest_key", instrument->highest_key);
+    if (instrument->is_kit)
+        json_object_set_new(entry, "kit", json_true());
+    if (is_drum)
+        json_object_update_new(
+            entry, json_pack("{sf si}", "pan", instrument->pan, "choke", instrument->choke));
+    return entry;
+}
+
 /* The names go into the metadata as JSON text, and the places into a tensor. */
-static void add_instruments(json_t *metadata, Tensors *tensors, const Model *model)
+static void add_instruments(json_t *metadata, Tensors *tensors, const Model *model, bool is_kit)
 {
     json_t *list = json_array();
-    for (int i = 0; i < model->instrument_count; i++) {
-        const Instrument *instrument = &model->instruments[i];
-        json_array_append_new(
-            list, json_pack("{so so si si si}", "name", printable_string(instrument->name),
-                            "family", printable_string(instrument->family), "program",
-                            instrument->program, "lowest_key", instrument->lowest_key,
-                            "highest_key", instrument->highest_key));
-    }
-    char *text = json_dumps(list, JSON_COMPACT);
-    json_object_set_new(metadata, "instruments", json_string(text));
+    for (int i = 0; i < model->instrument_count; i++)
+        json_array_append_new(list, describe_instrument(&model->instruments[i], is_kit));
+    char *text = json_dumps(list, JSON_COMPACT | JSON_REAL_PRECISION(9));
+    json_object_set_new(metadata, is_kit ? "kit.instruments" : "instruments", json_string(text));
     free(text);
     json_decref(list);
-    tensors->items[tensors->count++] =
-        (Tensor){"instrument_latents", model->instrument_count, model->latents,
-                 .values = model->instruments[0].latents, sizeof(Instrument) / sizeof(float)};
+    Tensor *places = &tensors->items[tensors->count++];
+    *places = (Tensor){"", model->instrument_count, model->latents,
+                       .values = model->instruments[0].latents, sizeof(Instrument) / sizeof(float)};
+    snprintf(places->name, sizeof places->name, "%sinstrument_latents", is_kit ? "kit." : "");
 }
 
 static json_t *describe(const Model *model)
@@ -117,7 +126,12 @@ bool model_save(const Model *model, const char *path, Error *error)
     add_network(metadata, &tensors, "traits", &model->traits);
     add_network(metadata, &tensors, "noise", &model->noise);
     if (model->instrument_count)
-        add_instruments(metadata, &tensors, model);
+        add_instruments(metadata, &tensors, model, false);
+    if (model->kit) {
+        add_network(metadata, &tensors, "kit.decoder", &model->kit->decoder);
+        add_network(metadata, &tensors, "kit.traits", &model->kit->traits);
+        add_instruments(metadata, &tensors, model->kit, true);
+    }
     tensors.items[tensors.count++] = (Tensor){"knob_curves", model->latents, KNOB_CURVE_POINTS,
                                               .values = (void *)model->curves, KNOB_CURVE_POINTS};
     if (model->map_count)

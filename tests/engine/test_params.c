@@ -88,6 +88,7 @@ TEST(ids_never_change)
         const char *name;
         int id;
     } later[] = {
+        {"drums", 90},
         {"tempo", 100},
     };
     for (int i = 0; i < COUNT(later); i++, count++)
