@@ -81,7 +81,8 @@ static bool play_tail(Walk *walk, Error *error)
     if (held.status)
         follow_logs_midi(run->logs, seconds_done(walk),
                          (MidiMessage){MIDI_NOTE_OFF | midi_channel(held), held.data1, 0});
-    if (engine_values(run->engine)[PARAM_REVERB] == 0)
+    const float *values = engine_values(run->engine);
+    if (values[PARAM_REVERB] == 0 && values[PARAM_DELAY] == 0 && values[PARAM_CHORUS] == 0)
         return true;
     walk->has_event = false;
     engine_release_source(run->engine, 0);

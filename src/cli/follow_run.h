@@ -23,7 +23,7 @@ typedef struct {
     float peak, limiting; /* of the output, as in EngineStatus */
 } FollowReport;
 
-/* The output is as long as the input, and then as long as any reverberation. */
+/* The output is as long as the input, and then as long as any effect's tail. */
 bool follow_run(const FollowRun *run, FollowReport *report, Error *error);
 
 /* Listens to a recording with follow_calibrate on. False if too little of it passes the gate. */

@@ -6,6 +6,9 @@
 #include "base/numbers.h"
 
 enum { LINES = 8, DIFFUSERS = 6, DELAYS = LINES + DIFFUSERS };
+/* Samples made at a time. No delay is this short, at 8 kHz either, so a block never reads what it
+ * writes, and all but the damping filters are plain loops over it. */
+enum { BLOCK = REVERB_STEP };
 
 /* No two share a small ratio. The diffusers alternate between left and right. */
 static const float milliseconds[DELAYS] = {31.7f, 37.3f, 43.9f, 51.1f, 59.3f, 67.9f, 78.7f,
@@ -15,13 +18,13 @@ static const float milliseconds[DELAYS] = {31.7f, 37.3f, 43.9f, 51.1f, 59.3f, 67
 #define HUSH_SECONDS 0.01f
 
 typedef struct {
-    float *samples;
+    float *samples; /* and BLOCK more, which repeat the first, so that no read wraps */
     int length, at;
-} Delay;
+} Line;
 
 struct Reverb {
     int rate;
-    Delay delays[DELAYS];
+    Line delays[DELAYS];
     float *memory;
     size_t memory_count;
     ReverbSettings settings;
@@ -39,10 +42,10 @@ Reverb *reverb_new(int rate)
     reverb->fade = 1;
     for (int i = 0; i < DELAYS; i++) {
         reverb->delays[i].length = (int)(milliseconds[i] * 1e-3f * (float)rate) | 1;
-        reverb->memory_count += (size_t)reverb->delays[i].length;
+        reverb->memory_count += (size_t)reverb->delays[i].length + BLOCK;
     }
     float *next = reverb->memory = NEW(float, reverb->memory_count);
-    for (int i = 0; i < DELAYS; next += reverb->delays[i++].length)
+    for (int i = 0; i < DELAYS; next += reverb->delays[i++].length + BLOCK)
         reverb->delays[i].samples = next;
     return reverb;
 }
@@ -70,20 +73,53 @@ static void tune(Reverb *reverb, ReverbSettings settings)
     reverb->input_gain = sqrtf((1 - kept) / LINES);
 }
 
-static void delay_write(Delay *delay, float sample)
+typedef struct {
+    float samples[BLOCK];
+} Block;
+
+static inline Block line_read(const Line *line)
 {
-    delay->samples[delay->at] = sample;
-    delay->at = delay->at + 1 < delay->length ? delay->at + 1 : 0;
+    Block block;
+    memcpy(&block, line->samples + line->at, sizeof block);
+    return block;
 }
 
-static float diffuse(Delay *delay, float input)
+static inline void line_write(Line *line, const Block *block)
 {
-    float delayed = delay->samples[delay->at], inner = input + DIFFUSION * delayed;
-    delay_write(delay, inner);
-    return delayed - DIFFUSION * inner;
+    int at = line->at, length = line->length;
+    memcpy(line->samples + at, block, sizeof *block);
+    line->at = at + BLOCK;
+    if (line->at >= length) {
+        line->at -= length;
+        memcpy(line->samples, line->samples + length, (size_t)line->at * sizeof(float));
+    }
+    if (at < BLOCK)
+        memcpy(line->samples + length, line->samples, sizeof *block);
 }
 
-static void hadamard(float x[LINES])
+static inline void diffuse(Line *line, Block *block)
+{
+    Block delayed = line_read(line), inner;
+    for (int t = 0; t < BLOCK; t++) {
+        inner.samples[t] = block->samples[t] + DIFFUSION * delayed.samples[t];
+        block->samples[t] = delayed.samples[t] - DIFFUSION * inner.samples[t];
+    }
+    line_write(line, &inner);
+}
+
+static inline void damp(Reverb *reverb, Block x[LINES])
+{
+    float low[LINES];
+    memcpy(low, reverb->low, sizeof low);
+    for (int t = 0; t < BLOCK; t++) {
+#pragma GCC unroll 8
+        for (int i = 0; i < LINES; i++)
+            x[i].samples[t] = low[i] = lerp(x[i].samples[t], low[i], reverb->pole[i]);
+    }
+    memcpy(reverb->low, low, sizeof low);
+}
+
+static inline void hadamard(float x[LINES])
 {
 #pragma GCC unroll 3
     for (int span = 1; span < LINES; span *= 2) {
@@ -98,23 +134,32 @@ static void hadamard(float x[LINES])
     }
 }
 
-/* Turns a dry stereo sample into a wet one. */
-static void step(Reverb *reverb, float sample[2])
+/* Turns a dry stereo block into a wet one. */
+static void step(Reverb *reverb, Block sides[2])
 {
-    float x[LINES], wet[2] = {0, 0};
+    Block x[LINES], dry[2] = {sides[0], sides[1]};
     for (int i = 0; i < DIFFUSERS; i++)
-        sample[i % 2] = diffuse(&reverb->delays[LINES + i], sample[i % 2]);
-    for (int i = 0; i < LINES; i++) {
-        float delayed = reverb->delays[i].samples[reverb->delays[i].at];
-        wet[i % 2] += i & 2 ? -delayed : delayed;
-        reverb->low[i] = lerp(delayed, reverb->low[i], reverb->pole[i]);
-        x[i] = reverb->low[i] * reverb->feedback[i];
-    }
-    hadamard(x);
+        diffuse(&reverb->delays[LINES + i], &dry[i % 2]);
     for (int i = 0; i < LINES; i++)
-        delay_write(&reverb->delays[i], x[i] + reverb->input_gain * sample[i / 4]);
-    sample[0] = wet[0] * (float)M_SQRT2;
-    sample[1] = wet[1] * (float)M_SQRT2;
+        x[i] = line_read(&reverb->delays[i]);
+    for (int side = 0; side < 2; side++)
+        for (int t = 0; t < BLOCK; t++)
+            sides[side].samples[t] =
+                (float)M_SQRT2 * (x[side].samples[t] - x[side + 2].samples[t] +
+                                  x[side + 4].samples[t] - x[side + 6].samples[t]);
+    damp(reverb, x);
+    for (int t = 0; t < BLOCK; t++) {
+        float mixed[LINES];
+#pragma GCC unroll 8
+        for (int i = 0; i < LINES; i++)
+            mixed[i] = x[i].samples[t] * reverb->feedback[i];
+        hadamard(mixed);
+#pragma GCC unroll 8
+        for (int i = 0; i < LINES; i++)
+            x[i].samples[t] = mixed[i] + reverb->input_gain * dry[i / 4].samples[t];
+    }
+    for (int i = 0; i < LINES; i++)
+        line_write(&reverb->delays[i], &x[i]);
 }
 
 void reverb_reset(Reverb *reverb)
@@ -126,35 +171,35 @@ void reverb_reset(Reverb *reverb)
     reverb->fade = 1;
 }
 
-static bool any_sound(const float *left, const float *right, int count)
-{
-    for (int i = 0; i < count; i++)
-        if (left[i] != 0 || right[i] != 0)
-            return true;
-    return false;
-}
-
 void reverb_process(Reverb *reverb, ReverbSettings settings, const float *const input[2],
                     float *const output[2], int count)
 {
-    bool fed = any_sound(input[0], input[1], count);
-    if (!fed && reverb_is_silent(reverb))
+    if (!input && reverb_is_silent(reverb))
         return;
     if (settings.seconds != reverb->settings.seconds ||
         settings.damping != reverb->settings.damping)
         tune(reverb, settings);
     reverb->settings = settings;
 
-    float loudness = 0, fade_step = reverb->hushing ? 1 / (HUSH_SECONDS * (float)reverb->rate) : 0;
-    for (int i = 0; i < count; i++) {
-        float sample[] = {input[0][i], input[1][i]};
-        step(reverb, sample);
-        reverb->fade = MAX(reverb->fade - fade_step, 0);
-        output[0][i] += sample[0] * reverb->fade;
-        output[1][i] += sample[1] * reverb->fade;
-        loudness += fabsf(sample[0]) + fabsf(sample[1]);
+    float fade_step = reverb->hushing ? 1 / (HUSH_SECONDS * (float)reverb->rate) : 0;
+    float sizes[BLOCK] = {0}, loudness = 0;
+    for (int done = 0; done < count; done += BLOCK) {
+        Block sides[2] = {0};
+        for (int side = 0; input && side < 2; side++)
+            memcpy(&sides[side], input[side] + done, sizeof *sides);
+        step(reverb, sides);
+        float from = reverb->fade, to = reverb->fade = MAX(from - BLOCK * fade_step, 0);
+        for (int side = 0; side < 2; side++) {
+            for (int t = 0; t < BLOCK; t++) {
+                float wet = sides[side].samples[t];
+                output[side][done + t] += wet * lerp(from, to, (float)(t + 1) / BLOCK);
+                sizes[t] += fabsf(wet);
+            }
+        }
     }
-    bool audible = fed || loudness > SILENCE * (float)count;
+    for (int t = 0; t < BLOCK; t++)
+        loudness += sizes[t];
+    bool audible = input || loudness > SILENCE * (float)count;
     reverb->awake_for = audible ? 2 * reverb->delays[LINES - 1].length : reverb->awake_for - count;
     if (reverb->awake_for <= 0 || reverb->fade == 0 || !isfinite(loudness))
         reverb_reset(reverb);

@@ -4,6 +4,8 @@
 
 #include <stdbool.h>
 
+enum { REVERB_STEP = 16 }; /* it takes samples in multiples of this */
+
 typedef struct Reverb Reverb;
 
 typedef struct {
@@ -17,7 +19,7 @@ void reverb_free(Reverb *reverb);
 void reverb_reset(Reverb *reverb);
 
 /* Adds the reverberation of `input` to `output`, which may be the same left and right samples. The
- * tail of a steady sound is about as loud as the sound. */
+ * tail of a steady sound is about as loud as the sound. A NULL input is silence. */
 void reverb_process(Reverb *reverb, ReverbSettings settings, const float *const input[2],
                     float *const output[2], int count);
 /* Multiplies the tail that is ringing now. */

@@ -13,6 +13,7 @@ typedef struct {
     float slide;                      /* -0.5 to 0.5 */
     float volume, expression;         /* 0 to 1 */
     float pan;                        /* -1 to 1 */
+    float brightness, resonance;      /* -1 to 1; they move the filter, see voice_filter.h */
     float bend_range, wheel_vibrato;  /* semitones and cents; negative until an RPN sets them */
     float fine_tuning, coarse_tuning; /* semitones */
     bool sustain, sostenuto, soft, portamento, mono;

@@ -69,7 +69,7 @@ void engine_reset(Engine *engine)
 {
     forget_notes(engine);
     for (int i = 0; i < engine->sound_count; i++) {
-        engine->sounds[i]->bus.send = 0;
+        bus_set_sends(&engine->sounds[i]->bus, NULL);
         for (int lfo = 0; lfo < LFOS; lfo++)
             engine->sounds[i]->lfos[lfo].cycles = 0;
     }
@@ -94,7 +94,7 @@ int engine_latency(int rate)
     return OUTPUT_QUANTA * frames_quantum(rate);
 }
 
-/* ---- Faders and the room ---- */
+/* ---- Faders and effects ---- */
 
 float engine_bus_gain(const Engine *engine, const LiveSound *sound)
 {
@@ -116,25 +116,19 @@ void engine_end_lone_sound(Engine *engine)
     mixer_move_gain_to_bus(&engine->mixer, &first_sound(engine)->bus, master_gain(engine));
 }
 
-static ReverbSettings room_of(const LiveSound *sound)
-{
-    return (ReverbSettings){sound->values.now[PARAM_REVERB_TIME],
-                            sound->values.now[PARAM_REVERB_DAMPING]};
-}
-
-/* The parts share one reverb, and the first that sends to it says what it is like. If none does,
+/* The parts share each effect, and the first that sends to it says what it is like. If none does,
  * a tail rings out as it began. */
-static void update_room(Engine *engine, float pull)
+static void adjust_effects(Engine *engine, float pull)
 {
-    for (int part = 0; part < engine->part_count; part++) {
-        const LiveSound *sound = engine->parts[part].sound;
-        if (sound->values.now[PARAM_REVERB] == 0 && !engine->is_lone)
-            continue;
-        ReverbSettings goal = room_of(sound), *room = &engine->room;
-        *room = pull == 1 ? goal
-                          : (ReverbSettings){lerp(room->seconds, goal.seconds, pull),
-                                             lerp(room->damping, goal.damping, pull)};
-        return;
+    for (Effect effect = 0; effect < EFFECTS; effect++) {
+        for (int part = 0; part < engine->part_count; part++) {
+            const float *values = engine->parts[part].sound->values.now;
+            if (values[effect_send(effect)] > 0 || engine->is_lone) {
+                effects_adjust(&engine->mixer.effects, effect, values, engine->context.time.bpm,
+                               pull);
+                break;
+            }
+        }
     }
 }
 
@@ -148,8 +142,10 @@ static void settle(Engine *engine)
         sound->bus.gain = engine_bus_gain(engine, sound);
     }
     engine->mixer.gain = master_gain(engine);
-    engine->room = room_of(engine->sounds[0]);
-    update_room(engine, 1);
+    for (Effect effect = 0; effect < EFFECTS; effect++)
+        effects_adjust(&engine->mixer.effects, effect, engine->sounds[0]->values.now,
+                       engine->context.time.bpm, 1);
+    adjust_effects(engine, 1);
 }
 
 /* ---- One quantum ---- */
@@ -160,20 +156,21 @@ static void mix(Engine *engine)
     for (int i = 0; i < engine->sound_count; i++) {
         LiveSound *sound = engine->sounds[i];
         any_unused |= !sound->is_current && !sound->bus.is_filled;
-        mixer_add(&engine->mixer, &sound->bus, engine_bus_gain(engine, sound),
-                  sound->values.now[PARAM_REVERB]);
+        mixer_add(&engine->mixer, &sound->bus, engine_bus_gain(engine, sound), sound->values.now);
     }
     if (any_unused)
         parts_sweep_sounds(engine);
-    /* A lone sound's own smoothing is enough; another sound's room is reached gradually. */
-    update_room(engine, engine->is_lone ? 1 : first_sound(engine)->values.pull[PARAM_REVERB_TIME]);
-    mixer_finish(&engine->mixer, engine->room, master_gain(engine),
+    /* A lone sound's own smoothing is enough; another sound's settings are reached gradually. */
+    adjust_effects(engine,
+                   engine->is_lone ? 1 : first_sound(engine)->values.pull[PARAM_REVERB_TIME]);
+    mixer_finish(&engine->mixer, master_gain(engine),
                  (float *[]){engine->output[0], engine->output[1]});
 }
 
 static bool is_sounding(const Engine *engine)
 {
-    return engine->pool.count || engine->followed.active || !reverb_is_silent(engine->mixer.reverb);
+    return engine->pool.count || engine->followed.active ||
+           !effects_are_silent(&engine->mixer.effects);
 }
 
 static void render_quantum(Engine *engine)
@@ -186,7 +183,7 @@ static void render_quantum(Engine *engine)
     if (engine->quiet_quanta == OUTPUT_QUANTA && !engine->gesture_source)
         settle(engine);
     for (int i = 0; i < engine->sound_count; i++)
-        live_sound_step(engine->sounds[i], context->rate, context->quantum);
+        live_sound_step(engine->sounds[i], &context->time, context->rate, context->quantum);
     engine->quiet_quanta = is_sounding(engine) ? 0 : MIN(engine->quiet_quanta + 1, OUTPUT_QUANTA);
 
     voice_pool_render(&engine->pool, context, following_render(engine));

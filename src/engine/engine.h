@@ -40,7 +40,7 @@ int engine_latency(int rate);
 void engine_midi(Engine *engine, int source, MidiMessage message);
 /* Lets go of the keys, pedals and bends that a sender was holding. */
 void engine_release_source(Engine *engine, int source);
-/* Fades out every note and the reverb, ends the drone and resets the controllers. */
+/* Fades out every note and the effects, ends the drone and resets the controllers. */
 void engine_panic(Engine *engine);
 
 /* ---- Parts. Programs and patches are copied, and the models in them borrowed. ---- */
@@ -110,7 +110,7 @@ bool engine_poll(Engine *engine, Notice *notice);
 
 typedef struct {
     int voices;       /* sounding, releases included */
-    bool silent;      /* no voice and no reverb tail */
+    bool silent;      /* no voice, and no effect's tail */
     uint8_t keys[16]; /* a bit for each key that is held, by finger, pedal or latch */
     float peak[2];    /* since the last call */
     float limiting;   /* the deepest gain reduction since the last call, in dB; 0 for none */

@@ -40,9 +40,8 @@ struct Engine {
     Voice followed; /* the voice that the input plays */
 
     Mixer mixer;
-    ReverbSettings room;
     /* One sound alone has played since the last silence. Its gain is then on the master fader,
-     * after the reverb, so that turning it down turns the tail down too. */
+     * after the effects, so that turning it down turns their tails down too. */
     bool is_lone;
 
     /* context.offset says how much of this quantum has been taken in and given out. */

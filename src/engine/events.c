@@ -207,7 +207,7 @@ static void silence(Engine *engine, int channel)
     for (int i = 0; i < engine->pool.count; i++)
         if (channel_is_under(engine->keys.channels, engine->pool.voices[i]->stroke.member, channel))
             voice_fade(engine->pool.voices[i]);
-    reverb_hush(engine->mixer.reverb);
+    effects_hush(&engine->mixer.effects);
     if (!handle_voice(engine->drone))
         engine_set(engine, PARAM_DRONE, 0);
 }

@@ -34,12 +34,12 @@ static void update_latents(LiveSound *sound, int rate, int quantum)
     sound->latents_due_in = (int)(SPECTRAL_HOLD * rate);
 }
 
-void live_sound_step(LiveSound *sound, int rate, int quantum)
+void live_sound_step(LiveSound *sound, const MusicalTime *time, int rate, int quantum)
 {
     param_smoother_step(&sound->values);
     update_envelope_rates(sound, rate, quantum);
     update_latents(sound, rate, quantum);
-    lfos_advance(sound->lfos, sound->values.now, (double)quantum / rate);
+    lfos_advance(sound->lfos, sound->values.now, time, (double)quantum / rate);
 }
 
 float live_sound_gain(const LiveSound *sound, float more)

@@ -28,7 +28,7 @@ typedef struct {
 /* Takes every parameter to its goal at once, for when no note would hear it jump. */
 void live_sound_settle(LiveSound *sound);
 /* Moves on by one quantum. */
-void live_sound_step(LiveSound *sound, int rate, int quantum);
+void live_sound_step(LiveSound *sound, const MusicalTime *time, int rate, int quantum);
 
 /* The gain of a fader in dB, whose lowest setting is silence. */
 static inline float fader_gain(float db)

@@ -4,6 +4,12 @@
 
 #define GAIN_SMOOTHING 0.003 /* seconds: quick to the hand, but slow enough not to click */
 
+void bus_set_sends(Bus *bus, const float *values)
+{
+    for (Effect effect = 0; effect < EFFECTS; effect++)
+        bus->sends[effect] = values ? values[effect_send(effect)] : 0;
+}
+
 void mixer_new(Mixer *mixer, int rate, int quantum)
 {
     *mixer = (Mixer){
@@ -11,19 +17,19 @@ void mixer_new(Mixer *mixer, int rate, int quantum)
         .quantum = quantum,
         .gain_pull = (float)-expm1(-quantum / (GAIN_SMOOTHING * rate)),
         .kernels = kernels(),
-        .reverb = reverb_new(rate),
     };
+    effects_new(&mixer->effects, rate, quantum);
     mixer_reset(mixer);
 }
 
 void mixer_free(Mixer *mixer)
 {
-    reverb_free(mixer->reverb);
+    effects_free(&mixer->effects);
 }
 
 void mixer_reset(Mixer *mixer)
 {
-    reverb_reset(mixer->reverb);
+    effects_reset(&mixer->effects);
     limiter_reset(&mixer->limiter, mixer->rate, mixer->quantum);
     mixer_clear_meters(mixer);
 }
@@ -43,41 +49,41 @@ static Ramp move_fader(const Mixer *mixer, float *gain, float goal)
     return (Ramp){from, (*gain - from) / (float)mixer->quantum};
 }
 
-/* The send comes after the fader, and moves in a straight line to its new value. */
-static void add_to_reverb(Mixer *mixer, const Bus *bus, Ramp fader, float goal)
+/* A send comes after the fader, and their product moves in a straight line. */
+static void add_to_effect(Mixer *mixer, Effect effect, const Bus *bus, float from, float to)
 {
-    float send = bus->send, step = (goal - send) / (float)mixer->quantum;
-    for (int i = 0; i < mixer->quantum; i++) {
-        send += step;
-        fader.from += fader.step;
-        for (int side = 0; side < 2; side++)
-            mixer->sent[side][i] += bus->samples[side][i] * (fader.from * send);
-    }
+    Ramp ramp = {from, (to - from) / (float)mixer->quantum};
+    for (int side = 0; side < 2; side++)
+        mixer->kernels->add_ramped(mixer->effects.sent[effect][side], bus->samples[side],
+                                   mixer->quantum, ramp);
+    mixer->effects.is_fed[effect] = true;
 }
 
-void mixer_add(Mixer *mixer, Bus *bus, float gain, float send)
+void mixer_add(Mixer *mixer, Bus *bus, float gain, const float *values)
 {
     Ramp fader = move_fader(mixer, &bus->gain, gain);
     for (int side = 0; bus->is_filled && side < 2; side++)
         mixer->kernels->add_ramped(mixer->dry[side], bus->samples[side], mixer->quantum, fader);
-    if (bus->is_filled && (send > 0 || bus->send > 0))
-        add_to_reverb(mixer, bus, fader, send);
-    bus->send = send;
+    for (Effect effect = 0; effect < EFFECTS; effect++) {
+        float send = values[effect_send(effect)];
+        float from = fader.from * bus->sends[effect], to = bus->gain * send;
+        if (bus->is_filled && (from > 0 || to > 0))
+            add_to_effect(mixer, effect, bus, from, to);
+        bus->sends[effect] = send;
+    }
     bus->is_filled = false;
 }
 
-void mixer_finish(Mixer *mixer, ReverbSettings room, float gain, float *const output[2])
+void mixer_finish(Mixer *mixer, float gain, float *const output[2])
 {
     int quantum = mixer->quantum;
     size_t bytes = (size_t)quantum * sizeof(float);
-    reverb_process(mixer->reverb, room, (const float *[]){mixer->sent[0], mixer->sent[1]},
-                   (float *[]){mixer->dry[0], mixer->dry[1]}, quantum);
+    effects_process(&mixer->effects, (float *[]){mixer->dry[0], mixer->dry[1]});
     Ramp fader = move_fader(mixer, &mixer->gain, gain);
     for (int side = 0; side < 2; side++) {
         memset(output[side], 0, bytes);
         mixer->kernels->add_ramped(output[side], mixer->dry[side], quantum, fader);
         memset(mixer->dry[side], 0, bytes);
-        memset(mixer->sent[side], 0, bytes);
     }
     mixer->dropped += !limiter_process(&mixer->limiter, output[0], output[1]);
 
@@ -95,5 +101,5 @@ void mixer_move_gain_to_bus(Mixer *mixer, Bus *bus, float master_gain)
     float step = mixer->gain / master_gain;
     mixer->gain = master_gain;
     bus->gain *= step;
-    reverb_scale(mixer->reverb, step);
+    effects_scale(&mixer->effects, step);
 }

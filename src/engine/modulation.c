@@ -1,5 +1,7 @@
 #include "engine/modulation.h"
 
+#include "engine/note_value.h"
+
 enum { SHAPE_SINE, SHAPE_TRIANGLE, SHAPE_SAW, SHAPE_SQUARE, SHAPE_STEPS, SHAPE_DRIFT };
 enum { START_KEY, START_RANDOM, START_SHARED };
 enum { LFO_PARAMS = PARAM_LFO2_RATE - PARAM_LFO1_RATE }; /* the rows that each LFO has */
@@ -7,11 +9,23 @@ enum { LFO_PARAMS = PARAM_LFO2_RATE - PARAM_LFO1_RATE }; /* the rows that each L
 /* Seconds. The envelope's first step is this long, so that an instant attack has peaked by the
  * note's first frame. */
 #define SHORTEST_STEP 1e-3
+#define MOST_CYCLES 0x1p24 /* after which a locked LFO's count starts again */
 
-void lfos_advance(Lfo lfos[LFOS], const float *values, double seconds)
+/* One that is locked and shared takes its phase from the song's position too. */
+void lfos_advance(Lfo lfos[LFOS], const float *values, const MusicalTime *time, double seconds)
 {
-    for (int i = 0; i < LFOS; i++)
-        lfos[i].cycles += seconds * values[PARAM_LFO1_RATE + i * LFO_PARAMS];
+    for (int i = 0; i < LFOS; i++) {
+        const float *own = values + i * LFO_PARAMS;
+        if (own[PARAM_LFO1_SYNC] == 0) {
+            lfos[i].cycles += seconds * own[PARAM_LFO1_RATE];
+            continue;
+        }
+        double period = note_value_beats(own[PARAM_LFO1_SYNC]), beats = seconds * time->bpm / 60;
+        double cycles = own[PARAM_LFO1_START] == START_SHARED ? (time->beats + beats) / period
+                                                              : lfos[i].cycles + beats / period;
+        /* A host's position may be anywhere, and is negative while it counts in. */
+        lfos[i].cycles = cycles - MOST_CYCLES * floor(cycles / MOST_CYCLES);
+    }
 }
 
 static float random_of_cycle(const Lfo *lfo, uint64_t cycle)
@@ -62,15 +76,28 @@ static float vibrato_semitones(const Modulation *modulation, const float *now, f
     return cents > 0 ? cents / 100 * sinf((float)(TAU * modulation->vibrato_cycles)) : 0;
 }
 
-void modulation_step(Modulation *modulation, const ParamSmoother *values, double seconds,
-                     float vibrato, float sources[MOD_SOURCES], float offsets[MOD_TARGETS])
+/* Seconds of the path in a second. */
+static double path_speed(const ParamSmoother *values, const MusicalTime *time)
+{
+    double beats = note_value_beats(values->now[PARAM_PATH_SYNC]);
+    const LatentPath *path =
+        values->morphing && !values->patch.path.count ? &values->target.path : &values->patch.path;
+    if (beats == 0 || path->count == 0)
+        return values->now[PARAM_PATH_SPEED];
+    float loop = path->loop_end - path->loop_start;
+    return (loop > 0 ? loop : path->points[path->count - 1].time) * time->bpm / (60 * beats);
+}
+
+void modulation_step(Modulation *modulation, const ParamSmoother *values, const MusicalTime *time,
+                     double seconds, float vibrato, float sources[MOD_SOURCES],
+                     float offsets[MOD_TARGETS])
 {
     const float *now = values->now;
     modulation->age += seconds;
-    modulation->path_time += seconds * now[PARAM_PATH_SPEED];
+    modulation->path_time += seconds * path_speed(values, time);
     modulation->vibrato_cycles += seconds * now[PARAM_VIBRATO_RATE];
     modulation->vibrato_cycles -= (int)modulation->vibrato_cycles;
-    lfos_advance(modulation->lfos, now, seconds);
+    lfos_advance(modulation->lfos, now, time, seconds);
     for (int i = 0; i < LFOS; i++)
         sources[MOD_LFO1 + i] =
             lfo_value(&modulation->lfos[i], (int)now[PARAM_LFO1_SHAPE + i * LFO_PARAMS]);

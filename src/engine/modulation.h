@@ -5,6 +5,7 @@
 #include "base/random.h"
 #include "engine/envelope.h"
 #include "engine/param_smoother.h"
+#include "engine/transport.h"
 
 enum { LFOS = 2 };
 
@@ -13,8 +14,9 @@ typedef struct {
     uint64_t seed; /* of the random shapes */
 } Lfo;
 
-/* Moves the LFOs on; each sound keeps one pair that all its notes may share. */
-void lfos_advance(Lfo lfos[LFOS], const float *values, double seconds);
+/* Moves the LFOs on by `seconds` from `time`; each sound keeps one pair that all its notes may
+ * share. */
+void lfos_advance(Lfo lfos[LFOS], const float *values, const MusicalTime *time, double seconds);
 
 typedef struct {
     Lfo lfos[LFOS];
@@ -27,10 +29,11 @@ typedef struct {
 void modulation_start(Modulation *modulation, const float *values, const Lfo shared[LFOS],
                       Random *random);
 
-/* Steps on by `seconds`, fills in the sources up to MOD_ENV, and writes how far each target moves.
- * `vibrato` is its depth in cents beyond the parameter's. */
-void modulation_step(Modulation *modulation, const ParamSmoother *values, double seconds,
-                     float vibrato, float sources[MOD_SOURCES], float offsets[MOD_TARGETS]);
+/* Steps on by `seconds` from `time`, fills in the sources up to MOD_ENV, and writes how far each
+ * target moves. `vibrato` is its depth in cents beyond the parameter's. */
+void modulation_step(Modulation *modulation, const ParamSmoother *values, const MusicalTime *time,
+                     double seconds, float vibrato, float sources[MOD_SOURCES],
+                     float offsets[MOD_TARGETS]);
 
 /* Adds the latent path's share of the offsets. */
 void modulation_add_path(Modulation *modulation, const ParamSmoother *values,

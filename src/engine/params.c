@@ -8,9 +8,11 @@
 
 #include "base/numbers.h"
 #include "base/text.h"
+#include "engine/note_value.h"
 
 #define CHOICES(...) .choices = (const char *const[]){__VA_ARGS__, NULL}, .whole = true
 #define SWITCH CHOICES("off", "on")
+#define NOTE_VALUES CHOICES(NOTE_VALUE_NAMES), .choices_in_short = "off|8/1|...|1/32[d|t]"
 
 /* A route's id has its source's number in the thousands, and its target's in the units. The only
  * route that a new sound has is from an MPE finger's slide to latent1. */
@@ -162,6 +164,10 @@ void param_format_range(ParamId id, char *text, size_t size)
                  param->unit ? param->unit : "");
         return;
     }
+    if (param->choices_in_short) {
+        snprintf(text, size, "%s", param->choices_in_short);
+        return;
+    }
     size_t used = 0;
     for (int i = 0; param->choices[i] && used < size; i++)
         used += (size_t)snprintf(text + used, size - used, "%s%s", i ? "|" : "", param->choices[i]);
@@ -169,7 +175,7 @@ void param_format_range(ParamId id, char *text, size_t size)
 
 ParamId param_listed(int position)
 {
-    int routes = PARAM_COUNT - PARAM_FIRST_ROUTE, past = position - (PARAM_PATH_SPEED + 1);
+    int routes = PARAM_COUNT - PARAM_FIRST_ROUTE, past = position - (PARAM_PATH_SYNC + 1);
     return (ParamId)(past < 0        ? position
                      : past < routes ? PARAM_FIRST_ROUTE + past
                                      : position - routes);

@@ -30,8 +30,9 @@ typedef struct {
     const char *name, *group;
     float min, max, initial;
     const char *help;
-    const char *unit;           /* or NULL */
-    const char *const *choices; /* names of 0, 1, ..., ending with NULL; or NULL */
+    const char *unit;             /* or NULL */
+    const char *const *choices;   /* names of 0, 1, ..., ending with NULL; or NULL */
+    const char *choices_in_short; /* for a message, where they are too many to list; or NULL */
     Taper taper;
     float smoothing; /* time constant in seconds */
     bool whole;      /* whole numbers only */

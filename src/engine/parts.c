@@ -131,7 +131,7 @@ static void settle_new_sound(Engine *engine, LiveSound *sound)
     if (sound == first_sound(engine) && engine->gesture_source)
         return;
     sound->bus.gain = engine_bus_gain(engine, sound);
-    sound->bus.send = engine->started ? sound->values.now[PARAM_REVERB] : 0;
+    bus_set_sends(&sound->bus, engine->started ? sound->values.now : NULL);
 }
 
 void engine_set_model(Engine *engine, const Model *model)

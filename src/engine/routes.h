@@ -17,19 +17,21 @@
     X(SLIDE, "slide", 8)
 
 /* X(ID, name, number, the largest amount, its unit, ...) */
-#define MOD_TARGET_LIST(X, ...)                    \
-    X(LATENT1, "latent1", 1, 1, NULL, __VA_ARGS__) \
-    X(LATENT2, "latent2", 2, 1, NULL, __VA_ARGS__) \
-    X(LATENT3, "latent3", 3, 1, NULL, __VA_ARGS__) \
-    X(LATENT4, "latent4", 4, 1, NULL, __VA_ARGS__) \
-    X(LATENT5, "latent5", 5, 1, NULL, __VA_ARGS__) \
-    X(LATENT6, "latent6", 6, 1, NULL, __VA_ARGS__) \
-    X(LATENT7, "latent7", 7, 1, NULL, __VA_ARGS__) \
-    X(LATENT8, "latent8", 8, 1, NULL, __VA_ARGS__) \
-    X(TILT, "tilt", 9, 4, NULL, __VA_ARGS__)       \
-    X(BREATH, "breath", 10, 1, NULL, __VA_ARGS__)  \
-    X(GAIN, "gain", 11, 24, "dB", __VA_ARGS__)     \
-    X(PITCH, "pitch", 12, 24, "semitones", __VA_ARGS__)
+#define MOD_TARGET_LIST(X, ...)                         \
+    X(LATENT1, "latent1", 1, 1, NULL, __VA_ARGS__)      \
+    X(LATENT2, "latent2", 2, 1, NULL, __VA_ARGS__)      \
+    X(LATENT3, "latent3", 3, 1, NULL, __VA_ARGS__)      \
+    X(LATENT4, "latent4", 4, 1, NULL, __VA_ARGS__)      \
+    X(LATENT5, "latent5", 5, 1, NULL, __VA_ARGS__)      \
+    X(LATENT6, "latent6", 6, 1, NULL, __VA_ARGS__)      \
+    X(LATENT7, "latent7", 7, 1, NULL, __VA_ARGS__)      \
+    X(LATENT8, "latent8", 8, 1, NULL, __VA_ARGS__)      \
+    X(TILT, "tilt", 9, 4, NULL, __VA_ARGS__)            \
+    X(BREATH, "breath", 10, 1, NULL, __VA_ARGS__)       \
+    X(GAIN, "gain", 11, 24, "dB", __VA_ARGS__)          \
+    X(PITCH, "pitch", 12, 24, "semitones", __VA_ARGS__) \
+    X(CUTOFF, "cutoff", 13, 10, "octaves", __VA_ARGS__) \
+    X(RESONANCE, "resonance", 14, 1, NULL, __VA_ARGS__)
 
 #define MOD_ENUMERATOR(ID, ...) MOD_##ID,
 typedef enum { MOD_SOURCE_LIST(MOD_ENUMERATOR) MOD_SOURCES } ModSource;

@@ -22,8 +22,9 @@
 #define TOP_FADE 0.05f        /* partials fade out over this share of the range */
 #define SMALL_MOVE 0.0078f    /* of a knob: one step of a MIDI controller */
 #define LONGEST_WAIT 0.046f   /* seconds: two of the paper's hops */
-#define UNTRANSPOSED 1e-5f    /* of the frequency: rounding error, and no more */
-#define SETTLING 0.05f        /* seconds untransposed, so that vibrato does not switch synthesis */
+#define SWEEP 0.04f        /* of the cutoff in one frame; a low note would follow more in steps */
+#define UNTRANSPOSED 1e-5f /* of the frequency: rounding error, and no more */
+#define SETTLING 0.05f     /* seconds untransposed, so that vibrato does not switch synthesis */
 
 enum { JITTERS = 4 * MODEL_MAX_FRAME_SIZE };
 
@@ -74,6 +75,7 @@ void timbre_reset(Timbre *timbre)
 {
     timbre->asked.model = 0;
     timbre->settling = 0;
+    timbre->tone.filter = (Filter){0};
     unfold_reset(&timbre->unfolding);
     memset(timbre->shimmer.states, 0, sizeof timbre->shimmer.states);
 }
@@ -343,11 +345,21 @@ static void shape_frame(Decoder *decoder, const Tone *tone)
     for (int m = 0; m < WHOLE_FRAME_BINS; m++)
         hz[m] = (float)m * decoder->layers.bin_hz;
     fade_top(hz, decoder->frame, WHOLE_FRAME_BINS, decoder->top_hz);
+    if (filter_is_on(&tone->filter))
+        filter_partials(&tone->filter, hz, decoder->frame, WHOLE_FRAME_BINS);
     if (tone->tilt == 0)
         return;
     for (int m = 0; m < WHOLE_FRAME_BINS; m++)
         decoder->numbers[m] = MAX(hz[m] / decoder->partials.pitch, 1);
     apply_tilt(decoder, tone->tilt, decoder->frame, WHOLE_FRAME_BINS);
+}
+
+static void filter_noise(const Filter *filter, NoiseSpectrum *noise)
+{
+    float gains[NOISE_REGIONS];
+    filter_band_powers(filter, noise->hz, gains, NOISE_REGIONS);
+    for (int region = 0; region < NOISE_REGIONS; region++)
+        noise->powers[region] *= gains[region];
 }
 
 /* Whether the voice plays its whole frame. Shimmer and the follower need the partials, and their
@@ -381,6 +393,10 @@ static void shape_layers(Timbre *timbre, Decoder *decoder, const Model *model, c
     frame_noise_from_partials(noise, partials);
     if (tone->noise > 0)
         frame_noise_add(noise, breath, tone->level * sqrtf(tone->noise));
+    if (filter_is_on(&tone->filter)) {
+        filter_partials(&tone->filter, partials->hz, partials->amplitudes, partials->count);
+        filter_noise(&tone->filter, noise);
+    }
 
     float ratio = layers->bin_hz * WHOLE_FRAME_SIZE / (float)model->rate;
     layers->frame = NULL;
@@ -414,6 +430,19 @@ static bool list_steady(Timbre *timbre, Decoder *decoder, LoadedModel loaded, co
     return true;
 }
 
+/* The filter comes after the level is set, so it takes sound away as a real one does. */
+static void apply_filter(Decoder *decoder, const Filter *filter)
+{
+    Partials *partials = &decoder->partials;
+    filter_partials(filter, partials->hz, partials->amplitudes, partials->count);
+    if (!partials->noisy)
+        return;
+    float gains[MODEL_NOISE_BANDS];
+    filter_band_powers(filter, decoder->band_hz, gains, MODEL_NOISE_BANDS);
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
+        partials->noise[band] *= sqrtf(gains[band]);
+}
+
 Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const Tone *tone,
                       const Strike *strike, const Tint *tint, float interval, bool may_repeat)
 {
@@ -422,6 +451,8 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, cons
         own = list_note(timbre, decoder, loaded, tone, strike);
     else if (!list_steady(timbre, decoder, loaded, tone, tint, interval, may_repeat))
         return NULL;
+    bool is_sweeping =
+        fabsf(tone->filter.cutoff - timbre->tone.filter.cutoff) > SWEEP * tone->filter.cutoff;
     timbre->tone = *tone;
     timbre->gain = sqrtf(own.partials * own.partials + own.noise * own.noise);
 
@@ -446,5 +477,9 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, cons
         shape_noise(decoder, tone->level * sqrtf(noise_power));
         partials->spacing = fminf(partials->spacing, NOISY_SPACING);
     }
+    if (filter_is_on(&tone->filter) && !partials->layers)
+        apply_filter(decoder, &tone->filter);
+    if (is_sweeping)
+        partials->hop = fminf(partials->hop, MIDDLE_C_HOP);
     return partials;
 }

@@ -2,6 +2,7 @@
  * Only _new and _free allocate. */
 #pragma once
 
+#include "dsp/filter.h"
 #include "engine/partials.h"
 #include "engine/shimmer.h"
 #include "engine/unfold.h"
@@ -14,6 +15,7 @@ typedef struct {
     float level;
     float tilt, odd_even, shift, jitter, shimmer, shimmer_exponent;
     float noise; /* its share of the power */
+    Filter filter;
 } Tone;
 
 /* What a model of whole notes needs to know besides. */
@@ -76,8 +78,8 @@ static inline float timbre_release(const Timbre *timbre)
 }
 
 /* The partials of a frame `interval` seconds after the last, with an RMS of tone->level unless
- * tilt or odd_even take some away. They lie in the decoder. `tint` may be NULL. Returns NULL if
- * they are the same as the last time and `may_repeat` is set.
+ * tilt, odd_even or the filter change it. They lie in the decoder. `tint` may be NULL. Returns NULL
+ * if they are the same as the last time and `may_repeat` is set.
  *
  * Given a `strike`, a model of whole notes plays the note's own course, in level too. With NULL it
  * holds a steady timbre, as other models do. */

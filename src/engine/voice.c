@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "engine/voice_filter.h"
+
 /* Seconds */
 #define BRISK_AGE 0.05    /* of short hops at a note's start, for the attack's changing timbre */
 #define LEAST_GATE 0.002f /* for which a key counts as down, so that a note of no length sounds */
@@ -109,7 +111,8 @@ static float bend_of(const Voice *voice, const float *now)
 }
 
 /* Steps the modulation on, and writes how far it moves each target. */
-static void modulate(Voice *voice, float seconds, float offsets[MOD_TARGETS])
+static void modulate(Voice *voice, const MusicalTime *time, float seconds,
+                     float offsets[MOD_TARGETS])
 {
     const ParamSmoother *values = &voice->sound->values;
     const Stroke *stroke = &voice->stroke;
@@ -124,7 +127,7 @@ static void modulate(Voice *voice, float seconds, float offsets[MOD_TARGETS])
         vibrato = channel->wheel * (channel->wheel_vibrato < 0 ? values->now[PARAM_WHEEL_VIBRATO]
                                                                : channel->wheel_vibrato);
     }
-    modulation_step(&voice->modulation, values, seconds, vibrato, sources, offsets);
+    modulation_step(&voice->modulation, values, time, seconds, vibrato, sources, offsets);
     if (channel)
         modulation_add_path(&voice->modulation, values, offsets);
 }
@@ -155,6 +158,7 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
         tone.tilt +=
             DAMPER_TILT * (float)(1 - voice->envelope.level / fmax(voice->envelope.from, 1e-9));
     tone.note = clamp(tone.note + (gesture ? gesture->retune : 0), LOWEST_NOTE, HIGHEST_NOTE);
+    tone.filter = voice_filter(now, offsets, tone.note, voice->stroke.channel);
     for (int i = 0; i < KNOBS; i++) {
         float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
         tone.knobs[i] = clamp(voice->sound->latents[i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
@@ -211,7 +215,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     }
 
     float offsets[MOD_TARGETS];
-    modulate(voice, seconds, offsets);
+    modulate(voice, &context->time, seconds, offsets);
     Tone tone = tone_of(voice, gesture, offsets);
     Strike strike = strike_of(voice, gesture);
     LoadedModel loaded = voice->sound->loaded;

@@ -17,8 +17,8 @@ static Power run(Reverb *reverb, ReverbSettings settings, double seconds, float 
         float dry[BLOCK], left[BLOCK], right[BLOCK];
         for (int i = 0; i < BLOCK; i++)
             dry[i] = left[i] = right[i] = noise * random_normal(&random);
-        reverb_process(reverb, settings, (const float *[]){dry, dry}, (float *[]){left, right},
-                       BLOCK);
+        reverb_process(reverb, settings, noise ? (const float *[]){dry, dry} : NULL,
+                       (float *[]){left, right}, BLOCK);
         for (int i = 0; i < BLOCK; i++) {
             double a = left[i] - dry[i], b = right[i] - dry[i], count = seconds * RATE;
             power = (Power){power.left + a * a / count, power.right + b * b / count,

@@ -47,7 +47,7 @@ RIG_TEST(the_soft_pedal_plays_a_key_as_three_quarters_of_its_velocity)
 
 RIG_TEST(all_sound_off_beats_pedal_release_and_reverb)
 {
-    SET(RELEASE, 20), SET(REVERB, 1);
+    SET(RELEASE, 20), SET(REVERB, 1), SET(CHORUS, 1), SET(DELAY, 1);
     CC(0, CC_SUSTAIN, 127), ON(0, 60);
     rig_wait(rig, 0.3);
     CC(0, CC_SOUND_OFF, 0);
@@ -205,7 +205,7 @@ RIG_TEST(no_sequence_leaves_a_note_stuck_or_a_sample_wild)
                     midi_type(message) == MIDI_NOTE_ON && message.data2;
             engine_midi(rig->engine, source, message);
             ParamId id = (ParamId)random_below(&random, PARAM_COUNT);
-            if (round % 2 && id != PARAM_RELEASE && id != PARAM_REVERB)
+            if (round % 2 && id != PARAM_RELEASE && id != PARAM_REVERB && id != PARAM_DELAY)
                 engine_set(rig->engine, id,
                            param_from_travel(id, 1.4f * random_uniform(&random) - 0.2f));
             size_t frames = round % 3 ? random_below(&random, 24) : 0;

@@ -15,4 +15,5 @@ $(call kernel,neon): FILE_FLAGS += -march=armv7-a -mfpu=neon-vfpv4 -mfp16-format
 endif
 
 # Plain loops over partials, which the compiler vectorises when it may add a scalar tail.
-$(call objects,src/engine/timbre.c src/engine/oscillator.c): FILE_FLAGS += -ftree-vectorize
+$(call objects,src/engine/timbre.c src/engine/oscillator.c $(patsubst %,src/dsp/%.c,filter chorus reverb)): \
+	FILE_FLAGS += -ftree-vectorize
