@@ -29,7 +29,7 @@ static size_t play_keys(Walk *walk)
         double frame = round(walk->event.time * walk->run->input->rate);
         if (frame > (double)walk->report->frames)
             return (size_t)fmin(frame, 2e9);
-        engine_midi(walk->run->engine, 0, walk->event.message);
+        engine_play_event(walk->run->engine, 0, &walk->event);
     }
     return SIZE_MAX;
 }

@@ -6,6 +6,8 @@
 
 enum { OUTPUT_QUANTA = 2 }; /* of delay: one in the limiter, and one in the output buffer */
 
+#define ECHO_SECONDS 20.0f /* for which the delay is taken to ring; few settings last longer */
+
 Engine *engine_new(int rate, const Model *model, uint64_t seed)
 {
     Engine *engine = NEW(Engine, 1);
@@ -61,6 +63,9 @@ static void forget_notes(Engine *engine)
     channels_reset(engine->keys.channels);
     channels_set_zones(engine->keys.channels, (int)values[PARAM_MPE_LOWER],
                        (int)values[PARAM_MPE_UPPER]);
+    engine->keys.retuning = (Retuning){0};
+    engine->sysex = (SysexReader){0};
+    memset(engine->rings_until, 0, sizeof engine->rings_until);
     midi_mapper_reset(engine->mapper);
     parts_sweep_sounds(engine);
 }
@@ -167,6 +172,18 @@ static void mix(Engine *engine)
                  (float *[]){engine->output[0], engine->output[1]});
 }
 
+static void note_ringing_channels(Engine *engine)
+{
+    double now = engine_now(engine);
+    for (int i = 0; i < engine->pool.count; i++) {
+        const Voice *voice = engine->pool.voices[i];
+        bool echoes = voice->sound->values.now[PARAM_DELAY] > 0;
+        if (!voice_is_fading(voice))
+            engine->rings_until[voice->stroke.member] =
+                now + (echoes ? ECHO_SECONDS : engine->mixer.effects.room.seconds);
+    }
+}
+
 static bool is_sounding(const Engine *engine)
 {
     return engine->pool.count || engine->followed.active ||
@@ -187,6 +204,7 @@ static void render_quantum(Engine *engine)
     engine->quiet_quanta = is_sounding(engine) ? 0 : MIN(engine->quiet_quanta + 1, OUTPUT_QUANTA);
 
     voice_pool_render(&engine->pool, context, following_render(engine));
+    note_ringing_channels(engine);
     mix(engine);
 }
 

@@ -12,7 +12,7 @@
 #include "engine/midi_map.h"
 #include "engine/program.h"
 #include "engine/transport.h"
-#include "midi/message.h"
+#include "midi/song.h"
 #include "midi/tuning.h"
 
 enum { ENGINE_MIN_RATE = 8000, ENGINE_MAX_RATE = 192000, ENGINE_MAX_VOICES = 128 };
@@ -38,6 +38,8 @@ int engine_latency(int rate);
 
 /* `source` is any number from 0 that tells senders apart, so that one can be released alone. */
 void engine_midi(Engine *engine, int source, MidiMessage message);
+/* The same for a song's event, which may be a change of tempo; see engine_set_time. */
+void engine_play_event(Engine *engine, int source, const SongEvent *event);
 /* Lets go of the keys, pedals and bends that a sender was holding. */
 void engine_release_source(Engine *engine, int source);
 /* Fades out every note and the effects, ends the drone and resets the controllers. */

@@ -24,6 +24,7 @@ struct Engine {
     LiveSound *sound_memory;
     unsigned model_serial; /* the last that was given out */
 
+    SysexReader sysex;
     MidiMapper *mapper;
     KeyboardContext keys;
     VoiceContext context;
@@ -40,6 +41,9 @@ struct Engine {
     Voice followed; /* the voice that the input plays */
 
     Mixer mixer;
+    /* By engine_now, when each channel's notes will have died in the effects; 0 if it has had none
+     * since it was silenced. */
+    double rings_until[MIDI_CHANNELS];
     /* One sound alone has played since the last silence. Its gain is then on the master fader,
      * after the effects, so that turning it down turns their tails down too. */
     bool is_lone;

@@ -1,6 +1,8 @@
 /* What the engine is told: parameters and MIDI. A message starts at engine_midi, at the end. */
 #include "engine/engine_internal.h"
 
+#include "midi/gm_message.h"
+
 #define DRONE_VELOCITY (100.0f / 127)
 
 /* These two reach every part, since one may hold keys from before the program last changed. */
@@ -33,8 +35,8 @@ void engine_update_drone(Engine *engine)
     }
     if (now[PARAM_DRONE] == 0)
         return;
-    float note = engine->keys.tuning.notes[(int)now[PARAM_DRONE_NOTE]];
     int channel = MAX(placement_channel(&sound->placement, now) - 1, 0);
+    float note = key_note(&engine->keys, channel, (int)now[PARAM_DRONE_NOTE]);
     Stroke stroke = {
         .note = isnan(note) ? now[PARAM_DRONE_NOTE] : note,
         .velocity = DRONE_VELOCITY,
@@ -141,12 +143,17 @@ void engine_set_morph_target(Engine *engine, const Patch *patch)
     param_smoother_set_target(&first_sound(engine)->values, patch);
 }
 
-void engine_set_tuning(Engine *engine, const Tuning *tuning)
+static void retune(Engine *engine)
 {
-    engine->keys.tuning = *tuning;
     for (int part = 0; part < MAX_PARTS; part++)
         keyboard_retune(&engine->parts[part].keyboard);
     engine_update_drone(engine);
+}
+
+void engine_set_tuning(Engine *engine, const Tuning *tuning)
+{
+    engine->keys.tuning = *tuning;
+    retune(engine);
 }
 
 void engine_set_time(Engine *engine, const MusicalTime *time)
@@ -197,6 +204,23 @@ void engine_release_source(Engine *engine, int source)
     for (int i = 0; i < MIDI_CHANNELS; i++)
         channel_release_source(&engine->keys.channels[i], source);
     lift_keys(engine, source, ANY, ANY);
+    sysex_drop(&engine->sysex, source);
+}
+
+/* The effects are shared, so they are silenced only with the last channel that rings in them. */
+static bool is_last_to_ring(Engine *engine, int channel)
+{
+    bool rang = false, others_ring = engine->followed.active;
+    for (int i = 0; i < MIDI_CHANNELS; i++) {
+        bool rings = engine->rings_until[i] > engine_now(engine);
+        if (channel_is_under(engine->keys.channels, i, channel)) {
+            rang |= engine->rings_until[i] > 0;
+            engine->rings_until[i] = 0;
+        } else {
+            others_ring |= rings;
+        }
+    }
+    return channel == ANY || (rang && !others_ring);
 }
 
 /* Fades out the notes of a channel and its zone, or of ANY, whatever holds them. */
@@ -207,7 +231,8 @@ static void silence(Engine *engine, int channel)
     for (int i = 0; i < engine->pool.count; i++)
         if (channel_is_under(engine->keys.channels, engine->pool.voices[i]->stroke.member, channel))
             voice_fade(engine->pool.voices[i]);
-    effects_hush(&engine->mixer.effects);
+    if (is_last_to_ring(engine, channel))
+        effects_hush(&engine->mixer.effects);
     if (!handle_voice(engine->drone))
         engine_set(engine, PARAM_DRONE, 0);
 }
@@ -227,6 +252,7 @@ static void reset_system(Engine *engine)
 {
     engine_panic(engine);
     channels_reset(engine->keys.channels);
+    retuning_rest(&engine->keys.retuning);
     change_channels(engine);
 }
 
@@ -234,7 +260,7 @@ static void reset_system(Engine *engine)
 
 static void press_key(Engine *engine, int source, int channel, int key, int velocity)
 {
-    if (isnan(engine->keys.tuning.notes[key]))
+    if (isnan(key_note(&engine->keys, channel, key)))
         return;
     for (int i = 0; i < MAX_PARTS; i++) {
         Part *part = &engine->parts[i];
@@ -288,6 +314,17 @@ static void configure_zone(Engine *engine, int manager, int members)
     engine_set(engine, own, (float)members);
 }
 
+static void choose_tuning(Engine *engine, int channel, int value)
+{
+    int rpn = engine->keys.channels[channel].rpn;
+    if (rpn == RPN_TUNING_BANK)
+        retuning_choose_bank(&engine->keys.retuning, channel, value);
+    if (rpn != RPN_TUNING_PROGRAM)
+        return;
+    retuning_choose_program(&engine->keys.retuning, channel, value);
+    retune(engine);
+}
+
 /* A controller, channel pressure or bend, with its standard meaning. */
 static void take_control(Engine *engine, int source, MidiMessage message)
 {
@@ -303,6 +340,8 @@ static void take_control(Engine *engine, int source, MidiMessage message)
     int control = midi_type(message) == MIDI_CONTROL ? message.data1 : 0;
     if (control == CC_SOUND_OFF)
         silence(engine, channel);
+    else if (control == CC_DATA)
+        choose_tuning(engine, channel, message.data2);
     else if (control == CC_RESET_CONTROLLERS)
         press_harder(engine, channel, ANY, 0);
     else if (control >= CC_NOTES_OFF)
@@ -317,6 +356,26 @@ static void change_program(Engine *engine, int channel, int program)
         parts_change_program(engine, channel, bank * PROGRAMS_PER_BANK + program);
 }
 
+static void take_sysex(Engine *engine, int source, MidiMessage piece)
+{
+    const Sysex *sysex = sysex_take(&engine->sysex, source, piece);
+    if (!sysex)
+        return;
+    if (retuning_take(&engine->keys.retuning, sysex))
+        retune(engine);
+    GmMessage message = gm_message_read(sysex);
+    if (message.kind == GM_RESET)
+        retuning_rest(&engine->keys.retuning);
+}
+
+void engine_play_event(Engine *engine, int source, const SongEvent *event)
+{
+    if (event->bpm > 0)
+        engine_set_time(engine, &(MusicalTime){event->bpm, event->beats, .running = true});
+    else
+        engine_midi(engine, source, event->message);
+}
+
 void engine_midi(Engine *engine, int source, MidiMessage message)
 {
     message.data1 &= 127;
@@ -324,6 +383,8 @@ void engine_midi(Engine *engine, int source, MidiMessage message)
     int type = midi_type(message), channel = midi_channel(message);
     if (message.status == MIDI_RESET)
         reset_system(engine);
+    if (midi_is_sysex(message.status))
+        take_sysex(engine, source, message);
     if (midi_is_timing(message.status))
         transport_take_midi(&engine->transport, engine_now(engine), source, message);
     if (type < MIDI_NOTE_OFF || type == MIDI_SYSTEM || !is_heard(engine, channel))

@@ -54,7 +54,7 @@ static Stroke stroke_of(const Keyboard *keyboard, const LiveSound *sound, const 
     float glide = sound->values.now[PARAM_GLIDE];
     if (glide == 0 && (channel->portamento || must_slide))
         glide = channel->portamento_time;
-    float note = keyboard->context->tuning.notes[held->key];
+    float note = key_note(keyboard->context, held->channel, held->key);
     return (Stroke){
         .note = isnan(note) ? (float)held->key : note,
         .velocity = held->velocity,
@@ -124,7 +124,7 @@ static void play_from_key(Keyboard *keyboard, LiveSound *sound, HeldKey *held, i
             return;
         }
     }
-    start_voice(keyboard, sound, held, keyboard->context->tuning.notes[key], true);
+    start_voice(keyboard, sound, held, key_note(keyboard->context, held->channel, key), true);
 }
 
 /* Ends a group's note if it has nearly died away, so that a legato key is struck and heard. */
@@ -305,7 +305,7 @@ void keyboard_retune(Keyboard *keyboard)
 {
     for (int i = 0; i < keyboard->count; i++) {
         Voice *voice = handle_voice(keyboard->held[i].handle);
-        float note = keyboard->context->tuning.notes[keyboard->held[i].key];
+        float note = key_note(keyboard->context, keyboard->held[i].channel, keyboard->held[i].key);
         if (voice && !isnan(note))
             voice->stroke.note = note;
     }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "engine/voice_pool.h"
-#include "midi/tuning.h"
+#include "midi/retuning.h"
 
 enum { MAX_HELD = 256 };
 
@@ -13,8 +13,15 @@ typedef struct {
     VoiceContext *voices;
     Channel channels[MIDI_CHANNELS];
     Tuning tuning;
+    Retuning retuning;
     bool latch; /* the parameter */
 } KeyboardContext;
+
+/* A key's pitch as a fractional note, or NaN if the tuning leaves it out. */
+static inline float key_note(const KeyboardContext *context, int channel, int key)
+{
+    return retuning_note(&context->retuning, &context->tuning, channel, key);
+}
 
 typedef struct {
     int source, channel, key;

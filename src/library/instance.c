@@ -224,6 +224,11 @@ void octone_midi(Octone *octone, const uint8_t *bytes, size_t count)
     }
 }
 
+void octone_set_time(Octone *octone, double bpm, double beats, bool running)
+{
+    engine_set_time(octone->engine, &(MusicalTime){bpm, beats, running});
+}
+
 void octone_reset(Octone *octone)
 {
     octone->parser = (MidiParser){0};

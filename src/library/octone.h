@@ -47,6 +47,9 @@ void octone_free(Octone *octone);
 void octone_process(Octone *octone, const float *input, float *left, float *right, size_t frames);
 /* [audio] Any part of a MIDI byte stream. */
 void octone_midi(Octone *octone, const uint8_t *bytes, size_t count);
+/* [audio] Gives the host's tempo, its position in quarter notes, and whether it is playing. Octone
+ * counts on from there. A `bpm` of 0 goes back to MIDI clock and the parameter `tempo`. */
+void octone_set_time(Octone *octone, double bpm, double beats, bool running);
 /* [audio] Silences it at once. It keeps its sound and parameters, and plays keys as if new. */
 void octone_reset(Octone *octone);
 /* [any] Samples from an event to its sound. */

@@ -1,4 +1,6 @@
-/* A MIDI channel message, or a system message other than system exclusive. */
+/* A MIDI message, or a piece of a system exclusive one. Those travel in pieces, as they do over
+ * USB, so that any queue of messages keeps them in order with the rest: MIDI_SYSEX, any number of
+ * MIDI_SYSEX_DATA, and MIDI_SYSEX_END. midi/sysex.h puts them together. */
 #pragma once
 
 #include <stdbool.h>
@@ -11,6 +13,9 @@ typedef struct {
 enum {
     MIDI_CHANNELS = 16,
     MIDI_KEYS = 128,
+    DRUM_CHANNEL = 9, /* General MIDI's, counted from 0 */
+    /* Bytes. The longest message that Octone understands retunes 127 keys, in 515. */
+    SYSEX_MAX_SIZE = 520,
 
     MIDI_NOTE_OFF = 0x80,
     MIDI_NOTE_ON = 0x90,
@@ -20,7 +25,10 @@ enum {
     MIDI_CHANNEL_PRESSURE = 0xd0,
     MIDI_BEND = 0xe0,
     MIDI_SYSTEM = 0xf0,
+    MIDI_SYSEX = 0xf0,
     MIDI_SONG_POSITION = 0xf2,
+    MIDI_SYSEX_DATA = 0xf4, /* two of its bytes; MIDI itself leaves this status undefined */
+    MIDI_SYSEX_END = 0xf7,  /* with its last byte in data1, if data2 is 1 */
     MIDI_CLOCK = 0xf8,
     MIDI_START = 0xfa,
     MIDI_CONTINUE = 0xfb,
@@ -68,6 +76,11 @@ static inline bool midi_is_timing(int status)
 {
     return status == MIDI_CLOCK || status == MIDI_SONG_POSITION ||
            (status >= MIDI_START && status <= MIDI_STOP);
+}
+
+static inline bool midi_is_sysex(int status)
+{
+    return status == MIDI_SYSEX || status == MIDI_SYSEX_DATA || status == MIDI_SYSEX_END;
 }
 
 /* From 0. */

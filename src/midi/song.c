@@ -9,7 +9,7 @@
 
 enum { CHUNK_HEADER = 8, HEADER_FIELDS = 6, RIFF_HEADER = 12 }; /* sizes in bytes */
 enum { SEQUENTIAL = 2 }; /* the type of file whose tracks play one after another */
-enum { SYSEX = 0xf0, TIME_CODE = 0xf1, SONG_POSITION = 0xf2, SONG_SELECT = 0xf3, ESCAPE = 0xf7 };
+enum { TIME_CODE = 0xf1, SONG_SELECT = 0xf3 };
 enum { META = 0xff, META_END = 0x2f, META_TEMPO = 0x51 };
 enum { DEFAULT_TEMPO = 500000 }; /* microseconds a beat: 120 beats a minute */
 enum { DROP_FRAME = 29 };        /* the SMPTE rate that stands for 29.97 frames a second */
@@ -31,6 +31,10 @@ struct Song {
     int queued, started;
     uint64_t tempo_tick;                   /* of the last change of tempo */
     double tempo_time, tick_seconds, time; /* seconds: of that change, a tick, the last event */
+    double bpm, tempo_beats;               /* since that change, and the beats before it */
+    bool has_tempo, tempo_is_new;          /* the file has given one; it is yet to be told */
+    const uint8_t *sysex, *sysex_end;      /* the bytes of an event that are yet to be told */
+    MidiParser parser;                     /* of those; a message may go on in later events */
     const Track *damaged;
 };
 
@@ -70,7 +74,10 @@ static bool is_smpte(const Song *song)
 static void set_tempo(Song *song, uint64_t tick, uint32_t microseconds)
 {
     song->tempo_tick = tick;
+    song->tempo_beats += (song->time - song->tempo_time) * song->bpm / 60;
     song->tempo_time = song->time;
+    song->bpm = 60e6 / MAX(microseconds, 1);
+    song->tempo_is_new = song->has_tempo;
     if (is_smpte(song)) {
         int frames = 256 - (song->division >> 8);
         song->tick_seconds =
@@ -86,14 +93,29 @@ static bool read_meta(Song *song, Track *track)
     uint32_t length;
     if (!skip(track, 1) || !read_quantity(track, &length) || !skip(track, length))
         return false;
-    if (*kind == META_TEMPO && length >= 3)
+    if (*kind == META_TEMPO && length >= 3) {
+        song->has_tempo = true;
         set_tempo(song, track->tick, big_endian(track->at - length, 3));
+    }
     if (*kind == META_END)
         track->at = track->end;
     return true;
 }
 
-/* Leaves `message` alone unless the event is a channel message. */
+/* An event that starts with MIDI_SYSEX_END goes on with the last one's message. */
+static bool read_sysex(Song *song, Track *track, uint8_t status, MidiMessage *message)
+{
+    uint32_t length;
+    if (!read_quantity(track, &length) || !skip(track, length))
+        return false;
+    song->sysex = track->at - length;
+    song->sysex_end = track->at;
+    if (status == MIDI_SYSEX)
+        midi_parse(&song->parser, status, message);
+    return true;
+}
+
+/* Leaves `message` alone unless the event is a channel message or starts system exclusive. */
 static bool read_event(Song *song, Track *track, MidiMessage *message)
 {
     if (track->at == track->end)
@@ -102,11 +124,11 @@ static bool read_event(Song *song, Track *track, MidiMessage *message)
     uint32_t length;
     if (status == META)
         return read_meta(song, track);
-    if (status == SYSEX || status == ESCAPE)
-        return read_quantity(track, &length) && skip(track, length);
+    if (status == MIDI_SYSEX || status == MIDI_SYSEX_END)
+        return read_sysex(song, track, status, message);
     if (status > MIDI_SYSTEM) /* not allowed in a file, but some recorders leave them in */
-        return skip(track,
-                    status == SONG_POSITION ? 2 : status == TIME_CODE || status == SONG_SELECT);
+        return skip(
+            track, status == MIDI_SONG_POSITION ? 2 : status == TIME_CODE || status == SONG_SELECT);
 
     const uint8_t *data = track->at;
     length = (uint32_t)midi_data_length(status);
@@ -162,12 +184,23 @@ static void start_tracks(Song *song)
     set_tempo(song, 0, DEFAULT_TEMPO);
 }
 
+static bool next_piece(Song *song, MidiMessage *piece)
+{
+    while (song->sysex != song->sysex_end)
+        if (midi_parse(&song->parser, *song->sysex++, piece) && midi_is_sysex(piece->status))
+            return true;
+    *piece = (MidiMessage){0};
+    return false;
+}
+
 bool song_next(Song *song, SongEvent *event)
 {
     MidiMessage message = {0};
-    while (!message.status) {
-        while (!song->queued && song->started < song->track_count)
+    while (!message.status && !song->tempo_is_new && !next_piece(song, &message)) {
+        if (!song->queued && song->started < song->track_count) {
             start_tracks(song);
+            continue;
+        }
         if (!song->queued || song->damaged)
             return false;
         Track *track = song->queue[0];
@@ -179,14 +212,20 @@ bool song_next(Song *song, SongEvent *event)
             song->queue[0] = song->queue[--song->queued];
         sink(song, 0);
     }
-    *event = (SongEvent){song->time, message};
+    *event = song->tempo_is_new
+                 ? (SongEvent){song->time, .bpm = song->bpm, .beats = song->tempo_beats}
+                 : (SongEvent){song->time, .message = message};
+    song->tempo_is_new = false;
     return true;
 }
 
 void song_rewind(Song *song)
 {
     song->queued = song->started = 0;
-    song->time = 0;
+    song->time = song->tempo_time = song->tempo_beats = 0;
+    song->has_tempo = song->tempo_is_new = false;
+    song->sysex = song->sysex_end;
+    song->parser = (MidiParser){0};
 }
 
 /* Where the MIDI data starts in a RIFF (.rmi) file; 0 in any other. */

@@ -1,4 +1,4 @@
-/* Standard MIDI Files of type 0, 1 and 2, read as one stream of timed channel messages.
+/* Standard MIDI Files of type 0, 1 and 2, read as one stream of timed messages.
  * Only the file's bytes are kept; events are decoded as they are asked for. */
 #pragma once
 
@@ -12,8 +12,9 @@ enum { SONG_MAX_SIZE = 32 << 20 };
 typedef struct Song Song;
 
 typedef struct {
-    double time; /* seconds */
-    MidiMessage message;
+    double time;         /* seconds */
+    MidiMessage message; /* a channel message or a piece of system exclusive, or else all 0 */
+    double bpm, beats;   /* a change of tempo, and the quarter notes before it; or else both 0 */
 } SongEvent;
 
 /* Both check the whole file, so playing it cannot fail. `path` in the second is for errors. */

@@ -122,7 +122,7 @@ static bool play_events(Renderer *renderer, Song *song, double end, Error *error
             continue;
         if (!run_until(renderer, frame_at(renderer, event.time), error))
             return false;
-        engine_midi(renderer->engine, 0, event.message);
+        engine_play_event(renderer->engine, 0, &event);
         for (Notice notice; engine_poll(renderer->engine, &notice);)
             if (notice.kind == NOTICE_PROGRAM && program_failure(notice.program))
                 return fail(error, "%s", program_failure(notice.program));

@@ -140,6 +140,8 @@ void process_begin(Process *process, const Block *block)
     process->at = process->strikes = 0;
     if (block->input_clipped)
         process->clipped_until = process->played + process->rate;
+    if (!process->demo.song)
+        engine_set_time(process->engine, block->time);
     process_apply_commands(process, LEAST_BUDGET + block->frames);
 }
 

@@ -18,8 +18,9 @@ void process_free(Process *process);
 typedef struct {
     int frames;
     float *left, *right;
-    const float *input; /* or NULL */
-    bool input_clipped; /* before its channels were mixed */
+    const float *input;      /* or NULL */
+    bool input_clipped;      /* before its channels were mixed */
+    const MusicalTime *time; /* of the sound server's transport at the first frame, or NULL */
     /* Takes the follower's MIDI; may be NULL. */
     void (*send)(void *port, int frame, MidiMessage message);
     void *port;

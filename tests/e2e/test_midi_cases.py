@@ -19,7 +19,7 @@ TRIADS = list(zip(SCALE, [64, 65, 67, 69, 71, 72, 74, 76], [67, 69, 71, 72, 74, 
 ARPEGGIO = [60, 64, 67, 72]
 REST = ()
 
-# What sounds in each beat. Sysex is skipped, so the files that tune by it keep their plain pitch.
+# What sounds in each beat.
 BEATS = {
     "2-tracks-type-0": [REST, *zip(SCALE, SHARP_SCALE)],
     "2-tracks-type-1": [REST, *zip(SCALE, SHARP_SCALE)],
@@ -48,9 +48,9 @@ BEATS = {
     "sysex-7e-09-01-gm1-enable": [REST],
     "sysex-7e-09-02-gm-disable": [REST],
     "sysex-7e-09-03-gm2-enable": [REST],
-    "sysex-7f-04-03-master-fine-tuning": [60] * 5,
-    "sysex-7f-04-04-master-coarse-tuning": [60] * 8,
-    "sysex-gs-40-1x-4x-scale-tuning": [60] * 3,
+    "sysex-7f-04-03-master-fine-tuning": [59, 59.5, 60, 60.5, 61],
+    "sysex-7f-04-04-master-coarse-tuning": SCALE,
+    "sysex-gs-40-1x-4x-scale-tuning": [60.63, 59.36, 60.63],
 }
 
 

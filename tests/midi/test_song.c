@@ -13,6 +13,14 @@
 #define TWO_TRACKS \
     TRACK("\x0b") "\x60" TEMPO_60 "\0" END TRACK("\x0c") "\x60" NOTE "\x60" NOTE "\x30" END
 
+static bool next_note(Song *song, SongEvent *event)
+{
+    while (song_next(song, event))
+        if (midi_type(event->message) == MIDI_NOTE_ON)
+            return true;
+    return false;
+}
+
 static void check_times(const char *bytes, size_t size, double first, double second, double length)
 {
     Error error;
@@ -21,11 +29,11 @@ static void check_times(const char *bytes, size_t size, double first, double sec
     for (int pass = 0; pass < 2; pass++, song_rewind(song)) {
         SongEvent event;
         for (int i = 0; i < 2; i++) {
-            check(song_next(song, &event), "an event is missing");
+            check(next_note(song, &event), "an event is missing");
             assert_near(event.time, i ? second : first, 1e-9);
             assert_memory_equal(&event.message, NOTE, 3);
         }
-        assert_false(song_next(song, &event));
+        assert_false(next_note(song, &event));
     }
     assert_near(song_first_note(song), first, 1e-9);
     assert_near(song_length(song), length, 1e-9);
@@ -116,11 +124,38 @@ TEST(many_tracks_merge_by_time_and_then_by_order)
     song_free(song);
 }
 
+TEST(tempo_and_divided_system_exclusive_come_in_their_order)
+{
+    static const char bytes[] =
+        HEADER("\0", "\1", "\0\x60") TRACK("\x1b") "\0\xf0\2\x7e\x7f"
+                                                   "\x60" TEMPO_60 "\0\xf7\4\x09\1\5\xf7"
+                                                   "\x81\x40\xff\x51\3\x03\xd0\x90";
+    static const SongEvent expected[] = {
+        {0, .message = {0xf0, 0, 0}},   {0, .message = {0xf4, 0x7e, 0x7f}},
+        {0.5, .bpm = 60, .beats = 1},   {0.5, .message = {0xf4, 9, 1}},
+        {0.5, .message = {0xf7, 5, 1}}, {2.5, .bpm = 240, .beats = 3},
+    };
+    Error error;
+    Song *song = song_parse(bytes, sizeof bytes - 1, "a.mid", &error);
+    check(song, "%s", error.text);
+    SongEvent event;
+    for (size_t i = 0; i < sizeof expected / sizeof *expected; i++) {
+        check(song_next(song, &event), "an event is missing");
+        assert_memory_equal(&event.message, &expected[i].message, 3);
+        assert_near(event.time, expected[i].time, 1e-9);
+        assert_near(event.bpm, expected[i].bpm, 1e-9);
+        assert_near(event.beats, expected[i].beats, 1e-9);
+    }
+    assert_false(song_next(song, &event));
+    song_free(song);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_track_sets_the_tempo_of_all),
         cmocka_unit_test(type_2_tracks_follow_each_other_with_their_own_tempo),
+        cmocka_unit_test(tempo_and_divided_system_exclusive_come_in_their_order),
         cmocka_unit_test(smpte_time_ignores_tempo),
         cmocka_unit_test(wrappers_unknown_chunks_and_padding_are_skipped),
         cmocka_unit_test(running_status_outlasts_other_events_and_the_end_may_be_unmarked),

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "engine/voice.h"
+#include "midi/parser.h"
 
 int rig_set_up(void **state)
 {
@@ -34,6 +35,19 @@ int rig_tear_down(void **state)
 void rig_send(Rig *rig, int status, int data1, int data2)
 {
     engine_midi(rig->engine, 0, (MidiMessage){(uint8_t)status, (uint8_t)data1, (uint8_t)data2});
+}
+
+void rig_sysex(Rig *rig, const uint8_t *bytes, size_t size)
+{
+    MidiParser parser = {0};
+    MidiMessage piece;
+    for (size_t i = 0; i < size + 2; i++)
+        if (midi_parse(&parser,
+                       i == 0     ? MIDI_SYSEX
+                       : i > size ? MIDI_SYSEX_END
+                                  : bytes[i - 1],
+                       &piece))
+            engine_midi(rig->engine, 0, piece);
 }
 
 void rig_rpn(Rig *rig, int channel, int number, int coarse, int fine)

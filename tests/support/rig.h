@@ -27,12 +27,15 @@ int rig_tear_down(void **state);
 
 /* From source 0. */
 void rig_send(Rig *rig, int status, int data1, int data2);
+/* The bytes between MIDI_SYSEX and MIDI_SYSEX_END. */
+void rig_sysex(Rig *rig, const uint8_t *bytes, size_t size);
 void rig_rpn(Rig *rig, int channel, int number, int coarse, int fine);
 
 /* Shorthand, inside a RIG_TEST. */
 #define ON(channel, key) rig_send(rig, MIDI_NOTE_ON | (channel), key, 127)
 #define OFF(channel, key) rig_send(rig, MIDI_NOTE_OFF | (channel), key, 0)
 #define CC(channel, number, value) rig_send(rig, MIDI_CONTROL | (channel), number, value)
+#define SYSEX(...) rig_sysex(rig, (uint8_t[]){__VA_ARGS__}, sizeof((uint8_t[]){__VA_ARGS__}))
 #define SET(name, value) engine_set(rig->engine, PARAM_##name, value)
 
 void rig_wait(Rig *rig, double seconds);

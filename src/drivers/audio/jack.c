@@ -31,6 +31,21 @@ static void send_midi(void *buffer, int frame, MidiMessage message)
                           1 + (size_t)midi_data_length(message.status));
 }
 
+/* The transport has a tempo only while some client is its timebase master. JACK counts the beats of
+ * the time signature, and the engine quarter notes. */
+static bool read_transport(jack_client_t *client, MusicalTime *time)
+{
+    jack_position_t at;
+    bool is_rolling = jack_transport_query(client, &at) == JackTransportRolling;
+    if (!(at.valid & JackPositionBBT) || !(at.beat_type > 0 && at.ticks_per_beat > 0))
+        return false;
+    double quarters = 4.0 / at.beat_type;
+    double beats =
+        (at.bar - 1.0) * at.beats_per_bar + (at.beat - 1.0) + at.tick / at.ticks_per_beat;
+    *time = (MusicalTime){quarters * at.beats_per_minute, quarters * beats, is_rolling};
+    return true;
+}
+
 static int process(jack_nframes_t frames, void *context)
 {
     Jack *jack = context;
@@ -45,6 +60,8 @@ static int process(jack_nframes_t frames, void *context)
         block.port = jack_port_get_buffer(ports->midi_out, frames);
         jack_midi_clear_buffer(block.port);
     }
+    MusicalTime time;
+    block.time = read_transport(ports->client, &time) ? &time : NULL;
     jack->block = block.frames;
     process_begin(jack->device.process, &block);
     senders_play(&jack->senders, ports->midi_in, frames, jack->device.process);

@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "midi/parser.h"
 
 enum {
     POOL_SIZE = 2000, /* events; the most that the kernel allows */
@@ -16,7 +15,8 @@ enum {
 struct Sequencer {
     snd_seq_t *handle;
     snd_midi_event_t *decoder;
-    int watch, midi_in; /* port numbers; midi_in is negative if there is none */
+    uint8_t bytes[LONGEST_EVENT]; /* of the last event, unless that was system exclusive */
+    int watch, midi_in;           /* port numbers; midi_in is negative if there is none */
 };
 
 static int address_of(const snd_seq_addr_t *address)
@@ -123,11 +123,14 @@ void sequencer_wait(Sequencer *sequencer, int milliseconds)
 
 static void decode(Sequencer *sequencer, const snd_seq_event_t *event, SequencerEvent *observed)
 {
-    unsigned char bytes[LONGEST_EVENT];
-    long size = snd_midi_event_decode(sequencer->decoder, bytes, sizeof bytes, event);
-    MidiParser parser = {0};
-    for (long i = 0; i < size && observed->count < COUNT(observed->messages); i++)
-        observed->count += midi_parse(&parser, bytes[i], &observed->messages[observed->count]);
+    if (event->type == SND_SEQ_EVENT_SYSEX && snd_seq_ev_is_variable(event)) {
+        observed->bytes = event->data.ext.ptr;
+        observed->size = event->data.ext.len;
+        return;
+    }
+    long size = snd_midi_event_decode(sequencer->decoder, sequencer->bytes, LONGEST_EVENT, event);
+    observed->bytes = sequencer->bytes;
+    observed->size = (size_t)MAX(size, 0);
 }
 
 /* The kernel tells of every connection on the announce port, and again on the ports that it joins.

@@ -4,8 +4,8 @@
 #pragma once
 
 #include <stdbool.h>
-
-#include "midi/message.h"
+#include <stddef.h>
+#include <stdint.h>
 
 enum { MIDI_MAX_PORTS = 256, MIDI_NAME_SIZE = 64 };
 
@@ -29,9 +29,9 @@ typedef struct {
         SEQUENCER_OVERFLOW
     } kind;
     int address;
-    bool is_direct; /* sent to midi_in, rather than overheard */
-    int count;
-    MidiMessage messages[4]; /* of traffic */
+    bool is_direct;       /* sent to midi_in, rather than overheard */
+    const uint8_t *bytes; /* of traffic, as on a MIDI cable; valid until the next event */
+    size_t size;
 } SequencerEvent;
 
 typedef struct Sequencer Sequencer;

@@ -1,6 +1,7 @@
 /* Every controller is heard twice. PortMidi delivers its messages. Our own port on ALSA's sequencer
  * gets a copy, which wakes this thread, and shows what PortMidi hides: ports that come and go, and
- * floods in which events are lost. A round is one reading of both.
+ * floods in which events are lost. MIDI clock is played from the copy. A round is one reading of
+ * both.
  *
  * A sender that is connected to our port midi_in is played from there instead. */
 #include "drivers/midi/midi_link.h"
@@ -33,9 +34,11 @@ typedef struct {
     /* It stays open after its port has gone, until PortMidi restarts: ALSA may still deliver the
      * port's last events, and PortMidi does not expect any for a closed stream. */
     PortMidiStream *stream;
-    bool may_stick;  /* a note-off may have been lost */
-    unsigned round;  /* the last round in which it sent anything */
-    double heard_at; /* when it last sent, if it uses active sensing; else 0 */
+    MidiParser stream_parser, sequencer_parser;
+    MidiMessage missed; /* one that PortMidi has dropped, for the end of the round; or all 0 */
+    bool may_stick;     /* a note-off may have been lost */
+    unsigned round;     /* the last round in which it sent anything */
+    double heard_at;    /* when it last sent, if it uses active sensing; else 0 */
 } Input;
 
 struct MidiLink {
@@ -76,17 +79,34 @@ static Input *find_input(MidiLink *link, int address)
     return NULL;
 }
 
+static void read_stream(MidiLink *link, Input *input, bool play)
+{
+    uint8_t bytes[STREAM_MOST_BYTES];
+    size_t size = 0;
+    for (StreamResult result; (result = midi_stream_read(input->stream, bytes, &size));) {
+        MidiMessage message;
+        if (result == STREAM_OVERFLOW) {
+            input->may_stick = true;
+            input->stream_parser = (MidiParser){0};
+            continue;
+        }
+        /* PortMidi has no running status, so stray data is what is left of system exclusive. */
+        if (input->stream_parser.status != MIDI_SYSEX)
+            input->stream_parser = (MidiParser){0};
+        for (size_t i = 0; i < size; i++)
+            if (midi_parse(&input->stream_parser, bytes[i], &message) && play)
+                play_message(link, input, message);
+    }
+}
+
 static void read_streams(MidiLink *link, bool play)
 {
     for (Input *input = link->inputs; input < link->inputs + MOST_INPUTS; input++) {
-        MidiMessage message;
-        for (StreamResult result;
-             input->stream && (result = midi_stream_read(input->stream, &message));) {
-            if (result == STREAM_OVERFLOW)
-                input->may_stick = true;
-            else if (play && !input->is_direct)
-                play_message(link, input, message);
-        }
+        if (input->stream)
+            read_stream(link, input, play && !input->is_direct);
+        if (input->missed.status)
+            play_message(link, input, input->missed);
+        input->missed.status = 0;
     }
 }
 
@@ -135,13 +155,36 @@ static void see_disconnection(MidiLink *link, Input *input)
     }
 }
 
+/* PortMidi drops a message that interrupts system exclusive. A note's start is played before the
+ * round's other messages and anything else after them, so that no note sticks. */
+static void make_up_for_portmidi(MidiLink *link, Input *input, MidiMessage message)
+{
+    if (midi_type(message) == MIDI_NOTE_ON && message.data2) {
+        play_message(link, input, message);
+    } else {
+        input->may_stick |= input->missed.status != 0;
+        input->missed = message;
+    }
+}
+
 static void see_traffic(MidiLink *link, Input *input, const SequencerEvent *observed, bool play)
 {
     input->round = link->round;
     if (input->heard_at || observed->kind == SEQUENCER_SENSING)
         input->heard_at = clock_now();
-    for (int i = 0; play && i < observed->count; i++)
-        play_message(link, input, observed->messages[i]);
+    if (input->is_direct && !observed->is_direct)
+        return;
+    bool interrupts = input->sequencer_parser.status == MIDI_SYSEX;
+    for (size_t i = 0; i < observed->size; i++) {
+        MidiMessage message;
+        if (!midi_parse(&input->sequencer_parser, observed->bytes[i], &message))
+            continue;
+        if (play || midi_is_timing(message.status))
+            play_message(link, input, message);
+        else if (interrupts && message.status < MIDI_SYSTEM)
+            make_up_for_portmidi(link, input, message);
+        interrupts = false;
+    }
 }
 
 /* After an overflow, even a departure may have been missed. */
@@ -174,7 +217,7 @@ static int read_sequencer(MidiLink *link, bool play)
         else if (seen.is_direct && (input = see_connection(link, seen.address)))
             see_traffic(link, input, &seen, true);
         else if (input)
-            see_traffic(link, input, &seen, play && !input->is_direct), traffic++;
+            see_traffic(link, input, &seen, play), traffic++;
     }
     return traffic;
 }

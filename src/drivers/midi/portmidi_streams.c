@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { QUEUE_SIZE = 1024 };
+enum { QUEUE_SIZE = 4096 }; /* words, each a message or four bytes of system exclusive */
 
 /* Events are played as they come, so nothing needs PortMidi's timer. */
 static PmTimestamp no_time(void *context)
@@ -38,19 +38,24 @@ PortMidiStream *midi_stream_open(const MidiPort *ports, int index, bool input)
     if (status != pmNoError)
         return NULL;
     if (input)
-        Pm_SetFilter(stream, (PM_FILT_REALTIME | PM_FILT_SYSTEMCOMMON) & ~PM_FILT_RESET);
+        Pm_SetFilter(stream,
+                     (PM_FILT_REALTIME | PM_FILT_SYSTEMCOMMON) & ~(PM_FILT_RESET | PM_FILT_SYSEX));
     return stream;
 }
 
-StreamResult midi_stream_read(PortMidiStream *stream, MidiMessage *message)
+StreamResult midi_stream_read(PortMidiStream *stream, uint8_t bytes[STREAM_MOST_BYTES],
+                              size_t *size)
 {
     PmEvent event;
     int count = Pm_Read(stream, &event, 1);
     if (count != 1)
         return count == pmBufferOverflow ? STREAM_OVERFLOW : STREAM_EMPTY;
-    *message = (MidiMessage){Pm_MessageStatus(event.message), Pm_MessageData1(event.message),
-                             Pm_MessageData2(event.message)};
-    return STREAM_MESSAGE;
+    for (int i = 0; i < STREAM_MOST_BYTES; i++)
+        bytes[i] = (uint8_t)((uint32_t)event.message >> 8 * i);
+    /* The padding after a reset or the end of system exclusive means nothing to a parser. */
+    bool is_channel_message = bytes[0] >= MIDI_NOTE_OFF && bytes[0] < MIDI_SYSTEM;
+    *size = is_channel_message ? 1 + (size_t)midi_data_length(bytes[0]) : STREAM_MOST_BYTES;
+    return STREAM_BYTES;
 }
 
 void midi_stream_write(PortMidiStream *stream, MidiMessage message)

@@ -7,7 +7,7 @@
 enum { TYPE_SYSTEM = 1, TYPE_MIDI1 = 2, TYPE_SYSEX = 3, TYPE_MIDI2 = 4 };
 /* The part of a system exclusive message that a packet holds. */
 enum { SYSEX_WHOLE, SYSEX_FIRST, SYSEX_MIDDLE, SYSEX_LAST };
-enum { SYSEX_MOST_BYTES = 6, SYSEX_START = 0xF0, SYSEX_END = 0xF7 };
+enum { SYSEX_MOST_BYTES = 6 };
 
 size_t ump_words(uint32_t first)
 {
@@ -26,11 +26,11 @@ static size_t from_sysex(const uint32_t *packet, uint8_t *bytes)
     int part = byte_at(packet, 1) >> 4, count = MIN(byte_at(packet, 1) & 15, SYSEX_MOST_BYTES);
     size_t size = 0;
     if (part == SYSEX_WHOLE || part == SYSEX_FIRST)
-        bytes[size++] = SYSEX_START;
+        bytes[size++] = MIDI_SYSEX;
     for (int i = 0; i < count; i++)
         bytes[size++] = byte_at(packet, 2 + i) & 127;
     if (part == SYSEX_WHOLE || part == SYSEX_LAST)
-        bytes[size++] = SYSEX_END;
+        bytes[size++] = MIDI_SYSEX_END;
     return size;
 }
 
@@ -57,9 +57,10 @@ size_t ump_to_bytes(const uint32_t *packet, uint8_t bytes[UMP_MOST_BYTES])
     bytes[1] = byte_at(packet, 2) & 127;
     bytes[2] = byte_at(packet, 3) & 127;
     if (type == TYPE_SYSTEM)
-        return bytes[0] == MIDI_RESET;
+        return bytes[0] == MIDI_SONG_POSITION ? 3
+                                              : bytes[0] == MIDI_RESET || midi_is_timing(bytes[0]);
     if ((type != TYPE_MIDI1 && type != TYPE_MIDI2) || bytes[0] < MIDI_NOTE_OFF ||
-        bytes[0] >= SYSEX_START)
+        bytes[0] >= MIDI_SYSTEM)
         return 0;
     if (type == TYPE_MIDI2)
         narrow_value(packet[1], bytes);

@@ -9,6 +9,8 @@
 #include "runtime/runtime_state.h"
 #include "support/live_runtime.h"
 
+#define BYTES(text) .bytes = (const uint8_t *)(text), .size = sizeof(text) - 1
+
 static int keyboard;
 static MidiMessage played;
 static atomic_bool is_played;
@@ -61,14 +63,16 @@ PortMidiStream *midi_stream_open(const MidiPort *ports, int index, bool input)
     return &keyboard;
 }
 
-StreamResult midi_stream_read(PortMidiStream *stream, MidiMessage *message)
+StreamResult midi_stream_read(PortMidiStream *stream, uint8_t bytes[STREAM_MOST_BYTES],
+                              size_t *size)
 {
     (void)stream;
     if (!is_played)
         return STREAM_EMPTY;
-    *message = played;
+    *size = sizeof played;
+    memcpy(bytes, &played, sizeof played);
     is_played = false;
-    return STREAM_MESSAGE;
+    return STREAM_BYTES;
 }
 
 void midi_stream_write(PortMidiStream *stream, MidiMessage message)
@@ -138,8 +142,8 @@ TEST(a_controller_that_is_also_connected_to_midi_in_is_played_once)
 {
     static const SequencerEvent events[] = {
         {SEQUENCER_CONNECTION, .address = 1},
-        {SEQUENCER_TRAFFIC, 1, .count = 1, .messages = {{MIDI_CONTROL, 71, 127}}},
-        {SEQUENCER_TRAFFIC, 1, .is_direct = true, 1, {{MIDI_CONTROL, 72, 127}}},
+        {SEQUENCER_TRAFFIC, 1, BYTES("\xb0\x47\x7f")},
+        {SEQUENCER_TRAFFIC, 1, .is_direct = true, BYTES("\xb0\x48\x7f")},
     };
     Runtime *runtime = new_runtime(false);
     runtime_detach(runtime);
@@ -148,11 +152,32 @@ TEST(a_controller_that_is_also_connected_to_midi_in_is_played_once)
     MidiLink *link = start_and_play(runtime, (MidiMessage){MIDI_CONTROL, 70, 127});
     RuntimeStatus status;
     AWAIT(runtime, !is_played);
-    next_event = &(SequencerEvent){SEQUENCER_TRAFFIC, 9, true, 1, {{MIDI_CONTROL, 73, 127}}};
+    next_event = &(SequencerEvent){SEQUENCER_TRAFFIC, 9, true, BYTES("\xb0\x49\x7f")};
     waiting_events = 1;
     AWAIT(runtime, status.values[PARAM_LATENT1 + 3] == 1);
     check(status.values[PARAM_LATENT1 + 2] == 1, "midi_in was not played");
     check(status.values[PARAM_LATENT1] < 1 && status.values[PARAM_LATENT1 + 1] < 1, "played twice");
+    midi_link_stop(link);
+    end_runtime(runtime, NULL);
+}
+
+/* This PortMidi delivers neither knob, to show which is played from the copy. */
+TEST(a_message_that_interrupts_system_exclusive_is_played_from_the_copy)
+{
+    static const SequencerEvent events[] = {
+        {SEQUENCER_TRAFFIC, 1, BYTES("\xb0\x47\x7f")},
+        {SEQUENCER_TRAFFIC, 1, BYTES("\xf0\x7e\x7f")},
+        {SEQUENCER_TRAFFIC, 1, BYTES("\xb0\x48\x7f")},
+    };
+    Runtime *runtime = new_runtime(false);
+    runtime_detach(runtime);
+    MidiLink *link = start_and_play(runtime, (MidiMessage){MIDI_CONTROL, 70, 127});
+    RuntimeStatus status;
+    AWAIT(runtime, !is_played);
+    next_event = events;
+    waiting_events = 3;
+    AWAIT(runtime, status.values[PARAM_LATENT1 + 2] == 1);
+    check(status.values[PARAM_LATENT1 + 1] < 1, "the copy of a plain message was played");
     midi_link_stop(link);
     end_runtime(runtime, NULL);
 }
@@ -163,6 +188,7 @@ int main(void)
         cmocka_unit_test(a_key_sounds_while_a_slow_request_holds_the_runtime),
         cmocka_unit_test(a_knob_turns_while_there_is_no_audio_device),
         cmocka_unit_test(a_controller_that_is_also_connected_to_midi_in_is_played_once),
+        cmocka_unit_test(a_message_that_interrupts_system_exclusive_is_played_from_the_copy),
     };
     return cmocka_run_group_tests(tests, make_home, remove_home);
 }
