@@ -17,7 +17,8 @@ Model *random_notes_model(Random *random, float size)
     add_layer(&model->traits, KNOBS + NOTE_TRAIT_INPUTS, NOTE_TRAIT_VALUES, random, size);
     model->instrument_count = 2;
     model->instruments = NEW(Instrument, 2);
-    model->instruments[0] = (Instrument){"Dvořák's \"cello\"", "strings", 42, 36, 84, {0.25f, 1}};
-    model->instruments[1] = (Instrument){"Cello, muted", "", -1, 0, 127, {1, 0.5f}};
+    model->instruments[0] =
+        (Instrument){"Dvořák's \"cello\"", "strings", 42, 36, 84, .latents = {0.25f, 1}};
+    model->instruments[1] = (Instrument){"Cello, muted", "", -1, 0, 127, .latents = {1, 0.5f}};
     return model;
 }
