@@ -20,15 +20,21 @@ enum {
 #define USUAL_WHEEL_DEPTH 50
 #define WHEEL_DEPTH_STEPS 1.28f /* of RPN 5's value in a cent */
 
-/* Centres the wheels, the pressure and the slide. */
+/* The values of a continuous sustain pedal between which the dampers touch the strings lightly. */
+enum { DAMPERS_DOWN = 32, DAMPERS_CLEAR = 88, SWITCH_ON = 64 };
+
+/* Centres the wheels, the pressure and the slide, and forgets the breath controller. */
 static void rest_hands(Channel *channel)
 {
-    channel->bend = channel->pressure = channel->wheel = channel->slide = 0;
+    channel->bend = channel->pressure = channel->wheel = channel->slide = channel->breath = 0;
+    channel->breath_moved_at = -INFINITY;
 }
 
 static void lift_pedals(Channel *channel)
 {
-    channel->sustain = channel->sostenuto = channel->soft = channel->portamento = false;
+    channel->sustain = 0;
+    channel->sustain_value = 0;
+    channel->sostenuto = channel->soft = channel->legato = channel->portamento = false;
 }
 
 void channel_reset_controllers(Channel *channel)
@@ -37,6 +43,7 @@ void channel_reset_controllers(Channel *channel)
     lift_pedals(channel);
     channel->expression = 1;
     channel->portamento_from = -1;
+    channel->fine_velocity = 0;
     channel->rpn = RPN_NONE;
 }
 
@@ -57,8 +64,10 @@ void channels_reset(Channel channels[MIDI_CHANNELS])
 
 void channel_release_source(Channel *channel, int source)
 {
-    if (channel->pedal_source == source)
+    if (channel->pedal_source == source) {
         lift_pedals(channel);
+        channel->has_half_pedal = false;
+    }
     if (channel->hand_source == source)
         rest_hands(channel);
     if (channel->level_source == source)
@@ -164,6 +173,19 @@ static int take_parameter_number(Channel channels[MIDI_CHANNELS], int number, in
     }
 }
 
+/* A switch may send any one value from 64 for on, and 63 or anything low for off. */
+static void take_sustain(Channel *channel, int value)
+{
+    int last = channel->sustain_value;
+    channel->has_half_pedal |= (value > DAMPERS_DOWN && value < SWITCH_ON - 1) ||
+                               (value >= SWITCH_ON && last >= SWITCH_ON && value != last);
+    channel->sustain_value = value;
+    channel->sustain =
+        channel->has_half_pedal
+            ? clamp((float)(value - DAMPERS_DOWN) / (DAMPERS_CLEAR - DAMPERS_DOWN), 0, 1)
+            : (float)(value >= SWITCH_ON);
+}
+
 static void take_control(Channel *channel, int source, int control, int value)
 {
     float amount = (float)value / 127;
@@ -190,13 +212,20 @@ static void take_control(Channel *channel, int source, int control, int value)
     case CC_PAN:
         channel->pan = bipolar(value, 64);
         break;
+    case CC_VELOCITY_PREFIX:
+        channel->fine_velocity = value;
+        break;
     case CC_SUSTAIN:
+        take_sustain(channel, value);
+        channel->pedal_source = source;
+        break;
     case CC_PORTAMENTO:
     case CC_SOSTENUTO:
-    case CC_SOFT: {
-        bool *pedals[] = {&channel->sustain, &channel->portamento, &channel->sostenuto,
-                          &channel->soft};
-        *pedals[control - CC_SUSTAIN] = value >= 64;
+    case CC_SOFT:
+    case CC_LEGATO: {
+        bool *pedals[] = {&channel->portamento, &channel->sostenuto, &channel->soft,
+                          &channel->legato};
+        *pedals[control - CC_PORTAMENTO] = value >= SWITCH_ON;
         channel->pedal_source = source;
         break;
     }
@@ -218,9 +247,20 @@ static void take_control(Channel *channel, int source, int control, int value)
     }
 }
 
-int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage message)
+static void take_breath(Channel *channel, int source, int value, double now)
+{
+    float breath = (float)value / 127;
+    if (breath != channel->breath)
+        channel->breath_moved_at = now;
+    channel->breath = breath;
+    channel->hand_source = source;
+}
+
+int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage message, double now)
 {
     Channel *channel = &channels[midi_channel(message)];
+    if (midi_type(message) == MIDI_CONTROL && message.data1 == CC_BREATH) /* one for a whole zone */
+        take_breath(&channels[channel->manager], source, message.data2, now);
     if (midi_type(message) == MIDI_CONTROL) {
         take_control(channel, source, message.data1, message.data2);
         return take_parameter_number(channels, midi_channel(message), message.data1, message.data2);

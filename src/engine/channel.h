@@ -17,7 +17,13 @@ typedef struct {
     float brightness, resonance;      /* -1 to 1; they move the filter, see voice_filter.h */
     float bend_range, wheel_vibrato;  /* semitones and cents; negative until an RPN sets them */
     float fine_tuning, coarse_tuning; /* semitones */
-    bool sustain, sostenuto, soft, portamento, mono;
+    float breath;                     /* 0 to 1 */
+    double breath_moved_at;           /* seconds on the engine's clock; -INFINITY for never */
+    float sustain;                    /* how far the pedal lifts the dampers, 0 to 1 */
+    int sustain_value;                /* the last CC 64 */
+    bool has_half_pedal;              /* that has shown itself to be continuous, and no switch */
+    bool sostenuto, soft, legato, portamento, mono;
+    int fine_velocity;     /* CC 88, for the next note */
     float portamento_time; /* seconds */
     int portamento_from;   /* the key that the next note slides from, or -1 */
     int bank;              /* both halves, the coarse one in the high seven bits */
@@ -44,14 +50,21 @@ static inline bool channel_is_under(const Channel channels[MIDI_CHANNELS], int c
     return wanted == ANY || channel == wanted || channels[channel].manager == wanted;
 }
 
-/* Takes a controller, channel pressure or bend. Returns the number of members that it asks for in
- * the zone of its channel, or -1. */
-int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage message);
+/* Takes a controller, channel pressure or bend at `now` seconds. Returns the number of members that
+ * it asks for in the zone of its channel, or -1. */
+int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage message, double now);
 
 /* What Reset All Controllers does. */
 void channel_reset_controllers(Channel *channel);
 /* Undoes what a sender that has gone was holding. */
 void channel_release_source(Channel *channel, int source);
+
+/* A note-on's velocity from 0 to 1, with the low seven bits that CC 88 has given it. */
+static inline float channel_velocity(const Channel *channel, int velocity)
+{
+    float fine = (float)velocity + (float)channel->fine_velocity / 128;
+    return fine < 127 ? fine / 127 : 1;
+}
 
 /* Bend and tuning in semitones; `range` stands unless an RPN has set another. */
 static inline float channel_pitch(const Channel *channel, float range)

@@ -20,5 +20,5 @@ void drums_strike(VoicePool *pool, VoiceContext *context, LiveSound *sound, int 
     }
     stroke.drum = drum;
     stroke.note = MODEL_DRUM_NOTE;
-    voice_start(voice_pool_take(pool), context, sound, &stroke);
+    voice_start(voice_pool_take(pool, sound), context, sound, &stroke);
 }

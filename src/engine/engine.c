@@ -84,7 +84,7 @@ void engine_reset(Engine *engine)
     mixer_reset(&engine->mixer);
     memset(engine->output, 0, sizeof engine->output);
     engine->context.offset = 0;
-    engine->quanta = 0;
+    engine->context.quanta = 0;
     engine->transport = (Transport){0};
     engine->context.time = (MusicalTime){.bpm = engine_values(engine)[PARAM_TEMPO]};
     engine->started = false;
@@ -196,7 +196,8 @@ static void render_quantum(Engine *engine)
     context->offset = 0;
     context->time =
         transport_read(&engine->transport, engine_now(engine), engine_values(engine)[PARAM_TEMPO]);
-    engine->quanta++;
+    engine_lift_overdue_keys(engine);
+    context->quanta++;
     if (engine->quiet_quanta == OUTPUT_QUANTA && !engine->gesture_source)
         settle(engine);
     for (int i = 0; i < engine->sound_count; i++)

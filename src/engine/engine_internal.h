@@ -34,7 +34,6 @@ struct Engine {
     VoiceHandle drone;
 
     Transport transport;
-    int64_t quanta; /* rendered since the last reset */
 
     GestureSource *gesture_source;
     Gesture gesture;
@@ -69,8 +68,7 @@ static inline LiveSound *first_sound(const Engine *engine)
 /* Seconds since the last reset, at the sample that engine_process has reached. */
 static inline double engine_now(const Engine *engine)
 {
-    const VoiceContext *context = &engine->context;
-    return (double)(engine->quanta * context->quantum + context->offset) / context->rate;
+    return voice_context_now(&engine->context);
 }
 
 /* engine.c */
@@ -88,6 +86,8 @@ const Gesture *following_render(Engine *engine);
 /* events.c */
 /* Starts, moves or ends the drone to match its parameters and the first part's sound. */
 void engine_update_drone(Engine *engine);
+/* Call it each quantum: gives up on note-offs that have not come. */
+void engine_lift_overdue_keys(Engine *engine);
 /* Lets go of the keys and controllers of every channel that is not listened to. */
 void engine_release_unheard(Engine *engine);
 

@@ -3,7 +3,6 @@
 /* Seconds. Anything quicker is heard as a click. */
 #define LEAST_ATTACK 0.0005
 #define LEAST_FALL 0.005
-#define FADE_SECONDS 0.005
 #define DEPTH 1e-3   /* -60 dB: how near their goal decay and release come in their stated time */
 #define SETTLED 1e-5 /* a decay this near the sustain level jumps there, and then costs nothing */
 
@@ -19,22 +18,44 @@ EnvelopeRates envelope_rates(const float settings[4], double step)
         .decay = exp(log(DEPTH) * step / fmax(settings[1], LEAST_FALL)),
         .sustain = settings[2],
         .release = envelope_release_rate(settings[3], step),
-        .fade = step / FADE_SECONDS,
+        .step = step,
     };
+}
+
+static inline double s_curve(double x)
+{
+    return x * x * (3 - 2 * x);
+}
+
+double envelope_attack_level(const EnvelopeRates *rates, double seconds)
+{
+    return s_curve(fmin(rates->attack * seconds / rates->step, 1));
 }
 
 void envelope_enter(Envelope *envelope, EnvelopeStage stage)
 {
-    *envelope = (Envelope){stage, envelope->level, envelope->level, 0};
+    *envelope = (Envelope){stage, .level = envelope->level, .from = envelope->level};
+}
+
+void envelope_join(Envelope *envelope, double level, double seconds, EnvelopeStage next)
+{
+    *envelope =
+        (Envelope){ENVELOPE_JOIN, next, envelope->level, envelope->level, 0, level, seconds};
+}
+
+void envelope_fade(Envelope *envelope, double seconds)
+{
+    envelope_join(envelope, 0, seconds, ENVELOPE_IDLE);
+    envelope->stage = ENVELOPE_FADE;
 }
 
 /* Moves along an S-curve, and enters the next stage at its end. */
 static inline void ease(Envelope *envelope, double step, double target, EnvelopeStage next)
 {
     double x = envelope->progress += step;
-    envelope->level = envelope->from + (target - envelope->from) * x * x * (3 - 2 * x);
+    envelope->level = envelope->from + (target - envelope->from) * s_curve(x);
     if (x >= 1)
-        *envelope = (Envelope){next, target, target, 0};
+        *envelope = (Envelope){next, .level = target, .from = target};
 }
 
 static inline void advance(Envelope *envelope, const EnvelopeRates *rates)
@@ -52,8 +73,9 @@ static inline void advance(Envelope *envelope, const EnvelopeRates *rates)
         if (envelope->level <= 0)
             *envelope = (Envelope){0};
         break;
+    case ENVELOPE_JOIN:
     case ENVELOPE_FADE:
-        ease(envelope, rates->fade, 0, ENVELOPE_IDLE);
+        ease(envelope, rates->step / envelope->seconds, envelope->goal, envelope->next);
         break;
     case ENVELOPE_IDLE:
         break;

@@ -18,6 +18,15 @@ static void update_keyboards(Engine *engine)
         keyboard_update(&engine->parts[part].keyboard);
 }
 
+void engine_lift_overdue_keys(Engine *engine)
+{
+    if (engine_now(engine) < engine->keys.deadline)
+        return;
+    engine->keys.deadline = INFINITY;
+    for (int part = 0; part < MAX_PARTS; part++)
+        keyboard_lift_overdue(&engine->parts[part].keyboard);
+}
+
 /* ---- Parameters ---- */
 
 /* The drone hears the wheels of the first part's channel. */
@@ -45,7 +54,7 @@ void engine_update_drone(Engine *engine)
         .is_drone = true,
     };
     if (!voice) {
-        voice = voice_pool_take(&engine->pool);
+        voice = voice_pool_take(&engine->pool, sound);
         voice_start(voice, &engine->context, sound, &stroke);
         engine->drone = handle_of(voice);
     } else if (stroke.note != voice->stroke.note) {
@@ -331,11 +340,14 @@ static void take_control(Engine *engine, int source, MidiMessage message)
     Channel *channels = engine->keys.channels;
     int channel = midi_channel(message);
     bool had_sostenuto = channels[channel].sostenuto;
-    int members = channels_take(channels, source, message);
+    bool had_sustain = channels[channel].sustain > 0;
+    int members = channels_take(channels, source, message, engine_now(engine));
     if (members >= 0)
         configure_zone(engine, channel, members);
     for (int part = 0; !had_sostenuto && channels[channel].sostenuto && part < MAX_PARTS; part++)
         keyboard_start_sostenuto(&engine->parts[part].keyboard, channel);
+    for (int part = 0; !had_sustain && channels[channel].sustain > 0 && part < MAX_PARTS; part++)
+        keyboard_catch(&engine->parts[part].keyboard, channel);
 
     int control = midi_type(message) == MIDI_CONTROL ? message.data1 : 0;
     if (control == CC_SOUND_OFF)
@@ -402,4 +414,6 @@ void engine_midi(Engine *engine, int source, MidiMessage message)
         change_program(engine, channel, message.data1);
     else
         take_control(engine, source, message);
+    if (type <= MIDI_NOTE_ON)
+        engine->keys.channels[channel].fine_velocity = 0; /* it was for this one note */
 }

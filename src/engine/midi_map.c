@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
-enum { CC_FOOT = 4, CC_LAST_PEDAL = 69, CC_FIRST_LATENT = 70, CC_VELOCITY_PREFIX = 88 };
+enum { CC_FOOT = 4, CC_LAST_PEDAL = 69, CC_FIRST_LATENT = 70 };
 enum { CENTRE_7 = 64, CENTRE_14 = 8192, NULL_NUMBER = 127 };
 
 /* Endless encoders send small steps, so their values lie near 0, 64 or 128. Which of these ranges

@@ -14,7 +14,8 @@
     X(KEY, "key", 5)           \
     X(PRESSURE, "pressure", 6) \
     X(WHEEL, "wheel", 7)       \
-    X(SLIDE, "slide", 8)
+    X(SLIDE, "slide", 8)       \
+    X(BREATH_CONTROL, "breath", 9)
 
 /* X(ID, name, number, the largest amount, its unit, ...) */
 #define MOD_TARGET_LIST(X, ...)                         \

@@ -18,6 +18,14 @@
 #define LEAST_FORCE 0.1f   /* as a velocity: no instrument is recorded softer */
 #define KEY_SOURCE_SPAN 48 /* semitones above middle C at which the source `key` is 1 */
 
+#define DAMPED_OUT 3e-4f /* -70 dB: a half pedal has ended the note */
+
+enum { BREATH_AUTO, BREATH_OFF, BREATH_ON }; /* the choices of the parameter `breath_dynamics` */
+#define FAINT_BREATH (8.0f / 127)            /* under this, the level falls away to silence */
+/* Seconds. A key struck after so long with no breath plays by its velocity, so that a joystick or
+ * a fader that sends CC 2 cannot leave a keyboard silent. */
+#define BREATH_LAPSE 2.0
+
 /* Each semitone moves a key's place in the stereo spread by the golden section of its width, so
  * that the notes of any chord fall well apart. The offset puts middle C near the centre. */
 #define SPREAD_STEP 0.381966f
@@ -41,6 +49,11 @@ void voice_start(Voice *voice, VoiceContext *context, LiveSound *sound, const St
     voice->side = stroke->channel ? 2 * (turns - floorf(turns)) - 1 : 0;
     voice->starts_in = context->offset;
     voice->releases_in = -1;
+    voice->hold = HOLD_KEY;
+    voice->started_at = voice_context_now(context);
+    voice->slurred_at = -INFINITY;
+    voice->damper = voice->damping = 1;
+    voice->peak_level = 0;
     voice->envelope = (Envelope){0};
     envelope_enter(&voice->envelope, ENVELOPE_ATTACK);
     modulation_start(&voice->modulation, sound->values.now, sound->lfos, &context->random);
@@ -62,14 +75,21 @@ void voice_release(Voice *voice, const VoiceContext *context)
     int least =
         voice_has_sounded(voice) ? 0 : voice->starts_in + (int)(LEAST_GATE * (float)context->rate);
     voice->releases_in = MAX(context->offset, least);
+    voice->released_at = voice_context_now(context);
+    voice->damping = 1;
 }
 
 void voice_fade(Voice *voice)
 {
+    voice_fade_over(voice, ENVELOPE_FADE_SECONDS);
+}
+
+void voice_fade_over(Voice *voice, double seconds)
+{
     voice->active &= voice_has_sounded(voice);
     voice->releases_in = -1;
-    if (!voice_is_fading(voice))
-        envelope_enter(&voice->envelope, ENVELOPE_FADE);
+    if (!voice_is_fading(voice) || seconds < voice->envelope.seconds)
+        envelope_fade(&voice->envelope, seconds);
 }
 
 void voice_stop(Voice *voice)
@@ -93,15 +113,42 @@ float voice_note(const Voice *voice)
                : stroke->note;
 }
 
+/* Whether it would obey a breath controller if its instrument sustains. */
+static bool hears_breath(const Voice *voice)
+{
+    const Channel *channel = voice->stroke.channel;
+    const float *now = voice->sound->values.now;
+    return channel && !voice->stroke.is_drone && now[PARAM_BREATH_DYNAMICS] != BREATH_OFF &&
+           (channel->breath >= FAINT_BREATH || now[PARAM_WAIT_FOR_BREATH] != 0 ||
+            channel->breath_moved_at > voice->started_at - BREATH_LAPSE);
+}
+
+bool voice_is_blown(const Voice *voice)
+{
+    const Unfolding *unfolding = &voice->timbre.unfolding;
+    return hears_breath(voice) && (voice->sound->values.now[PARAM_BREATH_DYNAMICS] == BREATH_ON ||
+                                   (unfolding->started && !unfold_dies_away(unfolding)));
+}
+
+float voice_key_gain(const Voice *voice)
+{
+    const Stroke *stroke = &voice->stroke;
+    if (voice_is_blown(voice))
+        return velocity_gain(stroke->channel->breath, 1) *
+               MIN(stroke->channel->breath / FAINT_BREATH, 1);
+    float gain = velocity_gain(stroke->velocity, voice->sound->values.now[PARAM_DYNAMICS]);
+    return stroke->boost ? gain * db_to_gain(stroke->boost) : gain;
+}
+
 float voice_loudness(const Voice *voice)
 {
     if (!voice_has_sounded(voice))
         return velocity_gain(voice->stroke.velocity, 1) * voice->sound->bus.gain;
-    float envelope = voice->envelope.stage == ENVELOPE_ATTACK ? 1 : (float)voice->envelope.level;
+    float envelope = envelope_is_rising(&voice->envelope) ? 1 : (float)voice->envelope.level;
     /* A whole note that is still swelling counts as loud as it will be. */
     float own = voice->modulation.age < SWELL_AGE ? 1 : voice->timbre.gain;
     return envelope * own * voice->timbre.tone.level / VOICE_RMS * voice->sound->bus.gain *
-           MAX(voice->goals[0], voice->goals[1]);
+           voice->damper * hypotf(voice->goals[0], voice->goals[1]) * (float)M_SQRT1_2;
 }
 
 /* The semitones that the player adds to a key. */
@@ -124,6 +171,7 @@ static void modulate(Voice *voice, const MusicalTime *time, float seconds,
         sources[MOD_PRESSURE] = MAX(channel->pressure, stroke->finger.pressure);
         sources[MOD_WHEEL] = channel->wheel;
         sources[MOD_SLIDE] = stroke->finger.slide;
+        sources[MOD_BREATH_CONTROL] = channel->breath;
         vibrato = channel->wheel * (channel->wheel_vibrato < 0 ? values->now[PARAM_WHEEL_VIBRATO]
                                                                : channel->wheel_vibrato);
     }
@@ -154,9 +202,8 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
         tone.key += transpose;
         tone.note += transpose + voice->bend_heard + 12 * log2f(now[PARAM_REFERENCE] / 440);
     }
-    if (timbre_release(&voice->timbre) > 0 && voice->envelope.stage == ENVELOPE_RELEASE)
-        tone.tilt +=
-            DAMPER_TILT * (float)(1 - voice->envelope.level / fmax(voice->envelope.from, 1e-9));
+    if (timbre_release(&voice->timbre) > 0)
+        tone.tilt += DAMPER_TILT * (1 - voice->damper * envelope_share_left(&voice->envelope));
     tone.note = clamp(tone.note + (gesture ? gesture->retune : 0), LOWEST_NOTE, HIGHEST_NOTE);
     tone.filter = voice_filter(now, offsets, tone.note, voice->stroke.channel);
     for (int i = 0; i < KNOBS; i++) {
@@ -171,13 +218,17 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
 static Strike strike_of(const Voice *voice, const Gesture *gesture)
 {
     const Stroke *stroke = &voice->stroke;
-    float force = stroke->channel ? stroke->velocity * stroke->channel->expression : 0;
+    const Channel *channel = stroke->channel;
+    bool is_blown = hears_breath(voice);
+    float force =
+        channel ? (is_blown ? channel->breath : stroke->velocity) * channel->expression : 0;
     return (Strike){
         .velocity = stroke->velocity,
         .dynamics = voice->sound->values.now[PARAM_DYNAMICS],
         .age = (float)voice->modulation.age,
         .is_held = stroke->is_drone || gesture || voice->modulation.path_has_level,
         .force = MAX(force, MIN(stroke->velocity, LEAST_FORCE)),
+        .is_blown = is_blown,
     };
 }
 
@@ -189,7 +240,8 @@ static void aim_gains(Voice *voice, const float *now)
           pan = now[PARAM_PAN] + voice->sound->placement.pan + now[PARAM_SPREAD] * voice->side;
     if (channel) {
         float fader = channel->volume * channel->expression;
-        gain = fader * fader * velocity_gain(voice->stroke.velocity, now[PARAM_DYNAMICS]);
+        gain = fader * fader * voice_key_gain(voice);
+        voice->breath_heard = channel->breath;
         pan += channel->pan + (voice->stroke.drum ? voice->stroke.drum->pan : 0);
     }
     pan = clamp(pan, -1, 1);
@@ -217,6 +269,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     float offsets[MOD_TARGETS];
     modulate(voice, &context->time, seconds, offsets);
     Tone tone = tone_of(voice, gesture, offsets);
+    voice->peak_level = MAX(voice->peak_level, tone.level);
     Strike strike = strike_of(voice, gesture);
     LoadedModel loaded = voice->sound->loaded;
     if (voice->stroke.drum)
@@ -260,6 +313,7 @@ static const float *run_envelope(Voice *voice, const VoiceContext *context, floa
     if (voice->releases_in >= 0 && voice->releases_in < quantum) {
         envelope_run(envelope, &voice->sound->rates, levels + done, voice->releases_in - done);
         done = voice->releases_in;
+        voice->unreleased = *envelope;
         envelope_enter(envelope, ENVELOPE_RELEASE);
         voice->own_release =
             envelope_release_rate(timbre_release(&voice->timbre), 1.0 / context->rate);
@@ -292,6 +346,11 @@ void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture)
 {
     if (needs_frame(voice, context))
         add_frame(voice, context, gesture);
+    else if (voice->stroke.channel && voice->breath_heard != voice->stroke.channel->breath)
+        aim_gains(voice, voice->sound->values.now); /* tonguing cannot wait for a long hop */
+    voice->damper *= voice->damping;
+    if (voice->damper < DAMPED_OUT)
+        voice_fade(voice);
     float levels[MAX_QUANTUM], followed = gesture ? gesture->level / VOICE_RMS : 1;
     const float *envelope = voice->stroke.channel ? run_envelope(voice, context, levels)
                                                   : run_gate(voice, context, gesture, levels);
@@ -302,7 +361,7 @@ void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture)
     for (int side = 0; side < 2; side++) {
         voice->halfway[side] = lerp(voice->halfway[side], voice->goals[side], context->gain_pull);
         voice->gains[side] = lerp(voice->gains[side], voice->halfway[side], context->gain_pull);
-        float gain = voice->gains[side] * followed;
+        float gain = voice->gains[side] * voice->damper * followed;
         ramps[side] =
             (Ramp){voice->applied[side], (gain - voice->applied[side]) / (float)context->quantum};
         voice->applied[side] = gain;

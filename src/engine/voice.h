@@ -14,6 +14,7 @@
 /* What an engine's voices share. */
 typedef struct {
     int rate, quantum;
+    int64_t quanta;   /* rendered since the last reset */
     int offset;       /* the sample of the coming quantum at which events now happen */
     float gain_pull;  /* the share of the way to its goal that a gain makes in a quantum */
     MusicalTime time; /* at the start of the quantum that is being rendered */
@@ -22,6 +23,12 @@ typedef struct {
     Frames *frames;
     const Kernels *kernels;
 } VoiceContext;
+
+/* Seconds since the last reset, at the sample where events now happen. */
+static inline double voice_context_now(const VoiceContext *context)
+{
+    return (double)(context->quanta * context->quantum + context->offset) / context->rate;
+}
 
 /* What belongs to one key alone: key pressure, or an MPE member channel. */
 typedef struct {
@@ -33,6 +40,7 @@ typedef struct {
 typedef struct {
     float note;              /* a fractional MIDI note, from the tuning */
     float velocity;          /* 0 to 1 */
+    float boost;             /* dB: a soft repeat keeps the level of the note that it replaces */
     float glide_from, glide; /* a note, and the seconds from there */
     const Channel *channel;  /* NULL for the follower's voice, which has no envelope either */
     int member;              /* the MIDI channel that it came on */
@@ -40,6 +48,9 @@ typedef struct {
     bool is_drone;          /* never stolen */
     const Instrument *drum; /* of the model's kit, or NULL; see drums.h */
 } Stroke;
+
+/* What keeps a note sounding, or last did. */
+typedef enum { HOLD_KEY, HOLD_SOSTENUTO, HOLD_PEDAL } Hold;
 
 typedef struct {
     bool active;
@@ -50,7 +61,15 @@ typedef struct {
     float bend_heard;           /* semitones in the last frame; NaN before a stroke's first */
     float side;                 /* its place in the stereo spread, -1 to 1 */
     int starts_in, releases_in; /* samples; the second is negative while none is due */
+    Hold hold;
+    double started_at, released_at;
+    double slurred_at; /* when the next note was slurred from it */
     Envelope envelope;
+    Envelope unreleased; /* as it was when released, for a pedal that catches the note */
+    float damper,
+        damping;        /* the gain that a half pedal has left, and its factor for each quantum */
+    float peak_level;   /* the highest Tone.level so far */
+    float breath_heard; /* by `goals` */
     double own_release; /* the instrument's, as an envelope rate; the slower release wins */
     Modulation modulation;
     /* The left and right gains go from `goals` through two stages of smoothing, so that a jump of a
@@ -66,6 +85,7 @@ void voice_slide(Voice *voice, const Stroke *stroke);
 void voice_release(Voice *voice, const VoiceContext *context);
 /* Ends it within 5 ms. */
 void voice_fade(Voice *voice);
+void voice_fade_over(Voice *voice, double seconds);
 /* Ends it at once, which clicks unless it has made no sound yet. */
 void voice_stop(Voice *voice);
 /* The same, and leaves nothing of its notes that could colour the next. */
@@ -73,6 +93,10 @@ void voice_reset(Voice *voice);
 
 /* Its note now, part-way through any glide. */
 float voice_note(const Voice *voice);
+/* Whether a breath controller sets its level, in place of its velocity. */
+bool voice_is_blown(const Voice *voice);
+/* The gain that its velocity, or the breath, gives it. */
+float voice_key_gain(const Voice *voice);
 /* Its gain now, or soon if it is still rising. */
 float voice_loudness(const Voice *voice);
 

@@ -19,11 +19,12 @@ void voice_pool_free(VoicePool *pool);
 /* Ends every voice at once. */
 void voice_pool_reset(VoicePool *pool);
 
-/* A voice to start. At the limit, one of them fades out: the quietest that has been
- * released, or else the oldest other than the bass. */
-Voice *voice_pool_take(VoicePool *pool);
+/* A voice to start for `sound`. At the limit one of them fades out: the quietest that no key holds,
+ * of any sound. Failing that it is a key of the sound that has the most: one that is ringing out,
+ * or else the oldest other than the bass. */
+Voice *voice_pool_take(VoicePool *pool, const LiveSound *sound);
 
-/* Fades out the quietest voices until `limit` are left. */
+/* Fades out voices until `limit` are left: in the same order, but among keys the quietest. */
 void voice_pool_set_limit(VoicePool *pool, int limit);
 
 /* Adds a quantum of each voice to its sound's bus. */

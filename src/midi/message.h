@@ -39,6 +39,7 @@ enum {
 enum {
     CC_BANK = 0,
     CC_WHEEL = 1,
+    CC_BREATH = 2,
     CC_PORTAMENTO_TIME = 5,
     CC_DATA = 6,
     CC_VOLUME = 7,
@@ -49,8 +50,10 @@ enum {
     CC_PORTAMENTO = 65,
     CC_SOSTENUTO = 66,
     CC_SOFT = 67,
+    CC_LEGATO = 68,
     CC_SLIDE = 74,
     CC_PORTAMENTO_CONTROL = 84,
+    CC_VELOCITY_PREFIX = 88,
     CC_DATA_UP = 96,
     CC_DATA_DOWN = 97,
     CC_NRPN_FINE = 98,

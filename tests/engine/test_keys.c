@@ -92,6 +92,46 @@ RIG_TEST(mono_restarts_the_envelope_and_legato_does_not)
     }
 }
 
+RIG_TEST(a_slow_attack_sets_out_from_the_level_of_the_note_that_it_cuts_off)
+{
+    SET(ATTACK, 1), SET(RELEASE, 30);
+    for (int way = 0; way < 4; way++) { /* overlapping, detached in both modes, and going back */
+        SET(MODE, way == 2 ? 2 : 1);
+        if (way == 3)
+            ON(0, 72);
+        ON(0, 69), rig_wait(rig, 1.1);
+        if (way)
+            OFF(0, 69);
+        if (way < 3)
+            ON(0, 72);
+        assert_between(rig_least_level(rig, 0.2), 0.8, 1);
+        assert_hears(rig, 72);
+        CC(0, CC_SOUND_OFF, 0);
+    }
+}
+
+RIG_TEST(the_legato_pedal_ties_notes_until_they_have_died_down)
+{
+    SET(SUSTAIN, 0), SET(DECAY, 6); /* 10 dB a second */
+    CC(0, CC_LEGATO, 127), ON(0, 60), rig_wait(rig, 1), ON(0, 64);
+    assert_hears(rig, 64);
+    assert_near(20 * log10(rig_amplitude(rig, 0, 64)), -11.75, 0.2);
+    rig_wait(rig, 1), ON(0, 67);
+    assert_hears(rig, 67);
+    assert_near(20 * log10(rig_amplitude(rig, 0, 67)), -1.75, 0.2);
+}
+
+RIG_TEST(cc_88_gives_the_next_note_seven_more_bits_of_velocity)
+{
+    CC(0, CC_VELOCITY_PREFIX, 64);
+    rig_send(rig, MIDI_NOTE_ON, 69, 10), rig_send(rig, MIDI_NOTE_ON, 81, 10);
+    CC(0, CC_VELOCITY_PREFIX, 127), OFF(0, 50), rig_send(rig, MIDI_NOTE_ON, 93, 10);
+    rig_listen(rig);
+    assert_near(rig_amplitude(rig, 0, 69), pow(0.05 + 0.95 * 10.5 / 127, 1.7), 1e-4);
+    assert_near(rig_amplitude(rig, 0, 81), pow(0.05 + 0.95 * 10 / 127, 1.7), 1e-4);
+    assert_near(rig_amplitude(rig, 0, 93), pow(0.05 + 0.95 * 10 / 127, 1.7), 1e-4);
+}
+
 RIG_TEST(mono_mode_by_midi_is_for_one_channel)
 {
     CC(0, CC_MONO, 1);
@@ -135,6 +175,42 @@ RIG_TEST(stealing_takes_released_notes_then_the_oldest_but_the_bass)
     assert_hears(rig, 48, 60, 67);
     ON(0, 72);
     assert_hears(rig, 48, 67, 72);
+}
+
+RIG_TEST(stealing_takes_what_sustain_holds_then_sostenuto_then_keys)
+{
+    for (int is_struck = 0; is_struck < 2; is_struck++) {
+        engine_set_model(rig->engine, is_struck ? rig->notes : rig->model);
+        SET(VOICES, 4), SET(LATENT2, 0.6f), SET(TILT, 3);
+        ON(0, 57), CC(0, CC_SOSTENUTO, 127), OFF(0, 57), CC(0, CC_SUSTAIN, 127);
+        rig_send(rig, MIDI_NOTE_ON, 60, 80),
+            rig_wait(rig, 1); /* the faintest, but under a finger */
+        for (int key = 70; key <= 80; key += 2)
+            ON(0, key), rig_wait(rig, 0.02), OFF(0, key);
+        assert_hears(rig, 57, 60, 78, 80);
+        ON(0, 64), ON(0, 66), ON(0, 68), rig_wait(rig, 0.05);
+        assert_hears(rig, 60, 64, 66, 68);
+        engine_panic(rig->engine);
+    }
+}
+
+RIG_TEST(parts_share_the_voices_fairly_and_the_quietest_tail_goes_first)
+{
+    static PartSetup parts[2];
+    for (int i = 0; i < COUNT(parts); i++) {
+        parts[i] = (PartSetup){{i + 1, .highest_key = 127}, .model = rig->model};
+        patch_reset(&parts[i].patch);
+    }
+    engine_load(rig->engine, &(Program){0, COUNT(parts), parts});
+    SET(VOICES, 4);
+    ON(0, 84), ON(0, 86);
+    for (int key = 60; key <= 70; key += 2)
+        ON(1, key);
+    assert_hears(rig, 84, 86, 68, 70);
+
+    CC(0, CC_SUSTAIN, 127), CC(1, CC_SUSTAIN, 127), CC(1, CC_VOLUME, 60);
+    OFF(0, 84), OFF(1, 70), rig_wait(rig, 0.05), ON(0, 88);
+    assert_hears(rig, 84, 86, 88, 68);
 }
 
 RIG_TEST(overload_sheds_the_quietest)
@@ -196,13 +272,15 @@ RIG_TEST(no_sequence_leaves_a_note_stuck_or_a_sample_wild)
 {
     Random random = {12};
     for (int round = 0; round < 60; round++) {
-        bool down[2][MIDI_CHANNELS][MIDI_KEYS] = {0};
+        uint8_t down[2][MIDI_CHANNELS][MIDI_KEYS] = {0};
         for (int event = 0; event < 600; event++) {
             MidiMessage message = random_message(&random);
             int source = (int)random_below(&random, 2);
-            if (midi_type(message) <= MIDI_NOTE_ON)
-                down[source][midi_channel(message)][message.data1] =
-                    midi_type(message) == MIDI_NOTE_ON && message.data2;
+            uint8_t *presses = &down[source][midi_channel(message)][message.data1];
+            if (midi_type(message) == MIDI_NOTE_ON && message.data2)
+                ++*presses;
+            else if (midi_type(message) <= MIDI_NOTE_ON && *presses)
+                --*presses;
             engine_midi(rig->engine, source, message);
             ParamId id = (ParamId)random_below(&random, PARAM_COUNT);
             if (round % 2 && id != PARAM_RELEASE && id != PARAM_REVERB && id != PARAM_DELAY)
@@ -215,7 +293,7 @@ RIG_TEST(no_sequence_leaves_a_note_stuck_or_a_sample_wild)
         }
         for (int i = 0; i < 2 * MIDI_CHANNELS * MIDI_KEYS; i++) {
             int source = i % 2, channel = i / 2 % MIDI_CHANNELS, key = i / 2 / MIDI_CHANNELS;
-            if (down[source][channel][key])
+            while (down[source][channel][key]--)
                 engine_midi(rig->engine, source,
                             (MidiMessage){MIDI_NOTE_OFF | channel, (uint8_t)key, 0});
         }
@@ -255,10 +333,15 @@ int main(void)
         rig_test(the_channel_filter_drops_other_channels),
         rig_test(one_voice_modes_return_to_the_held_key),
         rig_test(mono_restarts_the_envelope_and_legato_does_not),
+        rig_test(a_slow_attack_sets_out_from_the_level_of_the_note_that_it_cuts_off),
+        rig_test(the_legato_pedal_ties_notes_until_they_have_died_down),
+        rig_test(cc_88_gives_the_next_note_seven_more_bits_of_velocity),
         rig_test(mono_mode_by_midi_is_for_one_channel),
         rig_test(glide_is_even_in_pitch_and_keeps_the_level),
         rig_test(a_latch_holds_each_chord_until_the_next),
         rig_test(stealing_takes_released_notes_then_the_oldest_but_the_bass),
+        rig_test(stealing_takes_what_sustain_holds_then_sostenuto_then_keys),
+        rig_test(parts_share_the_voices_fairly_and_the_quietest_tail_goes_first),
         rig_test(overload_sheds_the_quietest),
         rig_test(the_drone_outlasts_stealing_but_not_panic),
         rig_test(a_lost_controller_leaves_the_other_alone),

@@ -69,8 +69,8 @@ TEST(ids_never_change)
         "follow_stretch follow_midi follow_midi_channel follow_mapper follow_refine "
         "follow_process follow_basis follow_table follow_k follow_sigma follow_window "
         "follow_overlap follow_fm_pairs ";
-    static const char *const sources[] = {"lfo1", "lfo2",     "env",   "velocity",
-                                          "key",  "pressure", "wheel", "slide"};
+    static const char *const sources[] = {"lfo1",     "lfo2",  "env",   "velocity", "key",
+                                          "pressure", "wheel", "slide", "breath"};
     static const char *const targets[] = {"latent1", "latent2", "latent3", "latent4",  "latent5",
                                           "latent6", "latent7", "latent8", "tilt",     "breath",
                                           "gain",    "pitch",   "cutoff",  "resonance"};
@@ -88,13 +88,14 @@ TEST(ids_never_change)
         const char *name;
         int id;
     } later[] = {
-        {"drums", 90},           {"tempo", 100},         {"filter", 120},
-        {"cutoff", 121},         {"resonance", 122},     {"filter_tracking", 123},
-        {"filter_slope", 124},   {"chorus", 130},        {"chorus_rate", 131},
-        {"chorus_depth", 132},   {"delay", 133},         {"delay_time", 134},
-        {"delay_feedback", 135}, {"delay_damping", 136}, {"delay_bounce", 137},
-        {"delay_sync", 138},     {"lfo1_sync", 140},     {"lfo2_sync", 141},
-        {"path_sync", 142},
+        {"drums", 90},           {"tempo", 100},           {"filter", 120},
+        {"cutoff", 121},         {"resonance", 122},       {"filter_tracking", 123},
+        {"filter_slope", 124},   {"chorus", 130},          {"chorus_rate", 131},
+        {"chorus_depth", 132},   {"delay", 133},           {"delay_time", 134},
+        {"delay_feedback", 135}, {"delay_damping", 136},   {"delay_bounce", 137},
+        {"delay_sync", 138},     {"lfo1_sync", 140},       {"lfo2_sync", 141},
+        {"path_sync", 142},      {"breath_dynamics", 110}, {"wait_for_breath", 111},
+        {"slur", 112},
     };
     for (int i = 0; i < COUNT(later); i++, count++)
         assert_int_equal(id_of(later[i].name), later[i].id);

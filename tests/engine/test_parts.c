@@ -276,13 +276,16 @@ static uint64_t play_at_random(Rig *rig, uint64_t seed, int block)
                                     MIDI_PROGRAM};
     Random random = {seed};
     uint64_t sum = 0;
+    int presses[3][MIDI_KEYS] = {0};
     for (int event = 0; event < 150; event++) {
         int type = types[random_below(&random, COUNT(types))],
             value = (int)random_below(&random, 128);
         int data = type == MIDI_CONTROL   ? CC_SUSTAIN
                    : type == MIDI_PROGRAM ? value % PROGRAMS
                                           : 50 + value % 24;
-        rig_send(rig, type | (int)random_below(&random, 3), data, value);
+        int channel = (int)random_below(&random, 3);
+        presses[channel][data] += type == MIDI_NOTE_ON;
+        rig_send(rig, type | channel, data, value);
         for (int left = (int)random_below(&random, 90), count; left > 0; left -= count) {
             count = MIN(left, block);
             engine_process(rig->engine, NULL, rig->sides[0], rig->sides[1], (size_t)count);
@@ -294,7 +297,8 @@ static uint64_t play_at_random(Rig *rig, uint64_t seed, int block)
     for (int channel = 0; channel < 3; channel++) {
         CC(channel, CC_SUSTAIN, 0);
         for (int key = 50; key < 74; key++)
-            OFF(channel, key);
+            while (presses[channel][key]--)
+                OFF(channel, key);
     }
     return sum;
 }

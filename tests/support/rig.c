@@ -6,14 +6,54 @@
 #include "engine/voice.h"
 #include "midi/parser.h"
 
-int rig_set_up(void **state)
+/* Its latents are its knobs. */
+static Model *empty_model(void)
 {
-    Rig *rig = *state = NEW(Rig, 1);
-    Model *model = rig->model = NEW(Model, 1);
+    Model *model = NEW(Model, 1);
     model->latents = KNOBS;
     for (int i = 0; i < KNOBS; i++)
         for (int point = 0; point < KNOB_CURVE_POINTS; point++)
             model->curves[i][point] = (float)point / (KNOB_CURVE_POINTS - 1);
+    return model;
+}
+
+/* Makes an output `fall` times 100 (0.5 - latent2) more than its bias. */
+static void fall_with_latent2(Layer *layer, const float *output, float fall)
+{
+    int index = (int)(output - layer->bias);
+    layer_set_weight(layer, 1, index, -100 * fall);
+    layer->bias[index] += 50 * fall;
+}
+
+static Model *notes_model(void)
+{
+    enum { VELOCITY_INPUT = KNOBS + 1, OCTAVE = NOTE_MODES + 1 };
+    Model *model = empty_model();
+    Layer *layer = mlp_add_layer(&model->decoder, KNOBS + MODEL_NOTE_INPUTS, NOTE_FRAME_VALUES,
+                                 ACTIVATION_LINEAR, false);
+    for (int i = 0; i < NOTE_LEVELS; i++)
+        layer->bias[i] = i == NOTE_MODES ? 0 : -200;
+    layer->bias[OCTAVE] = RIG_OCTAVE_DB - RIG_OCTAVE_RANGE_DB / 2;
+    layer_set_weight(layer, VELOCITY_INPUT, OCTAVE, RIG_OCTAVE_RANGE_DB / 2);
+
+    layer = mlp_add_layer(&model->traits, KNOBS + NOTE_TRAIT_INPUTS, NOTE_TRAIT_VALUES,
+                          ACTIVATION_LINEAR, false);
+    NoteTraits *traits = (NoteTraits *)layer->bias;
+    *traits = (NoteTraits){.stiffness = -30, .dynamics = 1, .release = log2f(0.02f)};
+    for (int knot = 0; knot < NOTE_KNOTS; knot++) {
+        float time = note_knot_time((float)knot);
+        traits->level[knot] = -60 * fmaxf(1 - time / RIG_ATTACK_SECONDS, 0);
+        fall_with_latent2(layer, &traits->level[knot], time);
+    }
+    fall_with_latent2(layer, &traits->fade, -1);
+    return model;
+}
+
+int rig_set_up(void **state)
+{
+    Rig *rig = *state = NEW(Rig, 1);
+    Model *model = rig->model = empty_model();
+    rig->notes = notes_model();
     Layer *layer = mlp_add_layer(&model->decoder, KNOBS, MODEL_HARMONICS + MODEL_NOISE_BANDS,
                                  ACTIVATION_RELU, false);
     layer->bias[0] = 1;
@@ -28,6 +68,7 @@ int rig_tear_down(void **state)
     Rig *rig = *state;
     engine_free(rig->engine);
     model_free(rig->model);
+    model_free(rig->notes);
     free(rig);
     return 0;
 }
@@ -98,6 +139,19 @@ bool rig_hears(Rig *rig, const double *notes)
         named += amplitude * amplitude;
     }
     return fabs(power - named) <= 0.01 * power;
+}
+
+double rig_least_level(Rig *rig, double seconds)
+{
+    enum { WINDOW = RIG_RATE / 100 };
+    rig_wait(rig, seconds);
+    const float *x = rig->sides[0];
+    double energy = 0, least = INFINITY;
+    for (int i = 0; i < (int)(seconds * RIG_RATE); i++) {
+        energy += pow(x[i], 2) - (i < WINDOW ? 0 : pow(x[i - WINDOW], 2));
+        least = i < WINDOW ? least : fmin(least, energy);
+    }
+    return sqrt(fmax(least, 0) / WINDOW) / VOICE_RMS;
 }
 
 double rig_pitch(Rig *rig, double seconds)

@@ -7,8 +7,14 @@
 
 enum { RIG_RATE = 16000, RIG_HEARD = RIG_RATE / 4 };
 
+/* Its other model plays whole notes: a fundamental, and an octave that grows with the velocity.
+ * They rise from -60 dB, then fall by 100 (latent2 - 0.5) dB a second, and stop in 20 ms. */
+#define RIG_OCTAVE_DB (-10.0f)    /* at full velocity */
+#define RIG_OCTAVE_RANGE_DB 20.0f /* down to none */
+#define RIG_ATTACK_SECONDS 0.08f
+
 typedef struct {
-    Model *model;
+    Model *model, *notes;
     Engine *engine;
     float sides[2][RIG_HEARD]; /* from the last rig_listen */
 } Rig;
@@ -48,6 +54,9 @@ double rig_amplitude(const Rig *rig, int side, double note);
     check(rig_hears(rig, (const double[]){__VA_ARGS__, 0}), "expected notes %s", #__VA_ARGS__)
 #define assert_hears_nothing(rig) check(rig_hears(rig, (const double[]){0}), "expected silence")
 bool rig_hears(Rig *rig, const double *notes);
+
+/* The lowest RMS of any 10 ms in the next `seconds`, where a key at velocity 127 gives 1. */
+double rig_least_level(Rig *rig, double seconds);
 
 /* The frequency of a lone note over the next `seconds`, as a note. */
 double rig_pitch(Rig *rig, double seconds);
