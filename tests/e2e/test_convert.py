@@ -77,6 +77,37 @@ def test_nested_keras_autoencoder(write, version):
     assert_decodes_like(perceptron(decoder, 0.1), chroma=True)
 
 
+@pytest.mark.parametrize(
+    "heads, mean", [(["fc21", "fc22"], 0), (["logVar", "fc_mu"], 1), (["fc2"], 0)]
+)
+def test_a_variational_autoencoder_keeps_its_mean(heads, mean):
+    trunk, (weight, bias) = random_layers([129, 48, 40])
+    halves = [(weight[:, :20], bias[:20]), (weight[:, 20:], bias[20:])]
+    decoder = random_layers([20, 48, 129])
+    layers = [trunk, *(halves if heads[1:] else [(weight, bias)]), *decoder]
+    tensors = {}
+    for name, layer in zip(["fc1", *heads, "fc3", "fc4"], layers):
+        tensors |= {f"{name}.weight": layer[0].T, f"{name}.bias": layer[1]}
+    np.savez("net.npz", **tensors)
+    report = convert("net.npz", "--activations", "relu", *AS_GIVEN)
+    assert report["encoder"] == "129-48-20 (relu, linear)"
+    assert (read_safetensors(OUT)[0]["encoder.1.weight"] == halves[mean][0]).all()
+    assert_decodes_like(perceptron(decoder))
+
+
+def test_a_keras_sampling_layer_gives_the_mean():
+    [(weight, bias)], decoder = random_layers([129, 16]), random_layers([8, 129])
+    layers = [
+        keras_layer("InputLayer", "frame"),
+        keras_layer("Dense", "z_log_var", (weight[:, :8], bias[:8])),
+        keras_layer("Dense", "z_mean", (weight[:, 8:], bias[8:]), sources=["frame"]),
+        keras_layer("Sampling", "z", sources=["z_log_var", "z_mean"]),
+        keras_layer("Dense", "decoder", decoder[0], activation="relu"),
+    ]
+    convert(write_h5("net.h5", keras_model("all", layers)), *AS_GIVEN)
+    assert (read_safetensors(OUT)[0]["encoder.0.weight"] == weight[:, 8:]).all()
+
+
 @pytest.mark.parametrize("write", [write_h5, write_keras])
 def test_keras_batch_norm_and_refusal(write):
     [(weight, bias)] = random_layers([8, 129])

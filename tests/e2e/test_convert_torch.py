@@ -115,8 +115,26 @@ def test_onnx_variational_autoencoder_with_chroma(torch):
 
     net = Variational()
     report = convert(export(torch, net, 129, 12), "--range", "-2:2")
-    assert report["side_input"] == "chroma" and report["encoder"].startswith("left out")
+    assert report["side_input"] == "chroma" and report["encoder"] == "129-8 (linear)"
     assert_decodes_like(function(torch, net.decoder), chroma=True)
+    assert (read_safetensors(OUT)[0]["encoder.0.weight"] == net.mean.weight.numpy().T).all()
+
+
+def test_onnx_variational_autoencoder_with_one_head(torch):
+    nn = torch.nn
+
+    class Variational(nn.Module):
+        def __init__(self):
+            super().__init__()
+            self.head, self.decoder = nn.Linear(129, 16), nn.Linear(8, 129)
+
+        def forward(self, frame):
+            mean, spread = self.head(frame).chunk(2, 1)
+            return self.decoder(torch.randn_like(mean) * (spread / 2).exp() + mean)
+
+    net = Variational()
+    convert(export(torch, net, 129), "--range", "-2:2")
+    assert (read_safetensors(OUT)[0]["encoder.0.weight"] == net.head.weight[:8].numpy().T).all()
 
 
 def test_unsupported_layers_are_named(torch):

@@ -7,9 +7,10 @@ import numpy as np
 import tensors
 from model_file import Model
 from network import Activation, Dense, Join, Layer, Refusal, Step, Unsupported
-from network import check_supported, dense_steps, fold
+from network import LINEAR, check_supported, dense_steps, fold
 from options import Options
 from sources import Source
+from variational import halve_joint_head
 
 MOST_LATENTS, MOST_LAYERS, MOST_WIDTH = 256, 32, 16384
 SIDE_WIDTHS = {"none": 0, "pitch": 1, "chroma": 12}
@@ -70,6 +71,7 @@ def split(steps: list[Step], decoder_name: str) -> Parts:
     elif parts.encoder and isinstance(join := parts.encoder[-1], Join):
         parts.encoder, parts.side_width = parts.encoder[:-1], join.width
     elif dense_steps(parts.encoder):
+        parts.encoder = halve_joint_head(parts.encoder, dense_steps(parts.decoder)[0].inputs)
         extra = dense_steps(parts.decoder)[0].inputs - dense_steps(parts.encoder)[-1].outputs
         parts.side_width = extra if extra in SIDE_WIDTHS.values() else None
     check_supported(parts.decoder)
@@ -100,6 +102,8 @@ def activate_encoder(
     encoder: list[Step], hidden: Activation, last: Activation | None
 ) -> list[Step]:
     count = len(dense_steps(encoder))
+    if count and last is None and dense_steps(encoder)[-1].is_mean:
+        last = LINEAR
     if count and last is None:
         return [*encoder, UNKNOWN_BOTTLENECK]
     return interleave(encoder, [hidden] * (count - 1) + [last or hidden])

@@ -17,6 +17,7 @@ from model_file import Model
 from network import Activation, Array, Dense, Layer, Refusal, Step, Unsupported
 from network import dense_steps, evaluate
 from options import Options
+from variational import halve_joint_head
 
 TOLERANCE = 1e-4
 TRIALS = 64
@@ -58,6 +59,7 @@ def find_parts(kind: str, source: sources.Source, options: Options) -> autoencod
         raise Refusal("the file records its own activations; leave out --activations")
     if options.encoder:
         parts.encoder, bare = read_encoder(options.encoder, options)
+        parts.encoder = halve_joint_head(parts.encoder, dense_steps(parts.decoder)[0].inputs)
     if bare:
         hidden = next(step for step in parts.decoder if isinstance(step, Activation))
         parts.encoder = autoencoder.activate_encoder(parts.encoder, hidden, options.bottleneck)

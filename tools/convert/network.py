@@ -19,6 +19,7 @@ class Dense:
     name: str
     weight: Array  # (inputs, outputs)
     bias: Array | None = None
+    is_mean: bool = False  # of a variational autoencoder's latents, so no activation follows
 
     @property
     def inputs(self) -> int:

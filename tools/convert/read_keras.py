@@ -12,11 +12,13 @@ import numpy as np
 
 from network import FUNCTIONS, MOST_BYTES, Activation, Array, Dense, Join, Step, Unsupported
 from network import batch_norm, prelu
+from variational import is_spread, mean_first
 
 Config = dict[str, Any]
 # Gives the weights of a layer, in Keras's order, from (layer, its model) for each nesting level.
 Lookup = Callable[[list[tuple[Config, Config]]], list[Array]]
 
+MERGES = {"Add", "Subtract", "Multiply", "Average", "Maximum", "Minimum", "Dot", "TFOpLambda"}
 MODELS = {"Sequential", "Functional", "Model"}
 PASSIVE = {"InputLayer", "Flatten", "Reshape", "Identity", "ActivityRegularization"}
 PASSIVE |= {"Dropout", "AlphaDropout", "GaussianDropout", "GaussianNoise"}
@@ -95,6 +97,16 @@ def join(layer: Config, sources: list[Config]) -> Step:
     return Join(name_of(layer), (config.get("batch_shape") or config["batch_input_shape"])[-1])
 
 
+def is_sampling(layer: Config, sources: list[Config]) -> bool:
+    """A variational autoencoder's own layer, which takes two dense heads on one trunk."""
+    trunks = [references(source["inbound_nodes"]) for source in sources]
+    return (
+        layer["class_name"] not in MERGES | MODELS
+        and [source["class_name"] for source in sources] == ["Dense", "Dense"]
+        and trunks[0] == trunks[1]
+    )
+
+
 def trace(model: Config, lookup: Lookup, nesting: list[tuple[Config, Config]]) -> list[Step]:
     """Follows each layer's first input back from the model's first output."""
 
@@ -111,6 +123,8 @@ def trace(model: Config, lookup: Lookup, nesting: list[tuple[Config, Config]]) -
     layers = {name_of(layer): layer for layer in layers_of(model)}
     steps: list[Step] = []
     names = references(model["config"]["output_layers"])
+    if names and is_spread(names[0]):
+        names = mean_first(names)
     while names:
         layer = layers.pop(names[0])
         names = references(layer["inbound_nodes"][:1])
@@ -118,6 +132,8 @@ def trace(model: Config, lookup: Lookup, nesting: list[tuple[Config, Config]]) -
             steps.insert(0, Unsupported(name_of(layer), "a layer that is used twice"))
         elif layer["class_name"] == "Concatenate":
             steps.insert(0, join(layer, [layers[name] for name in names]))
+        elif is_sampling(layer, [layers[name] for name in names]):
+            names = mean_first(names)
         else:
             steps[:0] = steps_of(layer)
     return steps

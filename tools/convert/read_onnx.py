@@ -9,6 +9,7 @@ from onnx import external_data_helper, helper, numpy_helper
 
 from network import Activation, Affine, Array, Dense, Join, Refusal, Step, Unsupported
 from network import batch_norm, dense_steps, prelu
+from variational import mean_first
 
 ACTIVATIONS = {"Relu", "Sigmoid", "Tanh", "Exp", "Softplus"}
 PASSIVE = {"Identity", "Dropout", "Flatten", "Reshape", "Squeeze", "Unsqueeze"}
@@ -60,9 +61,38 @@ class Graph:
         makers = dict(self.makers)
         while node := makers.pop(value, None):
             variables = [name for name in node.input if name and name not in self.constants]
+            if mean := self.mean_of_sample(node, variables):
+                value = mean
+                continue
             steps[:0] = self.steps_of(node, variables)
             value = variables[0] if variables else ""
         return steps
+
+    def is_noise(self, value: str) -> bool:
+        """Whether it is random numbers, perhaps scaled."""
+        waiting, makers = [value], dict(self.makers)
+        while waiting:
+            if node := makers.pop(waiting.pop(), None):
+                if node.op_type.startswith("RandomNormal"):
+                    return True
+                waiting += node.input if node.op_type in {"Mul", "Cast", *PASSIVE} else []
+        return False
+
+    def mean_of_sample(self, node: Any, variables: list[str]) -> str:
+        """The mean to which a variational autoencoder adds noise here, or ""."""
+        if node.op_type != "Add" or len(variables) != 2:
+            return ""
+        means = [name for name in variables if not self.is_noise(name)]
+        if len(means) != 1:
+            return ""
+        # Where the mean is the first half of a layer, halve_joint_head cuts that layer later.
+        if cut := self.makers.get(means[0]):
+            starts = self.constants.get(cut.input[1], [1]) if cut.input[1:] else [1]
+            if (cut.op_type == "Split" and cut.output[0] == means[0]) or (
+                cut.op_type == "Slice" and not np.any(attributes(cut).get("starts", starts))
+            ):
+                return str(cut.input[0])
+        return means[0]
 
     def steps_of(self, node: Any, variables: list[str]) -> list[Step]:
         name, operation, options = node.name or node.output[0], node.op_type, attributes(node)
@@ -103,5 +133,5 @@ def read(path: Path) -> list[Step]:
     """Of several outputs, such as a frame and its latents, takes the one deepest in."""
     model = onnx.load_from_string(path.read_bytes())
     graph = Graph(model.graph, path.parent)
-    chains = [graph.trace(output.name) for output in model.graph.output]
+    chains = [graph.trace(name) for name in mean_first(item.name for item in model.graph.output)]
     return max(chains, key=lambda chain: len(dense_steps(chain)))

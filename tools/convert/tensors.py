@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from network import Activation, Array, Dense, Refusal, Step, Unsupported
+from variational import drop_spread
 
 OPTIMISER_STATE = re.compile(r"optim|(^|[./])(adam|rmsprop|momentum)(_\d+)?($|[./])", re.I)
 ROLE = re.compile(r"(?<![a-z])(weights?|kernel|bias(es)?|vars/[01]|w|b)(?![a-z])", re.I)
@@ -116,6 +117,9 @@ def arrange(tensors: dict[str, Array], layout: str) -> list[Step]:
     for layer in dense:
         if layer.bias is not None and len(layer.bias) != layer.outputs:
             raise Refusal(f"the bias of '{layer.name}' does not fit its weights; check --layout")
+    if links(dense) < len(dense) - 1:
+        layers = drop_spread(layers)
+        dense = [layer for layer in layers if isinstance(layer, Dense)]
     if len(dense) == len(layers) and links(dense) < len(dense) - 1:
         return list(link_by_shape(dense) or layers)
     return list(layers)
