@@ -22,7 +22,7 @@ COMPILE = $(CC) $(OCTONE_CPPFLAGS) $(CPPFLAGS) $(OCTONE_CFLAGS) $(CFLAGS) $(FILE
 LINK = $(CC) -pthread $(SANITIZE) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed,--wrap=free
 LIBS = -ljack -lportaudio -lportmidi -lasound -lwebsockets -llo -lsndfile -lsoxr -lfftw3f_threads -lfftw3f \
 	-ljansson -lz -lm
-TRAIN_LIBS = -lopenblas -lcairo -lfluidsynth
+TRAIN_LIBS = -lopenblas -lcairo -lfluidsynth -larchive
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))

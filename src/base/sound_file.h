@@ -1,4 +1,4 @@
-/* Sound files, through libsndfile. Samples are interleaved floats with full scale at 1. */
+/* Sound files, and the sound of videos. Samples are interleaved floats with full scale at 1. */
 #pragma once
 
 #include <stddef.h>
@@ -7,6 +7,7 @@
 #include "base/error.h"
 
 enum { SOUND_MIN_RATE = 1000, SOUND_MAX_RATE = 768000, SOUND_MAX_CHANNELS = 256 };
+#define SOUND_UNKNOWN_LENGTH INT64_MAX
 
 typedef struct {
     int rate, channels;
@@ -19,7 +20,16 @@ bool sound_is_readable(const char *path, Error *error);
 /* Streaming input. NaN and infinity read as 0, and samples are held within +60 dB. */
 typedef struct SoundReader SoundReader;
 
-SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error);
+/* Says whether a sound of this size is welcome, and if not, why. */
+typedef struct {
+    bool (*allows)(const SoundInfo *info, const void *context, Error *error);
+    const void *context;
+} SoundLimit;
+
+/* `limit` may be NULL. It is asked before any sound is read, and again and again while a file that
+ * states no exact length is measured, which takes no memory. */
+SoundReader *sound_reader_new(const char *path, const SoundLimit *limit, SoundInfo *info,
+                              Error *error);
 /* Returns the frames read: fewer than asked only at the end. Warns if that comes early. */
 size_t sound_reader_read(SoundReader *reader, float *samples, size_t frames);
 void sound_reader_free(SoundReader *reader);
@@ -36,6 +46,8 @@ bool sound_read(const char *path, double max_seconds, Sound *sound, Error *error
 /* Averages the channels in place. If they cancel, it keeps the loudest instead. */
 void sound_mix_to_mono(Sound *sound);
 void sound_resample(Sound *sound, int rate);
+/* Call before making a resampler: soxr crashes if memory runs out, whereas this reports it. */
+void sound_need_resampler_memory(int channels);
 
 /* The libsndfile format that a path's extension names: 24-bit where the format has depths,
  * and RF64 for .wav, which the writer turns into plain WAV under 4 GiB. */

@@ -1,162 +1,114 @@
 #include "base/sound_file.h"
 
-#include <errno.h>
-#include <limits.h>
-#include <sndfile.h>
 #include <soxr.h>
-#include <stdio.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "base/sound_decoder.h"
 
-#define LOUDEST_SAMPLE 1000.0f   /* 60 dB over full scale */
-#define CANCELLED_POWER 0.1      /* a mix 10 dB under its loudest channel has cancelled */
-#define MOST_SAMPLES 1e9         /* held in memory at once */
-#define LENGTH_SLACK_SECONDS 0.2 /* an MP3's stated length may be an estimate */
+#define CANCELLED_POWER 0.1 /* a mix 10 dB under its loudest channel has cancelled */
+#define MOST_SAMPLES 1e9    /* held in memory at once */
 
-struct SoundReader {
-    SNDFILE *file;
-    SoundInfo info;
-    int64_t done;
-    bool check_end;
-    char path[PATH_MAX];
+enum {
+    CHUNK = 4096,               /* frames measured or resampled at once */
+    RESAMPLER_MEMORY = 4 << 20, /* bytes: a generous bound on what soxr takes for a channel */
 };
 
-static void close_sound(void *file)
+struct SoundReader {
+    SoundDecoder *decoder;
+    bool has_warned;
+};
+
+static bool is_allowed(const SoundLimit *limit, const SoundInfo *info, Error *error)
 {
-    memory_forget(file);
-    sf_close(file);
+    return !limit || limit->allows(info, limit->context, error);
 }
 
-static SNDFILE *open_sound(const char *path, SF_INFO *info)
+static void warn_once(SoundReader *reader)
 {
-    SNDFILE *file = sf_open(path, SFM_READ, info);
-    if (file)
-        memory_watch(file, close_sound);
-    return file;
+    const char *warning = reader->has_warned ? NULL : sound_decoder_warning(reader->decoder);
+    if (warning)
+        log_warning("%s", warning);
+    reader->has_warned |= warning != NULL;
 }
 
-/* An Ogg that was cut short, or a FLAC written as a stream, states no length. */
-static int64_t count_frames(const char *path)
+/* Reads to the end for the exact length, and then opens the file again. */
+static bool measure(SoundReader *reader, const char *path, const SoundLimit *limit, SoundInfo *info,
+                    Error *error)
 {
-    enum { CHUNK = 4096 };
-    SF_INFO info = {0};
-    SNDFILE *file = open_sound(path, &info);
-    if (!file)
-        return 0;
-    float *chunk = NEW(float, (size_t)CHUNK *(size_t)info.channels);
-    int64_t frames = 0;
-    for (sf_count_t got; (got = sf_readf_float(file, chunk, CHUNK)) > 0;)
-        frames += got;
+    float *chunk = NEW(float, CHUNK *(size_t)info->channels);
+    bool allowed = true;
+    info->frames = 0;
+    for (size_t got = CHUNK; allowed && got == CHUNK;) {
+        got = sound_decoder_read(reader->decoder, chunk, CHUNK);
+        info->frames += (int64_t)got;
+        allowed = is_allowed(limit, info, error);
+    }
     free(chunk);
-    close_sound(file);
-    return frames;
-}
-
-static SNDFILE *open_checked(const char *path, SF_INFO *found, bool *regular, Error *error)
-{
-    struct stat status = {0};
-    int number = access(path, R_OK) || stat(path, &status) ? errno
-                 : S_ISDIR(status.st_mode)                 ? EISDIR
-                                                           : 0;
-    if (number) {
-        error_set_system(error, path, "open", number);
-        return NULL;
-    }
-    *regular = S_ISREG(status.st_mode);
-    SNDFILE *file = open_sound(path, found);
-    if (!file) {
-        error_set(error, false, "%s: not readable as sound (%s); use WAV, FLAC, AIFF, Ogg or MP3",
-                  path, sf_strerror(NULL));
-        return NULL;
-    }
-    if (found->samplerate < SOUND_MIN_RATE || found->samplerate > SOUND_MAX_RATE ||
-        found->channels > SOUND_MAX_CHANNELS) {
-        error_set(error, false,
-                  "%s: %d channels at %d Hz is beyond the limits; convert it to at "
-                  "most %d channels at %d to %d Hz",
-                  path, found->channels, found->samplerate, SOUND_MAX_CHANNELS, SOUND_MIN_RATE,
-                  SOUND_MAX_RATE);
-        close_sound(file);
-        return NULL;
-    }
-    return file;
-}
-
-bool sound_is_readable(const char *path, Error *error)
-{
-    SNDFILE *file = open_checked(path, &(SF_INFO){0}, &(bool){false}, error);
-    if (!file)
+    if (!allowed)
         return false;
-    close_sound(file);
-    return true;
+    warn_once(reader);
+    sound_decoder_free(reader->decoder);
+    SoundHeader again;
+    reader->decoder = sound_decoder_new(path, &again, error);
+    return reader->decoder && (again.info.channels == info->channels ||
+                               fail(error, "%s: changed while it was read; try again", path));
 }
 
-SoundReader *sound_reader_new(const char *path, SoundInfo *info, Error *error)
+SoundReader *sound_reader_new(const char *path, const SoundLimit *limit, SoundInfo *info,
+                              Error *error)
 {
-    SF_INFO found = {0};
-    bool regular = false;
-    SNDFILE *file = open_checked(path, &found, &regular, error);
-    if (!file)
-        return NULL;
-    if (found.frames == SF_COUNT_MAX && regular)
-        found.frames = count_frames(path);
-    *info = (SoundInfo){found.samplerate, found.channels, found.frames};
+    SoundHeader header = {0};
     SoundReader *reader = NEW(SoundReader, 1);
-    *reader = (SoundReader){.file = file, .info = *info};
-    snprintf(reader->path, sizeof reader->path, "%s", path);
-    reader->check_end = regular; /* a pipe's header only guesses at its length */
-    return reader;
-}
-
-static void warn_of_early_end(const SoundReader *reader)
-{
-    double read = (double)reader->done / reader->info.rate;
-    double stated = (double)reader->info.frames / reader->info.rate;
-    if (read < stated - LENGTH_SLACK_SECONDS)
-        log_warning("%s: only %.1f s of its stated %.1f s can be read; if it is damaged, copy or "
-                    "export it again",
-                    reader->path, read, stated);
+    reader->decoder = sound_decoder_new(path, &header, error);
+    *info = header.info;
+    bool is_measured = header.is_estimate && !header.is_stream;
+    bool is_stated = !is_measured || info->frames != SOUND_UNKNOWN_LENGTH;
+    if (reader->decoder && (!is_stated || is_allowed(limit, info, error)) &&
+        (!is_measured || measure(reader, path, limit, info, error)))
+        return reader;
+    sound_reader_free(reader);
+    return NULL;
 }
 
 size_t sound_reader_read(SoundReader *reader, float *samples, size_t frames)
 {
-    sf_count_t got = sf_readf_float(reader->file, samples, (sf_count_t)frames);
-    got = MAX(got, 0);
-    reader->done += got;
-    if (got < (sf_count_t)frames && reader->check_end) {
-        reader->check_end = false;
-        warn_of_early_end(reader);
-    }
-    for (sf_count_t i = 0; i < got * reader->info.channels; i++)
-        samples[i] = isfinite(samples[i]) ? clamp(samples[i], -LOUDEST_SAMPLE, LOUDEST_SAMPLE) : 0;
-    return (size_t)got;
+    size_t got = sound_decoder_read(reader->decoder, samples, frames);
+    warn_once(reader);
+    return got;
 }
 
 void sound_reader_free(SoundReader *reader)
 {
     if (reader)
-        close_sound(reader->file);
+        sound_decoder_free(reader->decoder);
     free(reader);
+}
+
+typedef struct {
+    const char *path;
+    double seconds;
+} Longest;
+
+static bool is_short_enough(const SoundInfo *info, const void *context, Error *error)
+{
+    const Longest *longest = context;
+    double seconds = (double)info->frames / info->rate;
+    double most = fmin(longest->seconds, MOST_SAMPLES / info->channels / info->rate);
+    return seconds <= most ||
+           fail(error, "%s: %.0f s is longer than the limit of %.0f s; cut it shorter",
+                longest->path, ceil(seconds), floor(most));
 }
 
 bool sound_read(const char *path, double max_seconds, Sound *sound, Error *error)
 {
     *sound = (Sound){0};
     SoundInfo info;
-    SoundReader *reader = sound_reader_new(path, &info, error);
+    const SoundLimit limit = {is_short_enough, &(Longest){path, max_seconds}};
+    SoundReader *reader = sound_reader_new(path, &limit, &info, error);
     if (!reader)
         return false;
-    double seconds = (double)info.frames / info.rate;
-    max_seconds = fmin(max_seconds, MOST_SAMPLES / info.channels / info.rate);
-    if (seconds > max_seconds) {
-        sound_reader_free(reader);
-        return fail(error, "%s: %.0f s is longer than the limit of %.0f s; cut it shorter", path,
-                    seconds, max_seconds);
-    }
     float *samples = NEW(float, (size_t)info.frames *(size_t)info.channels);
     size_t frames = sound_reader_read(reader, samples, (size_t)info.frames);
     sound_reader_free(reader);
@@ -197,15 +149,33 @@ void sound_mix_to_mono(Sound *sound)
     sound->channels = 1;
 }
 
+void sound_need_resampler_memory(int channels)
+{
+    free(memory_resize(NULL, (size_t)channels, RESAMPLER_MEMORY));
+}
+
+/* In pieces, since soxr keeps a copy of all that it is given at once. */
 void sound_resample(Sound *sound, int rate)
 {
     if (sound->rate == rate)
         return;
     size_t frames = (size_t)ceil((double)sound->frames * rate / sound->rate);
-    float *samples = NEW(float, frames *(size_t)sound->channels);
+    size_t channels = (size_t)sound->channels, taken = 0, made = 0;
+    float *samples = NEW(float, frames *channels);
+    sound_need_resampler_memory(sound->channels);
     soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
-    soxr_oneshot(sound->rate, rate, (unsigned)sound->channels, sound->samples, sound->frames, NULL,
-                 samples, frames, NULL, NULL, &quality, NULL);
+    soxr_t resampler =
+        soxr_create(sound->rate, rate, (unsigned)channels, NULL, NULL, &quality, NULL);
+    if (!resampler)
+        memory_exhausted(0);
+    for (size_t used = 1, given = 1; made < frames && (used || given);
+         taken += used, made += given) {
+        size_t count = MIN(sound->frames - taken, (size_t)CHUNK);
+        used = given = 0;
+        soxr_process(resampler, count ? sound->samples + taken * channels : NULL, count, &used,
+                     samples + made * channels, frames - made, &given);
+    }
+    soxr_delete(resampler);
     free(sound->samples);
     *sound = (Sound){rate, sound->channels, frames, samples};
 }

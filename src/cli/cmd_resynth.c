@@ -8,14 +8,17 @@
 
 extern const Command command_resynth;
 
-#define FRAME_SECONDS 0.06 /* the vocoder's frame is the next power of two */
+/* A frame is the next power of two above this, so 4096 samples at 44.1 and 48 kHz. Shorter ones
+ * cannot part a low E's partials, and longer ones smear syllables. */
+#define FRAME_SECONDS 0.06
 /* Iterations keep every frame: 4 bytes a sample for each frame that covers it. */
 #define MOST_REFINED_VALUES 0x1p28
 
-enum { PLAIN_FRAME_SIZE = 4096, PLAIN_OVERLAP = 4 };
+enum { PLAIN_OVERLAP = 4, SHORTEST_FRAME = 256 };
 
 typedef struct {
-    const char *input, *output, *model;
+    const char *input, *output, *model_name;
+    Model *model;
     VocoderSettings vocoder;
     Phasing phasing;
     int seed;
@@ -26,9 +29,10 @@ static bool moves(const Request *request)
     return request->vocoder.stretch != 1 || request->vocoder.ratio != 1;
 }
 
-static bool check_size(const Request *request, const Tracks *sound, const Model *model,
-                       Error *error)
+static bool check_size(const Tracks *sound, const void *context, Error *error)
 {
+    const Request *request = context;
+    const Model *model = request->model;
     const VocoderSettings *vocoder = &request->vocoder;
     double seconds = (double)sound->length / sound->rate;
     double encoded = model ? seconds * model->rate / sound->rate : 0;
@@ -56,36 +60,34 @@ static Model *load_model(const char *name, Error *error)
     return model;
 }
 
-static void transform(const Request *request, const Model *model, Tracks *sound)
+static void transform(const Request *request, Tracks *sound)
 {
+    const Model *model = request->model;
     VocoderSettings vocoder = request->vocoder;
     if (model)
         autoencode(sound, model, request->phasing, (Random){(uint64_t)request->seed});
     if (!vocoder.size)
-        vocoder.size =
-            moves(request) ? power_of_two_above(FRAME_SECONDS * sound->rate) : PLAIN_FRAME_SIZE;
+        vocoder.size = power_of_two_above(fmax(FRAME_SECONDS * sound->rate, SHORTEST_FRAME));
     if (moves(request))
         tracks_replace(sound, vocode(sound, vocoder, request->phasing));
     else if (!model)
         tracks_replace(sound, rephase(sound, vocoder.size, request->phasing));
 }
 
-static bool resynthesise(const Request *request, Error *error)
+static bool resynthesise(Request *request, Error *error)
 {
     Tracks sound = {0};
-    Model *model = NULL;
     SoundWriter *writer = NULL;
     bool ok = command_check_output(request->input, request->output, error) &&
-              (!request->model || (model = load_model(request->model, error))) &&
-              tracks_read(request->input, INFINITY, &sound, error) &&
-              check_size(request, &sound, model, error) &&
+              (!request->model_name || (request->model = load_model(request->model_name, error))) &&
+              tracks_read(request->input, check_size, request, &sound, error) &&
               (writer = sound_writer_new(request->output, sound.rate, sound.channels, error));
     if (ok) {
-        transform(request, model, &sound);
+        transform(request, &sound);
         ok = tracks_write(&sound, writer, error);
     }
     sound_writer_free(writer);
-    model_free(model);
+    model_free(request->model);
     free(sound.samples);
     return ok;
 }
@@ -103,14 +105,14 @@ static bool run(int argc, char **argv, Error *error)
         {"--formants", NULL, "keep the formants in place while transposing",
          .flag = &request.vocoder.formants},
         {"--model", "NAME_OR_FILE", "pass it through this model's encoder and decoder",
-         .text = &request.model},
+         .text = &request.model_name},
         {"--look-ahead", NULL, "rebuild the phase with one frame of look-ahead",
          .flag = &request.phasing.look_ahead},
         {"--iterations", "N", "refine the phase this many times, starting from --look-ahead",
          .integer = &request.phasing.iterations, .max = 10000},
         {"--heap", NULL, "integrate with the textbook binary heap, which is slower", .flag = &heap},
         {"--frame", "N", "samples in a frame, a power of two (4096 at 44.1 and 48 kHz)",
-         .integer = &request.vocoder.size, .min = 256, .max = 65536},
+         .integer = &request.vocoder.size, .min = SHORTEST_FRAME, .max = 65536},
         OPTION_SEED(&request.seed),
         {0},
     };

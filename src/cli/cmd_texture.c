@@ -78,29 +78,15 @@ static void tell(const Request *request, const Tracks *input, const TextureRepor
     command_print_json(result);
 }
 
-static bool check_input(const char *path, const Tracks *input, Error *error)
+static double output_seconds(const Request *request, const Tracks *input)
 {
-    double seconds = (double)input->length / input->rate;
-    if (input->channels > MOST_CHANNELS)
-        return fail(error, "%s: has %d channels, over the limit of %d; mix it down", path,
-                    input->channels, MOST_CHANNELS);
-    if (input->rate > MOST_RATE)
-        return fail(error, "%s: its rate of %d Hz is over the limit of %d Hz; resample it", path,
-                    input->rate, MOST_RATE);
-    if (seconds < LEAST_INPUT_SECONDS)
-        return fail(error, "%s: %.3f s is too short to have a texture; give at least %g s", path,
-                    seconds, LEAST_INPUT_SECONDS);
-    return tracks_fit(input, seconds, MOST_INPUT_SAMPLES * input->channels, path, "cut it shorter",
-                      error);
+    return request->seconds ? request->seconds : (double)input->length / input->rate;
 }
 
-/* Settles the rate and the length. */
-static bool prepare(Request *request, Tracks *input, Error *error)
+static bool check_output(const Request *request, const Tracks *input, Error *error)
 {
-    TextureSettings *settings = &request->settings;
-    if (settings->moments == MOMENTS_PAPER)
-        tracks_set_rate(input, PAPER_RATE);
-    double seconds = request->seconds ? request->seconds : (double)input->length / input->rate;
+    const TextureSettings *settings = &request->settings;
+    double seconds = output_seconds(request, input);
     int most = methods[settings->method].most_seconds;
     if (seconds > most) {
         error_set(
@@ -109,9 +95,38 @@ static bool prepare(Request *request, Tracks *input, Error *error)
             request->input, ceil(seconds), method_names[settings->method], most);
         return false;
     }
-    settings->length = (size_t)llround(seconds * input->rate);
-    return tracks_fit(input, seconds * (settings->keep ? settings->iterations + 1 : 1),
+    Tracks output = {settings->moments == MOMENTS_PAPER ? PAPER_RATE : input->rate,
+                     .channels = input->channels};
+    return tracks_fit(&output, seconds * (settings->keep ? settings->iterations + 1 : 1),
                       TRACKS_MAX_SAMPLES, request->input, "ask for fewer --seconds", error);
+}
+
+static bool check_size(const Tracks *input, const void *request, Error *error)
+{
+    const char *path = ((const Request *)request)->input;
+    if (input->channels > MOST_CHANNELS)
+        return fail(error, "%s: has %d channels, over the limit of %d; mix it down", path,
+                    input->channels, MOST_CHANNELS);
+    if (input->rate > MOST_RATE)
+        return fail(error, "%s: its rate of %d Hz is over the limit of %d Hz; resample it", path,
+                    input->rate, MOST_RATE);
+    double most = fmin(MOST_INPUT_SAMPLES, (double)MOST_INPUT_SECONDS * input->rate);
+    return tracks_fit(input, (double)input->length / input->rate, most * input->channels, path,
+                      "cut it shorter", error) &&
+           check_output(request, input, error);
+}
+
+/* Settles the rate and the length. */
+static bool prepare(Request *request, Tracks *input, Error *error)
+{
+    double seconds = (double)input->length / input->rate;
+    if (seconds < LEAST_INPUT_SECONDS)
+        return fail(error, "%s: %.3f s is too short to have a texture; give at least %g s",
+                    request->input, seconds, LEAST_INPUT_SECONDS);
+    if (request->settings.moments == MOMENTS_PAPER)
+        tracks_set_rate(input, PAPER_RATE);
+    request->settings.length = (size_t)llround(output_seconds(request, input) * input->rate);
+    return true;
 }
 
 static bool serve(Request *request, Error *error)
@@ -119,8 +134,8 @@ static bool serve(Request *request, Error *error)
     Tracks input = {0};
     SoundWriter *writer = NULL;
     bool ok = command_check_output(request->input, request->output, error) &&
-              tracks_read(request->input, MOST_INPUT_SECONDS, &input, error) &&
-              check_input(request->input, &input, error) && prepare(request, &input, error) &&
+              tracks_read(request->input, check_size, request, &input, error) &&
+              prepare(request, &input, error) &&
               (writer = sound_writer_new(request->output, input.rate, input.channels, error));
     if (ok) {
         TextureReport report;

@@ -6,15 +6,36 @@
 #include "base/numbers.h"
 #include "kernel/kernels.h"
 
-/* Generous bounds on what planning takes, in bytes. */
-enum { PLANNER_MEMORY = 1 << 20, PLANNER_MEMORY_PER_POINT = 32 };
+/* Generous bounds on what FFTW takes, in bytes. It transforms a size with a large prime factor by
+ * way of a longer convolution, which takes more. */
+enum { FIXED_MEMORY = 1 << 20, PLAN_MEMORY_PER_POINT = 32, RUN_MEMORY_PER_POINT = 16 };
+enum { LARGEST_QUICK_FACTOR = 13, CONVOLUTION_MEMORY_FACTOR = 2 };
+enum { LARGEST_LIVE_SIZE = 1 << 17 }; /* no audio callback transforms more at once */
+
+/* FFTW aborts when memory runs out, so make sure first that there is some. */
+static void need_memory(int size, size_t per_point)
+{
+    int rest = size;
+    for (int factor = 2; factor <= LARGEST_QUICK_FACTOR; factor++)
+        while (rest > 1 && rest % factor == 0)
+            rest /= factor;
+    per_point *= rest > 1 ? CONVOLUTION_MEMORY_FACTOR : 1;
+    free(memory_resize(NULL, (size_t)size + FIXED_MEMORY / per_point, per_point));
+}
 
 /* FFTW has one planner in a process, which a host and its other plug-ins may use too, so the lock
- * must be FFTW's own. And it aborts when memory runs out, so make sure first that there is some. */
+ * must be FFTW's own. */
 static void prepare_planner(int size)
 {
     fftwf_make_planner_thread_safe();
-    free(memory_resize(NULL, PLANNER_MEMORY + PLANNER_MEMORY_PER_POINT * (size_t)size, 1));
+    need_memory(size, PLAN_MEMORY_PER_POINT);
+}
+
+static void execute(fftwf_plan plan, int size)
+{
+    if (size > LARGEST_LIVE_SIZE)
+        need_memory(size, RUN_MEMORY_PER_POINT);
+    fftwf_execute(plan);
 }
 
 static void release_plan(void *plan)
@@ -65,12 +86,12 @@ void fft_free(Fft *fft)
 
 void fft_forward(Fft *fft)
 {
-    fftwf_execute(fft->forward);
+    execute(fft->forward, fft->size);
 }
 
 void fft_inverse(Fft *fft)
 {
-    fftwf_execute(fft->inverse);
+    execute(fft->inverse, fft->size);
 }
 
 Inverter *inverter_new(int size, float *spectrum, float *time)

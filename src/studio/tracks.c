@@ -35,23 +35,33 @@ static void read_samples(SoundReader *reader, Tracks *tracks)
     free(chunk);
 }
 
-bool tracks_read(const char *path, double max_seconds, Tracks *tracks, Error *error)
+typedef struct {
+    const char *path;
+    TracksCheck *check;
+    const void *request;
+} Admission;
+
+static bool admits(const SoundInfo *info, const void *context, Error *error)
+{
+    const Admission *admission = context;
+    Tracks shape = {info->rate, info->channels, (size_t)info->frames, NULL};
+    return tracks_fit(&shape, (double)info->frames / info->rate, TRACKS_MAX_SAMPLES,
+                      admission->path, "cut it shorter", error) &&
+           admission->check(&shape, admission->request, error);
+}
+
+bool tracks_read(const char *path, TracksCheck *check, const void *request, Tracks *tracks,
+                 Error *error)
 {
     SoundInfo info;
-    SoundReader *reader = sound_reader_new(path, &info, error);
+    const SoundLimit limit = {admits, &(Admission){path, check, request}};
+    SoundReader *reader = sound_reader_new(path, &limit, &info, error);
     if (!reader)
         return false;
-    *tracks = (Tracks){.rate = info.rate, .channels = info.channels};
-    double most = fmin(max_seconds * info.rate * info.channels, TRACKS_MAX_SAMPLES);
-    bool fits =
-        tracks_fit(tracks, (double)info.frames / info.rate, most, path, "cut it shorter", error);
-    if (fits) {
-        *tracks = tracks_new(info.rate, info.channels, (size_t)info.frames);
-        read_samples(reader, tracks);
-    }
+    *tracks = tracks_new(info.rate, info.channels, (size_t)info.frames);
+    read_samples(reader, tracks);
     sound_reader_free(reader);
-    return fits &&
-           (tracks->length || fail(error, "%s: holds no samples; record or export it again", path));
+    return tracks->length || fail(error, "%s: holds no samples; record or export it again", path);
 }
 
 bool tracks_fit(const Tracks *tracks, double seconds, double most, const char *path,

@@ -20,8 +20,13 @@ static inline float *track(const Tracks *tracks, int channel)
 Tracks tracks_new(int rate, int channels, size_t length);
 /* Frees the old samples. */
 void tracks_replace(Tracks *tracks, Tracks replacement);
-/* Refuses a file that is empty, or too long, before reading it. Free the samples either way. */
-bool tracks_read(const char *path, double max_seconds, Tracks *tracks, Error *error);
+
+/* Whether a command can serve its request with a sound of this shape, which has no samples yet. */
+typedef bool TracksCheck(const Tracks *shape, const void *request, Error *error);
+/* Refuses a file that is too long, or that `check` refuses, before reading it into memory; and one
+ * that is empty. Free the samples either way. */
+bool tracks_read(const char *path, TracksCheck *check, const void *request, Tracks *tracks,
+                 Error *error);
 
 /* Whether `seconds` at this rate and channel count stay within `most` samples. The error names
  * `path` and ends with `remedy`. */

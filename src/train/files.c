@@ -10,6 +10,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "train/source/sfz.h"
+#include "train/source/unpack.h"
 
 /* The folders being walked, innermost first, so that a link back to one is not followed. */
 typedef struct Trail {
@@ -21,7 +22,7 @@ static bool add_path(FileList *list, const char *path, const Trail *trail, Error
 
 static int is_visible(const struct dirent *entry)
 {
-    return entry->d_name[0] != '.';
+    return entry->d_name[0] != '.' && strcmp(entry->d_name, "__MACOSX") != 0;
 }
 
 static void skip(const FileList *list, const Error *reason)
@@ -72,9 +73,12 @@ static bool add_path(FileList *list, const char *path, const Trail *trail, Error
         return cannot_open(list, path, !trail, error);
     if (S_ISDIR(here.folder.st_mode))
         return add_folder(list, path, &here, error);
-    if (trail && !S_ISREG(here.folder.st_mode)) {
+    /* An archive in a folder usually lies beside what came out of it. */
+    bool is_archive = trail && unpack_stem_length(path) < strlen(path);
+    if (is_archive || (trail && !S_ISREG(here.folder.st_mode))) {
         Error cause;
-        error_set(&cause, false, "%s: not an ordinary file", path);
+        error_set(&cause, false, "%s: %s", path,
+                  is_archive ? "an archive; name it to train on it" : "not an ordinary file");
         skip(list, &cause);
         return true;
     }
@@ -89,7 +93,8 @@ static bool add_path(FileList *list, const char *path, const Trail *trail, Error
 
 bool file_list_add(FileList *list, const char *path, Error *error)
 {
-    return add_path(list, path, NULL, error);
+    char unpacked[PATH_MAX];
+    return unpack_source(path, unpacked, error) && add_path(list, unpacked, NULL, error);
 }
 
 void file_list_remove(FileList *list, const char *path)

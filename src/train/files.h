@@ -13,8 +13,8 @@ typedef struct {
     Remarks *skipped; /* takes the notes about what is passed over; if NULL they are printed */
 } FileList;
 
-/* Adds a file, or every file under a folder in order of name, following links and leaving out
- * hidden ones. */
+/* Adds a file, or every file under a folder or in an archive, in order of name, following links
+ * and leaving out hidden ones. */
 bool file_list_add(FileList *list, const char *path, Error *error);
 /* Leaves out a file, under whatever name it was added. */
 void file_list_remove(FileList *list, const char *path);

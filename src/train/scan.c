@@ -185,7 +185,7 @@ static void scan_library(Scanner *scanner, const char *path)
 static void scan_file(Scanner *scanner, const char *path)
 {
     SoundInfo info;
-    SoundReader *reader = sound_reader_new(path, &info, &scanner->last_skip);
+    SoundReader *reader = sound_reader_new(path, NULL, &info, &scanner->last_skip);
     if (!reader) {
         skip_file(scanner);
         return;
@@ -215,7 +215,7 @@ static bool check_report(const Scanner *scanner, int files, const char *name, Er
     if (!report->files && files == 1)
         return fail(error, "%s", scanner->last_skip.text);
     if (!report->files)
-        return fail(error, "%s: no sound files found; give WAV, FLAC, AIFF, Ogg or MP3 files",
+        return fail(error, "%s: no sound files found; give recordings, or a folder or zip of them",
                     name);
     if (!report->sounding)
         return fail(error, "%s: the sound is silent or empty; check the recording", name);

@@ -164,3 +164,13 @@ def test_refusals_name_the_cause_and_leave_nothing():
     assert "replace the input" in refusal("resynth", "in.wav", "-o", "./in.wav", status=2)
     assert "no samples" in refusal("resynth", save(np.zeros(0)), "-o", "out.wav")
     assert not Path("out.wav").exists()
+
+
+@pytest.mark.parametrize("rate", [8000, 96000])
+def test_the_frame_lasts_as_long_at_any_rate(rate):
+    """It is long enough for a low E, and short enough to leave a pause silent."""
+    time = np.arange(2 * rate) / rate
+    bass = sum(0.1 / k * np.sin(2 * np.pi * 41.2 * k * time + k) for k in range(1, 9))
+    result = resynth(np.where(time < 1.5, bass, 0), rate=rate)
+    assert abs(cents(peak_near(result[rate // 4 : rate], rate, 41.2, 0.2)[0], 41.2)) < 10
+    assert level(result[int(1.62 * rate) :]) < -80

@@ -4,6 +4,8 @@ import json
 import shutil
 import struct
 import subprocess
+import tarfile
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -191,3 +193,75 @@ def test_published_sfz_files_give_their_notes_and_nothing_else(data, library, pr
         assert len(set(names)) == len(names) >= fewest, said
         assert all(name.startswith(prefixes) for name in names)
         assert "missing" not in said and "kipped" not in said
+
+
+@pytest.fixture
+def scratch(home, monkeypatch):
+    """The folder for temporary files, which must be empty again at the end."""
+    folder = home / "scratch"
+    folder.mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    yield folder
+    assert not list(folder.iterdir())
+
+
+def zipped(path, entries):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in entries.items():
+            archive.writestr(name, content)
+    return Path(path).read_bytes()
+
+
+def note_bytes(key):
+    write("note.wav", pluck(key))
+    return Path("note.wav").read_bytes()
+
+
+def test_a_zip_is_read_as_its_folder(scratch, home):
+    low, high = note_bytes(48), note_bytes(60)
+    sfz = f"<region> sample=..\\Samples\\LOW.wav key=48\n<region> sample={home}/note.wav key=60\n"
+    sfz += f"<region> sample={'../' * 20}{home}/note.wav key=61"
+    entries = {
+        "Flûte/C4.wav": high,
+        "__MACOSX/Flûte/._C4.wav": "litter",
+        "bass/maps/bass.sfz": sfz,
+        "bass/samples/low.wav": low,
+        "more/harp.ZIP": zipped("harp.zip", {"samples/C3.wav": low}),
+        f"../../../..{home}/Flûte/C3.wav": low,
+    }
+    zipped("pack.zip", entries)
+    instruments, said = find("pack.zip")
+    keys = {item["name"]: column(item, "key") for item in instruments}
+    assert sorted(keys.values()) == [[48], [48], [48], [60]] and keys["Flûte"] == [60]
+    assert keys["bass"] == keys["harp"] == [48] and not Path("Flûte").exists()
+    assert said.count("is missing") == 2 and "MACOSX" not in said and "octone-scratch" not in said
+    assert [item["name"] for item in find("harp.zip")[0]] == ["harp"]
+
+
+def test_links_in_an_archive_are_left_out(scratch, home):
+    note_bytes(60)
+    Path("link.wav").symlink_to(home / "note.wav")
+    with tarfile.open("pack.tar.gz", "w:gz") as archive:
+        archive.add("link.wav")
+        archive.add("note.wav", "E4.wav")
+    [instrument], _ = find("pack.tar.gz")
+    assert (instrument["name"], column(instrument, "name")) == ("pack", ["E4.wav"])
+
+
+def test_archives_beyond_the_limits_are_refused(scratch):
+    whole = nested = zipped("pack.zip", {"C4.wav": note_bytes(60)})
+    for _ in range(3):
+        nested = zipped("pack.zip", {"inner.zip": nested})
+    deep = zipped("pack.zip", {"a/" * 40 + "C4.wav": ""})
+    bomb = bytearray(whole)
+    for at in (22, bomb.rindex(b"PK\1\2") + 24):  # the size, in both of its places
+        bomb[at : at + 4] = struct.pack("<I", 1 << 30)
+    for content, cause in (
+        (nested, "archives lie deeper"),
+        (deep, "folders lie deeper"),
+        (bomb, "100 times its size"),
+        (whole[: len(whole) // 2], "download it again"),
+    ):
+        Path("pack.zip").write_bytes(content)
+        said = find("pack.zip", status=1)[1]
+        assert said.startswith("pack.zip: ") and cause in said

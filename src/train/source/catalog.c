@@ -16,6 +16,7 @@
 #include "train/source/folder_names.h"
 #include "train/source/general_midi.h"
 #include "train/source/loose_path.h"
+#include "train/source/unpack.h"
 #include "train/source/words.h"
 
 enum { PROGRAMS = 128 };
@@ -194,7 +195,7 @@ static bool is_mapped(const Lister *lister, const char *path)
 /* Opening every file of a large folder would be slow, so a usual extension is believed for now. */
 static bool may_be_sound(Lister *lister, const char *path)
 {
-    static const char *const usual[] = {"wav", "flac", "aif", "aiff", "ogg", "mp3"};
+    static const char *const usual[] = {"wav", "flac", "aif", "aiff", "ogg", "mp3", "m4a"};
     for (int i = 0; i < COUNT(usual); i++)
         if (strcasecmp(file_extension(path), usual[i]) == 0)
             return true;
@@ -290,8 +291,11 @@ static void add_loose_file(Lister *lister, const char *path)
     }
 }
 
-static bool add_operand(Lister *lister, const char *path, Error *error)
+static bool add_operand(Lister *lister, const char *operand, Error *error)
 {
+    char path[PATH_MAX];
+    if (!unpack_source(operand, path, error))
+        return false;
     FileList files = {.with_sfz = true, .skipped = &lister->catalog->skipped};
     struct stat status;
     bool done = file_list_add(&files, path, error);

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/scratch.h"
 #include "base/text.h"
+#include "train/source/unpack.h"
 #include "train/source/words.h"
 
 #define NESTING_WORDS                                                                            \
@@ -45,6 +47,7 @@ void folder_names_instrument(const char *relative_path, char instrument[PATH_MAX
     for (const char *slash; (slash = strchr(relative_path, '/')); relative_path = slash + 1) {
         char name[NAME_MAX + 1];
         snprintf(name, sizeof name, "%.*s", (int)(slash - relative_path), relative_path);
+        name[unpack_stem_length(name)] = 0;
         Words words;
         words_split(name, &words);
         cut_layer(name);
@@ -59,6 +62,7 @@ void folder_names_title(const char *folder, char title[NAME_SIZE])
     char path[PATH_MAX];
     if (!realpath(folder, path))
         snprintf(path, sizeof path, "%s", folder);
+    path[unpack_stem_length(path)] = 0;
     char *name = strrchr(path, '/');
     text_copy_printable(title, NAME_SIZE, name ? name + 1 : path);
     Words words;
@@ -66,7 +70,10 @@ void folder_names_title(const char *folder, char title[NAME_SIZE])
     if (name && is_nesting(&words)) {
         *name = 0;
         name = strrchr(path, '/');
-        if (name && name[1])
+        path[unpack_stem_length(path)] = 0;
+        /* What holds an archive's own folder has only a number for a name. */
+        if (name && name[1] &&
+            !(scratch_holds(folder) && !name[1 + strspn(name + 1, "0123456789")]))
             text_copy_printable(title, NAME_SIZE, name + 1);
     }
     if (!*title)

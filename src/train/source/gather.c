@@ -46,10 +46,8 @@ static void read_file(const char *path, RecordedNote stated, double most_seconds
     } else {
         heard->seconds += take_cut(stream, &stated, most_seconds, set);
     }
-    if (mono_stream_is_cut_short(stream))
-        remarks_add(&set->unreadable,
-                    "%s: ends before its stated length; if it is damaged, copy or export it again",
-                    path);
+    if (mono_stream_warning(stream))
+        remarks_add(&set->unreadable, "%s", mono_stream_warning(stream));
     mono_stream_free(stream);
 }
 

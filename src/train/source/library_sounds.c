@@ -32,8 +32,10 @@ static bool play_sfz(const char *path, SoundTaker *take, void *context, Error *e
         char found[PATH_MAX];
         RecordedNote note = {0};
         Error fault;
-        loose_path_find(path, choice.notes[i].region->sample, found);
-        if (sample_read(found, &choice.notes[i], &note, &fault)) {
+        if (!loose_path_find(path, choice.notes[i].region->sample, found)) {
+            remarks_add(&faults, "%s: the sample is missing; put it there, or correct the SFZ file",
+                        found);
+        } else if (sample_read(found, &choice.notes[i], &note, &fault)) {
             give(note, (double)i / choice.count, take, context);
             given++;
         } else {

@@ -6,6 +6,8 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "base/scratch.h"
+
 /* Respells the last component, which begins at `start`, as its folder has it. */
 static bool match_case(char *path, size_t start)
 {
@@ -40,7 +42,8 @@ static bool find_components(char *path, size_t start)
 bool loose_path_find(const char *beside, const char *written, char path[PATH_MAX])
 {
     const char *slash = strrchr(beside, '/');
-    bool absolute = *written == '/' && access(written, F_OK) == 0;
+    bool is_confined = scratch_holds(beside);
+    bool absolute = !is_confined && *written == '/' && access(written, F_OK) == 0;
     int start = slash && !absolute ? (int)(slash + 1 - beside) : 0;
     if (!absolute) /* libraries write "\samples" for a folder of their own */
         written += strspn(written, "/\\");
@@ -48,5 +51,7 @@ bool loose_path_find(const char *beside, const char *written, char path[PATH_MAX
         return false;
     for (char *at = path + start; (at = strchr(at, '\\'));)
         *at = '/';
+    if (is_confined && !scratch_holds(path))
+        return false;
     return access(path, F_OK) == 0 || find_components(path, (size_t)start);
 }

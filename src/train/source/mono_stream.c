@@ -1,14 +1,12 @@
 #include "train/source/mono_stream.h"
 
-#include <errno.h>
-#include <sndfile.h>
 #include <soxr.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "base/sound_file.h"
+#include "base/sound_decoder.h"
 #include "train/source/recorded.h"
 
 enum {
@@ -16,12 +14,9 @@ enum {
     LONGEST_LOOP = 1 << 22,  /* frames */
 };
 
-#define LOUDEST_SAMPLE 1000.0f
-#define LENGTH_SLACK_SECONDS 0.2 /* an MP3's stated length may be an estimate */
-
 struct MonoStream {
-    SNDFILE *file;
-    SF_INFO info;
+    SoundDecoder *decoder;
+    SoundInfo info;
     int64_t position, end;
     double rate; /* the file's, times the detuning */
     soxr_t resampler;
@@ -29,7 +24,6 @@ struct MonoStream {
     const float *pending; /* mono frames that have not been given out yet */
     size_t pending_count;
     int64_t loop_start;
-    bool cut_short;
 };
 
 MonoStream *mono_stream_new(const char *path, MonoInfo *info, Error *error)
@@ -39,23 +33,15 @@ MonoStream *mono_stream_new(const char *path, MonoInfo *info, Error *error)
         error_set(error, false, "%s: not an ordinary file; give a sound file", path);
         return NULL;
     }
-    if (!sound_is_readable(path, error))
+    SoundHeader header;
+    SoundDecoder *decoder = sound_decoder_new(path, &header, error);
+    if (!decoder)
         return NULL;
-    SF_INFO found = {0};
-    SNDFILE *file = sf_open(path, SFM_READ, &found);
-    if (!file) {
-        error_set_system(error, path, "open", errno);
-        return NULL;
-    }
-    *info = (MonoInfo){.rate = found.samplerate, .frames = found.frames};
-    SF_INSTRUMENT instrument = {0};
-    if (sf_command(file, SFC_GET_INSTRUMENT, &instrument, sizeof instrument) &&
-        instrument.loop_count > 0 && instrument.loops[0].mode != SF_LOOP_NONE) {
-        info->loop_start = instrument.loops[0].start;
-        info->loop_end = instrument.loops[0].end;
-    }
+    if (header.is_estimate)
+        header.info.frames = SOUND_UNKNOWN_LENGTH;
+    *info = (MonoInfo){header.info.rate, header.info.frames, header.loop_start, header.loop_end};
     MonoStream *stream = NEW(MonoStream, 1);
-    *stream = (MonoStream){file, found, .end = found.frames, .rate = found.samplerate,
+    *stream = (MonoStream){decoder, header.info, .end = info->frames, .rate = info->rate,
                            .block = NEW(float, BLOCK_SAMPLES)};
     return stream;
 }
@@ -64,7 +50,7 @@ void mono_stream_free(MonoStream *stream)
 {
     if (!stream)
         return;
-    sf_close(stream->file);
+    sound_decoder_free(stream->decoder);
     if (stream->resampler)
         soxr_delete(stream->resampler);
     free(stream->block);
@@ -76,9 +62,9 @@ void mono_stream_select(MonoStream *stream, int64_t start, int64_t end, float ce
 {
     stream->end = MIN(end, stream->info.frames);
     stream->position = start;
-    if (start > 0 && (start >= stream->end || sf_seek(stream->file, start, SEEK_SET) < 0))
+    if (start > 0 && (start >= stream->end || !sound_decoder_skip(stream->decoder, start)))
         stream->end = start;
-    stream->rate = stream->info.samplerate * exp2(cents / 1200.0);
+    stream->rate = stream->info.rate * exp2(cents / 1200.0);
 }
 
 void mono_stream_loop(MonoStream *stream, int64_t start, int64_t end)
@@ -102,20 +88,14 @@ static void read_block(MonoStream *stream)
         return;
     }
     float *block = stream->block;
-    int64_t got = sf_readf_float(stream->file, block, wanted);
-    got = MAX(got, 0);
-    for (int64_t i = 0; i < got * channels; i++)
-        block[i] = isfinite(block[i]) ? clamp(block[i], -LOUDEST_SAMPLE, LOUDEST_SAMPLE) : 0;
-    sound_mix_to_mono(&(Sound){stream->info.samplerate, channels, (size_t)got, block});
+    int64_t got = (int64_t)sound_decoder_read(stream->decoder, block, (size_t)wanted);
+    sound_mix_to_mono(&(Sound){stream->info.rate, channels, (size_t)got, block});
     for (int64_t i = MAX(stream->loop_start - stream->position, 0); stream->loop && i < got; i++)
         stream->loop[stream->position + i - stream->loop_start] = block[i];
     stream->position += got;
     stream->pending = block;
     stream->pending_count = (size_t)got;
     if (got < wanted) {
-        stream->cut_short = stream->info.frames != SF_COUNT_MAX &&
-                            (double)(stream->info.frames - stream->position) >
-                                LENGTH_SLACK_SECONDS * stream->info.samplerate;
         stream->end = stream->position;
         free(stream->loop);
         stream->loop = NULL;
@@ -140,6 +120,7 @@ size_t mono_stream_read(MonoStream *stream, float *samples, size_t count)
 {
     if (stream->rate != NOTE_RATE) {
         if (!stream->resampler) {
+            sound_need_resampler_memory(1);
             stream->resampler = soxr_create(stream->rate, NOTE_RATE, 1, NULL, NULL, NULL, NULL);
             soxr_set_input_fn(stream->resampler, supply, stream, BLOCK_SAMPLES);
         }
@@ -152,7 +133,7 @@ size_t mono_stream_read(MonoStream *stream, float *samples, size_t count)
     return done;
 }
 
-bool mono_stream_is_cut_short(const MonoStream *stream)
+const char *mono_stream_warning(const MonoStream *stream)
 {
-    return stream->cut_short;
+    return sound_decoder_warning(stream->decoder);
 }

@@ -9,7 +9,7 @@
 
 typedef struct {
     int rate;
-    int64_t frames;               /* as the header states them */
+    int64_t frames;               /* as the header states them, or SOUND_UNKNOWN_LENGTH */
     int64_t loop_start, loop_end; /* frames, the end being the first outside; both 0 for no loop */
 } MonoInfo;
 
@@ -26,5 +26,5 @@ void mono_stream_loop(MonoStream *stream, int64_t start, int64_t end);
 /* Returns the samples read: fewer than asked only at the end. */
 size_t mono_stream_read(MonoStream *stream, float *samples, size_t count);
 
-/* Whether the sound has ended well before the length that the file states. */
-bool mono_stream_is_cut_short(const MonoStream *stream);
+/* As sound_decoder_warning: for one, that it has ended well before its stated length. */
+const char *mono_stream_warning(const MonoStream *stream);

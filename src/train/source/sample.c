@@ -66,15 +66,19 @@ bool sample_read(const char *path, const SfzNote *note, RecordedNote *recording,
         sample_unroll(stream, &info, recording);
     else
         read_samples(stream, LONGEST_SAMPLE, recording);
-    bool damaged = mono_stream_is_cut_short(stream);
+    const char *warning = mono_stream_warning(stream);
+    bool is_whole = !warning && recording->length;
+    if (warning)
+        error_set(error, false, "%s", warning);
+    else if (!is_whole)
+        error_set(error, false, "%s: %s", path,
+                  offset ? "holds no sound after the region's offset; check the offset"
+                         : "holds no samples; copy or export it again");
     mono_stream_free(stream);
-    if (damaged || !recording->length) {
+    if (!is_whole) {
         free(recording->samples);
         recording->samples = NULL;
-        return fail(error, "%s: %s", path,
-                    damaged  ? "ends before its stated length; copy or export it again"
-                    : offset ? "holds no sound after the region's offset; check the offset"
-                             : "holds no samples; copy or export it again");
+        return false;
     }
     for (size_t i = 0; i < recording->length; i++)
         recording->samples[i] *=

@@ -266,10 +266,10 @@ bool source_next(Source *source, RecordedInstrument *instrument, Error *error)
     }
     source->given += instrument->count > 0;
     if (!source->given && !source->catalog.count)
-        return fail(
-            error,
-            "%s: no sound files found; give WAV, FLAC, AIFF, Ogg, MP3, SFZ, SF2 or SF3 files",
-            source->request->count ? source->request->paths[0] : "");
+        return fail(error,
+                    "%s: no sound files found; give recordings, SFZ files or SoundFonts, or a "
+                    "folder or zip of them",
+                    source->request->count ? source->request->paths[0] : "");
     if (!source->given)
         return fail(error, "%s", source->last_fault.text);
     return true;
