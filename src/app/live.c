@@ -30,10 +30,10 @@ static Runtime *restore_runtime(const Autosave *autosave, const SoundSetup *fres
     return runtime;
 }
 
-static Runtime *build_runtime(const Autosave *autosave, const LiveSettings *settings, Error *error)
+static Runtime *build_runtime(const Autosave *autosave, const LiveSettings *settings, bool input,
+                              Error *error)
 {
-    const RuntimeOptions runtime_options = {settings->audio.input, settings->corpus,
-                                            &file_recorder};
+    const RuntimeOptions runtime_options = {input, settings->corpus, &file_recorder};
     SoundSetup *setup = NEW(SoundSetup, 1);
     *setup = *settings->sound;
     autosave_restore_midi_map(autosave, setup);
@@ -84,18 +84,15 @@ static bool start_recording(Live *live, const char *path, Error *error)
 bool live_build(Live *live, const LiveSettings *settings, Error *error)
 {
     live->autosave = autosave_new(settings->map);
-    live->runtime = build_runtime(live->autosave, settings, error);
+    live->connections = connections_new(settings);
+    live->runtime =
+        build_runtime(live->autosave, settings, connections_want_input(live->connections), error);
     if (!live->runtime || !start_recording(live, settings->record, error))
         return false;
     autosave_watch(live->autosave, live->runtime);
     if (settings->learn)
         start_learning(live);
-    live->midi = midi_link_start(live->runtime, settings->audio.midi, settings->midi_out, error);
-    if (!live->midi)
-        return false;
-    live->audio = audio_link_new(live->runtime, (AudioSystem)settings->system, &settings->audio,
-                                 settings->seconds);
-    return true;
+    return connections_start(live->connections, live->runtime, error);
 }
 
 static bool start_web(Live *live, const LiveSettings *settings, Error *error)
@@ -180,22 +177,13 @@ static bool reload_sound(Live *live, const LiveSettings *before, const LiveSetti
     return done;
 }
 
-bool live_reload(Live *live, const LiveSettings *before, LiveSettings *after, Error *error)
+bool live_reload(Live *live, const LiveSettings *before, const LiveSettings *after, Error *error)
 {
     if (!reload_sound(live, before, after, error))
         return false;
-    if (!live_settings_same_input(before, after))
-        log_warning("input and corpus change only at the start; restart Octone for them");
-    after->audio.input = before->audio.input;
-    if (!live->midi || !live_settings_same_midi(before, after)) {
-        midi_link_stop(live->midi);
-        Error cause;
-        live->midi = midi_link_start(live->runtime, after->audio.midi, after->midi_out, &cause);
-        if (!live->midi)
-            log_warning("%s. Playing without ALSA MIDI until the next reload", cause.text);
-    }
-    if (!live_settings_same_audio(before, after))
-        audio_link_change(live->audio, (AudioSystem)after->system, &after->audio);
+    if (!live_settings_same_corpus(before, after))
+        log_warning("corpus changes only at the start; restart Octone for it");
+    connections_reload(live->connections, after);
     if (after->learn && !before->learn)
         start_learning(live);
     reload_services(live, before, after);
@@ -204,9 +192,8 @@ bool live_reload(Live *live, const LiveSettings *before, LiveSettings *after, Er
 
 void live_stop(Live *live)
 {
-    audio_link_free(live->audio);
+    connections_free(live->connections);
     stop_network(live);
-    midi_link_stop(live->midi);
     autosave_free(live->autosave);
     runtime_free(live->runtime);
 }

@@ -1,9 +1,7 @@
 /* Everything that runs during live play, put together from the options. */
 #pragma once
 
-#include "app/live_settings.h"
-#include "drivers/audio/audio_link.h"
-#include "drivers/midi/midi_link.h"
+#include "app/connections.h"
 #include "remote/osc/osc.h"
 #include "remote/web/web.h"
 #include "runtime/autosave.h"
@@ -12,18 +10,17 @@
 typedef struct {
     Runtime *runtime;
     Autosave *autosave;
-    MidiLink *midi;
-    AudioLink *audio;
+    Connections *connections;
     Web *web;
     Osc *osc;
 } Live;
 
 /* Makes the runtime, with the last sound unless the options choose one, starts the recording and
- * opens the MIDI inputs. The audio link is made but not opened. */
+ * opens the MIDI inputs. The sound device is not opened yet. */
 bool live_build(Live *live, const LiveSettings *settings, Error *error);
 /* Starts the panel and OSC. A port that is busy is a warning, not a failure. */
 bool live_serve(Live *live, const LiveSettings *settings, Error *error);
 /* Changes only what differs. A failure changes nothing. */
-bool live_reload(Live *live, const LiveSettings *before, LiveSettings *after, Error *error);
+bool live_reload(Live *live, const LiveSettings *before, const LiveSettings *after, Error *error);
 /* Fades out, saves, and frees whatever was made. */
 void live_stop(Live *live);

@@ -23,6 +23,7 @@ bool live_settings_same_midi(const LiveSettings *a, const LiveSettings *b)
 bool live_settings_same_audio(const LiveSettings *a, const LiveSettings *b)
 {
     return a->system == b->system && same_text(a->audio.device, b->audio.device) &&
+           a->audio.input == b->audio.input &&
            same_text(a->audio.input_device, b->audio.input_device) &&
            a->audio.rate == b->audio.rate && a->audio.block == b->audio.block &&
            same_inputs(&a->audio.midi, &b->audio.midi);
@@ -38,7 +39,7 @@ bool live_settings_same_recording(const LiveSettings *a, const LiveSettings *b)
     return same_text(a->record, b->record);
 }
 
-bool live_settings_same_input(const LiveSettings *a, const LiveSettings *b)
+bool live_settings_same_corpus(const LiveSettings *a, const LiveSettings *b)
 {
-    return a->audio.input == b->audio.input && same_text(a->corpus, b->corpus);
+    return same_text(a->corpus, b->corpus);
 }

@@ -14,8 +14,9 @@ typedef struct {
     int system;           /* an AudioSystem */
     AudioSettings audio;
     const char *midi_out, *corpus, *record, *listen; /* each may be NULL */
-    int web, osc;                                    /* ports, or NO_PORT */
-    double seconds;                                  /* to play for; may be infinite */
+    const char *scl, *kbm; /* and so may these, the files of the sound's tuning */
+    int web, osc;          /* ports, or NO_PORT */
+    double seconds;        /* to play for; may be infinite */
     bool learn, demo;
 } LiveSettings;
 
@@ -24,4 +25,4 @@ bool live_settings_same_midi(const LiveSettings *a, const LiveSettings *b);
 bool live_settings_same_audio(const LiveSettings *a, const LiveSettings *b);
 bool live_settings_same_network(const LiveSettings *a, const LiveSettings *b);
 bool live_settings_same_recording(const LiveSettings *a, const LiveSettings *b);
-bool live_settings_same_input(const LiveSettings *a, const LiveSettings *b);
+bool live_settings_same_corpus(const LiveSettings *a, const LiveSettings *b);

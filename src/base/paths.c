@@ -19,6 +19,8 @@ static const struct {
     [RESOURCE_MODEL] = {"model", "safetensors", "models", "models", USER_DATA},
     [RESOURCE_PRESET] = {"preset", "ini", "config/presets", "presets", USER_CONFIG},
     [RESOURCE_MAP] = {"controller map", "ini", "config/maps", "maps", USER_CONFIG},
+    [RESOURCE_SCALE] = {"scale", "scl", "config/tunings", "tunings", USER_CONFIG},
+    [RESOURCE_KEY_MAP] = {"keyboard map", "kbm", "config/tunings", "tunings", USER_CONFIG},
 };
 
 static void close_folder(void *folder)
@@ -115,6 +117,11 @@ static bool find_in(Resource kind, bool user, const char *name, char path[PATH_M
     return file != NULL;
 }
 
+bool paths_is_shipped(Resource kind, const char *name)
+{
+    return find_in(kind, false, name, (char[PATH_MAX]){0});
+}
+
 bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error *error)
 {
     if (find_in(kind, true, name, path) || find_in(kind, false, name, path))
@@ -127,6 +134,8 @@ bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error
     if (nearest.best)
         error_set(error, false, "%s: no %s has this name; did you mean '%s'?", name,
                   kinds[kind].noun, nearest.best);
+    else if (kind == RESOURCE_KEY_MAP) /* of which none is shipped */
+        error_set(error, false, "%s: no keyboard map has this name; add its file again", name);
     else
         error_set(error, false, "%s: Octone's %s folder is missing or empty; install it again",
                   name, kinds[kind].shipped);

@@ -1,5 +1,5 @@
-/* Where models, presets and controller maps live: the user's folders first, then the shipped
- * ones. base/program.h says where those are. */
+/* Where models, presets, controller maps and tunings live: the user's folders first, then the
+ * shipped ones. base/program.h says where those are. */
 #pragma once
 
 #include <limits.h>
@@ -8,7 +8,13 @@
 #include "base/error.h"
 #include "base/program.h"
 
-typedef enum { RESOURCE_MODEL, RESOURCE_PRESET, RESOURCE_MAP } Resource;
+typedef enum {
+    RESOURCE_MODEL,
+    RESOURCE_PRESET,
+    RESOURCE_MAP,
+    RESOURCE_SCALE,
+    RESOURCE_KEY_MAP
+} Resource;
 
 enum { NAME_SIZE = 96 };
 
@@ -17,6 +23,9 @@ bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error
 /* Takes a word with a slash or the kind's extension as a file, and any other as a name,
  * or failing that as a file. */
 bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Error *error);
+
+/* Whether Octone ships one of this name, even if one of the user's hides it. */
+bool paths_is_shipped(Resource kind, const char *name);
 
 /* Where the user's resource of this name is saved. Refuses names that could leave the folder,
  * and makes the folder. */

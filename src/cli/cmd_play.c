@@ -57,8 +57,8 @@ static bool perform(Play *play, Error *error)
     double watchdog_pause = systemd_watchdog_pause(), fed_at = clock_now();
     systemd_notify("READY=1");
     while (!signals_want_stop()) {
-        if (!audio_link_poll(play->live.audio))
-            return audio_link_has_sounded(play->live.audio, error);
+        if (!connections_poll(play->live.connections))
+            return connections_have_sounded(play->live.connections, error);
         if (signals_want_reload())
             reload(play);
         status_line_update(&play->status_line, play->live.runtime);
@@ -97,12 +97,12 @@ static bool start(Play *play, Error *error)
     if ((options->demo && !load_demo(play, error)) || !live_build(live, options, error))
         return false;
     Error trouble;
-    bool opened = audio_link_open(live->audio, play->demo, &trouble);
+    bool opened = connections_open(live->connections, play->demo, &trouble);
     if (options->demo && !opened)
         return render_demo(play, trouble.text, error);
     if (!live_serve(live, options, error))
         return false;
-    if (opened && !midi_link_found_controller(live->midi))
+    if (opened && !connections_found_controller(live->connections))
         log_note("No MIDI controller yet; plug one in at any time.%s Ctrl-C ends.",
                  play->demo ? " Here is a demo meanwhile." : "");
     else if (play->demo)

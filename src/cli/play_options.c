@@ -85,6 +85,8 @@ PlayOptions *play_options_new(int argc, char **argv, Error *error)
     options->live.audio.midi = (Names){options->midi.count, options->midi.items};
     options->live.sound = &options->sound.setup;
     options->live.map = options->sound.map;
+    options->live.scl = options->sound.scl;
+    options->live.kbm = options->sound.kbm;
     options->live.sound_is_chosen = options->sound.setup.has_preset || options->sound.model ||
                                     options->sound.instrument || options->sound.sets.count;
     return options;

@@ -271,5 +271,6 @@ void engine_status(Engine *engine, EngineStatus *status)
             status->keys[key / 8] |= 1 << key % 8;
         }
     }
+    parts_status(engine, status);
     mixer_clear_meters(mixer);
 }

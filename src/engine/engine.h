@@ -51,6 +51,8 @@ void engine_panic(Engine *engine);
 void engine_load(Engine *engine, const Program *program);
 /* The same, but where a part keeps its model, its sounding notes move as if by its knobs. */
 void engine_edit(Engine *engine, const Program *program);
+/* Moves one part, if there is such a part, with the notes that its present sound plays. */
+void engine_place_part(Engine *engine, int part, Placement placement);
 /* What MIDI program changes choose from; borrowed until replaced, and NULL for nothing. A change
  * for a part that names its channel replaces that part's sound. Any other loads the program. */
 void engine_set_programs(Engine *engine, const ProgramTable *programs);
@@ -114,9 +116,12 @@ typedef struct {
     int voices;       /* sounding, releases included */
     bool silent;      /* no voice, and no effect's tail */
     uint8_t keys[16]; /* a bit for each key that is held, by finger, pedal or latch */
-    float peak[2];    /* since the last call */
-    float limiting;   /* the deepest gain reduction since the last call, in dB; 0 for none */
-    int dropped;      /* quanta since the last call that were not finite, and so were silenced */
+    uint16_t parts;   /* a bit for each part whose present sound has a voice */
+    /* Of the first part's newest voice, after all modulation; with none, after the morph. */
+    float latents[KNOBS];
+    float peak[2];  /* since the last call */
+    float limiting; /* the deepest gain reduction since the last call, in dB; 0 for none */
+    int dropped;    /* quanta since the last call that were not finite, and so were silenced */
     MidiMessage last_control; /* status 0 before the first */
     int last_param;           /* the ParamId that it moved in the first part, or -1 */
     MusicalTime time;         /* at the start of the last quantum */

@@ -99,5 +99,7 @@ bool part_hears(const Engine *engine, int part, int channel);
  * or else the first that hears it; or -1. */
 int parts_find(const Engine *engine, int channel);
 void parts_change_program(Engine *engine, int channel, int number);
+/* Fills in the status's `parts` and `latents`. */
+void parts_status(const Engine *engine, EngineStatus *status);
 /* Frees the sounds that neither a part nor a voice plays. */
 void parts_sweep_sounds(Engine *engine);

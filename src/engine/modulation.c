@@ -109,7 +109,7 @@ void modulation_step(Modulation *modulation, const ParamSmoother *values, const 
 }
 
 /* Adds `amount` of the path's latents and level at `time`, going back and forth within its loop. */
-static void add_path(const LatentPath *path, double time, float amount, float offsets[MOD_TARGETS])
+void path_add_offsets(const LatentPath *path, double time, float amount, float offsets[MOD_TARGETS])
 {
     if (path->count < 1 || amount == 0)
         return;
@@ -140,8 +140,8 @@ void modulation_add_path(Modulation *modulation, const ParamSmoother *values,
 {
     float amount = values->now[PARAM_PATH_AMOUNT],
           morph = values->morphing ? values->now[PARAM_MORPH] : 0;
-    add_path(&values->patch.path, modulation->path_time, amount * (1 - morph), offsets);
-    add_path(&values->target.path, modulation->path_time, amount * morph, offsets);
+    path_add_offsets(&values->patch.path, modulation->path_time, amount * (1 - morph), offsets);
+    path_add_offsets(&values->target.path, modulation->path_time, amount * morph, offsets);
     modulation->path_has_level = has_level(&values->patch.path, amount * (1 - morph)) ||
                                  has_level(&values->target.path, amount * morph);
 }

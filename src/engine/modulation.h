@@ -35,6 +35,9 @@ void modulation_step(Modulation *modulation, const ParamSmoother *values, const 
                      double seconds, float vibrato, float sources[MOD_SOURCES],
                      float offsets[MOD_TARGETS]);
 
+/* Adds `amount` of what one path does to the latents and the gain, `time` seconds along it. */
+void path_add_offsets(const LatentPath *path, double time, float amount,
+                      float offsets[MOD_TARGETS]);
 /* Adds the latent path's share of the offsets. */
 void modulation_add_path(Modulation *modulation, const ParamSmoother *values,
                          float offsets[MOD_TARGETS]);

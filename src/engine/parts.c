@@ -183,6 +183,29 @@ void engine_edit(Engine *engine, const Program *program)
     set_parts(engine, program, true);
 }
 
+void engine_place_part(Engine *engine, int part, Placement placement)
+{
+    if (part >= engine->part_count)
+        return;
+    engine->parts[part].sound->placement = placement;
+    engine_release_unheard(engine);
+    engine_update_drone(engine);
+}
+
+void parts_status(const Engine *engine, EngineStatus *status)
+{
+    const float *latents = first_sound(engine)->values.goal + PARAM_LATENT1;
+    for (int i = 0; i <= engine->pool.count; i++) {
+        const Voice *voice = i < engine->pool.count ? engine->pool.voices[i] : &engine->followed;
+        for (int part = 0; part < engine->part_count; part++)
+            status->parts |= voice_plays(voice, engine->parts[part].sound) << part;
+        if (voice_plays(voice, first_sound(engine)) && voice_has_sounded(voice) &&
+            !voice->stroke.drum)
+            latents = voice->timbre.tone.knobs;
+    }
+    memcpy(status->latents, latents, sizeof status->latents);
+}
+
 void engine_set_programs(Engine *engine, const ProgramTable *programs)
 {
     engine->programs = programs;

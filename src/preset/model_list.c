@@ -10,6 +10,7 @@ struct ListedModel {
     Model *model;
     char *path;
     uint64_t stamp; /* of the file when it was read */
+    bool with_encoder;
 };
 
 const Model *model_list_open(ModelList *list, const char *path, Error *error)
@@ -17,13 +18,15 @@ const Model *model_list_open(ModelList *list, const char *path, Error *error)
     /* A file that has gone has no stamp, and goes on playing from memory. */
     uint64_t stamp = file_stamp(path);
     for (const ListedModel *listed = list->newest; listed; listed = listed->older)
-        if (strcmp(listed->path, path) == 0 && (!stamp || listed->stamp == stamp))
+        if (strcmp(listed->path, path) == 0 &&
+            (!stamp || (listed->stamp == stamp && listed->with_encoder >= list->with_encoders)))
             return listed->model;
     Model *model = model_load(path, list->with_encoders, error);
     if (!model)
         return NULL;
     ListedModel *listed = NEW(ListedModel, 1);
-    *listed = (ListedModel){list->newest, model, memory_copy_text(path), stamp};
+    *listed =
+        (ListedModel){list->newest, model, memory_copy_text(path), stamp, list->with_encoders};
     list->newest = listed;
     return model;
 }

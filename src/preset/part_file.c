@@ -211,7 +211,7 @@ void parts_write(FILE *stream, const PresetParts *parts, const Patch *first)
     }
 }
 
-static bool same_placement(const Placement *a, const Placement *b)
+bool placement_equal(const Placement *a, const Placement *b)
 {
     return a->channel == b->channel && a->lowest_key == b->lowest_key &&
            a->highest_key == b->highest_key && a->transpose == b->transpose &&
@@ -220,8 +220,9 @@ static bool same_placement(const Placement *a, const Placement *b)
 
 static bool same_part(const PresetPart *a, const PresetPart *b)
 {
-    bool same = same_placement(&a->placement, &b->placement) && strcmp(a->preset, b->preset) == 0 &&
-                strcmp(a->model, b->model) == 0 && strcmp(a->instrument, b->instrument) == 0;
+    bool same = placement_equal(&a->placement, &b->placement) &&
+                strcmp(a->preset, b->preset) == 0 && strcmp(a->model, b->model) == 0 &&
+                strcmp(a->instrument, b->instrument) == 0;
     for (ParamId id = 0; same && id < PARAM_COUNT; id++)
         same = a->values[id] == b->values[id] || (isnan(a->values[id]) && isnan(b->values[id]));
     return same;

@@ -43,4 +43,5 @@ bool parts_finish(PresetParts *parts, const char *path, Error *error);
 
 /* `first` is the patch of the preset or state around them. */
 void parts_write(FILE *stream, const PresetParts *parts, const Patch *first);
+bool placement_equal(const Placement *a, const Placement *b);
 bool parts_equal(const PresetParts *a, const PresetParts *b);

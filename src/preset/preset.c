@@ -8,6 +8,7 @@
 #include "base/numbers.h"
 #include "base/sound_file.h"
 #include "base/text.h"
+#include "preset/backups.h"
 
 enum { PRESET_VERSION = 2, LONGEST_PATH_SECONDS = 3600 };
 
@@ -254,24 +255,30 @@ static void write_instrument(FILE *stream, const Preset *preset)
     }
 }
 
-/* A part that played the preset in this file would get the first part's sound in place of its own.
- */
-static bool check_parts_survive(const Preset *preset, const char *path, Error *error)
+int preset_part_playing(const Preset *preset, const char *path)
 {
     char stem[NAME_SIZE];
     file_stem(path, stem, sizeof stem);
     for (int i = 0; i < preset->parts.count; i++) {
         const char *source = preset->parts.items[i].preset;
         if (ini_names_file(source) ? file_same(source, path) : text_same_name(source, stem))
-            return fail(error, "%s: part %d plays the preset of this name; save under another",
-                        path, i + 1);
+            return i;
     }
-    return true;
+    return -1;
+}
+
+/* A part that played the preset in this file would get the first part's sound in place of its own.
+ */
+static bool check_parts_survive(const Preset *preset, const char *path, Error *error)
+{
+    int part = preset_part_playing(preset, path);
+    return part < 0 || fail(error, "%s: part %d plays the preset of this name; save under another",
+                            path, part + 1);
 }
 
 bool preset_save(const Preset *preset, const char *path, Error *error)
 {
-    if (!check_parts_survive(preset, path, error))
+    if (!check_parts_survive(preset, path, error) || !backup_keep(path, error))
         return false;
     IniWriter writer;
     ini_writer_open(&writer, "preset", *preset->instrument || preset->parts.count ? 2 : 1);

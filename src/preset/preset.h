@@ -30,6 +30,8 @@ void preset_set(Preset *preset, ParamId id, float value);
 /* Plays it on another model, which need not have its instrument. */
 void preset_replace_model(Preset *preset, const char *name_or_file);
 Placement preset_placement(const Preset *preset, int part);
+/* The first of its parts that takes its sound from the preset in this file, or -1. */
+int preset_part_playing(const Preset *preset, const char *path);
 
 /* Find the path with paths_find or paths_find_name. A failure leaves `preset` as it was. */
 bool preset_load(const char *path, Preset *preset, Error *error);
@@ -37,7 +39,8 @@ bool preset_load(const char *path, Preset *preset, Error *error);
 bool preset_open(const char *name_or_file, Preset *preset, Error *error);
 /* The same for decoded text. */
 bool preset_parse(const char *text, const char *path, Preset *preset, Error *error);
-/* Atomic. Get a path in the user's folder from paths_for_saving. */
+/* Atomic. Get a path in the user's folder from paths_for_saving; a file that it replaces there is
+ * kept as a backup. */
 bool preset_save(const Preset *preset, const char *path, Error *error);
 /* A program number belongs to a name: this is the one that a sound saved under it takes over. */
 int preset_program_named(const char *name);

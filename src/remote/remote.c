@@ -5,13 +5,9 @@
 #include "base/clock.h"
 #include "base/numbers.h"
 #include "base/random.h"
+#include "remote/editing.h"
 
-enum { BURST_SECONDS = 2, SOUNDS_A_SECOND = 50, FILES_A_SECOND = 5 };
-
-/* Gives every command the same signature, whichever parts it uses. */
-#define COMMAND(name)                                                                   \
-    static bool name(Remote *remote, const Argument *arguments __attribute__((unused)), \
-                     Error *error __attribute__((unused)))
+enum { BURST_SECONDS = 2 };
 
 static bool send_midi(Remote *remote, int type, long data1, long data2)
 {
@@ -72,11 +68,6 @@ COMMAND(instrument)
     return runtime_choose_instrument(remote->runtime, arguments[0].text, error);
 }
 
-COMMAND(save)
-{
-    return runtime_save_preset(remote->runtime, arguments[0].text, error);
-}
-
 /* Favours the middle of each knob, where most of the training sounds lie. */
 COMMAND(randomise)
 {
@@ -124,28 +115,21 @@ COMMAND(record)
     return true;
 }
 
-#define NUMBER(name, low, high)       \
-    {                                 \
-        name, TAKES_NUMBER, low, high \
-    }
-#define NAME(kind) .arguments = {{"name", .takes = (kind)}}
-
 static const RemoteCommand commands[] = {
     {"note", note, .arguments = {NUMBER("note", 0, 127), NUMBER("velocity", 0, 127)}},
     {"bend", bend, .arguments = {NUMBER("value", -1, 1)}},
     {"wheel", wheel, .arguments = {NUMBER("value", 0, 1)}},
     {"sustain", sustain, .arguments = {NUMBER("on", 0, 1)}},
     {"panic", .run = panic},
-    {"preset", preset, NAME(TAKES_TEXT), SOUNDS_A_SECOND, .step = true},
-    {"morph", morph, NAME(TAKES_TEXT_OR_NONE), .a_second = SOUNDS_A_SECOND},
-    {"model", model, NAME(TAKES_TEXT), FILES_A_SECOND, .step = true},
-    {"instrument", instrument, NAME(TAKES_TEXT), SOUNDS_A_SECOND, .step = true},
-    {"save", save, NAME(TAKES_TEXT), FILES_A_SECOND, .panel_only = true},
+    {"preset", preset, {TEXT("name")}, SOUNDS_A_SECOND, .step = true},
+    {"morph", morph, {OPTIONAL_TEXT("name")}, .a_second = SOUNDS_A_SECOND},
+    {"model", model, {TEXT("name")}, FILES_A_SECOND, .step = true},
+    {"instrument", instrument, {TEXT("name")}, SOUNDS_A_SECOND, .step = true},
     {"randomise", randomise, .a_second = SOUNDS_A_SECOND, .step = true},
     {"undo", undo, .a_second = SOUNDS_A_SECOND, .panel_only = true},
     {"redo", redo, .a_second = SOUNDS_A_SECOND, .panel_only = true},
-    {"learn", learn, NAME(TAKES_TEXT_OR_NONE), .panel_only = true},
-    {"forget", forget, NAME(TAKES_TEXT), .panel_only = true},
+    {"learn", learn, {OPTIONAL_TEXT("name")}, .panel_only = true},
+    {"forget", forget, {TEXT("name")}, .panel_only = true},
     {"record", record, {NUMBER("on", 0, 1)}, .a_second = FILES_A_SECOND},
 };
 
@@ -154,6 +138,9 @@ const RemoteCommand *remote_find(const char *name)
     for (int i = 0; i < COUNT(commands); i++)
         if (strcmp(commands[i].name, name) == 0)
             return &commands[i];
+    for (const RemoteCommand *command = editing_commands; command->name; command++)
+        if (strcmp(command->name, name) == 0)
+            return command;
     return NULL;
 }
 
@@ -161,13 +148,16 @@ static bool check_argument(const RemoteCommand *command, int index, Argument giv
 {
     const char *name = command->arguments[index].name;
     double low = command->arguments[index].low, high = command->arguments[index].high;
+    if (given.kind == ARGUMENT_NONE && command->arguments[index].optional)
+        return true;
     if (command->arguments[index].takes == TAKES_NUMBER)
         return (given.kind == ARGUMENT_NUMBER && given.number >= low && given.number <= high) ||
                fail(error, "%s needs '%s'; send a number from %g to %g", command->name, name, low,
                     high);
-    bool optional = command->arguments[index].takes == TAKES_TEXT_OR_NONE;
+    if (command->arguments[index].takes == TAKES_LONG_TEXT)
+        return given.kind == ARGUMENT_TEXT ||
+               fail(error, "%s needs '%s'; send text", command->name, name);
     return (given.kind == ARGUMENT_TEXT && strlen(given.text) < NAME_SIZE) ||
-           (given.kind == ARGUMENT_NONE && optional) ||
            fail(error, "%s needs '%s'; send text of up to %d bytes", command->name, name,
                 NAME_SIZE - 1);
 }

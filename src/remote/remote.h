@@ -2,36 +2,9 @@
  * Presets and models go by name, never by path. One thread uses a Remote. */
 #pragma once
 
-#include "runtime/runtime.h"
-#include "runtime/undo.h"
+#include "remote/command.h"
 
-enum { REMOTE_MESSAGES_A_SECOND = 20000, REMOTE_MAX_ARGUMENTS = 2 };
-
-typedef struct {
-    Runtime *runtime;
-    Undo *undo;     /* NULL for OSC */
-    int source;     /* of its notes */
-    double paid_at; /* the time by which its requests so far are within the rate limit */
-} Remote;
-
-typedef struct {
-    enum { ARGUMENT_NONE, ARGUMENT_NUMBER, ARGUMENT_TEXT, ARGUMENT_OTHER } kind;
-    double number;
-    const char *text;
-} Argument;
-
-typedef struct {
-    const char *name;
-    bool (*run)(Remote *remote, const Argument *arguments, Error *error);
-    struct {
-        const char *name; /* NULL past the last */
-        enum { TAKES_NUMBER, TAKES_TEXT, TAKES_TEXT_OR_NONE } takes;
-        double low, high;
-    } arguments[REMOTE_MAX_ARGUMENTS];
-    int a_second;    /* how often a slow command may run, or 0 for no limit */
-    bool step;       /* it replaces the sound, which is a step to undo */
-    bool panel_only; /* OSC may not use it: it changes the user's files, or needs undo */
-} RemoteCommand;
+enum { REMOTE_MESSAGES_A_SECOND = 20000 };
 
 /* NULL if there is none. */
 const RemoteCommand *remote_find(const char *name);

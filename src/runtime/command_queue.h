@@ -19,9 +19,10 @@ typedef enum {
     COMMAND_FORGET, /* parameter `number` */
     COMMAND_FADE_OUT,
     COMMAND_MODEL, /* `model` for the first part */
-    /* These carry an `object`. The first five are copied, and the rest kept until replaced. */
-    COMMAND_LOAD, /* a program, for engine_load */
-    COMMAND_EDIT, /* one for engine_edit */
+    /* These carry an `object`. The first six are copied, and the rest kept until replaced. */
+    COMMAND_LOAD,  /* a program, for engine_load */
+    COMMAND_EDIT,  /* one for engine_edit */
+    COMMAND_PLACE, /* a Placement for part `number` */
     COMMAND_MORPH,
     COMMAND_TUNING,
     COMMAND_MAP,

@@ -131,6 +131,9 @@ static int apply(Process *process, const ProcessCommand *command)
         engine_set_model(engine, command->model);
         process->choices.model_is_newer = true;
         return SLOW_COMMAND_COST;
+    case COMMAND_PLACE:
+        engine_place_part(engine, command->number, *(const Placement *)command->object);
+        return SLOW_COMMAND_COST;
     case COMMAND_FADE_OUT:
         process->last_frame =
             MIN(process->last_frame, process->played + (int)(FADE_OUT_SECONDS * process->rate));

@@ -29,7 +29,7 @@ bool runtime_load_morph(Runtime *runtime, const char *name, Error *error); /* NU
 bool runtime_load_model(Runtime *runtime, const char *name, Error *error);
 /* Turns the eight latents to one of the model's instruments. */
 bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error);
-/* Saves in the user's folder, and makes that the current preset. */
+/* Saves in the user's folder, over any preset of that name; see runtime_library.h. */
 bool runtime_save_preset(Runtime *runtime, const char *name, Error *error);
 
 /* The whole sound as it is now: name, model, patch and parts. Applying it later is an undo, which

@@ -9,6 +9,7 @@
 #include "runtime/runtime_input.h"
 #include "runtime/runtime_programs.h"
 #include "runtime/runtime_recording.h"
+#include "runtime/runtime_saved.h"
 #include "runtime/runtime_state.h"
 
 #define UPDATE_PAUSE 0.01 /* seconds between the loader thread's rounds */
@@ -50,6 +51,7 @@ static void update(void *context)
     runtime_unlock(runtime);
     runtime_update_recordings(runtime);
     runtime_update_programs(runtime);
+    runtime_update_saved_sound(runtime);
     runtime_save_new_calibration(runtime);
     runtime_update_follower(runtime);
 }
@@ -100,6 +102,8 @@ void runtime_free(Runtime *runtime)
     parcel_free(runtime->follower_parcel);
     parcel_free(runtime->table);
     free(runtime->program);
+    free(runtime->saved);
+    free(runtime->desk);
     model_list_clear(&runtime->models);
     pthread_mutex_destroy(&runtime->lock);
     pthread_mutex_destroy(&runtime->loading);

@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/file.h"
 #include "base/memory.h"
 #include "runtime/runtime_programs.h"
 
@@ -40,7 +39,7 @@ void runtime_send_sound(Runtime *runtime, const NewSound *sound, CommandKind kin
     runtime->sound_sent = runtime_send_copy(runtime, kind, sound->program);
 }
 
-static bool change_sound(Runtime *runtime, Preset *preset, CommandKind kind, Error *error)
+bool runtime_change_sound(Runtime *runtime, Preset *preset, CommandKind kind, Error *error)
 {
     NewSound sound;
     if (!runtime_prepare_sound(runtime, preset, &sound, error))
@@ -51,19 +50,24 @@ static bool change_sound(Runtime *runtime, Preset *preset, CommandKind kind, Err
     return true;
 }
 
-/* What the options have set outlasts the change. */
-static bool load_preset(Runtime *runtime, const void *name, Error *error)
+bool runtime_open_preset(Runtime *runtime, const char *name, Preset *preset, Error *error)
 {
     char path[PATH_MAX];
-    Preset preset;
-    if (!paths_find_name(RESOURCE_PRESET, name, path, error) || !preset_load(path, &preset, error))
+    if (!paths_find_name(RESOURCE_PRESET, name, path, error) || !preset_load(path, preset, error))
         return false;
     SoundSetup *setup = NEW(SoundSetup, 1);
     runtime_setup(runtime, setup);
-    bool done = setup_choose_preset(setup, &preset, error) &&
-                change_sound(runtime, &setup->preset, COMMAND_LOAD, error);
+    bool done = setup_choose_preset(setup, preset, error);
+    *preset = setup->preset;
     free(setup);
     return done;
+}
+
+static bool load_preset(Runtime *runtime, const void *name, Error *error)
+{
+    Preset preset;
+    return runtime_open_preset(runtime, name, &preset, error) &&
+           runtime_change_sound(runtime, &preset, COMMAND_LOAD, error);
 }
 
 bool runtime_load_preset(Runtime *runtime, const char *name, Error *error)
@@ -165,40 +169,10 @@ static bool apply_sound(Runtime *runtime, const void *argument, Error *error)
     for (int i = 0; is_edit && i < sound.parts.count; i++)
         is_edit = strcmp(sound.parts.items[i].preset, current->parts.items[i].preset) == 0;
     runtime_unlock(runtime);
-    return change_sound(runtime, &sound, is_edit ? COMMAND_EDIT : COMMAND_LOAD, error);
+    return runtime_change_sound(runtime, &sound, is_edit ? COMMAND_EDIT : COMMAND_LOAD, error);
 }
 
 bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error)
 {
     return runtime_run_job(runtime, apply_sound, sound, sound->name, error);
-}
-
-static bool save_preset(Runtime *runtime, const void *name, Error *error)
-{
-    char path[PATH_MAX], stem[NAME_SIZE];
-    if (!paths_for_saving(RESOURCE_PRESET, name, path, error))
-        return false;
-    Preset sound;
-    runtime_sound(runtime, &sound);
-    file_stem(path, stem, sizeof stem);
-    sound.program = preset_program_named(stem);
-    if (strcmp(stem, sound.name) != 0)
-        *sound.description = 0;
-    if (!preset_save(&sound, path, error))
-        return false;
-
-    runtime_lock(runtime);
-    Preset *current = &runtime->setup.preset;
-    memcpy(current->name, stem, sizeof stem);
-    memcpy(current->description, sound.description, sizeof sound.description);
-    current->program = sound.program;
-    runtime->library_revision++;
-    runtime_unlock(runtime);
-    runtime_renew_programs(runtime);
-    return true;
-}
-
-bool runtime_save_preset(Runtime *runtime, const char *name, Error *error)
-{
-    return runtime_run_job(runtime, save_preset, name, name, error);
 }

@@ -11,7 +11,13 @@ typedef struct {
     NewFollower follower;
 } NewSound;
 
-/* For a RuntimeJob. Turns the preset's instrument into latents. */
+/* These are for a RuntimeJob. */
+
+/* Reads a preset, with what the options have set in it. */
+bool runtime_open_preset(Runtime *runtime, const char *name, Preset *preset, Error *error);
+/* Prepares a sound and sends it. */
+bool runtime_change_sound(Runtime *runtime, Preset *preset, CommandKind kind, Error *error);
+/* Turns the preset's instrument into latents. */
 bool runtime_prepare_sound(Runtime *runtime, Preset *preset, NewSound *sound, Error *error);
 
 /* These need `lock`, and cannot fail. */

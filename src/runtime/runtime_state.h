@@ -15,6 +15,8 @@ typedef struct Recording {
     char wish[PATH_MAX];
 } Recording;
 
+typedef struct DeviceDesk DeviceDesk; /* see runtime_devices.h */
+
 struct Runtime {
     /* Held through slow work on the sound, and taken first. Changing `models`, `follower` or `rate`
      * needs both locks, so reading them needs either. */
@@ -38,6 +40,12 @@ struct Runtime {
     int learning, learning_end;
     unsigned map_revision, model_revision, library_revision;
 
+    /* The preset of this name as it would load, at this library_revision; see runtime_saved.h. */
+    Preset *saved;
+    char saved_name[NAME_SIZE];
+    unsigned saved_revision;
+    bool wants_saved;
+
     ModelList models;
     int borrowers; /* of a model; none is freed while there are any */
     Parcel *table; /* of the ProgramTable */
@@ -46,6 +54,7 @@ struct Runtime {
     double look_after;      /* on clock_now */
 
     char device[DEVICE_NAME_SIZE];
+    DeviceDesk *desk;
     bool attached;
     bool idle_notes; /* the engine may have started some with no device to play them */
     int rate;

@@ -256,9 +256,11 @@ def test_sighup_changes_preset_morph_map_controllers_and_recording(jack, play):
     keys.send([0xB0, 20, 127])
     jack.listen_until(lambda sound: has_key(sound, 67) and not has_key(sound, 62))
 
-    reload(f"{rig}preset = up\nrecord = {Path('two.wav').resolve()}\ninput = yes\n", 2)
+    reload(f"{rig}preset = up\nrecord = {Path('two.wav').resolve()}\n", 2)
     assert_in_tune(jack, 67)
-    assert synth.stop() == 0 and "restart Octone" in synth.log
+    reload(f"{rig}preset = up\ninput = yes\n", 3)
+    wait_until(lambda: "octone:in_1" in jack.ports())
+    assert synth.stop() == 0
     assert all(has_key(soundfile.read(take)[0], 67) for take in ("one.wav", "two.wav"))
 
 

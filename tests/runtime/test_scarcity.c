@@ -7,6 +7,8 @@
 
 #include "remote/osc/osc.h"
 #include "remote/web/web.h"
+#include "runtime/runtime_library.h"
+#include "runtime/runtime_parts.h"
 #include "runtime/undo.h"
 #include "support/live_runtime.h"
 #include "support/scarce_memory.h"
@@ -56,6 +58,8 @@ ACTION(load_model, runtime_load_model(runtime, "spectral", error))
 ACTION(load_preset, runtime_load_preset(runtime, "mine", error))
 ACTION(load_morph, runtime_load_morph(runtime, "mine", error))
 ACTION(save_preset, runtime_save_preset(runtime, "mine", error))
+ACTION(add_part, runtime_add_part(runtime, "mine", PLAIN_PLACEMENT, false, error))
+ACTION(star, runtime_set_favourite(runtime, FAVOURITE_PRESET, "mine", true, error))
 ACTION(reconfigure, runtime_reconfigure(runtime, &old_setup, &new_setup, error))
 ACTION(step_back, undo_move(undo, -1, error))
 ACTION(record, runtime_record_start(runtime, NULL, error))
@@ -83,6 +87,9 @@ TEST(presets_morphs_and_undo)
     assert_near(status.values[PARAM_LATENT1], 0.25, 0);
     squeeze(step_back);
     assert_near(status.values[PARAM_LATENT1], 1, 0);
+    squeeze(save_preset); /* over the first, which becomes a backup */
+    squeeze(star);
+    squeeze(add_part);
     undo_free(undo);
     end_runtime(runtime, NULL);
 }

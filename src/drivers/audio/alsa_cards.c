@@ -24,7 +24,7 @@ CardKind alsa_card_kind(const char *driver, const char *name)
     return CARD_ADD_ON;
 }
 
-bool alsa_card_describe(int number, int output, Card *card)
+static bool describe(int number, int device, snd_pcm_stream_t stream, Card *card)
 {
     char address[32], names[256];
     snprintf(address, sizeof address, "hw:%d", number);
@@ -35,8 +35,8 @@ bool alsa_card_describe(int number, int output, Card *card)
     snd_pcm_info_t *pcm;
     snd_ctl_card_info_alloca(&info);
     snd_pcm_info_alloca(&pcm);
-    snd_pcm_info_set_device(pcm, (unsigned)output);
-    snd_pcm_info_set_stream(pcm, SND_PCM_STREAM_PLAYBACK);
+    snd_pcm_info_set_device(pcm, (unsigned)device);
+    snd_pcm_info_set_stream(pcm, stream);
     bool found = snd_ctl_card_info(control, info) == 0 && snd_ctl_pcm_info(control, pcm) == 0;
     snd_ctl_close(control);
     if (!found)
@@ -46,4 +46,14 @@ bool alsa_card_describe(int number, int output, Card *card)
     card->kind = alsa_card_kind(snd_ctl_card_info_get_driver(info), names);
     text_copy_printable(card->name, sizeof card->name, name);
     return true;
+}
+
+bool alsa_card_describe(int number, int output, Card *card)
+{
+    return describe(number, output, SND_PCM_STREAM_PLAYBACK, card);
+}
+
+bool alsa_card_describe_input(int number, int input, Card *card)
+{
+    return describe(number, input, SND_PCM_STREAM_CAPTURE, card);
 }

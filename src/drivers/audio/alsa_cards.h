@@ -16,3 +16,4 @@ CardKind alsa_card_kind(const char *driver, const char *name);
 
 /* Describes one output of a card; false if there is no such output. */
 bool alsa_card_describe(int number, int output, Card *card);
+bool alsa_card_describe_input(int number, int input, Card *card);

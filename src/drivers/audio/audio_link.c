@@ -270,6 +270,11 @@ void audio_link_change(AudioLink *link, AudioSystem system, const AudioSettings 
     link->has_waited = link->said_waiting = false;
 }
 
+const AudioDevice *audio_link_device(const AudioLink *link)
+{
+    return link->device;
+}
+
 bool audio_link_has_sounded(const AudioLink *link, Error *error)
 {
     return link->has_sounded || (link->device && link->device->callbacks) ||

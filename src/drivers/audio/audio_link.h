@@ -20,5 +20,7 @@ bool audio_link_poll(AudioLink *link);
 /* Fades out, and goes on with other settings. */
 void audio_link_change(AudioLink *link, AudioSystem system, const AudioSettings *settings);
 
+/* NULL while it waits for one. */
+const AudioDevice *audio_link_device(const AudioLink *link);
 /* False if no device has ever called back; the error says why. */
 bool audio_link_has_sounded(const AudioLink *link, Error *error);

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "remote/web/catalogue.h"
 #include "remote/web/messages.h"
 
 static const double heartbeat_seconds =
@@ -19,8 +20,11 @@ struct Feed {
     char *texts[TOPIC_COUNT];
     unsigned revisions[TOPIC_COUNT];
     double beaten_at, listed_at;
-    int shapes[KNOBS][SHAPE_STEPS][SHAPE_BANDS];
+    uint64_t listed_stamp;
+    FaderPicture faders[KNOBS];
     int stale_shapes, next_shape;
+    DeviceReport devices;
+    unsigned devices_revision;
 };
 
 /* Takes over the message. Panels are sent it only if it differs from the last on its topic. */
@@ -70,11 +74,11 @@ static void update_shapes(Feed *feed, const Model *model)
 {
     double deadline = clock_thread() + shape_seconds;
     do {
-        pictures_shape(feed->pictures, model, &feed->status.values[PARAM_LATENT1], feed->next_shape,
-                       feed->shapes[feed->next_shape]);
+        pictures_fader(feed->pictures, model, &feed->status.values[PARAM_LATENT1], feed->next_shape,
+                       feed->status.values[PARAM_DRUMS] != 0, &feed->faders[feed->next_shape]);
         feed->next_shape = (feed->next_shape + 1) % KNOBS;
     } while (--feed->stale_shapes && clock_thread() < deadline);
-    publish(feed, TOPIC_SHAPES, message_shapes(feed->shapes));
+    publish(feed, TOPIC_SHAPES, message_shapes(feed->faders));
 }
 
 static void update_model(Feed *feed, const RuntimeStatus *old, bool first)
@@ -83,6 +87,8 @@ static void update_model(Feed *feed, const RuntimeStatus *old, bool first)
     for (ParamId id = PARAM_LATENT1; id <= PARAM_LATENT8; id++)
         if (replaced || old->values[id] != feed->status.values[id])
             feed->stale_shapes = KNOBS;
+    if (old->values[PARAM_DRUMS] != feed->status.values[PARAM_DRUMS])
+        feed->stale_shapes = KNOBS;
     if (!feed->stale_shapes)
         return;
     const Model *model = runtime_borrow_model(feed->runtime);
@@ -99,10 +105,14 @@ static bool make_pictures(void *feed, Error *error)
     return true;
 }
 
-static bool list_library(void *feed, Error *error)
+static bool list_library(void *context, Error *error)
 {
     (void)error;
-    publish(feed, TOPIC_LIBRARY, message_library());
+    Feed *feed = context;
+    uint64_t stamp = catalogue_stamp();
+    if (stamp != feed->listed_stamp || !feed->texts[TOPIC_LIBRARY])
+        publish(feed, TOPIC_LIBRARY, catalogue_message());
+    feed->listed_stamp = stamp;
     return true;
 }
 
@@ -118,12 +128,17 @@ void feed_tick(Feed *feed, double now)
     RuntimeStatus old = feed->status;
     runtime_status(feed->runtime, &feed->status);
     feed->revisions[TOPIC_VALUES]++;
-    if (first || old.library_revision != feed->status.library_revision ||
+    bool devices_changed =
+        runtime_device_report(feed->runtime, &feed->devices_revision, &feed->devices);
+    if (devices_changed)
+        publish(feed, TOPIC_DEVICES, message_devices(&feed->devices));
+    if (first || devices_changed || old.library_revision != feed->status.library_revision ||
         now - feed->listed_at > library_seconds) {
         feed->listed_at = now;
         memory_guard(list_library, feed, "the panel", NULL);
     }
     publish(feed, TOPIC_STATE, message_state(feed->runtime, &feed->status, feed->undo));
+    publish(feed, TOPIC_PARTS, message_parts(feed->runtime));
     publish(feed, TOPIC_METERS, message_meters(&feed->status));
     if (now - feed->beaten_at > heartbeat_seconds) {
         feed->beaten_at = now;

@@ -6,7 +6,7 @@
 
 enum { FEED_TICKS_A_SECOND = 30 };
 
-/* In the command that a new panel gets them. */
+/* In the order in which a new panel gets them. */
 typedef enum {
     TOPIC_HELLO,
     TOPIC_VALUES,
@@ -16,6 +16,8 @@ typedef enum {
     TOPIC_METERS,
     TOPIC_SPECTRUM,
     TOPIC_SHAPES,
+    TOPIC_PARTS,
+    TOPIC_DEVICES,
     TOPIC_COUNT
 } Topic;
 

@@ -1,12 +1,14 @@
 #include "remote/web/pictures.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "dsp/stft.h"
+#include "remote/web/character.h"
 
-enum { SHAPE_NOTE = 60, SHAPE_TOP_HZ = 12000, SHAPE_FIRST_HZ = 86 };
+enum { SHAPE_NOTE = 60, SHAPE_TOP_HZ = 12000, SHAPE_FIRST_HZ = 86, SNARE_KEY = 38 };
 
 struct Pictures {
     MlpScratch scratch;
@@ -95,5 +97,26 @@ void pictures_shape(Pictures *pictures, const Model *model, const float knobs[KN
         moved[knob] = (float)step / (SHAPE_STEPS - 1);
         pool(model_decode(model, moved, SHAPE_NOTE, &pictures->scratch), count,
              MAX(1, SHAPE_FIRST_HZ / spacing), levels[step]);
+    }
+}
+
+void pictures_fader(Pictures *pictures, const Model *model, const float knobs[KNOBS], int knob,
+                    bool drums, FaderPicture *fader)
+{
+    const Instrument *drum = drums ? model_drum(model, SNARE_KEY) : NULL;
+    float place[KNOBS];
+    memcpy(place, knobs, sizeof place);
+    if (drum) {
+        model_drum_knobs(drum, place);
+        model = model->kit;
+    }
+    Effect effects[2];
+    pictures_shape(pictures, model, place, knob, fader->levels);
+    character_describe(model, place, knob, drum ? MODEL_DRUM_NOTE : SHAPE_NOTE, &pictures->scratch,
+                       effects);
+    for (int up = 0; up < 2; up++) {
+        const Instrument *towards = drum ? NULL : effects[up].towards;
+        fader->words[up] = effects[up].word;
+        snprintf(fader->towards[up], NAME_SIZE, "%s", towards ? towards->name : "");
     }
 }

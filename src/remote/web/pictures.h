@@ -28,3 +28,14 @@ void pictures_spectrum(Pictures *pictures, const float samples[SPECTRUM_FRAME], 
  * its peak at 0 dB. The bands widen upwards, from one harmonic or a few bins each. */
 void pictures_shape(Pictures *pictures, const Model *model, const float knobs[KNOBS], int knob,
                     int levels[SHAPE_STEPS][SHAPE_BANDS]);
+
+/* All that the panel shows behind one fader. Each pair is for lowering it, and for raising it. */
+typedef struct {
+    int levels[SHAPE_STEPS][SHAPE_BANDS];
+    const char *words[2]; /* see character.h; NULL until they are measured */
+    char towards[2][NAME_SIZE];
+} FaderPicture;
+
+/* With `drums`, of the snare drum in the model's kit, if there is one. */
+void pictures_fader(Pictures *pictures, const Model *model, const float knobs[KNOBS], int knob,
+                    bool drums, FaderPicture *fader);

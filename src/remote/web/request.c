@@ -49,8 +49,8 @@ static bool run(Remote *remote, json_t *message, char news[REQUEST_NEWS_SIZE], E
         arguments[i] = to_argument(json_object_get(message, command->arguments[i].name));
     if (!remote_run(remote, command, arguments, error))
         return false;
-    if (strcmp(type, "save") == 0)
-        snprintf(news, REQUEST_NEWS_SIZE, "Saved as %s.", arguments[0].text);
+    if (command->done)
+        snprintf(news, REQUEST_NEWS_SIZE, "%s %s.", command->done, arguments[0].text);
     return true;
 }
 

@@ -64,12 +64,40 @@ TEST(a_spectral_shape_gains_the_peak_that_its_knob_raises)
     pictures_free(pictures);
 }
 
+TEST(a_fader_is_described_by_what_it_does_to_the_model)
+{
+    static const char *const words[][2] = {
+        {"brighter", "darker"}, {"fuller", "hollower"}, {"cleaner", "breathier"}, {"", ""}};
+    const float place[KNOBS] = {0.5f, 0.5f, 1, 0.5f};
+    Pictures *pictures = pictures_new();
+    Model *model = tiny_pitched_model();
+    FaderPicture fader;
+    for (int knob = 0; knob < COUNT(words); knob++) {
+        pictures_fader(pictures, model, place, knob, false, &fader);
+        assert_string_equal(fader.words[0], words[knob][0]);
+        assert_string_equal(fader.words[1], knob == 2 ? "" : words[knob][1]); /* it is at its top */
+    }
+    Instrument named[] = {{"Ahead", .latents = {0.9f, 0.6f, 1, 0.5f}},
+                          {"Aside", .latents = {0.6f, 0, 1, 0.5f}}};
+    Model listed = *model;
+    listed.instruments = named;
+    listed.instrument_count = COUNT(named);
+    pictures_fader(pictures, &listed, place, 0, false, &fader);
+    assert_string_equal(fader.towards[0], "");
+    assert_string_equal(fader.towards[1], "Ahead");
+    pictures_fader(pictures, &listed, place, 1, false, &fader);
+    assert_string_equal(fader.towards[0], "Aside");
+    model_free(model);
+    pictures_free(pictures);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sine_shows_at_its_frequency_and_level_at_any_rate),
         cmocka_unit_test(a_shape_shows_what_its_knob_does_to_the_harmonics),
         cmocka_unit_test(a_spectral_shape_gains_the_peak_that_its_knob_raises),
+        cmocka_unit_test(a_fader_is_described_by_what_it_does_to_the_model),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,232 @@
+#include "runtime/runtime_parts.h"
+
+#include <string.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "runtime/runtime_sounds.h"
+
+typedef struct {
+    int part;
+    const char *preset;
+    Placement placement;
+    bool splits;
+} Edit;
+
+static void name_sound(const PresetPart *part, char name[NAME_SIZE])
+{
+    const char *source = *part->preset ? part->preset : *part->model ? part->model : "init";
+    if (*part->instrument)
+        memcpy(name, part->instrument, NAME_SIZE);
+    else if (ini_names_file(source))
+        file_stem(source, name, NAME_SIZE);
+    else
+        snprintf(name, NAME_SIZE, "%s", source);
+}
+
+int runtime_parts(Runtime *runtime, PartStatus parts[MAX_PARTS])
+{
+    runtime_lock(runtime);
+    const Preset *sound = &runtime->setup.preset;
+    int count = runtime->program->part_count;
+    memcpy(parts[0].sound, sound->name, NAME_SIZE);
+    for (int i = 0; i < count; i++) {
+        parts[i].placement = runtime->program->parts[i].placement;
+        if (i > 0)
+            name_sound(&sound->parts.items[i], parts[i].sound);
+    }
+    runtime_unlock(runtime);
+    return count;
+}
+
+bool part_check_number(int part, int count, Error *error)
+{
+    return (part >= 0 && part < count) ||
+           fail(error, "there is no part %d; choose one from 1 to %d, or add one", part + 1, count);
+}
+
+static bool check_keys(const Placement *placement, Error *error)
+{
+    return placement->lowest_key <= placement->highest_key ||
+           fail(error, "a part needs keys, and has none from %d up to %d; swap the two numbers",
+                placement->lowest_key, placement->highest_key);
+}
+
+static void append_part(PresetParts *parts, Placement placement)
+{
+    PresetPart *part = &parts->items[parts->count++];
+    *part = (PresetPart){.placement = placement, .has_section = true};
+    part_clear_sound(part);
+}
+
+/* A sound without sections has one plain part, which needs a section before it can be changed. */
+static PresetParts *listed_parts(Preset *sound)
+{
+    if (!sound->parts.count)
+        append_part(&sound->parts, PLAIN_PLACEMENT);
+    return &sound->parts;
+}
+
+/* The reverse, so that such a sound is saved in the oldest version of the file. */
+static void unlist_plain_part(PresetParts *parts)
+{
+    if (parts->count == 1 && placement_equal(&parts->items[0].placement, &PLAIN_PLACEMENT))
+        parts->count = 0;
+}
+
+typedef struct {
+    Runtime *runtime;
+    int part;
+    Placement placement;
+} PartMove;
+
+/* No RuntimeJob, so that a fader does not wait for a model to load. */
+static bool place(void *context, Error *error)
+{
+    const PartMove *move = context;
+    Runtime *runtime = move->runtime;
+    Parcel *parcel = parcel_copy(&move->placement, sizeof move->placement);
+    runtime_lock(runtime);
+    bool exists = part_check_number(move->part, runtime->program->part_count, error);
+    if (exists) {
+        PresetParts *parts = listed_parts(&runtime->setup.preset);
+        parts->items[move->part].placement = move->placement;
+        runtime->program->parts[move->part].placement = move->placement;
+        unlist_plain_part(parts);
+        runtime_send(runtime,
+                     (ProcessCommand){COMMAND_PLACE, move->part, .object = parcel->object});
+    }
+    command_queue_retire(runtime->queue, parcel);
+    runtime_unlock(runtime);
+    return exists;
+}
+
+bool runtime_place_part(Runtime *runtime, int part, Placement placement, Error *error)
+{
+    return check_keys(&placement, error) &&
+           memory_guard(place, &(PartMove){runtime, part, placement}, "the part", error);
+}
+
+/* The part names the preset, and repeats what --set has changed in it. */
+static bool choose_sound(Runtime *runtime, PresetPart *part, const char *preset, Error *error)
+{
+    char path[PATH_MAX];
+    if (!paths_find_name(RESOURCE_PRESET, preset, path, error))
+        return false;
+    float send = part->values[PARAM_REVERB];
+    part_clear_sound(part);
+    file_stem(path, part->preset, sizeof part->preset);
+    runtime_lock(runtime);
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (runtime->setup.is_set[id] && !params[id].setup)
+            part->values[id] = runtime->setup.values[id];
+    runtime_unlock(runtime);
+    if (part->placement.keeps_reverb)
+        part->values[PARAM_REVERB] = send;
+    return true;
+}
+
+static bool choose_first_sound(Runtime *runtime, Preset *sound, const char *preset, Error *error)
+{
+    Preset *chosen = NEW(Preset, 1);
+    bool found = runtime_open_preset(runtime, preset, chosen, error);
+    if (found) {
+        chosen->parts = sound->parts;
+        *sound = *chosen;
+    }
+    free(chosen);
+    return found;
+}
+
+static bool set_sound(Runtime *runtime, const void *argument, Error *error)
+{
+    const Edit *edit = argument;
+    Preset sound;
+    runtime_sound(runtime, &sound);
+    return part_check_number(edit->part, MAX(sound.parts.count, 1), error) &&
+           (edit->part ? choose_sound(runtime, &sound.parts.items[edit->part], edit->preset, error)
+                       : choose_first_sound(runtime, &sound, edit->preset, error)) &&
+           runtime_change_sound(runtime, &sound, COMMAND_LOAD, error);
+}
+
+bool runtime_set_part_sound(Runtime *runtime, int part, const char *preset, Error *error)
+{
+    return runtime_run_job(runtime, set_sound, &(Edit){part, .preset = preset}, preset, error);
+}
+
+static void make_room(PresetParts *parts, const Placement *lower)
+{
+    for (int i = 0; i < parts->count; i++) {
+        Placement *other = &parts->items[i].placement;
+        if (other->channel == lower->channel && other->highest_key > lower->highest_key)
+            other->lowest_key = MAX(other->lowest_key, lower->highest_key + 1);
+    }
+}
+
+static bool add(Runtime *runtime, const void *argument, Error *error)
+{
+    const Edit *edit = argument;
+    Preset sound;
+    runtime_sound(runtime, &sound);
+    PresetParts *parts = listed_parts(&sound);
+    if (parts->count == MAX_PARTS)
+        return fail(error, "there can be %d parts; remove one first", MAX_PARTS);
+    if (edit->splits)
+        make_room(parts, &edit->placement);
+    append_part(parts, edit->placement);
+    return choose_sound(runtime, &parts->items[parts->count - 1], edit->preset, error) &&
+           runtime_change_sound(runtime, &sound, COMMAND_EDIT, error);
+}
+
+bool runtime_add_part(Runtime *runtime, const char *preset, Placement placement, bool splits,
+                      Error *error)
+{
+    Edit edit = {.preset = preset, .placement = placement, .splits = splits};
+    return check_keys(&placement, error) && runtime_run_job(runtime, add, &edit, preset, error);
+}
+
+/* The first part's sound is the preset's own, so the second part's has to be moved there. */
+static bool promote_second_part(Preset *sound, Error *error)
+{
+    Preset *promoted = NEW(Preset, 1);
+    preset_reset(promoted);
+    promoted->parts.count = 1;
+    promoted->parts.items[0] = sound->parts.items[1];
+    name_sound(&sound->parts.items[1], promoted->name);
+    bool done = preset_merge_first_part(promoted, error);
+    if (done) {
+        promoted->parts = sound->parts;
+        part_clear_sound(&promoted->parts.items[1]);
+        *sound = *promoted;
+    }
+    free(promoted);
+    return done;
+}
+
+static bool remove_part(Runtime *runtime, const void *argument, Error *error)
+{
+    int part = ((const Edit *)argument)->part;
+    Preset sound;
+    runtime_sound(runtime, &sound);
+    PresetParts *parts = listed_parts(&sound);
+    if (!part_check_number(part, parts->count, error))
+        return false;
+    if (parts->count == 1)
+        return fail(error, "the only part cannot be removed; give it another sound");
+    if (part == 0 && !promote_second_part(&sound, error))
+        return false;
+    memmove(parts->items + part, parts->items + part + 1,
+            (size_t)(--parts->count - part) * sizeof(PresetPart));
+    if (parts->count == 1) {
+        parts->items[0].placement.lowest_key = 0;
+        parts->items[0].placement.highest_key = MIDI_KEYS - 1;
+    }
+    CommandKind kind = part == parts->count ? COMMAND_EDIT : COMMAND_LOAD;
+    unlist_plain_part(parts);
+    return runtime_change_sound(runtime, &sound, kind, error);
+}
+
+bool runtime_remove_part(Runtime *runtime, int part, Error *error)
+{
+    return runtime_run_job(runtime, remove_part, &(Edit){.part = part}, "the parts", error);
+}

@@ -1,0 +1,105 @@
+"""Devices and tunings that are chosen on the panel, to the sound and through a restart."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from common import cents, hertz, peak_near
+from live import wait_until
+from remotes import RATE, Panel, Remote
+
+SPEAKERS = ["system:playback_1"]
+
+
+def choose(panel, setting, value):
+    """Returns what went wrong, or nothing."""
+    failures = panel.told.get("devices", {}).get("failures", 0)
+    panel.send("choose", setting=setting, value=value)
+
+    def is_settled():
+        report = panel.told.get("devices")
+        if not report or report["trying"]:
+            return False
+        return report["failures"] > failures or report["chosen"][setting] == value
+
+    panel.until(is_settled)
+    return panel.told["devices"]["trouble"]
+
+
+def offers(panel, setting):
+    return [
+        offer["name"] for offer in panel.told["devices"]["offers"] if offer["setting"] == setting
+    ]
+
+
+def plays_at(remote, key, frequency):
+    remote.oscsend("/octone/note", "ii", key, 100)
+
+    def in_tune(sound):
+        found, amplitude = peak_near(sound[:, 0], RATE, frequency)
+        return amplitude > 1e-3 and abs(cents(found, frequency)) < 1
+
+    remote.jack.listen_until(in_tune, 0.15)
+    remote.oscsend("/octone/note", "ii", key, 0)
+
+
+@pytest.mark.asan
+def test_choices_take_effect_fall_back_and_outlive_a_restart(remote, jack, play):
+    panel = Panel(remote)
+    jack.keyboard("board", connect=False)
+    panel.send("devices")
+    panel.until(lambda: "devices" in panel.told)
+    assert offers(panel, "output") == offers(panel, "input") == ["system:"]
+    assert "board:out" in offers(panel, "midi")
+
+    assert not choose(panel, "output", "playback_2")
+    assert "Going on as before" in choose(panel, "output", "no such card")
+    assert panel.told["devices"]["chosen"]["output"] == "playback_2"
+    assert "microphone" in choose(panel, "input", "no such microphone")
+    panel.until(lambda: not panel.told["state"]["input"])
+    assert not choose(panel, "input", "capture_2")
+    assert not choose(panel, "midi", "board:out")
+    assert "did you mean" in choose(panel, "scale", "/etc/just.scl")
+    panel.send("scala", name="fifths.scl", text="Pure fifths\r\n1\r\n3/2\r\n")
+    panel.until(lambda: panel.told["devices"]["chosen"]["scale"] == "fifths")
+
+    wiring = {
+        "out_1": ["system:playback_2"],
+        "in_1": ["system:capture_2"],
+        "midi_in": ["board:out"],
+    }
+    for restarts in (True, False):
+        wait_until(lambda: all(jack.ports().get(f"octone:{k}") == v for k, v in wiring.items()))
+        plays_at(remote, 62, hertz(60) * 1.5**2)
+        assert remote.synth.stop() == 0
+        if restarts:
+            remote = Remote(jack, play)
+
+    Remote(jack, play, "--device", "playback_1")
+    wait_until(lambda: jack.ports()["octone:out_1"] == SPEAKERS)
+
+
+def test_a_remembered_output_that_is_missing_is_taken_when_it_is_back(jack, play, home):
+    choices = home / "xdg/state/octone/choices.ini"
+    choices.parent.mkdir(parents=True)
+    choices.write_text("[choices]\nversion = 1\noutput = amplifier:\n")
+    remote = Remote(jack, play)
+    assert "usual output until it is back" in remote.synth.log
+    wait_until(lambda: jack.ports()["octone:out_1"] == SPEAKERS)
+    with jack.client("jack_thru", "amplifier"):
+        wait_until(lambda: "amplifier" in "".join(jack.ports().get("octone:out_1", [])))
+
+
+def test_a_card_is_chosen_while_none_plays(no_jack, play):
+    Path("asound.conf").write_text("pcm.spare { type null }")
+    synth = play("--device", "absent", "--web", 0, wait=False)
+    panel = Panel(SimpleNamespace(url=synth.wait_for(r"Panel: (\S+)")[1]))
+    panel.send("devices")
+    panel.until(lambda: "devices" in panel.told)
+    assert "spare" in offers(panel, "output")
+    assert not choose(panel, "output", "spare")
+    assert panel.told["devices"]["system"] == "PortAudio"
+    panel.send("devices")
+    assert not choose(panel, "block", "512")
+    synth.wait_for("Playing on spare .* in blocks of 512")

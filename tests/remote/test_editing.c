@@ -1,0 +1,298 @@
+/* The commands that edit presets, parts and tunings, as a panel sends them. */
+#include "support/check.h"
+
+#include <stdio.h>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "preset/backups.h"
+#include "preset/own_presets.h"
+#include "remote/web/request.h"
+#include "runtime/compare.h"
+#include "runtime/runtime_devices.h"
+#include "runtime/runtime_library.h"
+#include "runtime/runtime_parts.h"
+#include "runtime/runtime_saved.h"
+#include "support/live_runtime.h"
+
+static Remote remote;
+static RuntimeStatus status;
+static PartStatus parts[MAX_PARTS];
+static Preset preset, playing;
+static Favourites favourites;
+static Error error;
+
+static bool request(const char *json)
+{
+    char news[REQUEST_NEWS_SIZE];
+    bool done = request_run(&remote, json, strlen(json), news, &error);
+    call_back(remote.runtime, NULL);
+    runtime_status(remote.runtime, &status);
+    runtime_sound(remote.runtime, &playing);
+    return done;
+}
+
+#define ASK(...) check(request("{\"type\": " #__VA_ARGS__ "}"), "%s", error.text)
+#define REFUSED(reason, ...)                                   \
+    do {                                                       \
+        assert_false(request("{\"type\": " #__VA_ARGS__ "}")); \
+        assert_contains(error.text, reason);                   \
+    } while (0)
+
+static int start(void **state)
+{
+    (void)state;
+    remote = (Remote){.runtime = new_runtime(false), .source = SOURCE_WEB};
+    remote.undo = undo_new(remote.runtime);
+    return 0;
+}
+
+static int finish(void **state)
+{
+    (void)state;
+    undo_free(remote.undo);
+    end_runtime(remote.runtime, NULL);
+    return 0;
+}
+
+static float saved_value(const char *name, ParamId id)
+{
+    check(preset_open(name, &preset, &error), "%s", error.text);
+    return patch_get(&preset.patch, id);
+}
+
+/* Returns how many there are of that name, and gives the newest one's number. */
+static int count_backups(const char *name, int *newest)
+{
+    int count, found = 0;
+    Backup *backups = backups_list(&count);
+    for (int i = 0; i < count; i++)
+        if (strcmp(backups[i].name, name) == 0 && !found++)
+            *newest = backups[i].number;
+    free(backups);
+    return found;
+}
+
+/* clang-format off */
+
+TEST(a_replaced_or_deleted_preset_can_be_restored)
+{
+    int backup = 0;
+    ASK("set", "values": {"tilt": 1});
+    ASK("save", "name": "my keep", "category": "pad");
+    ASK("set", "values": {"tilt": 2});
+    REFUSED("you have a preset named my keep", "save", "name": "My-Keep", "replace": false);
+    assert_int_equal(count_backups("my keep", &backup), 0);
+    ASK("save", "name": "My-Keep");
+    assert_near(saved_value("my keep", PARAM_TILT), 2, 0);
+    assert_string_equal(preset.category, "pad");
+    assert_int_equal(count_backups("my keep", &backup), 1);
+    assert_true(runtime_restore_preset(remote.runtime, "my keep", backup, &error));
+    assert_near(saved_value("my keep", PARAM_TILT), 1, 0);
+
+    ASK("delete", "name": "MY KEEP");
+    assert_false(own_preset_exists("my keep"));
+    assert_int_equal(count_backups("my keep", &backup), 3);
+    assert_true(runtime_restore_preset(remote.runtime, "my keep", backup, &error));
+    assert_near(saved_value("my keep", PARAM_TILT), 1, 0);
+    REFUSED("no backup", "restore", "name": "../my keep", "backup": 1);
+    REFUSED("not one of your own", "delete", "name": "nobody's");
+}
+
+TEST(backups_are_bounded_and_saving_the_same_sound_displaces_none)
+{
+    int backup = 0;
+    for (int i = 0; i < BACKUPS_A_NAME + 3; i++) {
+        runtime_set(remote.runtime, PARAM_TRANSPOSE, (float)i);
+        ASK("save", "name": "v1.2");
+        runtime_set(remote.runtime, PARAM_TRANSPOSE, 0);
+        ASK("save", "name": "still");
+    }
+    assert_int_equal(count_backups("still", &backup), 1);
+    assert_int_equal(count_backups("v1.2", &backup), BACKUPS_A_NAME);
+    assert_true(runtime_restore_preset(remote.runtime, "v1.2", backup, &error));
+    assert_near(saved_value("v1.2", PARAM_TRANSPOSE), BACKUPS_A_NAME + 1, 0);
+}
+
+TEST(a_morph_is_saved_as_heard_and_plays_on_unchanged)
+{
+    ASK("set", "values": {"latent3": 1});
+    ASK("save", "name": "far");
+    ASK("set", "values": {"latent3": 0, "morph": 0.25});
+    ASK("morph", "name": "far");
+    assert_near(status.engine.latents[2], 0.25, 1e-6);
+    ASK("save", "name": "between");
+    assert_near(saved_value("between", PARAM_LATENT3), 0.25, 1e-6);
+    assert_true(same_sound(&preset, &playing));
+    assert_near(status.engine.latents[2], 0.25, 1e-6);
+    assert_near(status.values[PARAM_MORPH], 0, 0);
+}
+
+TEST(the_sounding_latents_include_modulation)
+{
+    ASK("set", "values": {"wheel_to_latent4": 0.25});
+    ASK("wheel", "value": 1);
+    ASK("note", "note": 60, "velocity": 100);
+    for (int i = 0; i < RATE / 5 / FRAMES; i++)
+        ASK("wheel", "value": 1);
+    assert_near(status.engine.latents[3], 0.75, 0.01);
+    assert_near(status.values[PARAM_LATENT4], 0.5, 0);
+}
+
+TEST(a_renamed_preset_keeps_its_star_and_takes_no_other_name)
+{
+    ASK("save", "name": "taken");
+    ASK("save", "name": "old");
+    ASK("favourite", "name": "old");
+    ASK("favourite", "name": "old", "kind": "instrument");
+    REFUSED("already", "rename", "from": "old", "name": "TAKEN");
+    REFUSED("cannot name", "rename", "from": "old", "name": "../out");
+    ASK("rename", "from": "old", "name": "new");
+    ASK("rename", "from": "new", "name": "New");
+    assert_string_equal(status.preset, "New");
+    assert_false(own_preset_exists("old"));
+    saved_value("new", PARAM_TILT);
+    assert_string_equal(preset.name, "New");
+    ASK("favourite", "name": "OLD", "kind": "instrument", "on": false);
+    assert_true(favourites_load(&favourites, &error));
+    assert_int_equal(favourites.count, 1);
+    assert_string_equal(favourites.items[0].name, "New");
+}
+
+TEST(an_edit_is_noticed_and_reverted)
+{
+    ASK("save", "name": "plain");
+    ASK("set", "values": {"tilt": 1});
+    AWAIT(remote.runtime, runtime_is_edited(remote.runtime));
+    ASK("revert");
+    assert_near(status.values[PARAM_TILT], 0, 0);
+    assert_false(runtime_is_edited(remote.runtime));
+}
+
+/* The parts that a key on a channel, from 1, starts a voice in. */
+static int parts_struck(int channel, int key)
+{
+    ASK("panic");
+    while (status.engine.voices)
+        ASK("wheel", "value": 0);
+    MidiMessage on = {(uint8_t)(MIDI_NOTE_ON | (channel - 1)), (uint8_t)key, 100};
+    runtime_midi(remote.runtime, SOURCE_OSC, on);
+    ASK("wheel", "value": 0);
+    return status.engine.parts;
+}
+
+TEST(splits_and_layers_are_made_moved_and_taken_apart)
+{
+    ASK("set", "values": {"tilt": 2});
+    ASK("save", "name": "low");
+    ASK("set", "values": {"tilt": 1});
+    ASK("save", "name": "high");
+    ASK("add_part", "name": "low", "highest_key": 54, "split": true);
+    assert_int_equal(parts_struck(1, 54), 0x2);
+    assert_int_equal(parts_struck(1, 55), 0x1);
+    ASK("add_part", "name": "high", "level": -6);
+    assert_int_equal(parts_struck(1, 55), 0x5);
+    ASK("part", "part": 3, "channel": 2, "pan": 0.5);
+    assert_int_equal(parts_struck(1, 55), 0x1);
+    assert_int_equal(parts_struck(2, 55), 0x5);
+    REFUSED("has none from 60 up to 54", "part", "part": 2, "lowest_key": 60);
+    REFUSED("no part 4", "part_sound", "part": 4, "name": "low");
+    REFUSED("no preset has this name", "add_part", "name": "./low.ini");
+    REFUSED("part 2 plays low", "delete", "name": "low");
+
+    ASK("save", "name": "trio");
+    saved_value("trio", PARAM_TILT);
+    assert_true(same_sound(&preset, &playing));
+    assert_near(preset.parts.items[2].placement.level, -6, 0);
+    ASK("part_sound", "part": 1, "name": "high");
+    assert_int_equal(runtime_parts(remote.runtime, parts), 3);
+    ASK("remove_part", "part": 3);
+    ASK("remove_part", "part": 1);
+    assert_string_equal(status.preset, "low");
+    assert_near(status.values[PARAM_TILT], 2, 0);
+    assert_int_equal(playing.parts.count, 0);
+    assert_int_equal(parts_struck(1, 100), 0x1);
+    REFUSED("only part", "remove_part", "part": 1);
+    REFUSED("the preset trio plays low", "rename", "from": "low", "name": "deep");
+    ASK("undo");
+    assert_int_equal(parts_struck(1, 54), 0x2);
+}
+
+TEST(there_are_sixteen_parts_at_most)
+{
+    ASK("save", "name": "many");
+    for (int part = 1; part < MAX_PARTS; part++)
+        ASK("add_part", "name": "many", "channel": 1);
+    REFUSED("16 parts", "add_part", "name": "many");
+    ASK("part", "part": 16, "channel": 16);
+    assert_int_equal(parts_struck(16, 60), 0x8001);
+}
+
+TEST(a_scala_file_is_checked_and_kept_and_replaces_no_other)
+{
+    Choice choice;
+    char value[CHOICE_SIZE];
+    REFUSED("bad.scl", "scala", "name": "bad.scl", "text": "Two notes\n2\n3/2\n");
+    REFUSED("no Scala file", "scala", "name": "song.mid", "text": "MThd");
+    assert_false(runtime_take_wish(remote.runtime, &choice, value));
+    ASK("scala", "name": "../fifths.SCL", "text": "Fifths\r\n1\r\n3/2\r\n");
+    ASK("scala", "name": "Fifths.scl", "text": "Fifths\n1\n3/2\n");
+    assert_true(runtime_take_wish(remote.runtime, &choice, value));
+    assert_string_equal(value, "fifths");
+    ASK("scala", "name": "fifths.scl", "text": "Others\n1\n700.0\n");
+    assert_true(runtime_take_wish(remote.runtime, &choice, value));
+    assert_int_equal(choice, CHOICE_SCALE);
+    assert_string_equal(value, "fifths 2");
+    REFUSED("whole number", "choose", "setting": "block", "value": "-3");
+    REFUSED("did you mean 'output'", "choose", "setting": "outptu", "value": "");
+}
+
+/* clang-format on */
+
+TEST(favourites_of_version_1_are_read)
+{
+    char *text = text_read("tests/fixtures/favourites-v1.ini", INI_FILE_MAX_SIZE, &error);
+    assert_true(text && favourites_parse(text, "fixture", &favourites, &error));
+    free(text);
+    assert_int_equal(favourites.count, 3);
+    assert_string_equal(favourites.items[1].name, "my pad ; dark");
+    assert_int_equal(favourites.items[2].kind, FAVOURITE_INSTRUMENT);
+    assert_false(favourites_parse("version = 2\n", "later", &favourites, &error));
+}
+
+TEST(choices_of_version_1_are_read_and_written_again)
+{
+    static Choices read, again;
+    char path[PATH_MAX];
+    check(choices_load(&read, "tests/fixtures/choices-v1.ini", &error) &&
+              paths_user(USER_STATE, CHOICES_FILE_NAME, path, &error) &&
+              choices_save(&read, path, &error) && choices_load(&again, path, &error),
+          "%s", error.text);
+    assert_memory_equal(&read, &again, sizeof read);
+    const MadeChoice *items = read.items;
+    assert_string_equal(choice_or_option(&items[CHOICE_MIDI], ""), "Launchkey: MIDI 1\nPedals");
+    assert_string_equal(choice_or_option(&items[CHOICE_INPUT], INPUT_OFF), "");
+    assert_contains(choice_or_option(&items[CHOICE_OUTPUT], "Headphones"), "USB");
+    assert_string_equal(choice_or_option(&items[CHOICE_OUTPUT], "HDMI"), "HDMI");
+    assert_string_equal(choice_or_option(&items[CHOICE_KEY_MAP], "a.kbm"), "a.kbm");
+}
+
+#define PANEL_TEST(name) cmocka_unit_test_setup_teardown(name, start, finish)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        PANEL_TEST(a_replaced_or_deleted_preset_can_be_restored),
+        PANEL_TEST(backups_are_bounded_and_saving_the_same_sound_displaces_none),
+        PANEL_TEST(a_morph_is_saved_as_heard_and_plays_on_unchanged),
+        PANEL_TEST(the_sounding_latents_include_modulation),
+        PANEL_TEST(a_renamed_preset_keeps_its_star_and_takes_no_other_name),
+        PANEL_TEST(an_edit_is_noticed_and_reverted),
+        PANEL_TEST(splits_and_layers_are_made_moved_and_taken_apart),
+        PANEL_TEST(there_are_sixteen_parts_at_most),
+        PANEL_TEST(a_scala_file_is_checked_and_kept_and_replaces_no_other),
+        cmocka_unit_test(favourites_of_version_1_are_read),
+        cmocka_unit_test(choices_of_version_1_are_read_and_written_again),
+    };
+    return cmocka_run_group_tests(tests, make_home, remove_home);
+}
