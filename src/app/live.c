@@ -30,6 +30,14 @@ static Runtime *restore_runtime(const Autosave *autosave, const SoundSetup *fres
     return runtime;
 }
 
+/* A first start is on the piano, unless it follows a voice, which a struck note cannot. */
+static void choose_first_sound(SoundSetup *setup, const LiveSettings *settings, bool input)
+{
+    Error error;
+    if (!settings->sound_is_chosen && !setup_chooses_sound(setup) && !input)
+        (void)setup_choose_piano(setup, &error); /* without the orchestra, `init` plays */
+}
+
 static Runtime *build_runtime(const Autosave *autosave, const LiveSettings *settings, bool input,
                               Error *error)
 {
@@ -39,8 +47,10 @@ static Runtime *build_runtime(const Autosave *autosave, const LiveSettings *sett
     autosave_restore_midi_map(autosave, setup);
     Runtime *runtime =
         settings->sound_is_chosen ? NULL : restore_runtime(autosave, setup, &runtime_options);
-    if (!runtime)
+    if (!runtime) {
+        choose_first_sound(setup, settings, input);
         runtime = runtime_new(setup, &runtime_options, error);
+    }
     free(setup);
     return runtime;
 }

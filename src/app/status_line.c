@@ -114,6 +114,18 @@ static void remark_on_trouble(StatusLine *status_line, const RuntimeStatus *stat
     }
 }
 
+static void remark_on_general_midi(const StatusLine *status_line, const RuntimeStatus *status)
+{
+    const RuntimeStatus *last = &status_line->last;
+    if (status->general_midi == last->general_midi || status->demo || last->demo)
+        return;
+    if (status->general_midi)
+        log_note("General MIDI is on: an instrument on each channel, and drums on channel 10. "
+                 "Choosing a preset ends it, and --no-gm keeps it off");
+    else
+        log_note("General MIDI is off; playing %s", status->preset);
+}
+
 static void tell_service(const RuntimeStatus *status)
 {
     char line[STATUS_LINE_SIZE] = "STATUS=";
@@ -131,6 +143,7 @@ void status_line_update(StatusLine *status_line, Runtime *runtime)
     double now = clock_now();
     remark_on_learning(status_line, runtime, &status);
     remark_on_trouble(status_line, &status, now);
+    remark_on_general_midi(status_line, &status);
     if (!status_line->started || strcmp(status.device, status_line->last.device) != 0)
         tell_service(&status);
     if (now - status_line->shown_at >= REFRESH_SECONDS) {

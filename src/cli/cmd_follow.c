@@ -7,6 +7,8 @@
 #include "base/numbers.h"
 #include "cli/follow_run.h"
 #include "cli/sound_options.h"
+#include "midi/song_survey.h"
+#include "preset/program_table.h"
 
 enum { MAX_INPUT_SECONDS = 3 * 3600 };
 
@@ -23,7 +25,8 @@ typedef struct {
 
     Sound input, corpus, range;
     ModelList models;
-    const Model *model; /* the first part's */
+    ProgramTable *programs; /* or NULL without General MIDI */
+    const Model *model;     /* the first part's */
     Follower *follower;
     FollowRun run;
 } Job;
@@ -108,8 +111,26 @@ static bool open_files(Job *job, Error *error)
                      error);
 }
 
+/* The follower is built for one model, so a reset anywhere in the keys counts from the start. */
+static void start_general_midi(Job *job)
+{
+    Engine *engine = job->run.engine;
+    bool is_asked = setup_wants_gm(&job->options.setup);
+    if (!is_asked &&
+        !(job->run.keys && engine_obeys_gm_reset(engine) && song_survey(job->run.keys).has_reset))
+        return;
+    job->programs = program_table_load(&job->options.setup, &(WantedPrograms){.instruments = true},
+                                       &job->models);
+    engine_set_programs(engine, job->programs);
+    if (engine_reset_gm(engine) && !is_asked)
+        log_note("%s: played as General MIDI; --no-gm or --preset plays it all with one sound",
+                 job->keys_path);
+    job->model = engine_first_model(engine);
+}
+
 static bool build_follower(Job *job, Error *error)
 {
+    start_general_midi(job);
     FollowerSetup setup = {job->rate, job->model, engine_values(job->run.engine),
                            job->corpus_path ? &job->corpus : NULL,
                            .seed = (uint64_t)job->options.setup.seed};
@@ -183,6 +204,7 @@ static void job_free(Job *job)
     song_free(job->run.keys);
     engine_free(job->run.engine);
     follower_free(job->follower);
+    program_table_free(job->programs);
     model_list_clear(&job->models);
     free(job->input.samples);
     free(job->corpus.samples);

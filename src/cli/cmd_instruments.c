@@ -3,7 +3,7 @@
 
 #include "base/log.h"
 #include "cli/command.h"
-#include "model/model.h"
+#include "preset/orchestra.h"
 
 extern const Command command_instruments;
 
@@ -52,10 +52,11 @@ static void print_list(const Model *model, bool json)
 
 static bool run(int argc, char **argv, Error *error)
 {
-    const char *name = "default";
+    const char *name = ORCHESTRA;
     bool json = false;
     const Option options[] = {
-        {"--model", "NAME_OR_FILE", "the model whose instruments to list", .text = &name},
+        {"--model", "NAME_OR_FILE", "the model whose instruments to list (orchestra)",
+         .text = &name},
         OPTION_JSON(&json),
         {0},
     };
@@ -72,4 +73,5 @@ static bool run(int argc, char **argv, Error *error)
     return true;
 }
 
-const Command command_instruments = {"instruments", "", "List a model's named instruments", run};
+const Command command_instruments = {"instruments", "",
+                                     "List the orchestra's instruments, or another model's", run};

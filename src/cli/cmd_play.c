@@ -71,13 +71,28 @@ static bool perform(Play *play, Error *error)
     return true;
 }
 
+/* As it would play live: on the piano unless a sound is chosen, and then with its band. */
+static bool render_demo_sound(Play *play, const RenderSettings *settings, Error *error)
+{
+    SoundSetup *setup = NEW(SoundSetup, 1);
+    *setup = options_of(play)->sound.setup;
+    if (!setup_chooses_sound(setup))
+        (void)setup_choose_piano(setup, &(Error){0});
+    setup->is_set[PARAM_GM] = false;
+    setup->is_set[PARAM_GM_RESET] = true;
+    setup->values[PARAM_GM_RESET] = 1;
+    RenderReport report;
+    bool done = song_render(play->demo, setup, settings, &report, error);
+    free(setup);
+    return done;
+}
+
 static bool render_demo(Play *play, const char *why, Error *error)
 {
     char path[PATH_MAX];
     RenderSettings settings = {path, .rate = AUDIO_USUAL_RATE, .block = AUDIO_USUAL_BLOCK};
-    RenderReport report;
     if (!paths_user(USER_CACHE, "demo.wav", path, error) || !file_make_parents(path, error) ||
-        !song_render(play->demo, &options_of(play)->sound.setup, &settings, &report, error))
+        !render_demo_sound(play, &settings, error))
         return false;
     log_warning("%s", why);
     printf("With no sound device to play on, the demo was rendered to %s\n", path);

@@ -1,4 +1,5 @@
 #include <jansson.h>
+#include <string.h>
 #include <strings.h>
 
 #include "base/log.h"
@@ -13,34 +14,58 @@ typedef struct {
     int bank, program;
 } Saving;
 
-static void print_json(const Preset *presets, int count)
+/* What the list shows of a preset, which is far larger. */
+typedef struct {
+    char name[NAME_SIZE], description[PRESET_DESCRIPTION_SIZE], category[PRESET_CATEGORY_SIZE];
+    char model[PATH_MAX];
+    int program;
+    bool user;
+} Row;
+
+typedef struct {
+    Row *rows;
+    int count;
+} Rows;
+
+static void add_row(const Preset *preset, void *context)
+{
+    Rows *list = context;
+    list->rows = memory_resize(list->rows, (size_t)list->count + 1, sizeof(Row));
+    Row *row = &list->rows[list->count++];
+    memcpy(row->name, preset->name, sizeof row->name);
+    memcpy(row->description, preset->description, sizeof row->description);
+    memcpy(row->category, preset->category, sizeof row->category);
+    text_copy_printable(row->model, sizeof row->model, preset->model);
+    row->program = preset->program;
+    row->user = preset->user;
+}
+
+static void print_json(const Row *presets, int count)
 {
     json_t *list = json_array();
-    for (const Preset *preset = presets; preset < presets + count; preset++) {
-        char model[PATH_MAX];
-        text_copy_printable(model, sizeof model, preset->model);
+    for (const Row *preset = presets; preset < presets + count; preset++) {
         bool numbered = preset->program != PRESET_NO_PROGRAM;
         json_t *bank = numbered ? json_integer(preset->program / PROGRAMS_PER_BANK) : NULL;
         json_t *program = numbered ? json_integer(preset->program % PROGRAMS_PER_BANK) : NULL;
         json_array_append_new(list, json_pack("{ss ss ss ss so? so? sb}", "name", preset->name,
                                               "category", preset->category, "description",
-                                              preset->description, "model", model, "bank", bank,
-                                              "program", program, "user", preset->user));
+                                              preset->description, "model", preset->model, "bank",
+                                              bank, "program", program, "user", preset->user));
     }
     command_print_json(list);
 }
 
-static void print_table(const Preset *presets, int count)
+static void print_table(const Row *presets, int count)
 {
-    printf("%7s  %-16s %-9s %s\n", "program", "name", "category", "description");
-    for (const Preset *preset = presets; preset < presets + count; preset++) {
+    printf("%9s  %-22s %-12s %s\n", "program", "name", "category", "description");
+    for (const Row *preset = presets; preset < presets + count; preset++) {
         char number[32] = "";
         if (preset->program >= PROGRAMS_PER_BANK)
             snprintf(number, sizeof number, "%d:%d", preset->program / PROGRAMS_PER_BANK,
                      preset->program % PROGRAMS_PER_BANK);
         else if (preset->program != PRESET_NO_PROGRAM)
             snprintf(number, sizeof number, "%d", preset->program);
-        printf("%7s  %-16s %-9s %s%s\n", number, preset->name, preset->category,
+        printf("%9s  %-22s %-12s %s%s\n", number, preset->name, preset->category,
                preset->user ? "(yours) " : "", preset->description);
     }
 }
@@ -48,7 +73,7 @@ static void print_table(const Preset *presets, int count)
 /* Those without a number come last. */
 static int compare_programs(const void *a, const void *b)
 {
-    const Preset *first = a, *second = b;
+    const Row *first = a, *second = b;
     if (first->program == second->program)
         return strcasecmp(first->name, second->name);
     return (unsigned)first->program < (unsigned)second->program ? -1 : 1;
@@ -57,10 +82,18 @@ static int compare_programs(const void *a, const void *b)
 static void list(bool json)
 {
     int count;
-    Preset *presets = preset_list(&count);
-    qsort(presets, (size_t)count, sizeof *presets, compare_programs);
-    (json ? print_json : print_table)(presets, count);
-    free(presets);
+    ResourceEntry *files = paths_list(RESOURCE_PRESET, &count);
+    Preset *preset = NEW(Preset, 1);
+    Rows list = {.rows = NEW(Row, 1)};
+    for (int i = 0; i < count; i++)
+        if (preset_load_listed(&files[i], preset))
+            add_row(preset, &list);
+    preset_visit_instruments(add_row, &list);
+    qsort(list.rows, (size_t)list.count, sizeof(Row), compare_programs);
+    (json ? print_json : print_table)(list.rows, list.count);
+    free(list.rows);
+    free(preset);
+    free(files);
 }
 
 static bool save(SoundSetup *setup, const Saving *saving, Error *error)

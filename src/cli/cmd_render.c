@@ -14,9 +14,10 @@ static void print_report(const RenderSettings *settings, const RenderReport *rep
 {
     double seconds = (double)report->frames / settings->rate;
     if (json)
-        command_print_json(json_pack("{sI si sf sf sf}", "frames", (json_int_t)report->frames,
+        command_print_json(json_pack("{sI si sf sf sf sb}", "frames", (json_int_t)report->frames,
                                      "rate", settings->rate, "seconds", seconds, "peak_db",
-                                     gain_to_db(report->peak), "limiting_db", report->limiting));
+                                     gain_to_db(report->peak), "limiting_db", report->limiting,
+                                     "general_midi", report->general_midi));
     else if (report->peak == 0)
         log_note("%s: %.2f s of silence", settings->output, seconds);
     else if (report->limiting >= 0.1f)
@@ -43,6 +44,9 @@ static bool render(const char *path, const SoundSetup *setup, RenderSettings *se
                            "with --seconds",
                            path, song_length(song) / 3600, RENDER_MAX_SECONDS / 3600)
                     : song_render(song, setup, settings, &report, error);
+    if (done && report.general_midi && !setup_wants_gm(setup))
+        log_note("%s: played as General MIDI; --no-gm or --preset plays it all with one sound",
+                 path);
     if (done)
         print_report(settings, &report, json);
     song_free(song);

@@ -78,6 +78,8 @@ static bool take(void *context, const IniEntry *entry, Error *error)
         return true;
 
     Nearest nearest = {.typed = key};
+    /* `gm = no` refuses General MIDI, which the flag could not say, so it goes to the parameter. */
+    parameters |= text_same_name(key, params[PARAM_GM].name) && *entry->value;
     const Option *option = parameters ? NULL : find_option(config, key, &nearest);
     if (option)
         return !*entry->value || take_option(config, option, entry, error);

@@ -5,9 +5,9 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/numbers.h"
-#include "base/paths.h"
 #include "base/text.h"
 #include "cli/command.h"
+#include "preset/preset.h"
 
 #define COMMAND(name) extern const Command command_##name;
 #include "commands.def"
@@ -33,11 +33,11 @@ static void print_help(void)
 static int refuse(const Nearest *nearest)
 {
     const char *word = nearest->typed;
-    char path[PATH_MAX];
+    Preset preset;
     Error ignored;
     if (strncasecmp(file_extension(word), "mid", 3) == 0)
         log_warning("%s: no such command; for its sound, run: octone render FILE -o OUT.wav", word);
-    else if (paths_find_name(RESOURCE_PRESET, word, path, &ignored))
+    else if (preset_open_name(word, &preset, &ignored))
         log_warning("%s: no such command; to play the preset, put --preset before it", word);
     else if (nearest->distance <= LIKELY_TYPO)
         log_warning("%s: no such command; did you mean '%s'? See octone --help", word,

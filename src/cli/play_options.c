@@ -73,6 +73,7 @@ PlayOptions *play_options_new(int argc, char **argv, Error *error)
     PlayOptions *options = NEW(PlayOptions, 1);
     options->live.web = options->live.osc = NO_PORT;
     options->live.seconds = INFINITY;
+    options->sound.is_live = true;
     options->sound.config = find_usual_config(options->usual_config);
     State state;
     options->sound.last_sound = find_last_sound(&state);

@@ -87,6 +87,23 @@ static bool open_first_preset(SoundOptions *options, Preset *preset, Error *erro
     return true;
 }
 
+/* A sound on the command line wins over a configuration's General MIDI. */
+static bool read_gm(SoundOptions *options, int argc, char **argv, Error *error)
+{
+    SoundSetup *setup = &options->setup;
+    if (options->gm && mentions(argc, argv, "--no-gm"))
+        return fail_usage(error, "--gm and --no-gm contradict each other; give one of them");
+    if (setup_wants_gm(setup) &&
+        (mentions(argc, argv, "--preset") || mentions(argc, argv, "--model") ||
+         mentions(argc, argv, "--instrument")))
+        setup->is_set[PARAM_GM] = false;
+    if (options->gm || options->no_gm) {
+        setup->is_set[PARAM_GM] = true;
+        setup->values[PARAM_GM] = options->gm;
+    }
+    return true;
+}
+
 static bool load(SoundOptions *options, Error *error)
 {
     SoundSetup *setup = &options->setup;
@@ -102,15 +119,18 @@ static bool load(SoundOptions *options, Error *error)
 
     Preset preset;
     bool has_parts = setup->preset.parts.count > 0;
-    bool done =
-        open_first_preset(options, &preset, error) &&
-        (!options->morph || morph_target_open(options->morph, &setup->morph, error)) &&
-        (!options->map || read_map(options->map, &setup->map, error)) &&
-        scala_load(options->scl, options->kbm, &setup->tuning, error) &&
-        setup_choose_preset(setup, &preset, error) &&
-        (!options->instrument || setup_choose_instrument(setup, options->instrument, error));
+    bool done = open_first_preset(options, &preset, error) &&
+                (!options->morph || morph_target_open(options->morph, &setup->morph, error)) &&
+                (!options->map || read_map(options->map, &setup->map, error)) &&
+                scala_load(options->scl, options->kbm, &setup->tuning, error) &&
+                setup_choose_preset(setup, &preset, error) &&
+                (!options->instrument ||
+                 setup_choose_instrument(
+                     setup, options->instrument,
+                     options->is_live && !setup->has_preset && !setup->has_model, error));
     setup->keeps_parts = has_parts;
-    return done;
+    return done && setup_apply_options(setup, &setup->preset, error) &&
+           setup_check_gm(setup, error);
 }
 
 bool sound_options_parse(SoundOptions *options, const Command *command, const Option *own, int argc,
@@ -120,8 +140,11 @@ bool sound_options_parse(SoundOptions *options, const Command *command, const Op
         {"--preset", "NAME_OR_FILE", "the sound; 'octone presets' lists them",
          .text = &options->preset},
         {"--model", "NAME_OR_FILE", "a model in place of the preset's", .text = &options->model},
-        {"--instrument", "NAME", "put the latents at one of the model's instruments",
+        {"--instrument", "NAME", "one of the model's instruments, or of 'octone instruments'",
          .text = &options->instrument},
+        {"--gm", NULL, "General MIDI: an instrument on each channel, and drums on 10",
+         .flag = &options->gm},
+        {"--no-gm", NULL, "never General MIDI, whatever a song asks for", .flag = &options->no_gm},
         {"--set", "PARAMETER=VALUE", "set one of 'octone params'; repeatable",
          .repeated = &options->sets},
         {"--morph", "NAME_OR_FILE", "the preset that the parameter morph leads to",
@@ -146,5 +169,5 @@ bool sound_options_parse(SoundOptions *options, const Command *command, const Op
     drop_replaced_lists(own, argc, argv);
     memcpy(options->arguments, argv, (size_t)argc * sizeof *argv);
     return command_parse(command, tables, argc, options->arguments, operands, error) &&
-           load(options, error);
+           read_gm(options, argc, argv, error) && load(options, error);
 }

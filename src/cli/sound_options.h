@@ -14,8 +14,10 @@ typedef struct {
     const char *config;
     /* May be set too: the sound that --instrument moves when no preset or model is chosen. */
     const Preset *last_sound;
+    bool is_live; /* --instrument alone then brings its preset, with a little reverb */
 
     const char *model, *instrument, *preset, *morph, *map, *scl, *kbm;
+    bool gm, no_gm;
     Words sets;
     char *arguments[SOUND_MAX_ARGUMENTS];
     char text[CONFIG_TEXT_SIZE];

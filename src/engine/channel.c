@@ -30,7 +30,7 @@ static void rest_hands(Channel *channel)
     channel->breath_moved_at = -INFINITY;
 }
 
-static void lift_pedals(Channel *channel)
+void channel_lift_pedals(Channel *channel)
 {
     channel->sustain = 0;
     channel->sustain_value = 0;
@@ -40,7 +40,7 @@ static void lift_pedals(Channel *channel)
 void channel_reset_controllers(Channel *channel)
 {
     rest_hands(channel);
-    lift_pedals(channel);
+    channel_lift_pedals(channel);
     channel->expression = 1;
     channel->portamento_from = -1;
     channel->fine_velocity = 0;
@@ -51,6 +51,7 @@ void channels_reset(Channel channels[MIDI_CHANNELS])
 {
     for (int i = 0; i < MIDI_CHANNELS; i++) {
         channels[i] = (Channel){.volume = 1,
+                                .usual_volume = 1,
                                 .bend_range = -1,
                                 .wheel_vibrato = -1,
                                 .portamento_time = USUAL_PORTAMENTO,
@@ -65,13 +66,33 @@ void channels_reset(Channel channels[MIDI_CHANNELS])
 void channel_release_source(Channel *channel, int source)
 {
     if (channel->pedal_source == source) {
-        lift_pedals(channel);
+        channel_lift_pedals(channel);
         channel->has_half_pedal = false;
     }
     if (channel->hand_source == source)
         rest_hands(channel);
     if (channel->level_source == source)
-        channel->volume = channel->expression = 1;
+        channel->volume = channel->usual_volume, channel->expression = 1;
+}
+
+void channel_restore(Channel *channel, const Channel *saved)
+{
+    rest_hands(channel);
+    channel->volume = saved->volume;
+    channel->usual_volume = saved->usual_volume;
+    channel->expression = saved->expression;
+    channel->level_source = saved->level_source;
+    channel->pan = saved->pan;
+    channel->brightness = saved->brightness;
+    channel->resonance = saved->resonance;
+    channel->bend_range = saved->bend_range;
+    channel->wheel_vibrato = saved->wheel_vibrato;
+    channel->fine_tuning = saved->fine_tuning;
+    channel->coarse_tuning = saved->coarse_tuning;
+    channel->mono = saved->mono;
+    channel->portamento_time = saved->portamento_time;
+    channel->bank = saved->bank;
+    channel->rpn = RPN_NONE;
 }
 
 void channels_set_zones(Channel channels[MIDI_CHANNELS], int lower, int upper)

@@ -13,6 +13,7 @@ typedef struct {
     float pressure, wheel;            /* 0 to 1 */
     float slide;                      /* -0.5 to 0.5 */
     float volume, expression;         /* 0 to 1 */
+    float usual_volume;               /* that it goes back to */
     float pan;                        /* -1 to 1 */
     float brightness, resonance;      /* -1 to 1; they move the filter, see voice_filter.h */
     float bend_range, wheel_vibrato;  /* semitones and cents; negative until an RPN sets them */
@@ -56,6 +57,9 @@ int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage messa
 
 /* What Reset All Controllers does. */
 void channel_reset_controllers(Channel *channel);
+void channel_lift_pedals(Channel *channel);
+/* Takes back the faders and settings of an earlier copy. The pedals stay, and the wheels rest. */
+void channel_restore(Channel *channel, const Channel *saved);
 /* Undoes what a sender that has gone was holding. */
 void channel_release_source(Channel *channel, int source);
 

@@ -54,15 +54,13 @@ void engine_free(Engine *engine)
 
 static void forget_notes(Engine *engine)
 {
-    const float *values = engine_values(engine);
     voice_pool_reset(&engine->pool);
     voice_reset(&engine->followed);
     engine->gesture = (Gesture){.midi_held = engine->gesture.midi_held};
     for (int part = 0; part < MAX_PARTS; part++)
         keyboard_reset(&engine->parts[part].keyboard, &engine->keys);
     channels_reset(engine->keys.channels);
-    channels_set_zones(engine->keys.channels, (int)values[PARAM_MPE_LOWER],
-                       (int)values[PARAM_MPE_UPPER]);
+    engine_update_zones(engine);
     engine->keys.retuning = (Retuning){0};
     engine->sysex = (SysexReader){0};
     memset(engine->rings_until, 0, sizeof engine->rings_until);
@@ -91,6 +89,8 @@ void engine_reset(Engine *engine)
     engine->quiet_quanta = OUTPUT_QUANTA;
     engine->last_control = (MidiMessage){0};
     engine->last_param = -1;
+    if (engine->gm.is_on)
+        gm_reset(engine, DIALECT_GM);
     engine_update_drone(engine);
 }
 

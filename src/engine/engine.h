@@ -47,7 +47,7 @@ void engine_panic(Engine *engine);
 
 /* ---- Parts. Programs and patches are copied, and the models in them borrowed. ---- */
 
-/* Replaces the parts. Sounding notes keep the sound that they began with. */
+/* Replaces the parts, and ends General MIDI. Sounding notes keep the sound that they began with. */
 void engine_load(Engine *engine, const Program *program);
 /* The same, but where a part keeps its model, its sounding notes move as if by its knobs. */
 void engine_edit(Engine *engine, const Program *program);
@@ -64,6 +64,28 @@ const Patch *engine_patch(const Engine *engine, int part);
  * A model that is neither among them nor in the program table may be freed. */
 int engine_models(const Engine *engine, const Model *models[ENGINE_MAX_SOUNDS]);
 
+/* ---- General MIDI, which the parameter `gm` turns on once the program table has instruments. ----
+ */
+
+/* Keeps the parts as they are now, with the channels' faders and tuning, while General MIDI or a
+ * song changes them. Their models stay borrowed, and program changes make no notices. */
+void engine_set_aside(Engine *engine);
+/* Ends General MIDI, releases the notes, and gives back what was set aside, if anything was.
+ * Whatever replaces or moves a part or its model does this first. */
+void engine_take_back(Engine *engine);
+bool engine_is_aside(const Engine *engine);
+
+bool engine_is_gm(const Engine *engine);
+/* Whether a sequencer's reset would turn it on. */
+bool engine_obeys_gm_reset(const Engine *engine);
+/* Turns it on and resets it, whatever `gm_reset` says. False if there are no instruments. */
+bool engine_reset_gm(Engine *engine);
+
+/* While it is on, each channel from 0 plays a program from 0 to 127, or GM_KIT. */
+enum { GM_KIT = PROGRAMS_PER_BANK };
+int engine_gm_program(const Engine *engine, int channel);
+void engine_choose_gm_program(Engine *engine, int channel, int program);
+
 /* ---- The first part's sound, and the `setup` parameters, which all parts share. ---- */
 
 /* Holds the value within the parameter's range. */
@@ -72,6 +94,7 @@ void engine_set(Engine *engine, ParamId id, float value);
 void engine_set_patch(Engine *engine, const Patch *patch);
 /* Its next notes play the same patch on this model. */
 void engine_set_model(Engine *engine, const Model *model);
+const Model *engine_first_model(const Engine *engine);
 void engine_set_morph_target(Engine *engine, const Patch *patch); /* NULL for none */
 /* The `values` of its engine_patch, until the sound next changes. */
 const float *engine_values(const Engine *engine);

@@ -1,9 +1,11 @@
 /* The inside of an engine, shared by its files: events.c takes MIDI and parameters, parts.c
- * keeps the parts and their sounds, following.c plays the input, and engine.c makes the output. */
+ * keeps the parts and their sounds, general_midi.c and aside.c take them over and give them back,
+ * following.c plays the input, and engine.c makes the output. */
 #pragma once
 
 #include "engine/engine.h"
 #include "engine/keyboard.h"
+#include "midi/gm_message.h"
 
 enum { MAX_NOTICES = 64 };
 
@@ -12,11 +14,39 @@ typedef struct {
     Keyboard keyboard;
 } Part;
 
+/* The player's own sound; see engine_set_aside. */
+typedef struct {
+    int part_count; /* 0 while nothing is set aside */
+    PartSetup parts[MAX_PARTS];
+    Channel channels[MIDI_CHANNELS];
+    Retuning retuning;
+} Aside;
+
+typedef struct {
+    int program;                     /* or GM_KIT */
+    int last_change;                 /* the number in its last program change */
+    bool is_drum_part;               /* unless a bank says otherwise */
+    bool has_bank;                   /* one has been selected since the reset */
+    int nrpn;                        /* that is selected, or -1 */
+    uint8_t controls[CC_CHORUS + 1]; /* those that shape its sound, by number */
+} GmPart;
+
+typedef struct {
+    bool is_on, came_by_reset;
+    GmDialect dialect;
+    float master_volume; /* 0 to 1 */
+    float reverb_time;   /* seconds, or 0 for the instruments' own */
+    GmPart parts[MIDI_CHANNELS];
+} GeneralMidi;
+
 struct Engine {
     int part_count;
     /* One that a program has left out still waits for the release of the keys that it holds. */
     Part parts[MAX_PARTS];
     const ProgramTable *programs;
+    GeneralMidi gm;
+    Aside aside;
+    Channel left_channels[MIDI_CHANNELS]; /* see engine_leave_notes */
 
     /* The first `sound_count` are in use, oldest first; the rest are free. */
     int sound_count;
@@ -83,7 +113,28 @@ float engine_bus_gain(const Engine *engine, const LiveSound *sound);
  * NULL if none does. */
 const Gesture *following_render(Engine *engine);
 
+/* aside.c */
+/* Releases every note, and gives those that ring on a copy of their channel, so that they do not
+ * jump in level or pitch when the channel is reset. */
+void engine_leave_notes(Engine *engine);
+
+/* general_midi.c */
+/* Turns it on or off to match its parameter and the program table. */
+void gm_update(Engine *engine);
+void gm_take_sysex(Engine *engine, GmMessage message);
+/* Whether General MIDI gives the message a meaning, which a controller map must then leave to it.
+ */
+bool gm_defines(MidiMessage message);
+/* These three are for while it is on. The last returns false for a controller that means the same
+ * as ever. */
+void gm_reset(Engine *engine, GmDialect dialect);
+void gm_change_program(Engine *engine, int channel, int program);
+bool gm_take_control(Engine *engine, MidiMessage message);
+
 /* events.c */
+/* These two follow their parameters, and whether General MIDI is on. */
+void engine_update_zones(Engine *engine);
+void engine_update_polyphony(Engine *engine);
 /* Starts, moves or ends the drone to match its parameters and the first part's sound. */
 void engine_update_drone(Engine *engine);
 /* Call it each quantum: gives up on note-offs that have not come. */
@@ -101,5 +152,10 @@ int parts_find(const Engine *engine, int channel);
 void parts_change_program(Engine *engine, int channel, int number);
 /* Fills in the status's `parts` and `latents`. */
 void parts_status(const Engine *engine, EngineStatus *status);
+/* As engine_load, but whatever is set aside stays so. */
+void parts_load(Engine *engine, const Program *program);
+/* Gives a part a new sound for its next notes. Set its patch, and then settle it. */
+LiveSound *parts_start_sound(Engine *engine, int part, const Model *model, Placement placement);
+void parts_settle_sound(Engine *engine, LiveSound *sound);
 /* Frees the sounds that neither a part nor a voice plays. */
 void parts_sweep_sounds(Engine *engine);

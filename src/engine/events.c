@@ -1,8 +1,6 @@
 /* What the engine is told: parameters and MIDI. A message starts at engine_midi, at the end. */
 #include "engine/engine_internal.h"
 
-#include "midi/gm_message.h"
-
 #define DRONE_VELOCITY (100.0f / 127)
 
 /* These two reach every part, since one may hold keys from before the program last changed. */
@@ -64,21 +62,27 @@ void engine_update_drone(Engine *engine)
     }
 }
 
+void engine_update_zones(Engine *engine)
+{
+    const float *values = engine_values(engine);
+    bool has_zones = !engine->gm.is_on;
+    channels_set_zones(engine->keys.channels, has_zones ? (int)values[PARAM_MPE_LOWER] : 0,
+                       has_zones ? (int)values[PARAM_MPE_UPPER] : 0);
+}
+
 /* Keys that went down under other channel settings might never hear their release. */
 static void change_channels(Engine *engine)
 {
-    const float *values = engine_values(engine);
-    Channel *channels = engine->keys.channels;
     for (int i = 0; i < MIDI_CHANNELS; i++)
-        channel_reset_controllers(&channels[i]);
-    channels_set_zones(channels, (int)values[PARAM_MPE_LOWER], (int)values[PARAM_MPE_UPPER]);
+        channel_reset_controllers(&engine->keys.channels[i]);
+    engine_update_zones(engine);
     lift_keys(engine, ANY, ANY, ANY);
 }
 
-static void update_polyphony(Engine *engine)
+void engine_update_polyphony(Engine *engine)
 {
-    voice_pool_set_limit(&engine->pool,
-                         MIN((int)engine_values(engine)[PARAM_VOICES], engine->voice_budget));
+    float voices = engine_values(engine)[engine->gm.is_on ? PARAM_GM_VOICES : PARAM_VOICES];
+    voice_pool_set_limit(&engine->pool, MIN((int)voices, engine->voice_budget));
 }
 
 /* A `bend_range` that the player sets overrides what RPNs have set on the part's channels. */
@@ -115,8 +119,12 @@ static void set_param(Engine *engine, int part, ParamId id, float value)
         engine->keys.latch = value != 0;
         update_keyboards(engine);
         break;
+    case PARAM_GM:
+        gm_update(engine);
+        break;
     case PARAM_VOICES:
-        update_polyphony(engine);
+    case PARAM_GM_VOICES:
+        engine_update_polyphony(engine);
         break;
     case PARAM_DRONE:
     case PARAM_DRONE_NOTE:
@@ -185,7 +193,7 @@ MidiMapper *engine_midi_mapper(Engine *engine)
 void engine_limit_voices(Engine *engine, int limit)
 {
     engine->voice_budget = MAX(limit, 1);
-    update_polyphony(engine);
+    engine_update_polyphony(engine);
 }
 
 /* ---- Ending notes ---- */
@@ -251,7 +259,7 @@ void engine_panic(Engine *engine)
     for (int i = 0; i < MIDI_CHANNELS; i++) {
         Channel *channel = &engine->keys.channels[i];
         channel_reset_controllers(channel);
-        channel->volume = 1;
+        channel->volume = channel->usual_volume;
         channel->pan = 0;
     }
     silence(engine, ANY);
@@ -263,6 +271,8 @@ static void reset_system(Engine *engine)
     channels_reset(engine->keys.channels);
     retuning_rest(&engine->keys.retuning);
     change_channels(engine);
+    if (engine->gm.is_on)
+        gm_reset(engine, engine->gm.dialect);
 }
 
 /* ---- MIDI ---- */
@@ -288,14 +298,16 @@ static void press_harder(Engine *engine, int channel, int key, int pressure)
         keyboard_key_pressure(&engine->parts[part].keyboard, channel, key, pressure);
 }
 
-/* Offers a message to the controller map, and returns whether the map has taken it. Knobs on a
- * channel that no part listens to move the first part. */
+/* Offers a message to General MIDI or the controller map, and returns whether it is taken. Knobs on
+ * a channel that no part listens to move the first part. */
 static bool map_control(Engine *engine, MidiMessage message)
 {
     bool is_control = midi_type(message) == MIDI_CONTROL;
     if (channel_is_member(engine->keys.channels, midi_channel(message)) &&
         (!is_control || message.data1 == CC_SLIDE))
         return false;
+    if (engine->gm.is_on && gm_defines(message))
+        return is_control && gm_take_control(engine, message);
     int part = parts_find(engine, midi_channel(message));
     part = MAX(part, 0);
     ControlResult result = {.learned = -1};
@@ -342,7 +354,7 @@ static void take_control(Engine *engine, int source, MidiMessage message)
     bool had_sostenuto = channels[channel].sostenuto;
     bool had_sustain = channels[channel].sustain > 0;
     int members = channels_take(channels, source, message, engine_now(engine));
-    if (members >= 0)
+    if (members >= 0 && !engine->gm.is_on)
         configure_zone(engine, channel, members);
     for (int part = 0; !had_sostenuto && channels[channel].sostenuto && part < MAX_PARTS; part++)
         keyboard_start_sostenuto(&engine->parts[part].keyboard, channel);
@@ -363,9 +375,8 @@ static void take_control(Engine *engine, int source, MidiMessage message)
 
 static void change_program(Engine *engine, int channel, int program)
 {
-    int bank = engine->keys.channels[channel].bank;
     if (engine_values(engine)[PARAM_PROGRAM_CHANGE] != 0)
-        parts_change_program(engine, channel, bank * PROGRAMS_PER_BANK + program);
+        (engine->gm.is_on ? gm_change_program : parts_change_program)(engine, channel, program);
 }
 
 static void take_sysex(Engine *engine, int source, MidiMessage piece)
@@ -375,9 +386,7 @@ static void take_sysex(Engine *engine, int source, MidiMessage piece)
         return;
     if (retuning_take(&engine->keys.retuning, sysex))
         retune(engine);
-    GmMessage message = gm_message_read(sysex);
-    if (message.kind == GM_RESET)
-        retuning_rest(&engine->keys.retuning);
+    gm_take_sysex(engine, gm_message_read(sysex));
 }
 
 void engine_play_event(Engine *engine, int source, const SongEvent *event)

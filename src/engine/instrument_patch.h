@@ -4,6 +4,12 @@
 
 #include "engine/patch.h"
 
+/* Whether instrument_place moves a parameter. */
+static inline bool instrument_places(ParamId id)
+{
+    return id <= PARAM_LATENT8 || id == PARAM_DRUMS;
+}
+
 /* Moves only the latents, and the switch between the keys' notes and the kit's drums. */
 void instrument_place(const Model *model, const Instrument *instrument, Patch *patch);
 /* Makes the whole patch. */

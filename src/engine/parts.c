@@ -106,9 +106,9 @@ static LoadedModel number_model(Engine *engine, const Model *model)
     return (LoadedModel){model, engine->model_serial};
 }
 
-/* Gives a part a new sound for its next notes, on the same patch until the caller changes it. That
- * is a copy of the first part's, so it has the `setup` parameters and the shared LFOs' phase. */
-static LiveSound *start_sound(Engine *engine, int part, const Model *model, Placement placement)
+/* The sound starts as a copy of the first part's, so it has the `setup` parameters and the shared
+ * LFOs' phase. */
+LiveSound *parts_start_sound(Engine *engine, int part, const Model *model, Placement placement)
 {
     engine_end_lone_sound(engine);
     LoadedModel loaded = number_model(engine, model);
@@ -125,7 +125,7 @@ static LiveSound *start_sound(Engine *engine, int part, const Model *model, Plac
 
 /* A new sound has no notes yet, so its parameters and faders can jump to where they belong. What
  * the input's source plays itself does go through the first part's, which then must glide. */
-static void settle_new_sound(Engine *engine, LiveSound *sound)
+void parts_settle_sound(Engine *engine, LiveSound *sound)
 {
     live_sound_settle(sound);
     if (sound == first_sound(engine) && engine->gesture_source)
@@ -136,9 +136,15 @@ static void settle_new_sound(Engine *engine, LiveSound *sound)
 
 void engine_set_model(Engine *engine, const Model *model)
 {
-    start_sound(engine, 0, model, first_sound(engine)->placement);
+    engine_take_back(engine);
+    parts_start_sound(engine, 0, model, first_sound(engine)->placement);
     engine_update_drone(engine);
     parts_sweep_sounds(engine);
+}
+
+const Model *engine_first_model(const Engine *engine)
+{
+    return first_sound(engine)->loaded.model;
 }
 
 int engine_models(const Engine *engine, const Model *models[ENGINE_MAX_SOUNDS])
@@ -161,11 +167,12 @@ static void set_parts(Engine *engine, const Program *program, bool edits)
         LiveSound *sound = engine->parts[part].sound;
         bool is_new = !edits || !sound || sound->loaded.model != setup->model;
         if (is_new)
-            sound = start_sound(engine, part, setup->model, setup->placement);
+            sound = parts_start_sound(engine, part, setup->model, setup->placement);
         sound->placement = setup->placement;
-        param_smoother_set_patch(&sound->values, &setup->patch);
+        Patch scratch;
+        param_smoother_set_patch(&sound->values, program_patch(program, part, &scratch));
         if (is_new)
-            settle_new_sound(engine, sound);
+            parts_settle_sound(engine, sound);
     }
     engine->part_count = program->part_count;
     engine_release_unheard(engine);
@@ -173,18 +180,26 @@ static void set_parts(Engine *engine, const Program *program, bool edits)
     parts_sweep_sounds(engine);
 }
 
+void parts_load(Engine *engine, const Program *program)
+{
+    set_parts(engine, program, false);
+}
+
 void engine_load(Engine *engine, const Program *program)
 {
+    engine_take_back(engine);
     set_parts(engine, program, false);
 }
 
 void engine_edit(Engine *engine, const Program *program)
 {
+    engine_take_back(engine);
     set_parts(engine, program, true);
 }
 
 void engine_place_part(Engine *engine, int part, Placement placement)
 {
+    engine_take_back(engine);
     if (part >= engine->part_count)
         return;
     engine->parts[part].sound->placement = placement;
@@ -209,6 +224,7 @@ void parts_status(const Engine *engine, EngineStatus *status)
 void engine_set_programs(Engine *engine, const ProgramTable *programs)
 {
     engine->programs = programs;
+    gm_update(engine);
 }
 
 int engine_part_count(const Engine *engine)
@@ -221,43 +237,33 @@ const Patch *engine_patch(const Engine *engine, int part)
     return &engine->parts[part].sound->values.patch;
 }
 
-static void change_one_sound(Engine *engine, int part, const PartSetup *setup)
+static void change_one_sound(Engine *engine, int part, const Program *program)
 {
+    Patch scratch;
     Placement placement = engine->parts[part].sound->placement;
     float reverb = engine_patch(engine, part)->values[PARAM_REVERB];
-    LiveSound *sound = start_sound(engine, part, setup->model, placement);
-    param_smoother_set_patch(&sound->values, &setup->patch);
+    LiveSound *sound = parts_start_sound(engine, part, program->parts->model, placement);
+    param_smoother_set_patch(&sound->values, program_patch(program, 0, &scratch));
     if (placement.keeps_reverb)
         param_smoother_set(&sound->values, PARAM_REVERB, reverb);
-    settle_new_sound(engine, sound);
+    parts_settle_sound(engine, sound);
     engine_update_drone(engine);
     parts_sweep_sounds(engine);
 }
 
-/* A bank that lacks the program falls back on bank 0, as General MIDI instruments do. */
-static const Program *find_program(const ProgramTable *table, int number)
-{
-    const Program *fallback = NULL;
-    for (int i = 0; table && i < table->count; i++) {
-        if (table->programs[i]->number == number)
-            return table->programs[i];
-        if (table->programs[i]->number == number % PROGRAMS_PER_BANK)
-            fallback = table->programs[i];
-    }
-    return fallback;
-}
-
 void parts_change_program(Engine *engine, int channel, int number)
 {
-    const Program *program = find_program(engine->programs, number);
+    const Program *program =
+        program_table_choose(engine->programs, engine->keys.channels[channel].bank, number);
     int part = parts_find(engine, channel);
     if (!program || part < 0)
         return;
     if (!engine->programs->keeps_parts && !engine->parts[part].sound->placement.channel)
         part = ALL_PARTS;
     if (program->part_count && part == ALL_PARTS)
-        engine_load(engine, program);
+        parts_load(engine, program);
     else if (program->part_count)
-        change_one_sound(engine, part, &program->parts[0]);
-    engine_notify(engine, (Notice){NOTICE_PROGRAM, .number = part, .program = program});
+        change_one_sound(engine, part, program);
+    if (!engine_is_aside(engine))
+        engine_notify(engine, (Notice){NOTICE_PROGRAM, .number = part, .program = program});
 }

@@ -7,6 +7,11 @@
 #include "midi/message.h"
 
 enum { MAX_PARTS = 16, PROGRAMS_PER_BANK = 128 };
+/* The numbers in a table of a library's first General MIDI program, and of its drum kit. */
+enum {
+    INSTRUMENT_PROGRAMS = (BANK_MELODY << 7) * PROGRAMS_PER_BANK,
+    KIT_PROGRAM = (BANK_DRUMS << 7) * PROGRAMS_PER_BANK,
+};
 
 /* All of a part but its sound. A program change for that part alone leaves it as it is. */
 typedef struct {
@@ -36,7 +41,13 @@ typedef struct {
     int number;     /* in a table: bank * PROGRAMS_PER_BANK + MIDI program */
     int part_count; /* 1 to MAX_PARTS; in a table, 0 for one that could not be loaded */
     PartSetup *parts;
+    /* If this is set, the one part's patch is not stored, but made from it; see program_patch. */
+    const Instrument *instrument;
+    const float *settings; /* to lay over that patch, as in a ProgramTable */
 } Program;
+
+/* A part's patch, which may be made in `scratch`. Safe in the audio callback, like all here. */
+const Patch *program_patch(const Program *program, int part, Patch *scratch);
 
 static inline bool program_uses(const Program *program, const Model *model)
 {
@@ -50,5 +61,14 @@ static inline bool program_uses(const Program *program, const Model *model)
 typedef struct {
     int count;
     Program **programs;
-    bool keeps_parts; /* a change replaces one part's sound, and never the parts themselves */
+    bool keeps_parts;       /* a change replaces one part's sound, and never the parts themselves */
+    const Model *orchestra; /* whose instruments are among the programs, or NULL */
+    bool hides_instruments; /* they are for General MIDI alone, and no bank select reaches them */
+    const float *settings;  /* by ParamId, what the user has set in every sound, or NaN; or NULL */
 } ProgramTable;
+
+/* These return NULL if there is none, or no table. */
+const Program *program_table_find(const ProgramTable *table, int number);
+/* What a program change chooses. A bank that lacks the program falls back on the plain bank of
+ * instruments or of kits if it is a variation of those, and then on bank 0. */
+const Program *program_table_choose(const ProgramTable *table, int bank, int program);

@@ -51,6 +51,7 @@ static OctoneSound *sound_new(const Octone *octone, const char *name_or_file, Er
     SoundSetup *setup = &sound->setup;
     setup_reset(setup);
     setup->seed = octone->seed;
+    setup->has_preset = name_or_file != NULL;
     if ((!name_or_file || preset_open(name_or_file, &setup->preset, error)) &&
         setup_choose_preset(setup, &setup->preset, error))
         sound->program = program_load(&setup->preset, &sound->models, error);
@@ -88,6 +89,8 @@ OctoneSound *octone_sound_load(const Octone *octone, const char *preset)
 void octone_sound_play(Octone *octone, const OctoneSound *sound)
 {
     engine_load(octone->engine, sound->program);
+    if (sound->setup.has_preset)
+        engine_set(octone->engine, PARAM_GM_RESET, 0);
     engine_set_gesture_source(octone->engine, follower_source(sound->follower));
     octone->sound = sound;
     octone->preset = sound->setup.preset;
@@ -111,6 +114,9 @@ static bool save_preset(void *context, Error *error)
 {
     const Saving *saving = context;
     const Engine *engine = saving->octone->engine;
+    if (engine_is_gm(engine))
+        return fail(error, "%s: General MIDI is no preset; turn the parameter gm off first",
+                    saving->path);
     Preset *preset = NEW(Preset, 1);
     *preset = saving->octone->preset;
     preset->program = PRESET_NO_PROGRAM;

@@ -28,9 +28,9 @@ typedef struct {
     const char *data_folder; /* holds models/ and config/presets/, as PREFIX/share/octone does */
     const char *user_folder; /* holds models/ and presets/, whose names hide those */
     const char *preset;      /* a name or a file to start with; NULL for `init` */
-    bool program_changes;    /* load every numbered preset now, so that MIDI can change to it */
-    bool follow_input;       /* play the input as a microphone; each sound then loads more slowly */
-    int seed;                /* of all that is random in the sound */
+    bool program_changes; /* load every numbered preset now, for program changes and General MIDI */
+    bool follow_input;    /* play the input as a microphone; each sound then loads more slowly */
+    int seed;             /* of all that is random in the sound */
     /* Gets one line at a time, on the thread that made the call. It must not call Octone. */
     void (*log)(void *context, OctoneLogLevel level, const char *line);
     void *log_context;

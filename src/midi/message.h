@@ -51,9 +51,19 @@ enum {
     CC_SOSTENUTO = 66,
     CC_SOFT = 67,
     CC_LEGATO = 68,
-    CC_SLIDE = 74,
+    CC_RESONANCE = 71, /* these, to CC 78, are General MIDI 2's sound controllers */
+    CC_RELEASE = 72,
+    CC_ATTACK = 73,
+    CC_BRIGHTNESS = 74,
+    CC_SLIDE = 74, /* in MPE */
+    CC_DECAY = 75,
+    CC_VIBRATO_RATE = 76,
+    CC_VIBRATO_DEPTH = 77,
+    CC_VIBRATO_DELAY = 78,
     CC_PORTAMENTO_CONTROL = 84,
     CC_VELOCITY_PREFIX = 88,
+    CC_REVERB = 91,
+    CC_CHORUS = 93,
     CC_DATA_UP = 96,
     CC_DATA_DOWN = 97,
     CC_NRPN_FINE = 98,
@@ -68,6 +78,9 @@ enum {
     CC_MONO = 126,
     CC_POLY = 127,
 };
+
+/* The values of CC_BANK under which General MIDI 2 keeps its kits and its instruments. */
+enum { BANK_DRUMS = 120, BANK_MELODY = 121 };
 
 static inline int midi_type(MidiMessage message)
 {

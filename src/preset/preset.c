@@ -8,9 +8,12 @@
 #include "base/numbers.h"
 #include "base/sound_file.h"
 #include "base/text.h"
+#include "engine/instrument_patch.h"
 #include "preset/backups.h"
+#include "preset/orchestra.h"
 
 enum { PRESET_VERSION = 2, LONGEST_PATH_SECONDS = 3600 };
+enum { LIKELY_TYPO = 2 }; /* letters */
 
 enum { KEY_DESCRIPTION, KEY_CATEGORY, KEY_MODEL, KEY_INSTRUMENT, KEY_BANK, KEY_PROGRAM };
 static const char *const keys[] = {"description", "category", "model", "instrument",
@@ -187,11 +190,99 @@ bool preset_load(const char *path, Preset *preset, Error *error)
     return done;
 }
 
+static void describe_instrument(const Model *orchestra, const Instrument *instrument,
+                                const ResourceEntry *files, int count, Preset *preset)
+{
+    preset_reset(preset);
+    instrument_preset_name(instrument, files, count, preset->name);
+    text_copy_printable(preset->description, sizeof preset->description, instrument->name);
+    text_copy_printable(preset->category, sizeof preset->category, instrument->family);
+    preset->program = instrument_program(instrument);
+    snprintf(preset->model, sizeof preset->model, ORCHESTRA);
+    preset->has_model_line = true;
+    memcpy(preset->instrument, instrument->name, sizeof preset->instrument);
+    instrument_patch(orchestra, instrument, &preset->patch);
+}
+
+void preset_of_instrument(const Model *orchestra, const Instrument *instrument, Preset *preset)
+{
+    int count;
+    ResourceEntry *files = paths_list(RESOURCE_PRESET, &count);
+    describe_instrument(orchestra, instrument, files, count, preset);
+    free(files);
+}
+
+void preset_visit_instruments(void (*visit)(const Preset *preset, void *context), void *context)
+{
+    Model *orchestra = orchestra_load(&(Error){0});
+    int count;
+    ResourceEntry *files = paths_list(RESOURCE_PRESET, &count);
+    Preset *preset = NEW(Preset, 1);
+    for (int i = 0; orchestra && i < orchestra->instrument_count; i++) {
+        describe_instrument(orchestra, &orchestra->instruments[i], files, count, preset);
+        visit(preset, context);
+    }
+    free(preset);
+    free(files);
+    model_free(orchestra);
+}
+
+/* Replaces the error if an instrument is a likelier meaning than any file: the first whose name
+ * holds the word, or one that is spelt more like it. */
+static void suggest_instrument(const Model *orchestra, const char *typed, Error *error)
+{
+    int count;
+    ResourceEntry *files = paths_list(RESOURCE_PRESET, &count);
+    Nearest nearest = {.typed = typed};
+    for (int i = 0; i < count; i++)
+        text_offer(&nearest, files[i].name);
+    bool is_typo = nearest.best && nearest.distance <= LIKELY_TYPO;
+    const Instrument *best = NULL;
+    for (int i = 0; i < orchestra->instrument_count; i++) {
+        const Instrument *instrument = &orchestra->instruments[i];
+        text_offer(&nearest, instrument->name);
+        bool holds = !is_typo && strcasestr(instrument->name, typed);
+        best = holds || nearest.best == instrument->name ? instrument : best;
+        if (holds)
+            break;
+    }
+    char name[NAME_SIZE];
+    if (best && count) {
+        instrument_preset_name(best, files, count, name);
+        error_set(error, false, "%s: no preset has this name; did you mean '%s'?", typed, name);
+    }
+    free(files);
+}
+
+/* For a name that no file has. `missing` says so, and becomes the error if no instrument has it. */
+static bool open_instrument(const char *name, Preset *preset, Error *missing, Error *error)
+{
+    Model *orchestra = orchestra_load(&(Error){0});
+    const Instrument *instrument = orchestra ? instrument_of_preset(orchestra, name) : NULL;
+    if (instrument)
+        preset_of_instrument(orchestra, instrument, preset);
+    else if (orchestra && strstr(missing->text, "did you mean"))
+        suggest_instrument(orchestra, name, missing);
+    model_free(orchestra);
+    return instrument || fail(error, "%s", missing->text);
+}
+
 bool preset_open(const char *name_or_file, Preset *preset, Error *error)
 {
     char path[PATH_MAX];
-    return paths_find(RESOURCE_PRESET, name_or_file, path, error) &&
-           preset_load(path, preset, error);
+    Error missing;
+    return paths_find(RESOURCE_PRESET, name_or_file, path, &missing)
+               ? preset_load(path, preset, error)
+               : open_instrument(name_or_file, preset, &missing, error);
+}
+
+bool preset_open_name(const char *name, Preset *preset, Error *error)
+{
+    char path[PATH_MAX];
+    Error missing;
+    return paths_find_name(RESOURCE_PRESET, name, path, &missing)
+               ? preset_load(path, preset, error)
+               : open_instrument(name, preset, &missing, error);
 }
 
 /* The shortest text that reads back exactly. */
@@ -335,16 +426,4 @@ bool preset_load_listed(const ResourceEntry *listed, Preset *preset)
     }
     preset->user = listed->user;
     return true;
-}
-
-Preset *preset_list(int *count)
-{
-    int listed;
-    ResourceEntry *entries = paths_list(RESOURCE_PRESET, &listed);
-    Preset *presets = NEW(Preset, (size_t)listed + 1);
-    *count = 0;
-    for (int i = 0; i < listed; i++)
-        *count += preset_load_listed(&entries[i], &presets[*count]);
-    free(entries);
-    return presets;
 }

@@ -12,7 +12,7 @@ typedef struct {
     char name[NAME_SIZE]; /* the file's stem */
     char description[PRESET_DESCRIPTION_SIZE], category[PRESET_CATEGORY_SIZE];
     int program; /* bank * PROGRAMS_PER_BANK + program, or PRESET_NO_PROGRAM */
-    bool user;   /* set by preset_list: it is in the user's folder */
+    bool user;   /* set by preset_load_listed: it is in the user's folder */
 
     char model[PATH_MAX]; /* a name or a file, for paths_find */
     /* One of that model's, or "". It places each latent that has no line of its own. */
@@ -35,8 +35,13 @@ int preset_part_playing(const Preset *preset, const char *path);
 
 /* Find the path with paths_find or paths_find_name. A failure leaves `preset` as it was. */
 bool preset_load(const char *path, Preset *preset, Error *error);
-/* The same for a name or a file, as paths_find takes them. */
+/* The same for a name or a file, as paths_find takes them, or for an instrument of the orchestra.
+ */
 bool preset_open(const char *name_or_file, Preset *preset, Error *error);
+/* The same for a name alone, so it is safe for remote callers. */
+bool preset_open_name(const char *name, Preset *preset, Error *error);
+/* The preset of one of the orchestra's instruments. */
+void preset_of_instrument(const Model *orchestra, const Instrument *instrument, Preset *preset);
 /* The same for decoded text. */
 bool preset_parse(const char *text, const char *path, Preset *preset, Error *error);
 /* Atomic. Get a path in the user's folder from paths_for_saving; a file that it replaces there is
@@ -50,8 +55,8 @@ bool preset_save_as(const Preset *preset, const char *name_or_file, char path[PA
 
 /* Loads one from paths_list, or warns of what is wrong with it. */
 bool preset_load_listed(const ResourceEntry *listed, Preset *preset);
-/* Every preset that loads, sorted by name. The caller frees. */
-Preset *preset_list(int *count);
+/* Shows `visit` the preset of each of the orchestra's instruments, if that model is there. */
+void preset_visit_instruments(void (*visit)(const Preset *preset, void *context), void *context);
 
 /* The sections of a preset, for formats that hold a sound among other things. */
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "engine/instrument_patch.h"
 
 enum { LONGEST_CHAIN = 8 }; /* of presets that each take their first part from the next */
 
@@ -75,27 +76,21 @@ bool preset_merge_first_part(Preset *preset, Error *error)
     return true;
 }
 
-bool instrument_find_knobs(const Model *model, const char *name, float knobs[KNOBS], Error *error)
-{
-    const Instrument *instrument = model_find_instrument(model, name, error);
-    if (instrument)
-        model_instrument_knobs(model, instrument, knobs);
-    return instrument != NULL;
-}
-
 static bool place_instrument(Preset *sound, const Model *model, Error *error)
 {
-    float knobs[KNOBS];
     Error ignored;
-    if (instrument_find_knobs(model, sound->instrument, knobs,
-                              sound->may_lack_instrument ? &ignored : error)) {
-        for (int i = 0; i < KNOBS; i++)
-            if (!sound->has_line[PARAM_LATENT1 + i])
-                sound->patch.values[PARAM_LATENT1 + i] = knobs[i];
-    } else if (!sound->may_lack_instrument) {
+    const Instrument *instrument = model_find_instrument(
+        model, sound->instrument, sound->may_lack_instrument ? &ignored : error);
+    if (!instrument && !sound->may_lack_instrument)
         return false;
-    }
     *sound->instrument = 0;
+    float lines[PARAM_FIRST_ROUTE];
+    memcpy(lines, sound->patch.values, sizeof lines);
+    if (instrument)
+        instrument_place(model, instrument, &sound->patch);
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
+        if (sound->has_line[id])
+            sound->patch.values[id] = lines[id];
     return true;
 }
 
@@ -143,7 +138,7 @@ Program *program_new(int part_count)
         Program program;
         PartSetup parts[];
     } *block = memory_new(1, sizeof *block + (size_t)part_count * sizeof(PartSetup));
-    block->program = (Program){PRESET_NO_PROGRAM, part_count, block->parts};
+    block->program = (Program){PRESET_NO_PROGRAM, part_count, .parts = block->parts};
     return &block->program;
 }
 
@@ -157,9 +152,9 @@ Program *program_load(Preset *preset, ModelList *models, Error *error)
     return NULL;
 }
 
-bool morph_target_open(const char *name_or_file, Preset *target, Error *error)
+bool morph_target_prepare(Preset *target, Error *error)
 {
-    if (!preset_open(name_or_file, target, error) || !preset_merge_first_part(target, error))
+    if (!preset_merge_first_part(target, error))
         return false;
     if (!*target->instrument)
         return true;
@@ -168,4 +163,9 @@ bool morph_target_open(const char *name_or_file, Preset *target, Error *error)
     bool placed = model && place_instrument(target, model, error);
     model_list_clear(&models);
     return placed || fail_part(target, 0, error);
+}
+
+bool morph_target_open(const char *name_or_file, Preset *target, Error *error)
+{
+    return preset_open(name_or_file, target, error) && morph_target_prepare(target, error);
 }

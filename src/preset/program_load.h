@@ -17,6 +17,5 @@ Program *program_new(int part_count);
 
 /* Opens a preset for its first part's patch alone, with any instrument turned into latents. */
 bool morph_target_open(const char *name_or_file, Preset *target, Error *error);
-
-/* The knobs of a model's instrument. */
-bool instrument_find_knobs(const Model *model, const char *name, float knobs[KNOBS], Error *error);
+/* The same for one that is open. */
+bool morph_target_prepare(Preset *target, Error *error);

@@ -1,12 +1,17 @@
-/* Loads every preset that has a program number, so that the engine can change to it at once. */
+/* Loads every preset that has a program number, the orchestra's instruments among them, so that the
+ * engine can change to it at once. */
 #pragma once
 
 #include "preset/setup.h"
 
+typedef struct {
+    bool programs[PROGRAMS_PER_BANK]; /* in any bank but those of the instruments and the kit */
+    bool instruments;                 /* all of those two banks */
+} WantedPrograms;
+
 /* Each gets the setup's options, as setup_choose_preset would give them. Where two presets share a
- * number, the user's wins. `wanted`, unless NULL, leaves out the MIDI programs that it has false
- * for, in every bank. A preset file that cannot be read gets a warning. */
-ProgramTable *program_table_load(const SoundSetup *setup, const bool wanted[PROGRAMS_PER_BANK],
+ * number, the user's wins. `wanted` is NULL for all. A file that cannot be read gets a warning. */
+ProgramTable *program_table_load(const SoundSetup *setup, const WantedPrograms *wanted,
                                  ModelList *models);
 void program_table_free(ProgramTable *table);
 bool program_table_uses(const ProgramTable *table, const Model *model);

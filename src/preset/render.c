@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/sound_file.h"
+#include "midi/song_survey.h"
 #include "preset/program_table.h"
 
 /* The tail is checked for silence every TAIL_STEP frames, so that its length is the same for any
@@ -99,30 +100,40 @@ static bool is_program_change(SongEvent event)
     return midi_type(event.message) == MIDI_PROGRAM;
 }
 
-/* Loads just the sounds that the song can change to. */
+/* Loads just the sounds that the song can change to, and starts General MIDI if it should. */
 static void load_programs(Renderer *renderer, Song *song, double end)
 {
-    bool wanted[PROGRAMS_PER_BANK] = {0}, any = false;
-    renderer->chosen_until = find_chosen_until(renderer, song);
-    song_rewind(song);
-    for (SongEvent event; song_next(song, &event) && event.time <= end;)
-        if (is_program_change(event) && event.time > renderer->chosen_until)
-            any = wanted[event.message.data1 % PROGRAMS_PER_BANK] = true;
+    SongSurvey survey = song ? song_survey(song) : (SongSurvey){0};
+    bool is_asked = setup_wants_gm(&renderer->setup),
+         may_enter = engine_obeys_gm_reset(renderer->engine);
+    bool starts_gm = is_asked || (may_enter && survey.is_general_midi);
+    WantedPrograms wanted = {.instruments = starts_gm || (may_enter && survey.has_reset)};
+    bool any = wanted.instruments;
+    renderer->chosen_until = song ? find_chosen_until(renderer, song) : 0;
+    for (SongEvent event; song && !starts_gm && song_next(song, &event) && event.time <= end;) {
+        if (is_program_change(event) && event.time > renderer->chosen_until) {
+            any = wanted.programs[event.message.data1] = true;
+            wanted.instruments |= survey.selects_instruments;
+        }
+    }
     if (any)
-        renderer->programs = program_table_load(&renderer->setup, wanted, &renderer->models);
+        renderer->programs = program_table_load(&renderer->setup, &wanted, &renderer->models);
     engine_set_programs(renderer->engine, renderer->programs);
+    if (starts_gm)
+        renderer->report.general_midi = engine_reset_gm(renderer->engine);
 }
 
 static bool play_events(Renderer *renderer, Song *song, double end, Error *error)
 {
-    load_programs(renderer, song, end);
     song_rewind(song);
     for (SongEvent event; song_next(song, &event) && event.time <= end;) {
-        if (is_program_change(event) && event.time <= renderer->chosen_until)
+        if (is_program_change(event) && event.time <= renderer->chosen_until &&
+            !engine_is_gm(renderer->engine))
             continue;
         if (!run_until(renderer, frame_at(renderer, event.time), error))
             return false;
         engine_play_event(renderer->engine, 0, &event);
+        renderer->report.general_midi |= engine_is_gm(renderer->engine);
         for (Notice notice; engine_poll(renderer->engine, &notice);)
             if (notice.kind == NOTICE_PROGRAM && program_failure(notice.program))
                 return fail(error, "%s", program_failure(notice.program));
@@ -154,6 +165,7 @@ static bool play(Renderer *renderer, Song *song, Error *error)
     double end = seconds > 0 || !song ? seconds : song_length(song);
     renderer->expected_frames = (double)frame_at(renderer, end) + 1;
     renderer->progress = progress_start("Rendering");
+    load_programs(renderer, song, end);
     if (!song)
         engine_set(renderer->engine, PARAM_DRONE, 1);
     if ((song && !play_events(renderer, song, end, error)) ||

@@ -16,10 +16,12 @@ typedef struct {
 typedef struct {
     int64_t frames;
     float peak;
-    float limiting; /* as in EngineStatus */
+    float limiting;    /* as in EngineStatus */
+    bool general_midi; /* some or all of it was played so */
 } RenderReport;
 
 /* Without a song it holds the drone. Program changes choose presets, but for those up to the
- * first note when the setup has a preset that was asked for. */
+ * first note when the setup has a preset that was asked for. If the setup chooses no sound, a song
+ * that needs General MIDI gets it. */
 bool song_render(Song *song, const SoundSetup *setup, const RenderSettings *settings,
                  RenderReport *report, Error *error);

@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+#include "base/memory.h"
+#include "engine/instrument_patch.h"
+#include "preset/orchestra.h"
+
 void setup_reset(SoundSetup *setup)
 {
     *setup = (SoundSetup){0};
@@ -19,6 +23,52 @@ bool setup_set(SoundSetup *setup, const char *name, const char *value, Error *er
     return true;
 }
 
+bool setup_chooses_sound(const SoundSetup *setup)
+{
+    bool chooses = setup->has_preset || setup->has_model || *setup->instrument_model ||
+                   setup->has_morph || setup->keeps_parts;
+    for (ParamId id = PARAM_LATENT1; id <= PARAM_LATENT8; id++)
+        chooses |= setup->is_set[id];
+    return chooses;
+}
+
+const char *setup_gm_model(const SoundSetup *setup)
+{
+    return setup->has_model && setup_wants_gm(setup) ? setup->preset.model : ORCHESTRA;
+}
+
+bool setup_check_gm(const SoundSetup *setup, Error *error)
+{
+    char path[PATH_MAX];
+    if (!setup_wants_gm(setup))
+        return true;
+    if (!paths_find(RESOURCE_MODEL, setup_gm_model(setup), path, error))
+        return false;
+    Model *model = model_load(path, false, error);
+    if (!model)
+        return false;
+    bool has_programs = false;
+    for (int i = 0; i < model->instrument_count; i++)
+        has_programs |= instrument_program(&model->instruments[i]) >= INSTRUMENT_PROGRAMS;
+    model_free(model);
+    return has_programs ||
+           fail_usage(error, "%s: has no General MIDI programs; leave out --model or --gm", path);
+}
+
+static bool is_turned_off(const SoundSetup *setup, ParamId id)
+{
+    return setup->is_set[id] && setup->values[id] == 0;
+}
+
+static void imply_gm_settings(const SoundSetup *setup, Patch *patch)
+{
+    bool refuses = setup_chooses_sound(setup) || is_turned_off(setup, PARAM_GM) ||
+                   is_turned_off(setup, PARAM_PROGRAM_CHANGE);
+    patch->values[PARAM_GM_RESET] = setup_wants_gm(setup) || !refuses;
+    if (setup->is_set[PARAM_VOICES])
+        patch->values[PARAM_GM_VOICES] = setup->values[PARAM_VOICES];
+}
+
 static bool takes_chosen_instrument(const SoundSetup *setup, const Preset *preset)
 {
     char path[PATH_MAX];
@@ -33,9 +83,12 @@ bool setup_apply_options(const SoundSetup *setup, Preset *preset, Error *error)
         return false;
     if (setup->has_model)
         preset_replace_model(preset, setup->preset.model);
-    if (takes_chosen_instrument(setup, preset))
+    if (takes_chosen_instrument(setup, preset)) {
         memcpy(preset->patch.values + PARAM_LATENT1, setup->instrument_knobs,
                sizeof setup->instrument_knobs);
+        preset->patch.values[PARAM_DRUMS] = setup->instrument_is_kit;
+    }
+    imply_gm_settings(setup, &preset->patch);
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
         if (!setup->is_set[id])
             continue;
@@ -64,16 +117,77 @@ bool setup_choose_preset(SoundSetup *setup, const Preset *preset, Error *error)
     return true;
 }
 
-bool setup_choose_instrument(SoundSetup *setup, const char *name, Error *error)
+/* Keeps the parts, and the `setup` parameters that the preset may carry. */
+static bool choose_instrument_preset(SoundSetup *setup, const Model *orchestra,
+                                     const Instrument *instrument, Error *error)
 {
-    Model *model = model_load(setup->model_path, false, error);
-    bool found = model && instrument_find_knobs(model, name, setup->instrument_knobs, error);
-    model_free(model);
-    if (!found)
+    Preset *preset = NEW(Preset, 1);
+    preset_of_instrument(orchestra, instrument, preset);
+    preset->parts = setup->preset.parts;
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
+        if (params[id].setup)
+            preset->patch.values[id] = setup->preset.patch.values[id];
+    bool done = setup_choose_preset(setup, preset, error);
+    free(preset);
+    return done;
+}
+
+bool setup_choose_piano(SoundSetup *setup, Error *error)
+{
+    Model *orchestra = orchestra_load(error);
+    if (!orchestra)
         return false;
+    const Instrument *piano = instrument_of_program(orchestra, INSTRUMENT_PROGRAMS);
+    bool done = piano ? choose_instrument_preset(setup, orchestra, piano, error)
+                      : fail(error, "the model " ORCHESTRA " has no piano; install Octone again");
+    model_free(orchestra);
+    return done;
+}
+
+/* Goes over to the orchestra, in place of `*model`, if only that has the instrument. */
+static const Instrument *find_instrument(SoundSetup *setup, Model **model, const char *name,
+                                         Error *error)
+{
+    Error own, other;
+    const Instrument *instrument = model_find_instrument(*model, name, &own);
+    Model *orchestra = instrument || setup->has_model ? NULL : orchestra_load(&other);
+    if (orchestra && (instrument = model_find_instrument(orchestra, name, &other))) {
+        model_free(*model);
+        *model = orchestra;
+        preset_replace_model(&setup->preset, ORCHESTRA);
+        paths_find_name(RESOURCE_MODEL, ORCHESTRA, setup->model_path, NULL);
+        return instrument;
+    }
+    if (!instrument)
+        error_set(error, true, "%s",
+                  orchestra && !(*model)->instrument_count ? other.text : own.text);
+    model_free(orchestra);
+    return instrument;
+}
+
+static void keep_instrument(SoundSetup *setup, const Model *model, const Instrument *instrument)
+{
+    Patch *patch = &setup->preset.patch;
+    instrument_place(model, instrument, patch);
+    memcpy(setup->instrument_knobs, patch->values + PARAM_LATENT1, sizeof setup->instrument_knobs);
+    setup->instrument_is_kit = instrument->is_kit;
     memcpy(setup->instrument_model, setup->model_path, sizeof setup->instrument_model);
     *setup->preset.instrument = 0;
-    return setup_apply_options(setup, &setup->preset, error);
+}
+
+bool setup_choose_instrument(SoundSetup *setup, const char *name, bool may_replace, Error *error)
+{
+    bool was_orchestra = strcmp(setup->preset.model, ORCHESTRA) == 0;
+    Model *model = model_load(setup->model_path, false, error);
+    const Instrument *instrument = model ? find_instrument(setup, &model, name, error) : NULL;
+    bool done = instrument != NULL;
+    if (done && may_replace && strcmp(setup->preset.model, ORCHESTRA) == 0 &&
+        (!was_orchestra || instrument_of_preset(model, setup->preset.name)))
+        done = choose_instrument_preset(setup, model, instrument, error);
+    if (done)
+        keep_instrument(setup, model, instrument);
+    model_free(model);
+    return done && setup_apply_options(setup, &setup->preset, error);
 }
 
 void setup_apply(const SoundSetup *setup, const Program *program, Engine *engine)
@@ -82,6 +196,8 @@ void setup_apply(const SoundSetup *setup, const Program *program, Engine *engine
     engine_set_morph_target(engine, setup->has_morph ? &setup->morph.patch : NULL);
     engine_set_tuning(engine, &setup->tuning);
     midi_mapper_set_map(engine_midi_mapper(engine), &setup->map);
+    engine_set(engine, PARAM_GM_RESET, setup->preset.patch.values[PARAM_GM_RESET]);
+    engine_set(engine, PARAM_GM_VOICES, setup->preset.patch.values[PARAM_GM_VOICES]);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         if (setup->is_set[id] && params[id].setup && id != PARAM_DRONE)
             engine_set(engine, id, setup->values[id]);

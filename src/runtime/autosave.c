@@ -72,10 +72,8 @@ bool autosave_restore_sound(const Autosave *autosave, SoundSetup *setup)
     /* The preset itself has the description and program number, for when it is saved again. */
     const State *state = &autosave->file;
     Preset sound = state->sound, named;
-    char path[PATH_MAX];
     Error error;
-    if (paths_find_name(RESOURCE_PRESET, sound.name, path, &error) &&
-        preset_load(path, &named, &error)) {
+    if (preset_open_name(sound.name, &named, &error)) {
         memcpy(sound.description, named.description, sizeof sound.description);
         memcpy(sound.category, named.category, sizeof sound.category);
         sound.program = named.program;

@@ -29,7 +29,8 @@ typedef enum {
     COMMAND_PROGRAMS, /* a table */
     COMMAND_FOLLOWER,
     COMMAND_RECORDER,
-    COMMAND_DEMO,
+    COMMAND_DEMO, /* these two replace each other's song */
+    COMMAND_SONG,
 } CommandKind;
 
 typedef struct {

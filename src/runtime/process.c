@@ -59,6 +59,11 @@ static void report_parts(const Process *process, ProcessReport *report)
         memcpy(report->parts[part].values, patch->values, sizeof patch->values);
         report->parts[part].routes = patch->routes;
     }
+    report->first_model = engine_first_model(process->engine);
+    report->is_aside = engine_is_aside(process->engine);
+    report->is_gm = engine_is_gm(process->engine);
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++)
+        report->gm_programs[channel] = (uint8_t)engine_gm_program(process->engine, channel);
     report->choices = process->choices;
     report->model_count = engine_models(process->engine, report->models);
 }
@@ -76,7 +81,8 @@ static void publish(Process *process)
     report->map_revision = process->map_revision;
     report->played = process->played;
     report->finished = process->played >= process->last_frame;
-    report->demo = process->demo.song != NULL;
+    report->demo = process->demo.song && process->demo.kind == SONG_DEMO;
+    report->song = process->demo.song && !report->demo;
     report->block = process->block.frames;
     report->voice_limit = process->budget.limit;
     report->load = process->budget.load;

@@ -77,6 +77,9 @@ typedef struct {
     uint64_t applied; /* the serial of the last command */
     int part_count;
     PartValues parts[MAX_PARTS];
+    const Model *first_model; /* of the first part */
+    bool is_aside, is_gm;     /* see engine_set_aside; the parts are then not the player's */
+    uint8_t gm_programs[MIDI_CHANNELS];
     ProgramChoices choices;
     int model_count;
     const Model *models[ENGINE_MAX_SOUNDS]; /* see engine_models */
@@ -85,8 +88,8 @@ typedef struct {
     unsigned map_revision;
     MidiMap map;
 
-    int64_t played; /* frames since the restart */
-    bool finished, demo;
+    int64_t played;            /* frames since the restart */
+    bool finished, demo, song; /* the last two are playing */
     int block, voice_limit;
     float load;
     unsigned xruns;

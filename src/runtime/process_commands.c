@@ -56,12 +56,10 @@ void process_take_notices(Process *process)
 
 void process_play(Process *process, int source, MidiMessage message)
 {
-    if (is_strike(message)) {
-        demo_stop(&process->demo, process->engine);
-        /* More notes in one block than there are voices would only steal from each other. */
-        if (++process->strikes > ENGINE_MAX_VOICES)
-            return;
-    }
+    demo_give_way(&process->demo, process->engine, message);
+    /* More notes in one block than there are voices would only steal from each other. */
+    if (is_strike(message) && ++process->strikes > ENGINE_MAX_VOICES)
+        return;
     engine_midi(process->engine, source, message);
     process_take_notices(process);
 }
@@ -97,7 +95,8 @@ static void take_object(Process *process, CommandKind kind, void *object)
     default:
         demo_stop(&process->demo, engine);
         if (object)
-            demo_start(&process->demo, object, engine);
+            demo_start(&process->demo, object, kind == COMMAND_DEMO ? SONG_DEMO : SONG_GENERAL_MIDI,
+                       engine);
     }
 }
 
@@ -110,7 +109,8 @@ static int apply(Process *process, const ProcessCommand *command)
         return command->number == PARAM_MORPH ? SLOW_COMMAND_COST : 1;
     case COMMAND_MIDI:
         process_play(process, command->number, command->message);
-        return is_strike(command->message) || midi_type(command->message) == MIDI_PROGRAM
+        return is_strike(command->message) || command->message.status == MIDI_SYSEX_END ||
+                       midi_type(command->message) == MIDI_PROGRAM
                    ? SLOW_COMMAND_COST
                    : 1;
     case COMMAND_RELEASE:

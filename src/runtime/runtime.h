@@ -33,7 +33,8 @@ bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
 bool runtime_save_preset(Runtime *runtime, const char *name, Error *error);
 
 /* The whole sound as it is now: name, model, patch and parts. Applying it later is an undo, which
- * leaves `setup` parameters alone. */
+ * leaves `setup` parameters alone. During General MIDI or a song, it is the one that is set aside.
+ */
 void runtime_sound(Runtime *runtime, Preset *sound);
 bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error);
 
@@ -43,6 +44,15 @@ void runtime_setup(Runtime *runtime, SoundSetup *setup);
 /* The first part's model. It stays valid until it is returned, even if another has replaced it. */
 const Model *runtime_borrow_model(Runtime *runtime);
 void runtime_return_model(Runtime *runtime);
+
+/* ---- Songs. ---- */
+
+/* Plays the bytes of a MIDI file as General MIDI, in place of any song or demonstration, and then
+ * gives the sound back as it was. A panic or a choice of sound stops it too. `name` is for errors.
+ */
+bool runtime_play_song(Runtime *runtime, const void *bytes, size_t size, const char *name,
+                       Error *error);
+void runtime_stop_song(Runtime *runtime);
 
 /* ---- Controllers; see engine/midi_map.h. ---- */
 
@@ -77,9 +87,11 @@ typedef struct {
     int rate, block;
     float load; /* the callback's share of its period, smoothed */
     unsigned xruns;
-    int voice_limit; /* under ENGINE_MAX_VOICES while an overload holds it down */
-    bool input;      /* a follower is listening; engine.gesture.input is its meter */
-    bool demo;       /* the demonstration is playing */
+    int voice_limit;   /* under ENGINE_MAX_VOICES while an overload holds it down */
+    bool input;        /* a follower is listening; engine.gesture.input is its meter */
+    bool general_midi; /* it is on, and `preset` says so; `values` are those of channel 1 */
+    bool song;         /* one from runtime_play_song is playing */
+    bool demo;         /* the demonstration is playing */
 
     bool recording;
     double recorded_seconds;

@@ -21,9 +21,26 @@ static bool announce_change(Runtime *runtime)
     return true;
 }
 
-/* Gives the sound as it is heard. Returns whether a morph has changed it. */
+/* While the player's sound is set aside, gives the first part's in its place. */
+static bool guest_sound(Runtime *runtime, Preset *sound)
+{
+    runtime_lock(runtime);
+    bool is_aside = runtime->is_aside;
+    if (is_aside) {
+        preset_reset(sound);
+        patch_copy_sound(&sound->patch, &runtime->guest_patch);
+        memcpy(sound->model, runtime->model->name, NAME_SIZE);
+    }
+    runtime_unlock(runtime);
+    return is_aside;
+}
+
+/* Gives the sound as it is heard. Returns whether that is another than the runtime's preset, as it
+ * is under a morph. */
 static bool heard_sound(Runtime *runtime, Preset *sound)
 {
+    if (guest_sound(runtime, sound))
+        return true;
     SoundSetup *setup = NEW(SoundSetup, 1);
     runtime_setup(runtime, setup);
     *sound = setup->preset;
@@ -44,7 +61,7 @@ static bool save(Runtime *runtime, const void *argument, Error *error)
     if (!saving->replaces && own_preset_exists(stem))
         return fail(error, "you have a preset named %s; replace it, or choose another name", stem);
     Preset sound;
-    bool morphs = heard_sound(runtime, &sound);
+    bool is_other = heard_sound(runtime, &sound);
     sound.program = preset_program_named(stem);
     if (strcmp(stem, sound.name) != 0)
         *sound.description = 0;
@@ -53,11 +70,11 @@ static bool save(Runtime *runtime, const void *argument, Error *error)
         text_copy_printable(sound.category, sizeof sound.category, saving->category);
     NewSound flattened;
     if (!preset_save(&sound, path, error) ||
-        (morphs && !runtime_prepare_sound(runtime, &sound, &flattened, error)))
+        (is_other && !runtime_prepare_sound(runtime, &sound, &flattened, error)))
         return false;
 
     runtime_lock(runtime);
-    if (morphs) {
+    if (is_other) {
         runtime_send_sound(runtime, &flattened, COMMAND_EDIT);
         runtime_send_value(runtime, PARAM_MORPH, 0);
     }

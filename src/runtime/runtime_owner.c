@@ -25,6 +25,8 @@ static void start_engine(Runtime *runtime, Engine *engine)
     for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
         engine_set(engine, id, setup->preset.patch.values[id]);
     engine_set_programs(engine, runtime->table ? runtime->table->object : NULL);
+    for (int i = 0; runtime->is_aside && runtime->report->is_gm && i < MIDI_CHANNELS; i++)
+        engine_choose_gm_program(engine, i, runtime->report->gm_programs[i]);
     if (runtime->learning >= 0)
         midi_mapper_learn(engine_midi_mapper(engine), (ParamId)runtime->learning,
                           runtime->learning_end - runtime->learning);
@@ -101,6 +103,7 @@ void runtime_free(Runtime *runtime)
     command_queue_free(runtime->queue);
     parcel_free(runtime->follower_parcel);
     parcel_free(runtime->table);
+    parcel_free(runtime->song);
     free(runtime->program);
     free(runtime->saved);
     free(runtime->desk);
@@ -183,12 +186,5 @@ void runtime_fade_out(Runtime *runtime)
 {
     runtime_lock(runtime);
     runtime_send(runtime, (ProcessCommand){.kind = COMMAND_FADE_OUT});
-    runtime_unlock(runtime);
-}
-
-void runtime_play_demo(Runtime *runtime, Song *song)
-{
-    runtime_lock(runtime);
-    runtime_send(runtime, (ProcessCommand){COMMAND_DEMO, .object = song});
     runtime_unlock(runtime);
 }

@@ -26,7 +26,8 @@ void runtime_fade_out(Runtime *runtime);
 /* Whether the attached device has been given the last sample. */
 bool runtime_is_finished(Runtime *runtime);
 
-/* Plays a song, which must outlive the runtime, until it ends or anybody plays a note. */
+/* Plays a song, which must outlive the runtime, until it ends or anybody plays a note; see demo.h.
+ */
 void runtime_play_demo(Runtime *runtime, Song *song);
 
 /* Follows a configuration from `before` to `after`, and leaves alone whatever they agree on. */

@@ -110,12 +110,12 @@ bool runtime_place_part(Runtime *runtime, int part, Placement placement, Error *
 /* The part names the preset, and repeats what --set has changed in it. */
 static bool choose_sound(Runtime *runtime, PresetPart *part, const char *preset, Error *error)
 {
-    char path[PATH_MAX];
-    if (!paths_find_name(RESOURCE_PRESET, preset, path, error))
+    Preset named;
+    if (!preset_open_name(preset, &named, error))
         return false;
     float send = part->values[PARAM_REVERB];
     part_clear_sound(part);
-    file_stem(path, part->preset, sizeof part->preset);
+    memcpy(part->preset, named.name, sizeof named.name);
     runtime_lock(runtime);
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         if (runtime->setup.is_set[id] && !params[id].setup)

@@ -70,7 +70,8 @@ static bool load_programs_if_stale(Runtime *runtime, const void *argument, Error
 static bool is_used(const Model *model, void *context)
 {
     const Runtime *runtime = context;
-    bool used = model == runtime->follower_model || program_uses(runtime->program, model) ||
+    bool used = model == runtime->model || model == runtime->follower_model ||
+                program_uses(runtime->program, model) ||
                 program_table_uses(runtime->table->object, model);
     for (int i = 0; !used && i < runtime->report->model_count; i++)
         used = runtime->report->models[i] == model;

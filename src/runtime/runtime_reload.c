@@ -1,6 +1,7 @@
 /* Follows a change of configuration without undoing what the player has done since. */
 #include <string.h>
 
+#include "engine/instrument_patch.h"
 #include "runtime/compare.h"
 #include "runtime/runtime_owner.h"
 #include "runtime/runtime_programs.h"
@@ -33,11 +34,15 @@ static void send_settings(Runtime *runtime, const SoundSetup *before, const Soun
         other_instrument |= before->instrument_knobs[i] != after->instrument_knobs[i];
     memcpy(setup->instrument_model, after->instrument_model, sizeof setup->instrument_model);
     memcpy(setup->instrument_knobs, after->instrument_knobs, sizeof setup->instrument_knobs);
+    other_instrument |= before->instrument_is_kit != after->instrument_is_kit;
+    setup->instrument_is_kit = after->instrument_is_kit;
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
         setup->is_set[id] = after->is_set[id];
         setup->values[id] = after->values[id];
+        bool is_implied = id == PARAM_GM_RESET || id == PARAM_GM_VOICES;
         if (before->is_set[id] != after->is_set[id] || before->values[id] != after->values[id] ||
-            (other_instrument && id <= PARAM_LATENT8))
+            (other_instrument && instrument_places(id)) ||
+            (is_implied && before->preset.patch.values[id] != after->preset.patch.values[id]))
             runtime_send_value(runtime, id, patch_get(&after->preset.patch, id));
     }
 }
@@ -70,6 +75,8 @@ static bool reconfigure(Runtime *runtime, const void *change, Error *error)
     if (other_sound)
         runtime_send_sound(runtime, &sound, COMMAND_LOAD);
     send_settings(runtime, before, after);
+    if (other_sound && setup_wants_gm(after))
+        runtime_send_value(runtime, PARAM_GM, 1); /* which the new sound has ended */
     if (target || before->has_morph)
         runtime_send_morph(runtime, target, after->morph_source, morph);
     runtime->setup.tuning = after->tuning;

@@ -19,7 +19,8 @@ bool runtime_is_edited(Runtime *runtime)
     Preset *saved = runtime->saved;
     if (saved && runtime->setup.keeps_parts) /* loading a preset would leave them */
         saved->parts = runtime->setup.preset.parts;
-    bool edited = is_current(runtime) && (!saved || !same_sound(saved, &runtime->setup.preset));
+    bool edited = !runtime->is_aside && is_current(runtime) &&
+                  (!saved || !same_sound(saved, &runtime->setup.preset));
     runtime_unlock(runtime);
     return edited;
 }

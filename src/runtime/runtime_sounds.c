@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "engine/instrument_patch.h"
 #include "runtime/runtime_programs.h"
 
 /* A follower searches one model's sounds, so another model needs another follower. */
@@ -46,14 +47,14 @@ bool runtime_change_sound(Runtime *runtime, Preset *preset, CommandKind kind, Er
         return false;
     runtime_lock(runtime);
     runtime_send_sound(runtime, &sound, kind);
+    runtime_keep_choice(runtime);
     runtime_unlock(runtime);
     return true;
 }
 
 bool runtime_open_preset(Runtime *runtime, const char *name, Preset *preset, Error *error)
 {
-    char path[PATH_MAX];
-    if (!paths_find_name(RESOURCE_PRESET, name, path, error) || !preset_load(path, preset, error))
+    if (!preset_open_name(name, preset, error))
         return false;
     SoundSetup *setup = NEW(SoundSetup, 1);
     runtime_setup(runtime, setup);
@@ -87,11 +88,9 @@ void runtime_send_morph(Runtime *runtime, const Preset *target, const char *sour
 
 static bool load_morph(Runtime *runtime, const void *name, Error *error)
 {
-    char path[PATH_MAX];
     Preset target;
     bool wanted = *(const char *)name;
-    if (wanted && !(paths_find_name(RESOURCE_PRESET, name, path, error) &&
-                    morph_target_open(path, &target, error)))
+    if (wanted && !(preset_open_name(name, &target, error) && morph_target_prepare(&target, error)))
         return false;
     Parcel *patch = parcel_copy(wanted ? &target.patch : NULL, sizeof target.patch);
     runtime_lock(runtime);
@@ -106,10 +105,13 @@ bool runtime_load_morph(Runtime *runtime, const char *name, Error *error)
     return runtime_run_job(runtime, load_morph, name, name, error);
 }
 
-static void send_latents(Runtime *runtime, const float knobs[KNOBS])
+static void send_instrument(Runtime *runtime, const Instrument *instrument)
 {
-    for (int i = 0; i < KNOBS; i++)
-        runtime_send_value(runtime, PARAM_LATENT1 + i, knobs[i]);
+    Patch placed = {0};
+    instrument_place(runtime->model, instrument, &placed);
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
+        if (instrument_places(id))
+            runtime_send_value(runtime, id, placed.values[id]);
 }
 
 static bool load_model(Runtime *runtime, const void *name, Error *error)
@@ -122,18 +124,16 @@ static bool load_model(Runtime *runtime, const void *name, Error *error)
         return false;
     NewFollower follower = follower_for(runtime, model);
     runtime_lock(runtime);
-    bool is_another = model != runtime->model;
+    bool is_another = model != runtime->program->parts[0].model;
     runtime->models = models;
     snprintf(runtime->setup.preset.model, PATH_MAX, "%s", (const char *)name);
     runtime_keep_first_model(runtime, model);
     runtime_send_follower(runtime, &follower);
     runtime->model_sent = runtime_send(runtime, (ProcessCommand){COMMAND_MODEL, .model = model});
     /* Where the knobs stood for the last model means nothing among this one's instruments. */
-    if (is_another && model->instrument_count) {
-        float knobs[KNOBS];
-        model_instrument_knobs(model, &model->instruments[0], knobs);
-        send_latents(runtime, knobs);
-    }
+    if (is_another && model->instrument_count)
+        send_instrument(runtime, &model->instruments[0]);
+    runtime_keep_choice(runtime);
     bool is_in_table = runtime->setup.has_model; /* it takes the place of --model's */
     runtime_unlock(runtime);
     if (is_in_table)
@@ -148,13 +148,14 @@ bool runtime_load_model(Runtime *runtime, const char *name, Error *error)
 
 bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
 {
-    float knobs[KNOBS];
     runtime_lock(runtime);
-    bool found = instrument_find_knobs(runtime->model, name, knobs, error);
-    if (found)
-        send_latents(runtime, knobs);
+    const Instrument *instrument = model_find_instrument(runtime->model, name, error);
+    if (instrument) {
+        send_instrument(runtime, instrument);
+        runtime_keep_choice(runtime);
+    }
     runtime_unlock(runtime);
-    return found;
+    return instrument != NULL;
 }
 
 /* Undoing a knob moves the notes that sound, as the knob did. Undoing a change of preset does not.

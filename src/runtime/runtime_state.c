@@ -3,21 +3,44 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/numbers.h"
 #include "preset/program_table.h"
+
+static void hear_model(Runtime *runtime, const Model *model)
+{
+    runtime->model_revision += model != runtime->model;
+    runtime->model = model;
+}
 
 void runtime_keep_first_model(Runtime *runtime, const Model *model)
 {
-    runtime->model_revision += model != runtime->model;
-    runtime->model = runtime->program->parts[0].model = model;
+    runtime->is_aside = false;
+    hear_model(runtime, runtime->program->parts[0].model = model);
     snprintf(runtime->setup.model_path, PATH_MAX, "%s", model_list_path(model, &runtime->models));
+}
+
+static void keep_part(Runtime *runtime, int to, const Program *program, int from)
+{
+    PartSetup *part = &runtime->program->parts[to];
+    Patch scratch;
+    part->model = program->parts[from].model;
+    part->patch = *program_patch(program, from, &scratch);
 }
 
 void runtime_keep_program(Runtime *runtime, const Program *program)
 {
     runtime->program->part_count = program->part_count;
-    for (int part = 0; part < program->part_count; part++)
-        runtime->program->parts[part] = program->parts[part];
+    for (int part = 0; part < program->part_count; part++) {
+        runtime->program->parts[part].placement = program->parts[part].placement;
+        keep_part(runtime, part, program, part);
+    }
     runtime_keep_first_model(runtime, program->parts[0].model);
+}
+
+Patch *runtime_heard_patch(Runtime *runtime, ParamId id)
+{
+    return runtime->is_aside && !params[id].setup ? &runtime->guest_patch
+                                                  : &runtime->setup.preset.patch;
 }
 
 /* Does to the runtime's copy what a program change has done to the engine. */
@@ -32,8 +55,7 @@ static void take_choice(Runtime *runtime, int part, const Program *program)
         runtime_keep_first_model(runtime, program->parts[0].model);
     } else {
         program_to_part(program, &runtime->setup, &preset->parts.items[part]);
-        runtime->program->parts[part].model = program->parts[0].model;
-        runtime->program->parts[part].patch = program->parts[0].patch;
+        keep_part(runtime, part, program, 0);
     }
 }
 
@@ -44,7 +66,7 @@ static void follow_choices(Runtime *runtime)
     const ProcessReport *report = runtime->report;
     const ProgramChoices *choices = &report->choices;
     Preset *preset = &runtime->setup.preset;
-    const Model *model = runtime->model;
+    const Model *model = runtime->program->parts[0].model;
     char model_name[PATH_MAX];
     memcpy(model_name, preset->model, sizeof model_name);
     Patch before = preset->patch;
@@ -85,12 +107,31 @@ static void follow_values(Runtime *runtime, int part)
     }
 }
 
+/* While the sound is set aside, only the `setup` parameters are its own. */
+static void follow_guest(Runtime *runtime)
+{
+    const ProcessReport *report = runtime->report;
+    const PartValues *reported = &report->parts[0];
+    bool same_routes = routes_equal(&runtime->guest_patch.routes, &reported->routes);
+    for (ParamId id = 0; id < (same_routes ? PARAM_FIRST_ROUTE : PARAM_COUNT); id++)
+        if (report->applied >= runtime->value_sent[id])
+            patch_set(params[id].setup ? &runtime->setup.preset.patch : &runtime->guest_patch, id,
+                      param_read(reported->values, &reported->routes, id));
+}
+
 /* Follows the program changes and the knobs that have reached the engine by MIDI. */
 static void follow_parts(Runtime *runtime)
 {
     const ProcessReport *report = runtime->report;
     if (report->applied >= runtime->sound_sent && report->choices.count != runtime->choices_seen)
         follow_choices(runtime);
+    runtime->is_aside =
+        report->is_aside && report->applied >= MAX(runtime->sound_sent, runtime->model_sent);
+    hear_model(runtime, runtime->is_aside ? report->first_model : runtime->program->parts[0].model);
+    if (report->is_aside) {
+        follow_guest(runtime);
+        return;
+    }
     for (int part = 0; part < MIN(report->part_count, runtime->program->part_count); part++)
         follow_values(runtime, part);
 }
@@ -105,6 +146,10 @@ void runtime_catch_up(Runtime *runtime)
     }
     if (report->applied >= runtime->learning_sent)
         runtime->learning = report->learning;
+    if (runtime->song && report->applied >= runtime->song_sent && !report->song) {
+        command_queue_retire(runtime->queue, runtime->song);
+        runtime->song = NULL;
+    }
     command_queue_collect(runtime->queue, report->applied);
     command_queue_flush(runtime->queue);
 }
@@ -122,6 +167,8 @@ void runtime_unlock(Runtime *runtime)
 
 int runtime_channel(const Runtime *runtime)
 {
+    if (runtime->is_aside && runtime->report->is_gm)
+        return 1;
     return placement_channel(&runtime->program->parts[0].placement,
                              runtime->setup.preset.patch.values);
 }
@@ -147,10 +194,16 @@ uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, Parcel *copy)
 void runtime_send_value(Runtime *runtime, ParamId id, float value)
 {
     value = param_constrain(id, value);
-    patch_set(&runtime->setup.preset.patch, id, value);
+    patch_set(runtime_heard_patch(runtime, id), id, value);
     runtime->calibrating |= id == PARAM_FOLLOW_CALIBRATE;
     runtime->value_sent[id] =
         runtime_send(runtime, (ProcessCommand){COMMAND_SET, (int)id, .value = value});
+}
+
+void runtime_keep_choice(Runtime *runtime)
+{
+    if (!runtime->setup.is_set[PARAM_GM_RESET])
+        runtime_send_value(runtime, PARAM_GM_RESET, 0);
 }
 
 typedef struct {

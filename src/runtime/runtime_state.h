@@ -32,10 +32,14 @@ struct Runtime {
     SoundSetup setup;
     /* The same as the engine takes it, for a new one; the first part's patch is the setup's. */
     Program *program;
-    const Model
-        *model; /* the first part's; it stays in memory for as long as either lock is held */
+    /* General MIDI or a song has the engine's parts, and those two hold the sound that is set
+     * aside. The first part's patch is then this one, but for its `setup` parameters. */
+    bool is_aside;
+    Patch guest_patch;
+    /* That the first part plays; it stays in memory for as long as either lock is held. */
+    const Model *model;
     uint64_t value_sent[PARAM_COUNT], sound_sent, model_sent, table_sent, follower_sent;
-    uint64_t map_sent, learning_sent;
+    uint64_t map_sent, learning_sent, song_sent;
     uint64_t choices_seen; /* see ProgramChoices */
     int learning, learning_end;
     unsigned map_revision, model_revision, library_revision;
@@ -52,6 +56,8 @@ struct Runtime {
     /* These two need only `loading`. */
     uint64_t library_stamp; /* of the folders that the table was loaded from; 0 makes it stale */
     double look_after;      /* on clock_now */
+
+    Parcel *song; /* that is playing, unless the owner has lent it; or NULL */
 
     char device[DEVICE_NAME_SIZE];
     DeviceDesk *desk;
@@ -82,6 +88,10 @@ void runtime_catch_up(Runtime *runtime);
 /* Takes a program, or its first part's model, as what the engine plays or soon will. */
 void runtime_keep_program(Runtime *runtime, const Program *program);
 void runtime_keep_first_model(Runtime *runtime, const Model *model);
+/* The patch that holds a parameter of the first part as it is heard. */
+Patch *runtime_heard_patch(Runtime *runtime, ParamId id);
+/* The player has chosen a sound, which a General MIDI reset must not take away. */
+void runtime_keep_choice(Runtime *runtime);
 int runtime_channel(const Runtime *runtime); /* see engine_channel */
 uint64_t runtime_send(Runtime *runtime, ProcessCommand command);
 void runtime_send_value(Runtime *runtime, ParamId id, float value);

@@ -1,4 +1,5 @@
 /* What controllers can see of the runtime. */
+#include <stdio.h>
 #include <string.h>
 
 #include "runtime/runtime_state.h"
@@ -30,12 +31,15 @@ void runtime_status(Runtime *runtime, RuntimeStatus *status)
         .voice_limit = report->voice_limit,
         .input = runtime->follower != NULL,
         .demo = report->demo,
+        .song = report->song,
+        .general_midi = runtime->is_aside && report->is_gm,
         .recording = recording && !recording->ended_at,
         .takes = runtime->takes,
     };
     for (ParamId id = 0; id < PARAM_COUNT; id++)
-        status->values[id] = patch_get(&setup->preset.patch, id);
-    memcpy(status->preset, setup->preset.name, NAME_SIZE);
+        status->values[id] = patch_get(runtime_heard_patch(runtime, id), id);
+    snprintf(status->preset, NAME_SIZE, "%s",
+             status->general_midi ? "General MIDI" : setup->preset.name);
     memcpy(status->model, runtime->model->name, NAME_SIZE);
     memcpy(status->device, runtime->device, DEVICE_NAME_SIZE);
     if (setup->has_morph)

@@ -88,14 +88,31 @@ TEST(ids_never_change)
         const char *name;
         int id;
     } later[] = {
-        {"drums", 90},           {"tempo", 100},           {"filter", 120},
-        {"cutoff", 121},         {"resonance", 122},       {"filter_tracking", 123},
-        {"filter_slope", 124},   {"chorus", 130},          {"chorus_rate", 131},
-        {"chorus_depth", 132},   {"delay", 133},           {"delay_time", 134},
-        {"delay_feedback", 135}, {"delay_damping", 136},   {"delay_bounce", 137},
-        {"delay_sync", 138},     {"lfo1_sync", 140},       {"lfo2_sync", 141},
-        {"path_sync", 142},      {"breath_dynamics", 110}, {"wait_for_breath", 111},
+        {"drums", 90},
+        {"tempo", 100},
+        {"filter", 120},
+        {"cutoff", 121},
+        {"resonance", 122},
+        {"filter_tracking", 123},
+        {"filter_slope", 124},
+        {"chorus", 130},
+        {"chorus_rate", 131},
+        {"chorus_depth", 132},
+        {"delay", 133},
+        {"delay_time", 134},
+        {"delay_feedback", 135},
+        {"delay_damping", 136},
+        {"delay_bounce", 137},
+        {"delay_sync", 138},
+        {"lfo1_sync", 140},
+        {"lfo2_sync", 141},
+        {"path_sync", 142},
+        {"breath_dynamics", 110},
+        {"wait_for_breath", 111},
         {"slur", 112},
+        {"gm", 101},
+        {"gm_reset", 102},
+        {"gm_voices", 103},
     };
     for (int i = 0; i < COUNT(later); i++, count++)
         assert_int_equal(id_of(later[i].name), later[i].id);

@@ -24,7 +24,7 @@ static void make_programs(Rig *rig)
             *part = (PartSetup){PLAIN_PLACEMENT, .model = rig->model};
             patch_reset(&part->patch);
         }
-        programs[number] = (Program){number, 1, parts[number]};
+        programs[number] = (Program){number, 1, .parts = parts[number]};
         listed[number] = &programs[number];
     }
     table = (ProgramTable){PROGRAMS, listed, .keeps_parts = false};

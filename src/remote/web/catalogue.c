@@ -30,6 +30,15 @@ static json_t *describe(const ResourceEntry *entry)
     return json_pack("{so sb}", "name", message_text(entry->name), "user", entry->user);
 }
 
+static json_t *describe_loaded(const char *name, bool user, const Preset *preset)
+{
+    bool hides = user && paths_is_shipped(RESOURCE_PRESET, name);
+    return json_pack("{so sb sb so so so si}", "name", message_text(name), "user", user, "hides",
+                     hides, "category", message_text(preset->category), "description",
+                     message_text(preset->description), "instrument",
+                     message_text(preset->instrument), "program", preset->program);
+}
+
 /* One that cannot be read is listed too, so that it can be deleted. */
 static json_t *describe_preset(const ResourceEntry *entry, Preset *preset)
 {
@@ -38,11 +47,12 @@ static json_t *describe_preset(const ResourceEntry *entry, Preset *preset)
     if (!paths_find_name(RESOURCE_PRESET, entry->name, path, &error) ||
         !preset_load(path, preset, &error))
         preset_reset(preset);
-    bool hides = entry->user && paths_is_shipped(RESOURCE_PRESET, entry->name);
-    return json_pack("{so sb sb so so so si}", "name", message_text(entry->name), "user",
-                     entry->user, "hides", hides, "category", message_text(preset->category),
-                     "description", message_text(preset->description), "instrument",
-                     message_text(preset->instrument), "program", preset->program);
+    return describe_loaded(entry->name, entry->user, preset);
+}
+
+static void add_instrument(const Preset *preset, void *array)
+{
+    json_array_append_new(array, describe_loaded(preset->name, false, preset));
 }
 
 static void add_resources(json_t *message, const char *key, Resource kind)
@@ -98,6 +108,7 @@ json_t *catalogue_message(void)
         memory_exhausted(0);
     memory_watch(message, release);
     add_resources(message, "presets", RESOURCE_PRESET);
+    preset_visit_instruments(add_instrument, json_object_get(message, "presets"));
     for (int i = 0; i < COUNT(plain_lists); i++)
         add_resources(message, plain_lists[i].key, plain_lists[i].kind);
     json_object_set_new(message, "favourites", list_favourites());

@@ -1,0 +1,375 @@
+/* General MIDI: a part for each channel, which plays the program table's instruments, and the
+ * controllers that mean something else here. docs/general-midi.md has the chart. */
+#include "engine/engine_internal.h"
+
+enum { CENTRE = 64, USUAL_VOLUME = 100, USUAL_REVERB = 40, PROGRAMS_PER_FAMILY = 8 };
+enum { BANK_XG_EFFECTS = 126 }; /* it and 127 hold XG's kits */
+
+/* dB on every part. With it, few songs reach the limiter; see docs/performance.md. */
+#define MIX_LEVEL 0.0f
+/* The sends when their controllers are at the top. */
+#define MOST_REVERB 0.5f
+#define MOST_CHORUS 0.7f
+/* What the sound controllers add at the top: seconds, but for the cents of vibrato. */
+#define MOST_ATTACK 1.5f
+#define MOST_RELEASE 4.0f
+#define MOST_VIBRATO 60.0f
+#define MOST_VIBRATO_DELAY 2.0f
+#define SHORTEST_DECAY 0.3f /* seconds, at the bottom of its controller */
+
+static const struct {
+    int control;
+    ParamId id;
+} shapes[] = {
+    {CC_RELEASE, PARAM_RELEASE},
+    {CC_ATTACK, PARAM_ATTACK},
+    {CC_DECAY, PARAM_DECAY},
+    {CC_DECAY, PARAM_SUSTAIN},
+    {CC_VIBRATO_RATE, PARAM_VIBRATO_RATE},
+    {CC_VIBRATO_DEPTH, PARAM_VIBRATO},
+    {CC_VIBRATO_DELAY, PARAM_VIBRATO_DELAY},
+    {CC_REVERB, PARAM_REVERB},
+    {CC_CHORUS, PARAM_CHORUS},
+};
+
+/* ---- A part's sound ---- */
+
+/* From -1 to 1. */
+static float relative(int value)
+{
+    return (float)(value - CENTRE) / (float)(value < CENTRE ? CENTRE : CENTRE - 1);
+}
+
+/* Pianos, mallets, guitars, basses, plucked strings and drums: only these have a decay to shorten.
+ */
+static bool dies_away(int program)
+{
+    static const uint8_t spans[][2] = {{0, 15}, {24, 39}, {45, 47}, {104, 108}, {112, GM_KIT}};
+    for (int i = 0; i < COUNT(spans); i++)
+        if (program >= spans[i][0] && program <= spans[i][1])
+            return true;
+    return false;
+}
+
+static float stretch(float own, float amount, float most)
+{
+    return amount > 0 ? own + most * amount * amount : own * (1 + amount);
+}
+
+/* A parameter's value with its controller at `value`, where the instrument has it at `own`. */
+static float shaped(ParamId id, float own, int value, int program)
+{
+    float amount = relative(value);
+    bool shortens = amount < 0 && dies_away(program);
+    switch (id) {
+    case PARAM_RELEASE:
+        return stretch(own, amount, MOST_RELEASE);
+    case PARAM_ATTACK:
+        return stretch(own, amount, MOST_ATTACK);
+    case PARAM_DECAY:
+        return shortens ? SHORTEST_DECAY / (amount * amount) : own;
+    case PARAM_SUSTAIN:
+        return shortens ? 0 : own;
+    case PARAM_VIBRATO_RATE:
+        return own * exp2f(amount);
+    case PARAM_VIBRATO:
+        return amount > 0 ? own + MOST_VIBRATO * amount : own * (1 + amount);
+    case PARAM_VIBRATO_DELAY:
+        return stretch(own, amount, MOST_VIBRATO_DELAY);
+    default:
+        return (id == PARAM_REVERB ? MOST_REVERB : MOST_CHORUS) * (float)value / 127;
+    }
+}
+
+/* What the user has set holds against a song. */
+static void set_unless_held(Engine *engine, LiveSound *sound, ParamId id, float value)
+{
+    const float *settings = engine->programs->settings;
+    if (!settings || isnan(settings[id]))
+        param_smoother_set(&sound->values, id, value);
+}
+
+/* Applies one controller, or ANY, to a channel's sound, whose unshaped patch is `own`. */
+static void shape(Engine *engine, int channel, const Patch *own, int control)
+{
+    const GmPart *part = &engine->gm.parts[channel];
+    LiveSound *sound = engine->parts[channel].sound;
+    for (int i = 0; i < COUNT(shapes); i++) {
+        ParamId id = shapes[i].id;
+        if (control == ANY || control == shapes[i].control)
+            set_unless_held(
+                engine, sound, id,
+                shaped(id, own->values[id], part->controls[shapes[i].control], part->program));
+    }
+    if (control == ANY && engine->gm.reverb_time > 0)
+        set_unless_held(engine, sound, PARAM_REVERB_TIME, engine->gm.reverb_time);
+}
+
+static const Program *find_playable(const ProgramTable *table, int number)
+{
+    const Program *program = program_table_find(table, number);
+    return program && program->part_count ? program : NULL;
+}
+
+/* A library that lacks a program plays the next that it has, from the start of that family. */
+static const Program *find_program(const ProgramTable *table, int program)
+{
+    const Program *found =
+        find_playable(table, program == GM_KIT ? KIT_PROGRAM : INSTRUMENT_PROGRAMS + program);
+    int family = program - program % PROGRAMS_PER_FAMILY;
+    for (int i = 0; !found && i < PROGRAMS_PER_BANK; i++)
+        found = find_playable(table, INSTRUMENT_PROGRAMS + (family + i) % PROGRAMS_PER_BANK);
+    return found;
+}
+
+static float part_level(const Engine *engine)
+{
+    return MIX_LEVEL + 2 * gain_to_db(engine->gm.master_volume); /* the curve of CC 7 */
+}
+
+static void start_part(Engine *engine, int channel)
+{
+    int number = engine->gm.parts[channel].program;
+    const Program *program = find_program(engine->programs, number);
+    Placement placement = PLAIN_PLACEMENT;
+    placement.channel = channel + 1;
+    placement.level = part_level(engine);
+    if (number == GM_KIT && program->number != KIT_PROGRAM)
+        placement.highest_key = -1; /* no drums are better than drums played as pitches */
+    Patch scratch;
+    const Patch *patch = program_patch(program, 0, &scratch);
+    LiveSound *sound = parts_start_sound(engine, channel, program->parts->model, placement);
+    param_smoother_set_patch(&sound->values, patch);
+    shape(engine, channel, patch, ANY);
+    parts_settle_sound(engine, sound);
+}
+
+void engine_choose_gm_program(Engine *engine, int channel, int program)
+{
+    if (!engine->gm.is_on || program == engine->gm.parts[channel].program)
+        return;
+    engine->gm.parts[channel].program = program;
+    start_part(engine, channel);
+    engine_update_drone(engine);
+    parts_sweep_sounds(engine);
+}
+
+int engine_gm_program(const Engine *engine, int channel)
+{
+    return engine->gm.parts[channel].program;
+}
+
+/* ---- Entering and leaving ---- */
+
+void gm_reset(Engine *engine, GmDialect dialect)
+{
+    GeneralMidi *gm = &engine->gm;
+    engine_leave_notes(engine);
+    channels_reset(engine->keys.channels);
+    gm->dialect = dialect;
+    gm->master_volume = 1;
+    gm->reverb_time = 0;
+    for (int i = 0; i < MIDI_CHANNELS; i++) {
+        GmPart *part = &gm->parts[i];
+        *part = (GmPart){.is_drum_part = i == DRUM_CHANNEL, .nrpn = -1};
+        part->program = part->is_drum_part ? GM_KIT : 0;
+        memset(part->controls + CC_RESONANCE, CENTRE, CC_VIBRATO_DELAY - CC_RESONANCE + 1);
+        part->controls[CC_REVERB] = USUAL_REVERB;
+        Channel *channel = &engine->keys.channels[i];
+        channel->volume = channel->usual_volume = (float)USUAL_VOLUME / 127;
+        start_part(engine, i);
+    }
+    engine->part_count = MIDI_CHANNELS;
+    engine_update_drone(engine);
+    parts_sweep_sounds(engine);
+}
+
+static bool can_play(const Engine *engine)
+{
+    return find_program(engine->programs, 0) != NULL;
+}
+
+void gm_update(Engine *engine)
+{
+    bool wanted = engine_values(engine)[PARAM_GM] != 0 && can_play(engine);
+    if (wanted == engine->gm.is_on)
+        return;
+    if (!wanted) {
+        engine_take_back(engine);
+        return;
+    }
+    engine_set_aside(engine);
+    engine->gm.is_on = true;
+    gm_reset(engine, DIALECT_GM);
+    engine_update_polyphony(engine);
+}
+
+bool engine_is_gm(const Engine *engine)
+{
+    return engine->gm.is_on;
+}
+
+bool engine_reset_gm(Engine *engine)
+{
+    retuning_rest(&engine->keys.retuning);
+    if (engine->gm.is_on)
+        gm_reset(engine, DIALECT_GM);
+    else if (can_play(engine))
+        engine_set(engine, PARAM_GM, 1);
+    return engine->gm.is_on;
+}
+
+/* ---- Messages ---- */
+
+/* A player who listens on one channel, or has an MPE zone, shares the cable with other devices. */
+bool engine_obeys_gm_reset(const Engine *engine)
+{
+    const float *values = engine_values(engine);
+    return values[PARAM_GM_RESET] != 0 && values[PARAM_CHANNEL] == 0 &&
+           values[PARAM_MPE_LOWER] == 0 && values[PARAM_MPE_UPPER] == 0;
+}
+
+static void take_reset(Engine *engine, GmDialect dialect)
+{
+    GeneralMidi *gm = &engine->gm;
+    if (gm->is_on)
+        gm_reset(engine, dialect);
+    else if (engine_obeys_gm_reset(engine) && can_play(engine))
+        engine_set(engine, PARAM_GM, 1), gm->came_by_reset = true;
+    gm->dialect = dialect;
+    retuning_rest(&engine->keys.retuning);
+}
+
+/* Notes from before a program change follow it too, but not those from before a reset. */
+static void set_master_volume(Engine *engine, float volume)
+{
+    engine->gm.master_volume = volume;
+    for (int i = 0; i < MIDI_CHANNELS; i++)
+        engine->parts[i].sound->placement.level = part_level(engine);
+    for (int i = 0; i < engine->pool.count; i++) {
+        const Stroke *stroke = &engine->pool.voices[i]->stroke;
+        if (stroke->channel == &engine->keys.channels[stroke->member])
+            engine->pool.voices[i]->sound->placement.level = part_level(engine);
+    }
+}
+
+static void set_drum_part(Engine *engine, int channel, bool plays_drums)
+{
+    GmPart *part = &engine->gm.parts[channel];
+    part->is_drum_part = plays_drums;
+    if (plays_drums != (part->program == GM_KIT))
+        engine_choose_gm_program(engine, channel, plays_drums ? GM_KIT : part->last_change);
+}
+
+void gm_take_sysex(Engine *engine, GmMessage message)
+{
+    GeneralMidi *gm = &engine->gm;
+    if (message.kind == GM_RESET)
+        take_reset(engine, message.dialect);
+    if (!gm->is_on)
+        return;
+    if (message.kind == GM_OFF && gm->came_by_reset)
+        engine_take_back(engine);
+    else if (message.kind == GM_MASTER_VOLUME)
+        set_master_volume(engine, message.value);
+    else if (message.kind == GM_DRUM_PART)
+        set_drum_part(engine, message.channel, message.value != 0);
+    if (message.kind != GM_REVERB_TIME)
+        return;
+    gm->reverb_time = message.value;
+    for (int i = 0; i < MIDI_CHANNELS; i++)
+        set_unless_held(engine, engine->parts[i].sound, PARAM_REVERB_TIME, message.value);
+}
+
+/* GS keeps instruments in the banks where XG keeps its kits. Only XG takes a drum part back to
+ * instruments by selecting bank 0, which files for the others send to channel 10 out of habit. */
+static bool chooses_drums(const Engine *engine, int channel)
+{
+    const GmPart *part = &engine->gm.parts[channel];
+    int bank = engine->keys.channels[channel].bank >> 7;
+    if (bank == BANK_DRUMS || (bank >= BANK_XG_EFFECTS && engine->gm.dialect != DIALECT_GS))
+        return true;
+    if (bank == BANK_MELODY || (engine->gm.dialect == DIALECT_XG && part->has_bank))
+        return false;
+    return part->is_drum_part;
+}
+
+void gm_change_program(Engine *engine, int channel, int program)
+{
+    engine->gm.parts[channel].last_change = program;
+    engine_choose_gm_program(engine, channel, chooses_drums(engine, channel) ? GM_KIT : program);
+}
+
+bool gm_defines(MidiMessage message)
+{
+    static const uint8_t spans[][2] = {
+        {CC_BANK, CC_WHEEL},
+        {CC_PORTAMENTO_TIME, CC_VOLUME},
+        {CC_PAN, CC_EXPRESSION},
+        {CC_BANK + CC_FINE, CC_BANK + CC_FINE},
+        {CC_DATA + CC_FINE, CC_DATA + CC_FINE},
+        {CC_SUSTAIN, CC_VIBRATO_DELAY},
+        {CC_PORTAMENTO_CONTROL, CC_PORTAMENTO_CONTROL},
+        {CC_REVERB, CC_RPN},
+    };
+    bool defined = midi_type(message) != MIDI_CONTROL;
+    for (int i = 0; i < COUNT(spans); i++)
+        defined |= message.data1 >= spans[i][0] && message.data1 <= spans[i][1];
+    return defined;
+}
+
+/* GS and XG have the sound controllers as NRPNs. Returns 0 for any other. */
+static int control_of_nrpn(int nrpn)
+{
+    static const uint8_t rows[][2] = {
+        {0x08, CC_VIBRATO_RATE}, {0x09, CC_VIBRATO_DEPTH}, {0x0a, CC_VIBRATO_DELAY},
+        {0x20, CC_BRIGHTNESS},   {0x21, CC_RESONANCE},     {0x63, CC_ATTACK},
+        {0x64, CC_DECAY},        {0x66, CC_RELEASE},
+    };
+    for (int i = 0; i < COUNT(rows); i++)
+        if (nrpn == (1 << 7 | rows[i][0]))
+            return rows[i][1];
+    return 0;
+}
+
+static void follow_selection(GmPart *part, int control, int value)
+{
+    part->has_bank |= control == CC_BANK;
+    if (control == CC_NRPN)
+        part->nrpn = value << 7 | (MAX(part->nrpn, 0) & 127);
+    else if (control == CC_NRPN_FINE)
+        part->nrpn = (MAX(part->nrpn, 0) & ~127) | value;
+    else if (control == CC_RPN || control == CC_RPN_FINE || control == CC_RESET_CONTROLLERS)
+        part->nrpn = -1;
+}
+
+/* The specification's gains are the cosine and sine of an angle, and a voice's are the square roots
+ * of 1 - pan and 1 + pan. */
+static float pan_of(int value)
+{
+    return -cosf((float)M_PI * (float)MAX(value - 1, 0) / 126);
+}
+
+bool gm_take_control(Engine *engine, MidiMessage message)
+{
+    int number = midi_channel(message), control = message.data1, value = message.data2;
+    GmPart *part = &engine->gm.parts[number];
+    Channel *channel = &engine->keys.channels[number];
+    follow_selection(part, control, value);
+    if (control == CC_DATA)
+        control = control_of_nrpn(part->nrpn);
+    if (control == CC_PAN) {
+        channel->pan = value == CENTRE ? 0 : pan_of(value);
+    } else if (control == CC_BRIGHTNESS || control == CC_RESONANCE) {
+        *(control == CC_BRIGHTNESS ? &channel->brightness : &channel->resonance) = relative(value);
+    } else if ((control >= CC_RELEASE && control <= CC_VIBRATO_DELAY) || control == CC_REVERB ||
+               control == CC_CHORUS) {
+        Patch scratch;
+        const Program *program = find_program(engine->programs, part->program);
+        part->controls[control] = (uint8_t)value;
+        shape(engine, number, program_patch(program, 0, &scratch), control);
+    } else {
+        return false;
+    }
+    return true;
+}
