@@ -79,7 +79,7 @@ static void make_programs(Rig *rig)
         values[PARAM_SLUR] = i == BOWED;
         values[PARAM_TILT] = i < BOWED ? 0 : 3;
         values[PARAM_LATENT2] = i >= STRUCK ? 0.52f : 0.5f;
-        programs[i] = (Program){i, 1, &sounds[i]};
+        programs[i] = (Program){i, 1, .parts = &sounds[i]};
         listed[i] = &programs[i];
     }
     engine_set_programs(rig->engine, &table);
@@ -95,7 +95,7 @@ static void load_parts(Rig *rig)
     }
     parts[HANDS].placement.transpose = -24;
     parts[HANDS].placement.level = -12;
-    engine_load(rig->engine, &(Program){0, HANDS + 1, parts});
+    engine_load(rig->engine, &(Program){0, HANDS + 1, .parts = parts});
     SET(MPE_UPPER, ZONE_MEMBERS), SET(VOLUME, VOLUME_DB);
 }
 
@@ -298,8 +298,55 @@ RIG_TEST(no_note_sticks_none_is_lost_and_nothing_clicks)
     check(found > 4 * seeds, "only %d held notes were listened for", found);
 }
 
+static void play_gm_event(Performance *show)
+{
+    static const int controls[] = {CC_VOLUME, CC_PAN, CC_BANK, CC_DECAY, CC_ATTACK, CC_BRIGHTNESS};
+    Rig *rig = show->rig;
+    int dice = roll(show, 8), channel = roll(show, HANDS - 1);
+    if (dice == 0)
+        SYSEX(0x7e, 0x7f, 9, 1 + roll(show, 3)); /* on, off, or General MIDI 2 on */
+    else if (dice == 1)
+        SET(GM, (float)roll(show, 2));
+    else if (dice == 2)
+        SYSEX(0x7f, 0x7f, 4, 1, 0, roll(show, 128));
+    else if (dice == 3)
+        SYSEX(0x41, 0x10, 0x42, 0x12, 0x40, 0x11 + channel, 0x15, roll(show, 2), 0);
+    else if (engine_is_gm(rig->engine))
+        CC(channel, controls[roll(show, COUNT(controls))], roll(show, 128));
+}
+
+RIG_TEST(general_midi_comes_and_goes_with_no_stuck_note_or_click)
+{
+    static Program instruments[PROGRAMS], *all[2 * PROGRAMS];
+    static float settings[PARAM_COUNT];
+    static const ProgramTable both = {2 * PROGRAMS, all, true, .settings = settings};
+    make_programs(rig);
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        settings[id] = id == PARAM_REVERB ? 0 : NAN;
+    for (int i = 0; i < PROGRAMS; i++) {
+        instruments[i] = programs[i];
+        instruments[i].number = i == DECAYING ? KIT_PROGRAM : INSTRUMENT_PROGRAMS + i;
+        all[i] = &programs[i], all[PROGRAMS + i] = &instruments[i];
+    }
+    engine_set_programs(rig->engine, &both);
+    for (int seed = 0; seed < QUICK_SEEDS / 2; seed++) {
+        Performance show = {rig, {(uint64_t)seed}, .seed = seed};
+        load_parts(rig);
+        SET(MPE_UPPER, seed % 2 ? ZONE_MEMBERS : 0), SET(GM_VOICES, seed % 3 ? 128 : 3);
+        engine_reset(rig->engine);
+        for (show.event = 1; show.event <= EVENTS; show.event++) {
+            (roll(&show, 4) ? play_event : play_gm_event)(&show);
+            run(&show, roll(&show, 3) ? roll(&show, RIG_RATE / 80) : 0);
+        }
+        finish(&show);
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {rig_test(no_note_sticks_none_is_lost_and_nothing_clicks)};
+    const struct CMUnitTest tests[] = {
+        rig_test(no_note_sticks_none_is_lost_and_nothing_clicks),
+        rig_test(general_midi_comes_and_goes_with_no_stuck_note_or_click),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,8 +3,11 @@
 #include <ftw.h>
 #include <stdio.h>
 
+#include "base/memory.h"
+#include "base/numbers.h"
 #include "record/recorder.h"
 #include "support/check.h"
+#include "support/random_notes.h"
 #include "support/tiny_model.h"
 
 static char home[] = "/tmp/octone-runtime-XXXXXX";
@@ -50,6 +53,24 @@ static void install(Model *model, const char *name)
     model_free(model);
 }
 
+static Model *tiny_orchestra(void)
+{
+    static const Instrument instruments[] = {
+        {"Grand Piano", "Piano", 0, 21, 108, .latents = {0.25f, 0.5f}},
+        {"Violin", "Strings", 40, 55, 100, .latents = {VIOLIN_KNOB, 0.5f}},
+        {"Standard Kit", "Drums", -1, 35, 81, .is_kit = true},
+    };
+    Random random = {1};
+    Model *model = random_notes_model(&random, 1), *kit = random_notes_model(&random, 1);
+    model->instrument_count = COUNT(instruments);
+    model->instruments = memory_resize(model->instruments, COUNT(instruments), sizeof(Instrument));
+    memcpy(model->instruments, instruments, sizeof instruments);
+    kit->instrument_count = 1;
+    kit->instruments[0] = (Instrument){"Kick", "", -1, 36, 36, .choke = 0};
+    model->kit = kit;
+    return model;
+}
+
 int make_home(void **state)
 {
     (void)state;
@@ -60,6 +81,7 @@ int make_home(void **state)
     setenv("XDG_STATE_HOME", home, 1);
     install(tiny_pitched_model(), "pitched");
     install(tiny_spectral_model((const float[]){440}, 1), "spectral");
+    install(tiny_orchestra(), "orchestra");
     return 0;
 }
 

@@ -1,5 +1,5 @@
 /* A runtime whose audio callback the test calls itself, in a home folder that holds the tiny models
- * `pitched` and `spectral`. */
+ * `pitched` and `spectral`, and an `orchestra` of a piano, a violin and a kit. */
 #pragma once
 
 #include "base/clock.h"
@@ -7,6 +7,8 @@
 #include "runtime/runtime_owner.h"
 
 enum { RATE = 24000, FRAMES = 64 };
+
+#define VIOLIN_KNOB 0.75f /* its latent1 */
 
 /* cmocka's group set-up and tear-down. */
 int make_home(void **state);
