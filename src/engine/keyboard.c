@@ -119,6 +119,13 @@ static void end_earlier_notes(Keyboard *keyboard, const LiveSound *sound, HeldKe
             if (!keyboard->loses_offs[held->channel])
                 pressed->presses = MIN(pressed->presses + held->presses, MOST_PRESSES);
             held->presses = 0;
+            Voice *voice = handle_voice(held->handle);
+            if (voice && voice->sound == sound && voice->started_at == pressed->pressed_at) {
+                pressed->velocity =
+                    MAX(pressed->velocity, held->velocity); /* one blow, sent twice */
+                pressed->boost = MAX(pressed->boost, held->boost);
+                voice_fade(voice);
+            }
             if (!rings_through(keyboard, sound, held, pressed))
                 forget(keyboard, i);
         }

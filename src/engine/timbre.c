@@ -26,6 +26,10 @@
 #define UNTRANSPOSED 1e-5f /* of the frequency: rounding error, and no more */
 #define SETTLING 0.05f     /* seconds untransposed, so that vibrato does not switch synthesis */
 
+/* Where a tracking shift may put the first partial, in steps between partials. */
+#define LOWEST_FIRST 0.25f
+#define HIGHEST_FIRST 4.0f
+
 enum { JITTERS = 4 * MODEL_MAX_FRAME_SIZE };
 
 struct Decoder {
@@ -146,6 +150,14 @@ static void decode(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const T
         timbre->decoded[i] = decoded[i] * scale;
 }
 
+void tone_track_shift(Tone *tone)
+{
+    float first = clamp(1 + tone->shift * PAPER_BIN_HZ / MIDDLE_C_HZ, LOWEST_FIRST, HIGHEST_FIRST);
+    tone->shift_tracking = 1;
+    tone->note -= 12 * log2f(first);
+    tone->shift = (first - 1) * (float)note_to_hz(tone->note) / PAPER_BIN_HZ;
+}
+
 static float shifted(float hz, float offset)
 {
     hz += offset;
@@ -184,7 +196,11 @@ static void list_harmonics(const Timbre *timbre, Decoder *decoder, const Tone *t
 {
     Partials *partials = &decoder->partials;
     float pitch = (float)note_to_hz(tone->note), offset = tone->shift * PAPER_BIN_HZ;
-    int count = (int)fminf((offset ? PAPER_TOP_HZ : decoder->top_hz) / pitch, MODEL_HARMONICS);
+    /* A shift wraps partials round from the top, unless it is meant to stay in tune. */
+    float top = tone->shift_tracking != 0 ? decoder->top_hz - offset
+                : offset                  ? PAPER_TOP_HZ
+                                          : decoder->top_hz;
+    int count = (int)clamp(top / pitch, 0, MODEL_HARMONICS);
     for (int p = 0; p < MODEL_HARMONICS; p++) {
         decoder->numbers[p] = (float)(p + 1);
         partials->hz[p] = (float)(p + 1) * pitch;
@@ -312,7 +328,9 @@ static void shape_partials(Decoder *decoder, const Model *model, const Tone *ton
                 partials->amplitudes[i] *= 1 - fabsf(tone->odd_even);
     if (tone->tilt != 0)
         apply_tilt(decoder, tone->tilt, partials->amplitudes, partials->count);
-    if (tone->tilt < 0)
+    if (tone->keep_level != 0)
+        power = fmaxf(power_of(decoder), power / MOST_BOOST);
+    else if (tone->tilt < 0)
         power = fmaxf(power, power_of(decoder));
 
     float least = INAUDIBLE * sqrtf(power), scale = power > 1e-24f ? rms / sqrtf(power) : 0;

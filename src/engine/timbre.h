@@ -14,7 +14,8 @@ typedef struct {
     float note; /* the one that sounds, after glide, bend and vibrato */
     float level;
     float tilt, odd_even, shift, jitter, shimmer, shimmer_exponent;
-    float noise; /* its share of the power */
+    float noise;                      /* its share of the power */
+    float keep_level, shift_tracking; /* the switches */
     Filter filter;
 } Tone;
 
@@ -70,6 +71,10 @@ typedef struct {
 } Timbre;
 
 void timbre_reset(Timbre *timbre);
+
+/* Changes a pitched model's tone so that its partials have, on any key, the ratios that its shift
+ * gives them at middle C, with the first of them on its note. */
+void tone_track_shift(Tone *tone);
 
 /* The seconds in which the model's own instrument falls silent once let go; 0 if it has none. */
 static inline float timbre_release(const Timbre *timbre)

@@ -191,6 +191,7 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
         .level = VOICE_RMS * db_to_gain(MIN(offsets[MOD_GAIN], MOST_MODULATED_GAIN)),
         .tilt = clamp(now[PARAM_TILT] + offsets[MOD_TILT], LEAST_TILT, MOST_TILT),
         .odd_even = now[PARAM_ODD_EVEN],
+        .keep_level = now[PARAM_KEEP_LEVEL],
         .shift = now[PARAM_SHIFT],
         .jitter = now[PARAM_JITTER],
         .shimmer = now[PARAM_SHIMMER],
@@ -206,6 +207,8 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
         tone.tilt += DAMPER_TILT * (1 - voice->damper * envelope_share_left(&voice->envelope));
     tone.note = clamp(tone.note + (gesture ? gesture->retune : 0), LOWEST_NOTE, HIGHEST_NOTE);
     tone.filter = voice_filter(now, offsets, tone.note, voice->stroke.channel);
+    if (now[PARAM_SHIFT_TRACKING] != 0 && voice->sound->loaded.model->kind == MODEL_PITCHED)
+        tone_track_shift(&tone);
     for (int i = 0; i < KNOBS; i++) {
         float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
         tone.knobs[i] = clamp(voice->sound->latents[i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);

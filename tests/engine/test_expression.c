@@ -183,6 +183,27 @@ RIG_TEST(morph_moves_between_two_patches_and_leaves_the_setup)
     assert_hears(rig, 60);
 }
 
+RIG_TEST(a_tracking_shift_gives_every_key_the_same_partials_in_tune)
+{
+    SET(LATENT1, 1), SET(SHIFT_TRACKING, 1);
+    SET(SHIFT, (float)(note_to_hz(60) / 2 * 2048 / 22050)); /* partials 1 and 3 go to 1.5 and 3.5 */
+    for (int key = 45; key < 100; key += 13) {
+        ON(0, key);
+        assert_hears(rig, key, key + 12 * log2(3.5 / 1.5));
+        OFF(0, key);
+    }
+}
+
+RIG_TEST(keep_level_makes_up_what_tilt_and_odd_even_take)
+{
+    SET(LATENT1, 1), SET(ODD_EVEN, -0.6f), SET(TILT, 1), ON(0, 69);
+    for (int keeps = 0; keeps < 2; keeps++) {
+        SET(KEEP_LEVEL, (float)keeps), rig_listen(rig);
+        assert_near(hypot(rig_amplitude(rig, 0, 69), rig_amplitude(rig, 0, 69 + TWELFTH)),
+                    keeps ? 1 : 0.4 * hypot(1, 0.5 / 3) / hypot(1, 0.5), 0.002);
+    }
+}
+
 /* A sine under 300 Hz bends little from sample to sample; a step in it would bend as much as it
  * is high. Twice the sine's own bend allows for the fades, and is a step of -33 dB. */
 RIG_TEST(turning_every_knob_at_once_does_not_click)
@@ -225,6 +246,8 @@ int main(void)
         rig_test(a_note_starts_and_ends_at_the_sample_of_its_event),
         rig_test(a_note_follows_its_path_and_swings_in_the_loop),
         rig_test(morph_moves_between_two_patches_and_leaves_the_setup),
+        rig_test(a_tracking_shift_gives_every_key_the_same_partials_in_tune),
+        rig_test(keep_level_makes_up_what_tilt_and_odd_even_take),
         rig_test(turning_every_knob_at_once_does_not_click),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -110,6 +110,8 @@ TEST(ids_never_change)
         {"breath_dynamics", 110},
         {"wait_for_breath", 111},
         {"slur", 112},
+        {"keep_level", 113},
+        {"shift_tracking", 114},
         {"gm", 101},
         {"gm_reset", 102},
         {"gm_voices", 103},

@@ -71,6 +71,14 @@ RIG_TEST(overlapping_notes_of_one_key_sound_until_the_last_note_off)
     }
 }
 
+RIG_TEST(two_note_ons_at_one_instant_are_one_blow_as_hard_as_the_harder)
+{
+    SET(RELEASE, 10);
+    ON(0, 69), STRIKE(0, 69, 30);
+    assert_near(decibels_of(rig, 69), 0, 0.01);
+    assert_int_equal(voices_of(rig), 1);
+}
+
 RIG_TEST(a_sender_that_loses_note_offs_is_waited_for_only_once)
 {
     ON(0, 69), ON(0, 69), OFF(0, 69), rig_wait(rig, 3.5);
@@ -179,6 +187,7 @@ int main(void)
         rig_test(a_soft_repeat_under_the_pedal_never_chokes_the_loud_note),
         rig_test(repeats_under_the_pedal_do_not_pile_up),
         rig_test(overlapping_notes_of_one_key_sound_until_the_last_note_off),
+        rig_test(two_note_ons_at_one_instant_are_one_blow_as_hard_as_the_harder),
         rig_test(a_sender_that_loses_note_offs_is_waited_for_only_once),
         rig_test(a_half_pedal_damps_more_the_higher_it_is),
         rig_test(a_switch_holds_fully_whatever_it_sends_for_on),
