@@ -86,6 +86,17 @@ float param_to_travel(ParamId id, float value)
     return clamp((straighten(param->taper, param_constrain(id, value)) - low) / (high - low), 0, 1);
 }
 
+int param_version(ParamId id)
+{
+    /* The highest numbers that version 1 has. */
+    enum { LAST_ROW = 82, LAST_SOURCE = 8, LAST_TARGET = 12 };
+    int number = params[id].id;
+    bool is_known = id < PARAM_FIRST_ROUTE
+                        ? number <= LAST_ROW
+                        : number / 1000 <= LAST_SOURCE && number % 1000 <= LAST_TARGET;
+    return is_known ? 1 : 2;
+}
+
 bool param_find(const char *name, ParamId *id, Error *error)
 {
     for (ParamId i = 0; i < PARAM_COUNT; i++) {

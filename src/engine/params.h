@@ -57,6 +57,9 @@ float param_constrain(ParamId id, float value); /* NaN gives the default */
 float param_from_travel(ParamId id, float travel);
 float param_to_travel(ParamId id, float value);
 
+/* The oldest version of presets and saved state that knows it. */
+int param_version(ParamId id);
+
 /* Finds a name in any letter case; the error offers the nearest one. */
 bool param_find(const char *name, ParamId *id, Error *error);
 /* Reads a number, with or without its unit, or a choice. Refuses one out of range. */

@@ -316,14 +316,29 @@ static void write_path(FILE *stream, const LatentPath *path)
     }
 }
 
+static bool is_written(const Patch *patch, ParamId id, bool with_setup)
+{
+    const Param *param = &params[id];
+    return patch_get(patch, id) != param->initial && !param->fleeting &&
+           (with_setup || !param->setup);
+}
+
+int patch_version(const Patch *patch, bool with_setup)
+{
+    int version = 1;
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (is_written(patch, id, with_setup))
+            version = MAX(version, param_version(id));
+    return version;
+}
+
 void patch_write(FILE *stream, const Patch *patch, bool with_setup)
 {
     fputs("\n[parameters]\n", stream);
     for (int position = 0; position < PARAM_COUNT; position++) {
         ParamId id = param_listed(position);
         const Param *param = &params[id];
-        if (patch_get(patch, id) == param->initial || param->fleeting ||
-            (param->setup && !with_setup))
+        if (!is_written(patch, id, with_setup))
             continue;
         char value[32];
         param_format(id, patch_get(patch, id), value, sizeof value);
@@ -372,7 +387,9 @@ bool preset_save(const Preset *preset, const char *path, Error *error)
     if (!check_parts_survive(preset, path, error) || !backup_keep(path, error))
         return false;
     IniWriter writer;
-    ini_writer_open(&writer, "preset", *preset->instrument || preset->parts.count ? 2 : 1);
+    ini_writer_open(
+        &writer, "preset",
+        *preset->instrument || preset->parts.count ? 2 : patch_version(&preset->patch, false));
     if (*preset->description)
         ini_write_text(writer.stream, keys[KEY_DESCRIPTION], preset->description);
     if (*preset->category)

@@ -63,5 +63,7 @@ void preset_visit_instruments(void (*visit)(const Preset *preset, void *context)
 /* Writes a [parameters] section with the values that differ from their defaults: `setup` ones
  * only if asked, and `fleeting` ones never. Then a [path] section, if there is a path. */
 void patch_write(FILE *stream, const Patch *patch, bool with_setup);
+/* The oldest version of a file that holds what patch_write writes. */
+int patch_version(const Patch *patch, bool with_setup);
 /* Takes an entry of either section, `setup` parameters included, into a patch that was reset. */
 bool patch_take(Patch *patch, const IniEntry *entry, Error *error);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/numbers.h"
 #include "base/text.h"
 #include "preset/map_file.h"
 #include "runtime/compare.h"
@@ -84,12 +85,20 @@ bool state_load(const char *path, State *state, Error *error)
     return done;
 }
 
+static int version_of(const State *state)
+{
+    int version = state->sound.parts.count ? 2 : patch_version(&state->sound.patch, true);
+    for (int i = 0; state->has_map && i < state->map.count; i++)
+        version = MAX(version, param_version(state->map.bindings[i].param));
+    return version;
+}
+
 bool state_save(const State *state, const char *path, Error *error)
 {
     if (!file_make_parents(path, error))
         return false;
     IniWriter writer;
-    ini_writer_open(&writer, "state", state->sound.parts.count ? 2 : 1);
+    ini_writer_open(&writer, "state", version_of(state));
     ini_write_text(writer.stream, keys[KEY_PRESET], state->sound.name);
     ini_write_resource(writer.stream, keys[KEY_MODEL], state->sound.model);
     if (*state->morph)

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from common import ROOT, decibels, level, note, octone, refusal, render
+from common import ROOT, control, decibels, hertz, level, note, octone, refusal, render, spectrum
 
 FIXTURES = ROOT / "tests" / "fixtures"
 RATE = 32000
+FACTORY = sorted(path.stem for path in (ROOT / "config" / "presets").glob("*.ini"))
 
 
 def listed():
@@ -41,6 +42,32 @@ def test_factory_presets_differ_plainly_and_match_in_level():
         assert difference > 4, (first, second)
 
 
+@pytest.mark.parametrize("name", sorted(set(FACTORY) - {"init"}))
+def test_aftertouch_wheel_and_breath_are_heard(name):
+    def moments(events):
+        sound = render(events + note(0, 0.5, 60), "--seconds", 0.5, "--preset", name, rate=16000)
+        return decibels(signal.spectrogram(sound[:, 0], nperseg=1024, mode="magnitude")[2])
+
+    plain = moments([])
+    heard = plain > plain.max() - 40
+    for moved in ([(0, [0xD0, 127])], control(0, 1, 127), control(0, 2, 127)):
+        assert np.abs(moments(moved) - plain)[heard].mean() > 1, moved
+
+
+@pytest.mark.parametrize("name", ["bell", "glass-pad", "hollow-lead"])
+def test_presets_that_shift_or_thin_their_partials_are_even_and_in_tune(name):
+    keys = range(48, 91, 3)
+    events = sum((note(0.3 * i, 0.29, key) for i, key in enumerate(keys)), [])
+    options = ["--seconds", 0.3 * len(keys), "--preset", name]
+    sound = render(events, *options, rate=RATE, shimmer=0, reverb=0, release=0, attack=0)
+    notes = np.array_split(sound, len(keys))
+    assert np.ptp([level(part) for part in notes]) < 0.5
+    for key, part in zip(keys, notes):
+        axis, amplitudes = spectrum(part.mean(1), RATE)
+        harmonic = axis[np.argmax(amplitudes)] / hertz(key)
+        assert harmonic == pytest.approx(round(harmonic), rel=0.005)
+
+
 @pytest.mark.asan
 def test_a_saved_preset_is_listed_and_sounds_as_its_options_did():
     options = ["--preset", "strings", "--set", "latent3=0,123", "--set", "attack=0.01"]
@@ -50,6 +77,15 @@ def test_a_saved_preset_is_listed_and_sounds_as_its_options_did():
     events = note(0, 0.2, 60)
     saved = render(events, "--seconds", 0.3, "--preset", "my-sound")
     assert np.array_equal(saved, render(events, "--seconds", 0.3, *options))
+
+
+@pytest.mark.parametrize(
+    "setting, version",
+    [("slide_to_pitch=1", 1), ("slur=on", 2), ("breath_to_tilt=1", 2), ("env_to_cutoff=1", 2)],
+)
+def test_a_preset_is_saved_in_the_oldest_version_that_knows_its_parameters(setting, version):
+    octone("presets", "--save", "./mine.ini", "--set", setting)
+    assert f"version = {version}\n" in Path("mine.ini").read_text()
 
 
 def test_morph_goes_from_one_preset_to_the_other():
