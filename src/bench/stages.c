@@ -37,7 +37,9 @@ typedef struct {
     Timbre timbre;
     Tone tone;
     Partials *partials;
+    Frames *frames;
     Oscillator oscillator;
+    int used; /* bins */
     Inverter *inverter;
     float *spectrum, *time, *logs, *work[2];
 } Subject;
@@ -47,6 +49,7 @@ static void run_decoder(void *subject, int call)
     Subject *s = subject;
     s->tone.knobs[0] = 0.25f + (float)(call % 64) / 128;
     Strike strike = {.velocity = 0.8f, .dynamics = 1, .age = NOTE_STEADY_SECONDS};
+    timbre_reset(&s->timbre); /* a whole note would wait for the knob to move further */
     s->partials =
         timbre_next(&s->timbre, s->decoder, s->loaded, &s->tone, &strike, NULL, 0.006f, false);
 }
@@ -80,12 +83,22 @@ static void run_phase(void *subject, int call)
                                        s->spectrum});
 }
 
+/* A whole note's lobes get their phases as they are drawn. */
+static void run_sines(void *subject, int call)
+{
+    Subject *s = subject;
+    Oscillator *voice = &s->oscillator;
+    (void)call;
+    s->used = sines_draw(&voice->sines, s->frames, s->partials,
+                         (Span){voice->size, voice->fall, voice->fall}, 0);
+}
+
 static void run_transform(void *subject, int call)
 {
     Subject *s = subject;
     (void)call;
-    memset(s->spectrum, 0, 2 * (size_t)s->oscillator.bins * sizeof(float));
-    inverter_run(s->inverter, s->oscillator.bins);
+    memset(s->spectrum, 0, 2 * (size_t)s->used * sizeof(float));
+    inverter_run(s->inverter, s->used);
 }
 
 static void run_overlap(void *subject, int call)
@@ -100,7 +113,7 @@ static void run_overlap(void *subject, int call)
 StageTimes bench_stages(const Bench *bench)
 {
     Subject *s = NEW(Subject, 1);
-    Frames *frames = frames_new(bench->rate, 0);
+    Frames *frames = s->frames = frames_new(bench->rate, 0);
     s->decoder = decoder_new(bench->rate, 0);
     s->loaded = (LoadedModel){bench->model, 1};
     s->tone = (Tone){.key = 60, .note = 60, .level = 1};
@@ -116,8 +129,9 @@ StageTimes bench_stages(const Bench *bench)
     s->time = s->logs + 3 * size;
     s->spectrum = s->logs + 4 * size;
     s->inverter = inverter_new(s->oscillator.size, s->spectrum, s->time);
-    times.drawing = bench_time(run_drawing, s);
-    times.phase = bench_time(run_phase, s);
+    s->used = s->oscillator.bins;
+    times.drawing = bench_time(s->oscillator.bins ? run_drawing : run_sines, s);
+    times.phase = s->oscillator.bins ? bench_time(run_phase, s) : 0;
     times.transform = bench_time(run_transform, s);
     times.overlap = bench_time(run_overlap, s);
     times.frames_per_second = (double)bench->rate / s->oscillator.fall;

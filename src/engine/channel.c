@@ -280,6 +280,7 @@ static void take_breath(Channel *channel, int source, int value, double now)
 int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage message, double now)
 {
     Channel *channel = &channels[midi_channel(message)];
+    channels[channel->manager].changes++;
     if (midi_type(message) == MIDI_CONTROL && message.data1 == CC_BREATH) /* one for a whole zone */
         take_breath(&channels[channel->manager], source, message.data2, now);
     if (midi_type(message) == MIDI_CONTROL) {

@@ -32,7 +32,8 @@ typedef struct {
     /* The senders that last moved the pedals, the wheels and pressure, and the faders. If one is
      * unplugged, its controls go back to rest, so that nothing stays held, bent or silent. */
     int pedal_source, hand_source, level_source;
-    int manager; /* the channel that manages this one in an MPE zone, or else itself */
+    int manager;      /* the channel that manages this one in an MPE zone, or else itself */
+    unsigned changes; /* counts the controller messages to it and its zone */
 } Channel;
 
 void channels_reset(Channel channels[MIDI_CHANNELS]);

@@ -3,111 +3,25 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "dsp/fft.h"
-#include "kernel/kernels.h"
 
-/* A frame is this many standard deviations of its Gaussian long. That cuts a lobe of LOBE_BINS
- * off at -90 dB, and keeps the window's wrap-around as low in the half of the frame that is used.
- */
-#define DEVIATIONS 5.5
-#define LOBE_VARIANCE (DEVIATIONS * DEVIATIONS / (TAU * TAU)) /* in bins squared */
-#define UNWINDOW_SCALE (0.5 * 2.5066282746 / DEVIATIONS)      /* half the window's mean */
-#define LOWEST_HZ 27.0 /* partials closer than this have overlapping lobes */
-/* In seconds: */
-#define SHORTEST_FRAME 0.016
-#define LONGEST_QUANTUM 0.00073
-#define BRISK_HOP 0.006
-#define LONGEST_HOP 0.024
-
-#define PHASE_SCATTER 0.2f /* turns either way */
 #define TOLERANCE 1e-12f
+#define LONGEST_INTEGRATED_HOP 0.024f /* seconds */
 
-enum { MAX_BINS = 6144, SIZES = 17, NOISE_FLOATS = 32768 };
+/* A side that ends is faded out over more than one frame, in case the first is cut short. */
+enum { SIDE_FRAMES = 3 };
 
-struct Frames {
-    int rate, quantum;
-    int least_size, most_size, brisk_hop, longest_hop;
-    int starts; /* notes so far, to stagger their frames */
-    const Kernels *kernels;
-    LayerContext *layers;
-    Random random, first_random;
-    Inverter *inverters[SIZES]; /* by log2 of the size */
-    float *spectrum, *time, *magnitudes;
-    float band_hz[MODEL_NOISE_BANDS];
-    float carried[MAX_PARTIALS];
-    _Alignas(64) float logs[MAX_BINS + 2 * KERNEL_STEP];
-    _Alignas(64) float work[2][MAX_BINS];
-    float noise[NOISE_FLOATS]; /* complex, with a mean power of 1 */
-};
-
-static int hop_of(const Frames *frames, double seconds, int size)
-{
-    int hop = MIN((int)(seconds * frames->rate), size / 4);
-    return MAX(hop - hop % frames->quantum, frames->quantum);
-}
-
-int frames_quantum(int rate)
-{
-    return MAX(power_of_two_above(LONGEST_QUANTUM * rate) / 2, KERNEL_STEP);
-}
-
-Frames *frames_new(int rate, uint64_t seed)
-{
-    Frames *frames = NEW(Frames, 1);
-    frames->rate = rate;
-    frames->quantum = frames_quantum(rate);
-    frames->kernels = kernels();
-    frames->random.state = seed;
-    frames->least_size = power_of_two_above(fmax(SHORTEST_FRAME * rate, 256));
-    frames->most_size = power_of_two_above(LOBE_BINS * rate / LOWEST_HZ);
-    frames->brisk_hop = hop_of(frames, BRISK_HOP, frames->least_size);
-    frames->longest_hop = hop_of(frames, LONGEST_HOP, frames->most_size);
-    frames->spectrum = NEW(float, (size_t)frames->most_size + 2);
-    frames->time = NEW(float, frames->most_size);
-    frames->magnitudes = NEW(float, MAX_BINS);
-    for (int size = frames->least_size; size <= frames->most_size; size *= 2)
-        frames->inverters[__builtin_ctz(size)] = inverter_new(size, frames->spectrum, frames->time);
-    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
-        frames->band_hz[band] = model_noise_hz(band);
-    for (int i = 0; i < NOISE_FLOATS; i++)
-        frames->noise[i] = random_signed(&frames->random) * sqrtf(1.5f);
-    frames->layers = layer_context_new(rate, frames->quantum, frames_top_hz(rate), ~seed);
-    frames->first_random = frames->random;
-    return frames;
-}
-
-void frames_reset(Frames *frames)
-{
-    frames->random = frames->first_random;
-    frames->starts = 0;
-    layer_context_reset(frames->layers);
-}
-
-void frames_free(Frames *frames)
-{
-    if (!frames)
-        return;
-    for (int i = 0; i < SIZES; i++)
-        inverter_free(frames->inverters[i]);
-    layer_context_free(frames->layers);
-    free(frames->spectrum);
-    free(frames->time);
-    free(frames->magnitudes);
-    free(frames);
-}
-
-float frames_top_hz(int rate)
-{
-    return fminf(20000, 0.48f * (float)rate);
-}
+_Static_assert(sizeof(SineMemory) <= MAX_BINS * sizeof(float), "the sines' memory is `ahead`");
 
 void oscillator_new(Oscillator *oscillator, const Frames *frames)
 {
+    size_t samples = 2 * (size_t)frames_hop(frames, LONGEST_HOP, frames->most_size);
     *oscillator = (Oscillator){
         .magnitudes = NEW(float, MAX_BINS),
         .ahead = NEW(float, MAX_BINS),
-        .samples = NEW(float, 2 * (size_t)frames->longest_hop),
+        .samples = NEW(float, samples),
+        .side = NEW(float, samples),
     };
+    oscillator->sines.memory = (SineMemory *)oscillator->ahead;
     layers_new(&oscillator->layers, frames->layers);
 }
 
@@ -116,6 +30,7 @@ void oscillator_free(Oscillator *oscillator)
     free(oscillator->magnitudes);
     free(oscillator->ahead);
     free(oscillator->samples);
+    free(oscillator->side);
     layers_free(&oscillator->layers);
 }
 
@@ -123,6 +38,8 @@ void oscillator_reset(Oscillator *oscillator)
 {
     oscillator->size = oscillator->bins = 0;
     oscillator->rise = oscillator->fall = oscillator->position = 0;
+    oscillator->lead = oscillator->side_frames = 0;
+    sines_reset(&oscillator->sines);
     layers_reset(&oscillator->layers);
 }
 
@@ -135,6 +52,16 @@ void oscillator_erase(Oscillator *oscillator)
 bool oscillator_is_slow(const Oscillator *oscillator, const Frames *frames)
 {
     return oscillator->rise - oscillator->position > frames->brisk_hop;
+}
+
+/* If a frame comes early, the last step went too far. Integrated lobes make this one shorter by as
+ * much. Sines have longer hops, so they spread that over several, lest a glide seem to pause. */
+int oscillator_step(const Oscillator *oscillator)
+{
+    int fall = oscillator->fall, left = oscillator->rise - oscillator->position;
+    if (oscillator->bins)
+        return MAX(fall - left, 0);
+    return left ? 0 : MAX(fall - oscillator->lead, fall - fall / 4);
 }
 
 /* Draws the partials into the shared magnitudes and returns how many bins they reach. From here
@@ -160,7 +87,7 @@ static int draw(Frames *frames, Partials *partials, int size)
     int bins = round_up((int)highest + LOBE_BINS / 2 + 1, KERNEL_STEP);
     memset(frames->magnitudes, 0, (size_t)bins * sizeof(float));
     frames->kernels->draw_lobes(frames->magnitudes, positions, partials->amplitudes,
-                                partials->count, (float)(M_LOG2E / (2 * LOBE_VARIANCE)));
+                                partials->count, LOBE_CURVE);
     return bins;
 }
 
@@ -184,12 +111,6 @@ static float spread_phase(int partial)
     return turns - (float)(int)turns - 0.25f;
 }
 
-/* A struck or plucked partial sets out from rest, upwards or downwards, so it does not click. */
-static float struck_phase(Random *random)
-{
-    return (random_bits(random) & 1 ? 0.25f : -0.25f) + PHASE_SCATTER * random_signed(random);
-}
-
 /* The flood starts at a lobe's top, which is one of these two bins. */
 static void seed_lobes(Oscillator *oscillator, const Frames *frames, const Partials *partials)
 {
@@ -206,10 +127,9 @@ static void carry_phases(const Oscillator *oscillator, Frames *frames, const Par
                          Origin origin, int skew)
 {
     for (int i = 0; i < partials->count; i++) {
-        float frequency = partials->last_hz ? partials->last_hz[i] / (float)frames->rate
-                                            : origin.slope * partials->hz[i] + origin.intercept;
+        float frequency = origin.slope * partials->hz[i] + origin.intercept;
         float bin = frequency * (float)oscillator->size + 0.5f;
-        frames->carried[i] = bin > (partials->last_hz ? 1 : 0) && bin < (float)oscillator->bins
+        frames->carried[i] = bin > 0 && bin < (float)oscillator->bins
                                  ? oscillator->ahead[(int)bin] + frequency * (float)skew
                                  : spread_phase(i);
     }
@@ -248,34 +168,34 @@ typedef struct {
     bool moving;
 } Plan;
 
+/* Notes that start together make their later frames at different times. */
+static int first_rise(Frames *frames)
+{
+    frames->starts = (frames->starts + 1) % (frames->brisk_hop / frames->quantum);
+    return (frames->starts + 1) * frames->quantum;
+}
+
 static Plan plan_first_frame(Oscillator *oscillator, Frames *frames, Partials *partials, int size)
 {
-    /* Notes that start together make their later frames at different times. */
-    int quanta = frames->brisk_hop / frames->quantum;
-    frames->starts = (frames->starts + 1) % quanta;
-    int rise = (partials->last_hz ? 1 : frames->starts + 1) * frames->quantum;
+    int rise = first_rise(frames);
     int bins = draw(frames, partials, size);
     memset(oscillator->ahead, 0, (size_t)bins * sizeof(float));
     for (int i = 0; i < partials->count; i++)
-        frames->carried[i] = (partials->last_hz ? struck_phase(&frames->random) : spread_phase(i)) +
-                             partials->hz[i] * (float)rise / (float)(2 * size);
+        frames->carried[i] = spread_phase(i) + partials->hz[i] * (float)rise / (float)(2 * size);
     seed_lobes(oscillator, frames, partials);
     return (Plan){size, bins, rise, frames->magnitudes, false};
 }
 
 /* The most bins by which a lobe has moved since the last frame. */
-static float longest_jump(const Frames *frames, const Partials *partials, Origin origin,
-                          const Plan *plan)
+static float longest_jump(Origin origin, const Plan *plan)
 {
-    float size = (float)plan->size, jump = 0;
-    if (!partials->last_hz)
-        return fabsf(origin.slope * size - 1) * (float)plan->bins + fabsf(origin.intercept) * size;
-    for (int i = 0; i < partials->count; i++) {
-        float last = partials->last_hz[i] * (size / (float)frames->rate);
-        float distance = last > 0 ? fabsf(last - partials->hz[i]) : 0;
-        jump = MAX(distance, jump);
-    }
-    return jump;
+    float size = (float)plan->size;
+    return fabsf(origin.slope * size - 1) * (float)plan->bins + fabsf(origin.intercept) * size;
+}
+
+static bool is_moving(const Oscillator *oscillator, const Partials *partials)
+{
+    return partials->pitch != oscillator->pitch || partials->offset != oscillator->offset;
 }
 
 static Plan plan_next_frame(Oscillator *oscillator, Frames *frames, Partials *partials, int size,
@@ -283,13 +203,13 @@ static Plan plan_next_frame(Oscillator *oscillator, Frames *frames, Partials *pa
 {
     Origin origin = origin_of(oscillator, partials, size, frames->rate);
     Plan plan = {size, draw(frames, partials, size), oscillator->fall, oscillator->magnitudes,
-                 partials->pitch != oscillator->pitch || partials->offset != oscillator->offset};
+                 is_moving(oscillator, partials)};
     if (plan.moving || plan.rise > size / 4 || !oscillator_is_due(oscillator))
         plan.rise = MIN(frames->brisk_hop, oscillator->rise - oscillator->position + plan.rise);
 
     int skew = oscillator->position - oscillator->rise + (plan.rise - oscillator->fall) / 2;
-    float jump = longest_jump(frames, partials, origin, &plan);
-    if (after_whole_frame || skew || size != oscillator->size || jump > 0.5f) {
+    float jump = longest_jump(origin, &plan);
+    if (after_whole_frame || skew || size != oscillator->size || !oscillator->bins || jump > 0.5f) {
         if (after_whole_frame)
             carry_frame_phases(oscillator, frames, partials, origin, size, plan.rise);
         else
@@ -331,7 +251,7 @@ static Plan take_partials(Oscillator *oscillator, Frames *frames, Partials *part
     frames->magnitudes = spare;
     oscillator->pitch = partials->pitch;
     oscillator->offset = partials->offset;
-    oscillator->hop = fminf(partials->hop, LONGEST_HOP);
+    oscillator->hop = fminf(partials->hop, LONGEST_INTEGRATED_HOP);
     oscillator->noisy = partials->noisy;
     if (partials->noisy)
         memcpy(oscillator->noise, partials->noise, sizeof oscillator->noise);
@@ -339,7 +259,8 @@ static Plan take_partials(Oscillator *oscillator, Frames *frames, Partials *part
 }
 
 /* The lobes are those of steady sines, so phase has no slope across them. */
-static void give_phase(Oscillator *oscillator, Frames *frames, const Plan *plan, int fall)
+static void give_phase(Oscillator *oscillator, Frames *frames, const Plan *plan, int fall,
+                       float *spectrum)
 {
     float *logs = frames->logs + KERNEL_STEP;
     frames->kernels->logarithm(logs, oscillator->magnitudes, plan->bins, TOLERANCE);
@@ -355,68 +276,103 @@ static void give_phase(Oscillator *oscillator, Frames *frames, const Plan *plan,
         .after = (float)fall / (float)(2 * plan->size),
         .ahead = oscillator->ahead,
         .work = {frames->work[0], frames->work[1]},
-        .spectrum = frames->spectrum,
+        .spectrum = spectrum,
     });
 }
 
-/* Noise has no phase to follow, so it joins the spectrum after the integration. Returns the bins
- * now in use. */
-static int add_noise(const Oscillator *oscillator, Frames *frames, const Plan *plan)
+/* Noise has no phase to follow, so the lobes join it after the integration. Returns the bins in
+ * use. */
+static int add_to_noise(const Oscillator *oscillator, Frames *frames, const Plan *plan,
+                        const float *lobes)
 {
-    float per_hz = (float)plan->size / (float)frames->rate;
     /* The mean power of two independent frames under the cross-fade and the Gaussian. */
     float reach = 4 * (float)plan->rise / (float)plan->size, power = 0.743f + 0.24f * reach * reach;
-    float scale = 1 / ((float)UNWINDOW_SCALE * sqrtf(4 * power * per_hz));
-    int top =
-        (int)(fminf(frames_top_hz(frames->rate), frames->band_hz[MODEL_NOISE_BANDS - 1]) * per_hz);
-    const float *noise =
-        frames->noise + random_below(&frames->random, (uint32_t)(NOISE_FLOATS - 2 * top));
-    int used = MAX(top, plan->bins);
-    memset(frames->spectrum + 2 * plan->bins, 0, 2 * (size_t)(used - plan->bins) * sizeof(float));
-    for (int band = 0; band + 1 < MODEL_NOISE_BANDS; band++) {
-        float low = frames->band_hz[band] * per_hz, high = frames->band_hz[band + 1] * per_hz;
-        int from = (int)ceilf(low), to = MIN((int)ceilf(high), top);
-        /* A bin is two floats, so the ramp passes its value between them. */
-        float slope =
-            scale * (oscillator->noise[band + 1] - oscillator->noise[band]) / (high - low);
-        Ramp ramp = {scale * oscillator->noise[band] + slope * ((float)from - low - 0.75f),
-                     slope / 2};
-        if (to > from)
-            frames->kernels->add_ramped(frames->spectrum + 2 * from, noise + 2 * from,
-                                        2 * (to - from), ramp);
-    }
+    int noisy = frames_write_noise(frames, oscillator->noise, plan->size, power);
+    int used = MAX(noisy, plan->bins);
+    memset(frames->spectrum + 2 * noisy, 0, 2 * (size_t)(used - noisy) * sizeof(float));
+    frames->kernels->add_ramped(frames->spectrum, lobes, 2 * plan->bins, (Ramp){1, 0});
     return used;
+}
+
+/* These two write the frame's spectrum and the bins that it uses. */
+
+static Span integrate_lobes(Oscillator *oscillator, Frames *frames, Partials *partials, bool brisk,
+                            int *used)
+{
+    Plan plan = {oscillator->size, oscillator->bins, oscillator->fall, oscillator->magnitudes,
+                 false};
+    if (partials)
+        plan = take_partials(oscillator, frames, partials);
+    int fall = frames_hop(frames, oscillator->hop, plan.size / 4);
+    if (brisk || plan.moving)
+        fall = MIN(fall, frames->brisk_hop);
+
+    float *lobes = oscillator->noisy ? frames->side_spectrum : frames->spectrum;
+    give_phase(oscillator, frames, &plan, fall, lobes);
+    *used = oscillator->noisy ? add_to_noise(oscillator, frames, &plan, lobes) : plan.bins;
+    oscillator->bins = plan.bins;
+    oscillator->lead = 0;
+    sines_reset(&oscillator->sines);
+    return (Span){plan.size, plan.rise, fall};
+}
+
+static Span add_sines(Oscillator *oscillator, Frames *frames, Partials *partials, bool brisk,
+                      int *used)
+{
+    if (partials->layers || oscillator->layers.active)
+        aim_layers(oscillator, frames, partials);
+    bool is_first = !oscillator->size;
+    int left = oscillator->rise - oscillator->position;
+    Span span = {.fall = frames_hop(frames, MIN(partials->hop, LONGEST_HOP), frames->most_size)};
+    if (brisk || (!is_first && is_moving(oscillator, partials)))
+        span.fall = MIN(span.fall, frames->brisk_hop);
+    /* A hop just too long for a size would double the work for nothing. */
+    int shorter = sines_longest_hop(sines_size(frames, span.fall) / 2) & -frames->quantum;
+    if (span.fall > sines_longest_hop(frames->least_size) && 2 * span.fall < 3 * shorter)
+        span.fall = shorter;
+
+    if (is_first) {
+        span.rise = partials->is_struck ? frames->quantum : first_rise(frames);
+    } else {
+        span.rise = MIN(left + oscillator->fall, left ? frames->brisk_hop : span.fall);
+        oscillator->lead += left + oscillator_step(oscillator) - span.rise;
+    }
+    span.size = sines_size(frames, MAX(span.rise, span.fall));
+    *used = sines_draw(&oscillator->sines, frames, partials, span, -left);
+    oscillator->pitch = partials->pitch;
+    oscillator->offset = partials->offset;
+    oscillator->bins = 0;
+    return span;
+}
+
+static void add_side(Oscillator *oscillator, Frames *frames, Span span, int used, bool is_wide)
+{
+    if (!oscillator->side_frames)
+        memset(oscillator->side + oscillator->position, 0, (size_t)span.rise * sizeof(float));
+    oscillator->side_frames = is_wide ? SIDE_FRAMES : oscillator->side_frames - 1;
+    used = is_wide ? used : 0;
+    memcpy(frames->spectrum, frames->side_spectrum, 2 * (size_t)used * sizeof(float));
+    frames_to_samples(frames, used, span,
+                      oscillator->size ? oscillator->side + oscillator->position : NULL,
+                      oscillator->side);
 }
 
 void oscillator_add_frame(Oscillator *oscillator, Frames *frames, Partials *partials, bool brisk)
 {
-    Plan plan = {oscillator->size, oscillator->bins, oscillator->fall, oscillator->magnitudes,
-                 false};
     if (oscillator->layers.active)
         layers_hold(&oscillator->layers, (float)oscillator->position / (float)oscillator->rise);
-    if (partials)
-        plan = take_partials(oscillator, frames, partials);
-    int fall = hop_of(frames, oscillator->hop, plan.size);
-    if (brisk || plan.moving)
-        fall = MIN(fall, frames->brisk_hop);
-
-    give_phase(oscillator, frames, &plan, fall);
-    int used = oscillator->noisy ? add_noise(oscillator, frames, &plan) : plan.bins;
-    inverter_run(frames->inverters[__builtin_ctz(plan.size)], used);
-    float deviation = (float)plan.size / (float)DEVIATIONS;
-    frames->kernels->overlap(&(Overlap){
-        .time = frames->time,
-        .size = plan.size,
-        .scale = (float)UNWINDOW_SCALE,
-        .curve = (float)M_LOG2E / (2 * deviation * deviation),
-        .rise = plan.rise,
-        .fall = fall,
-        .old = oscillator->size ? oscillator->samples + oscillator->position : NULL,
-        .output = oscillator->samples,
-    });
-    oscillator->size = plan.size;
-    oscillator->bins = plan.bins;
-    oscillator->rise = plan.rise;
-    oscillator->fall = fall;
+    bool has_sines = partials && (partials->is_struck || partials->unison.extra > 0);
+    bool is_wide = has_sines && sines_are_wide(partials);
+    int used;
+    Span span = has_sines ? add_sines(oscillator, frames, partials, brisk, &used)
+                          : integrate_lobes(oscillator, frames, partials, brisk, &used);
+    frames_to_samples(frames, used, span,
+                      oscillator->size ? oscillator->samples + oscillator->position : NULL,
+                      oscillator->samples);
+    if (is_wide || oscillator->side_frames)
+        add_side(oscillator, frames, span, used, is_wide);
+    oscillator->size = span.size;
+    oscillator->rise = span.rise;
+    oscillator->fall = span.fall;
     oscillator->position = 0;
 }

@@ -41,7 +41,9 @@ static float morphed(const ParamSmoother *smoother, ParamId id)
 /* Works out a parameter's goal, and starts it moving there. */
 static void aim(ParamSmoother *smoother, ParamId id)
 {
-    smoother->goal[id] = morphed(smoother, id);
+    float goal = morphed(smoother, id);
+    smoother->changes += goal != smoother->goal[id];
+    smoother->goal[id] = goal;
     if (smoother->pull[id] == 1) {
         set_now(smoother, id, smoother->goal[id]);
     } else if (smoother->goal[id] != value_now(smoother, id) && !smoother->is_moving[id]) {

@@ -11,6 +11,7 @@ typedef struct {
     /* What the voices use. */
     float now[PARAM_FIRST_ROUTE];
     Routes routes;
+    unsigned changes; /* counts the times that a goal has changed */
 
     float goal[PARAM_COUNT]; /* after morphing */
     float pull[PARAM_COUNT]; /* the share of the way to its goal that a value makes each step */

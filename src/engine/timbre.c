@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "dsp/peaks.h"
 #include "engine/frame_noise.h"
-#include "engine/oscillator.h"
+#include "engine/frames.h"
 #include "kernel/kernels.h"
 
 #define MIDDLE_C 60
@@ -92,6 +92,11 @@ static bool same_floats(const float *a, const float *b, size_t count)
     return same;
 }
 
+static bool same_tone(const Tone *a, const Tone *b)
+{
+    return same_floats((const float *)a, (const float *)b, sizeof *a / sizeof(float));
+}
+
 static bool same_question(const Question *a, const Question *b)
 {
     return a->model == b->model && a->note == b->note && same_floats(a->knobs, b->knobs, KNOBS);
@@ -176,19 +181,15 @@ static Balance list_note(Timbre *timbre, Decoder *decoder, LoadedModel loaded, c
                      strike->is_held,
                      timbre->asked.model != loaded.serial,
                      strike->force,
-                     strike->is_blown};
+                     strike->is_blown,
+                     strike->is_touched || !same_tone(tone, &timbre->tone)};
     timbre->asked = (Question){loaded.serial, .note = NAN};
     decoder->asked.model = 0; /* its answer is about to be overwritten */
     Balance balance = unfold_next(&timbre->unfolding, &decoder->unfold, loaded.model, &moment,
                                   partials, decoder->numbers);
-    float offset = tone->shift * PAPER_BIN_HZ, last_offset = timbre->tone.shift * PAPER_BIN_HZ;
-    for (int i = 0; (offset || last_offset) && i < partials->count; i++) {
-        float *last = &decoder->unfold.last_hz[i];
+    float offset = partials->offset = tone->shift * PAPER_BIN_HZ;
+    for (int i = 0; offset && i < partials->count; i++)
         partials->hz[i] = shifted(partials->hz[i], offset);
-        *last = *last > 0 ? shifted(*last, last_offset) : 0;
-    }
-    partials->offset = offset;
-    partials->spacing = offset ? fminf(partials->spacing, SHIFTED_SPACING) : partials->spacing;
     return balance;
 }
 
@@ -380,8 +381,7 @@ static void filter_noise(const Filter *filter, NoiseSpectrum *noise)
         noise->powers[region] *= gains[region];
 }
 
-/* Whether the voice plays its whole frame. Shimmer and the follower need the partials, and their
- * short hops. */
+/* Whether the voice plays its whole frame. Shimmer, unison and the follower need the partials. */
 static bool settle(Timbre *timbre, float ratio, bool needs_partials, float interval)
 {
     timbre->settling = needs_partials || fabsf(ratio - 1) > UNTRANSPOSED
@@ -418,7 +418,7 @@ static void shape_layers(Timbre *timbre, Decoder *decoder, const Model *model, c
 
     float ratio = layers->bin_hz * WHOLE_FRAME_SIZE / (float)model->rate;
     layers->frame = NULL;
-    if (settle(timbre, ratio, tint || tone->shimmer > 0, interval)) {
+    if (settle(timbre, ratio, tint || tone->shimmer > 0 || tone->unison.extra > 0, interval)) {
         shape_frame(decoder, tone);
         layers->frame = decoder->frame;
         layers->frame_rms = sqrtf(power_of(decoder));
@@ -432,10 +432,9 @@ static bool list_steady(Timbre *timbre, Decoder *decoder, LoadedModel loaded, co
     bool pitched = loaded.model->kind == MODEL_PITCHED;
     bool random = tone->shimmer > 0 || (!pitched && tone->jitter > 0);
     bool settling = timbre->settling > 0 && timbre->settling < SETTLING;
-    if (may_repeat && !random && !settling && !followed && timbre->waited == 0 &&
-        timbre->asked.model == loaded.serial &&
-        same_floats((const float *)tone, (const float *)&timbre->tone,
-                    sizeof *tone / sizeof(float)))
+    if (may_repeat && !random && !settling && !followed && tone->unison.extra == 0 &&
+        timbre->waited == 0 && timbre->asked.model == loaded.serial &&
+        same_tone(tone, &timbre->tone))
         return false;
     unfold_reset(&timbre->unfolding);
     /* A spectral decoder is dear, but the follower has tuned its note to these very knobs. */
@@ -444,7 +443,8 @@ static bool list_steady(Timbre *timbre, Decoder *decoder, LoadedModel loaded, co
         list_harmonics(timbre, decoder, tone);
     else
         list_peaks(timbre, decoder, loaded.model, tone);
-    decoder->partials.last_hz = NULL;
+    decoder->partials.keeps_places = pitched;
+    decoder->partials.is_struck = false;
     return true;
 }
 
@@ -475,6 +475,7 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, cons
     timbre->gain = sqrtf(own.partials * own.partials + own.noise * own.noise);
 
     Partials *partials = &decoder->partials;
+    partials->unison = tone->unison;
     partials->layers = loaded.model->synthesis == SYNTHESIS_FRAME ? &decoder->layers : NULL;
     if (partials->layers) {
         shape_layers(timbre, decoder, loaded.model, tone, tint, interval);

@@ -17,6 +17,7 @@ typedef struct {
     float noise;                      /* its share of the power */
     float keep_level, shift_tracking; /* the switches */
     Filter filter;
+    Unison unison;
 } Tone;
 
 /* What a model of whole notes needs to know besides. */
@@ -28,7 +29,8 @@ typedef struct {
      * `velocity`. It sets the timbre of a note that sustains or is held, and not the level. It may
      * jump in any frame: the timbre glides after it within 50 ms. */
     float force;
-    bool is_blown; /* the level of such a note must owe nothing to `velocity` either */
+    bool is_blown;   /* the level of such a note must owe nothing to `velocity` either */
+    bool is_touched; /* a controller or a parameter has moved since its last frame */
 } Strike;
 
 /* Colours the partials and the noise before their level is set: dB at each model_noise_hz. */

@@ -4,28 +4,36 @@
 
 #include "kernel/kernels.h"
 
-#define KNOT_RATIO 1.19f     /* of one decoded moment's time to the last one's */
-#define NOTE_STEP 0.25f      /* semitones of bend after which the networks are asked again */
+/* Each decoded moment is later than the last by this share of its time, and KNOT_LEAD seconds. The
+ * decoder is smooth in log time, so closer knots bring a note no nearer to its recording. */
+#define KNOT_SHARE 0.42f
+#define KNOT_LEAD 0.0017f
+#define NOTE_STEP 0.75f      /* semitones of bend after which the networks are asked again */
+#define NOTE_LEAP 1.75f      /* and after which they are asked at once */
 #define ATTACK_SECONDS 0.15f /* until then a knob changes the level with the rest of the attack */
 #define ATTACK_ROOM_DB 6.0f  /* by which a carried level may pass the instrument's loudest */
 #define ENDED_DB (-72.0f)
-#define WEAKEST_DB (-80.0f)      /* of a partial that is drawn, from the note's loudest moment */
-#define LEAST_DEPTH_DB 50.0f     /* but a quiet frame keeps this much under its own level */
-#define STRONG_DB (-45.0f)       /* modes above this in their frame get lobes of their own */
-#define MODE_GAP_FACTOR 1.4f     /* lobes may come closer than harmonics do, at -90 dB of overlap */
-#define CLOSEST_MODES_HZ 47.0f   /* keeps frames to 8192 samples at 48 kHz */
-#define WIDEST_SPACING_HZ 200.0f /* gives the lowest noise bands a few bins each */
+#define WEAKEST_DB (-80.0f)  /* of a partial that is drawn, from the note's loudest moment */
+#define LEAST_DEPTH_DB 50.0f /* but a quiet frame keeps this much under its own level */
 
-/* While the force changes, the decoder runs this many seconds apart: often enough for a quick
- * swell, and no more often however fast the controller sends. */
+/* While the force, a knob or the pitch moves, the networks run this many seconds apart: often
+ * enough for a quick swell, and no more often however fast the controller sends. */
 #define SWELL_STEP 0.025f
 #define FORCE_STEP 0.005f /* a change of force under one step of a controller is let pass */
 
 /* Frames come this soon at first, then after a share of the note's age, up to a limit. */
 #define FIRST_HOP 0.0015f
 #define HOP_SHARE 0.3f
-#define VIBRATO_HOP 0.012f
-#define STEADY_HOP 0.024f
+#define STEADY_HOP 0.027f
+/* That limit falls, down to MOVING_HOP, for a note that moves. Frames are steady and are
+ * cross-faded, which leaves sidebands at the frame rate in proportion to how far they differ. */
+#define MOVING_HOP 0.012f
+#define MOST_CHANGE 0.1f /* of the amplitudes in one hop, for sidebands 43 dB down */
+#define MOVING_CENTS \
+    8.0f /* of vibrato, which needs MOVING_HOP; the error goes as the hop squared */
+#define LENIENCE_DB 15.0f /* each fall by this much allows a note's tail MOST_CHANGE more */
+#define UNREST_SECONDS \
+    0.2f /* to forget a change, so that a tremolo's turning points do not count */
 
 /* Movement starts at a share of its depth, as strings and players do, and grows to all of it. */
 #define FIRST_MOVEMENT 0.35f
@@ -33,6 +41,8 @@
 #define MOST_DEVIATIONS 2.2f /* of a random value, so that no partial leaps out */
 #define RATE_SPREAD 0.04f    /* RMS share by which one strike's vibrato differs from the next */
 #define DEPTH_SPREAD 0.1f
+
+enum { SPARES = UNFOLD_RUN - NOTE_PARTIALS };
 
 void unfold_context_start(UnfoldContext *context, Random *random, MlpScratch *scratch, float top_hz,
                           uint64_t seed)
@@ -44,7 +54,7 @@ void unfold_context_start(UnfoldContext *context, Random *random, MlpScratch *sc
     for (int i = 0; i < COUNT(context->normals); i++)
         context->normals[i] = clamp(random_normal(&own), -MOST_DEVIATIONS, MOST_DEVIATIONS);
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
-        context->band_widths[band] = model_noise_width(band);
+        context->band_roots[band] = sqrtf(model_noise_width(band));
 }
 
 static int any_run(UnfoldContext *context)
@@ -69,22 +79,23 @@ static Wander wander_start(UnfoldContext *context, float period)
 }
 
 /* The weights are a cosine and a sine, which keeps the variance at 1 all the way. */
-static void wander_values(const Wander *wander, const UnfoldContext *context, float *values)
+static void wander_values(const Wander *wander, const UnfoldContext *context, float *values,
+                          int count)
 {
     float x = wander->progress, angle = (float)M_PI_2 * x * x * (3 - 2 * x);
     const float *from = context->normals + wander->from, *to = context->normals + wander->to;
     kernels()->combine(values, (const float *[]){from, to, to},
-                       (float[]){cosf(angle), sinf(angle), 0}, UNFOLD_RUN, MOST_DEVIATIONS);
+                       (float[]){cosf(angle), sinf(angle), 0}, count, MOST_DEVIATIONS);
 }
 
 static void start(Unfolding *unfolding, UnfoldContext *context)
 {
-    unfolding->age = unfolding->carry = 0;
+    unfolding->age = unfolding->carry = unfolding->unrest = unfolding->heard_noise = 0;
     unfolding->slow = wander_start(context, NOTE_SLOW_SECONDS);
     unfolding->fast = wander_start(context, NOTE_FAST_SECONDS);
     unfolding->tremolo = wander_start(context, 1);
     unfolding->vibrato_phase = random_uniform(context->random);
-    memset(unfolding->hz, 0, sizeof unfolding->hz);
+    memset(unfolding->heard, 0, sizeof unfolding->heard);
 }
 
 /* The time in the note's course at which a held note stops, if it would otherwise die away. */
@@ -104,29 +115,48 @@ static bool takes_force(const Unfolding *unfolding, const Moment *moment)
     return moment->force > 0 && (moment->is_held || unfolding->traits.fade == 0);
 }
 
-/* The dB at which the traits put this moment. The voice applies the plain law of velocity. */
-static float own_level(const Unfolding *unfolding, const Moment *moment)
+static float force_of(const Unfolding *unfolding, const Moment *moment)
+{
+    return takes_force(unfolding, moment) ? moment->force : moment->velocity;
+}
+
+/* The dB that the traits add to the level's course. The voice applies the plain law of velocity. */
+static float own_loudness(const Unfolding *unfolding, const Moment *moment)
 {
     const NoteTraits *traits = &unfolding->traits;
     float dynamics = moment->is_blown && takes_force(unfolding, moment) ? 0 : moment->dynamics;
-    return traits->loudness + note_level(traits, time_of(unfolding, moment)) +
-           (traits->dynamics - 1) * dynamics * unfolding->velocity_db;
+    return traits->loudness + (traits->dynamics - 1) * dynamics * unfolding->velocity_db;
 }
 
-static bool is_new_question(const Unfolding *unfolding, const Moment *moment)
+static float own_level(const Unfolding *unfolding, const Moment *moment)
 {
-    bool changed = moment->is_new_model || !unfolding->started ||
-                   fabsf(moment->note - unfolding->note) > NOTE_STEP ||
+    return own_loudness(unfolding, moment) +
+           note_level(&unfolding->traits, time_of(unfolding, moment));
+}
+
+static bool has_new_question(const Unfolding *unfolding, const Moment *moment)
+{
+    bool changed = fabsf(moment->note - unfolding->note) > NOTE_STEP ||
                    moment->velocity != unfolding->velocity;
     for (int i = 0; i < KNOBS; i++)
         changed |= moment->knobs[i] != unfolding->knobs[i];
     return changed;
 }
 
+/* The decoder gives no level to a partial over NOTE_TOP_HZ. */
+static int count_partials(const Unfolding *unfolding)
+{
+    float most = NOTE_TOP_HZ / (float)note_to_hz(unfolding->note);
+    int count = NOTE_MODES + KERNEL_STEP;
+    while (count < NOTE_PARTIALS && unfolding->ratios[count] < most)
+        count += KERNEL_STEP;
+    return count;
+}
+
 /* Takes on new traits. Past its attack the note carries on from the level that it has reached,
  * along the new course. */
 static void ask_traits(Unfolding *unfolding, UnfoldContext *context, const Model *model,
-                       const float *latents, const Moment *moment)
+                       const Moment *moment)
 {
     bool carries = unfolding->started && moment->age > ATTACK_SECONDS;
     float before = carries ? own_level(unfolding, moment) + unfolding->carry : 0;
@@ -134,43 +164,29 @@ static void ask_traits(Unfolding *unfolding, UnfoldContext *context, const Model
     unfolding->note = moment->note;
     unfolding->velocity = moment->velocity;
     unfolding->velocity_db = gain_to_db(velocity_gain(moment->velocity, 1));
+    unfolding->asked_at = moment->age;
+    float latents[MODEL_MAX_LATENTS];
+    model_knobs_to_latents(model, unfolding->knobs, latents);
     note_traits(model, latents, moment->note, moment->velocity, context->scratch,
                 &unfolding->traits);
     note_ratios(&unfolding->traits, unfolding->ratios);
+    unfolding->count = count_partials(unfolding);
     unfolding->carry = carries ? before - own_level(unfolding, moment) : 0;
-}
-
-/* The distance that the frame must resolve: that of the harmonics, or of the closest strong mode
- * from any other strong partial. */
-static float least_gap(const Unfolding *unfolding)
-{
-    float strong[NOTE_PARTIALS], nearest = 1;
-    int count = 0, modes = 0;
-    for (int p = 0; p < NOTE_PARTIALS; p++) {
-        strong[count] = unfolding->ratios[p];
-        count += unfolding->to.levels[p] > STRONG_DB;
-        modes = p < NOTE_MODES ? count : modes;
-    }
-    for (int mode = 0; mode < modes; mode++) {
-        nearest = MIN(strong[mode], nearest);
-        for (int other = mode + 1; other < count; other++)
-            nearest = MIN(fabsf(strong[other] - strong[mode]), nearest);
-    }
-    return fminf(MODE_GAP_FACTOR * nearest, 1);
 }
 
 /* Decodes the moment that is `ahead` seconds away, or the last one that the note will reach. */
 static void decode_knot(Unfolding *unfolding, UnfoldContext *context, const Model *model,
-                        const float *latents, const Moment *moment, float ahead)
+                        const Moment *moment, float ahead)
 {
     Knot *to = &unfolding->to;
     unfolding->from = *to;
     to->age = moment->age + ahead;
-    to->time = fminf(to->age, fminf(stop_of(unfolding, moment), NOTE_HORIZON));
-    unfolding->force = takes_force(unfolding, moment) ? moment->force : moment->velocity;
+    to->time = MIN(to->age, MIN(stop_of(unfolding, moment), NOTE_HORIZON));
+    unfolding->force = force_of(unfolding, moment);
+    float latents[MODEL_MAX_LATENTS];
+    model_knobs_to_latents(model, unfolding->knobs, latents);
     note_levels(model, latents, unfolding->note, unfolding->force, to->time, unfolding->ratios,
                 context->scratch, to->levels);
-    unfolding->gap = least_gap(unfolding);
 }
 
 /* The spectrum in dB at an age, on the line between the two knots. */
@@ -190,59 +206,64 @@ static void read_knots(const Unfolding *unfolding, float age, float levels[NOTE_
  */
 static bool is_swell_due(const Unfolding *unfolding, const Moment *moment)
 {
-    float force = takes_force(unfolding, moment) ? moment->force : moment->velocity;
     float wait = unfolding->to.age - moment->age;
-    return fabsf(force - unfolding->force) > FORCE_STEP && (wait < 0 || wait > SWELL_STEP);
+    return fabsf(force_of(unfolding, moment) - unfolding->force) > FORCE_STEP &&
+           (wait < 0 || wait > SWELL_STEP);
 }
 
-/* Runs whichever networks this moment needs, and writes its spectrum in dB. */
-static void follow_course(Unfolding *unfolding, UnfoldContext *context, const Model *model,
-                          const Moment *moment, float levels[NOTE_LEVELS])
+/* Sets out from the last frame's spectrum, to reach a fresh knot within `seconds`. */
+static void glide(Unfolding *unfolding, UnfoldContext *context, const Model *model,
+                  const Moment *moment, float seconds)
 {
-    float latents[MODEL_MAX_LATENTS];
-    model_knobs_to_latents(model, moment->knobs, latents);
-    Knot *to = &unfolding->to;
-    if (is_new_question(unfolding, moment)) {
-        ask_traits(unfolding, context, model, latents, moment);
-        decode_knot(unfolding, context, model, latents, moment, 0);
-    } else if (is_swell_due(unfolding, moment)) { /* sets out from the last frame's spectrum */
-        read_knots(unfolding, unfolding->age, levels);
-        memcpy(to->levels, levels, sizeof to->levels);
-        to->age = unfolding->age;
-        decode_knot(unfolding, context, model, latents, moment,
-                    fminf((KNOT_RATIO - 1) * moment->age, SWELL_STEP));
-    } else if (moment->age > to->age &&
-               fminf(time_of(unfolding, moment), NOTE_HORIZON) > to->time) {
-        decode_knot(unfolding, context, model, latents, moment,
-                    fmaxf(KNOT_RATIO * to->age - moment->age, 0));
+    float levels[NOTE_LEVELS];
+    read_knots(unfolding, unfolding->age, levels);
+    memcpy(unfolding->to.levels, levels, sizeof levels);
+    unfolding->to.age = MAX(moment->age - MOVING_HOP, 0); /* this hop is the first step */
+    decode_knot(unfolding, context, model, moment, MIN(KNOT_SHARE * moment->age, seconds));
+}
+
+/* Runs whichever networks this moment needs. A knob that starts to move is answered at once; one
+ * that keeps moving is answered in steps, with glides between. Returns whether it is moving. */
+static bool follow_course(Unfolding *unfolding, UnfoldContext *context, const Model *model,
+                          const Moment *moment)
+{
+    const Knot *to = &unfolding->to;
+    bool is_fresh = !unfolding->started || moment->is_new_model;
+    bool is_asked = is_fresh || has_new_question(unfolding, moment);
+    float waited = moment->age - unfolding->asked_at;
+    if (is_fresh || fabsf(moment->note - unfolding->note) > NOTE_LEAP ||
+        (is_asked && waited > 2 * SWELL_STEP)) {
+        ask_traits(unfolding, context, model, moment);
+        decode_knot(unfolding, context, model, moment, 0);
+    } else if (is_asked && waited > SWELL_STEP - MOVING_HOP / 2) {
+        ask_traits(unfolding, context, model, moment);
+        glide(unfolding, context, model, moment, SWELL_STEP / 2);
+    } else if (is_swell_due(unfolding, moment)) {
+        glide(unfolding, context, model, moment, SWELL_STEP);
+    } else if (moment->age > to->age && MIN(time_of(unfolding, moment), NOTE_HORIZON) > to->time) {
+        float next = (1 + KNOT_SHARE) * to->age + KNOT_LEAD;
+        decode_knot(unfolding, context, model, moment, MAX(next - moment->age, 0));
     }
-    read_knots(unfolding, moment->age, levels);
+    return is_asked;
 }
 
-static void to_amplitudes(float *decibels, int count)
-{
-    for (int i = 0; i < count; i++)
-        decibels[i] *= (float)(M_LN10 / 20);
-    kernels()->exponential(decibels, count);
-}
-
-/* Writes the factor by which each partial has strayed from its course, and returns the pitch's
- * distance from the key in cents. */
-static float move(Unfolding *unfolding, UnfoldContext *context, float seconds, float time,
-                  float factors[NOTE_PARTIALS])
+/* Writes the dB by which each partial has strayed from its course, and returns
+ * the pitch's distance from the key in cents. */
+static float move(Unfolding *unfolding, UnfoldContext *context, float seconds, float knot,
+                  float strays[NOTE_PARTIALS])
 {
     const NoteTraits *traits = &unfolding->traits;
     float slow[UNFOLD_RUN], fast[UNFOLD_RUN], tremolo[NOTE_PARTIALS];
+    int count = unfolding->count;
     wander_step(&unfolding->slow, context, seconds, NOTE_SLOW_SECONDS);
     wander_step(&unfolding->fast, context, seconds, NOTE_FAST_SECONDS);
-    wander_values(&unfolding->slow, context, slow);
-    wander_values(&unfolding->fast, context, fast);
+    wander_values(&unfolding->slow, context, slow, SPARES + count);
+    wander_values(&unfolding->fast, context, fast, SPARES + count);
 
-    /* The values after the partials' own vary the pitch, and the vibrato's speed and depth. */
-    const float *spare = slow + NOTE_PARTIALS;
-    unfolding->vibrato_phase += seconds * traits->vibrato_rate * (1 + RATE_SPREAD * spare[0]);
-    unfolding->vibrato_phase -= floorf(unfolding->vibrato_phase);
-    float depth = 1 + DEPTH_SPREAD * spare[1];
+    /* The values before the partials' own vary the pitch, and the vibrato's speed and depth. */
+    unfolding->vibrato_phase += seconds * traits->vibrato_rate * (1 + RATE_SPREAD * slow[0]);
+    unfolding->vibrato_phase -= (float)(int)unfolding->vibrato_phase;
+    float depth = 1 + DEPTH_SPREAD * slow[1];
     float sine = depth * sinf((float)TAU * unfolding->vibrato_phase);
     float cosine = depth * cosf((float)TAU * unfolding->vibrato_phase);
 
@@ -251,76 +272,106 @@ static float move(Unfolding *unfolding, UnfoldContext *context, float seconds, f
     const float *first = context->normals + unfolding->tremolo.from;
     const float *second = context->normals + unfolding->tremolo.to;
     kernels()->combine(tremolo, (const float *[]){first, second, second},
-                       (float[]){apart * sine, apart * cosine, 0}, NOTE_PARTIALS, MOST_DEVIATIONS);
+                       (float[]){apart * sine, apart * cosine, 0}, count, MOST_DEVIATIONS);
     float shared = (float)M_SQRT2 * traits->together * sine;
-    float grown = lerp(FIRST_MOVEMENT, 1, fminf(unfolding->age / MOVEMENT_SECONDS, 1));
-    for (int p = 0; p < NOTE_PARTIALS; p++)
-        factors[p] =
-            grown * (traits->moves[MOVE_SLOW][p] * slow[p] + traits->moves[MOVE_FAST][p] * fast[p] +
-                     traits->moves[MOVE_TREMOLO][p] * (tremolo[p] + shared));
-    to_amplitudes(factors, NOTE_PARTIALS);
-    return note_course(traits->bend, time) + note_course(traits->vibrato, time) * sine +
-           traits->drift * (float)M_SQRT1_2 * (spare[2] + fast[NOTE_PARTIALS]);
+    float grown = lerp(FIRST_MOVEMENT, 1, MIN(unfolding->age / MOVEMENT_SECONDS, 1));
+    for (int p = 0; p < count; p++)
+        strays[p] = grown * (traits->moves[MOVE_SLOW][p] * slow[SPARES + p] +
+                             traits->moves[MOVE_FAST][p] * fast[SPARES + p] +
+                             traits->moves[MOVE_TREMOLO][p] * (tremolo[p] + shared));
+    return note_course_at(traits->bend, knot) + note_course_at(traits->vibrato, knot) * sine +
+           traits->drift * (float)M_SQRT1_2 * (slow[2] + fast[0]);
 }
 
-static float next_hop(const Unfolding *unfolding, UnfoldContext *context, float time)
+/* Measures how far the frame differs from the last. `gain` brings the amplitudes to their level. */
+static void measure_unrest(Unfolding *unfolding, const float *amplitudes, float gain,
+                           Balance balance, float seconds)
+{
+    float changes[NOTE_PARTIALS], *heard = unfolding->heard;
+    int count = unfolding->count;
+    for (int p = 0; p < count; p++) {
+        changes[p] = gain * amplitudes[p] - heard[p];
+        heard[p] = gain * amplitudes[p];
+    }
+    float noise_change = balance.noise - unfolding->heard_noise;
+    float change = kernels()->extent(changes, count).energy + noise_change * noise_change;
+    float power = balance.partials * balance.partials + balance.noise * balance.noise + 1e-30f;
+    unfolding->heard_noise = balance.noise;
+    if (seconds == 0)
+        return;
+    /* No more is remembered than it takes to ask for the shortest hop. */
+    float unrest = MIN(sqrtf(change / power) / seconds, 2 * MOST_CHANGE / MOVING_HOP);
+    unfolding->unrest = MAX(unfolding->unrest * (1 - seconds / UNREST_SECONDS), unrest);
+}
+
+static float next_hop(const Unfolding *unfolding, UnfoldContext *context, float knot,
+                      bool is_played)
 {
     const NoteTraits *traits = &unfolding->traits;
-    bool wavers = traits->drift > 0 || note_course(traits->vibrato, time) > 0;
+    float cents = note_course_at(traits->vibrato, knot) + 2 * traits->drift + 1e-6f;
+    float for_pitch = MOVING_HOP * sqrtf(MOVING_CENTS / cents);
+    float change = MOST_CHANGE * (1 + MAX(-unfolding->fallen, 0) / LENIENCE_DB);
+    float for_level = change / (unfolding->unrest + 1e-6f);
+    float limit = is_played ? MOVING_HOP : clamp(MIN(for_pitch, for_level), MOVING_HOP, STEADY_HOP);
     /* The early hops are uneven, so that the notes of a chord make their frames at different times.
      */
     float early = HOP_SHARE * unfolding->age * (1 + 0.25f * random_signed(context->random));
-    return clamp(early, FIRST_HOP, wavers ? VIBRATO_HOP : STEADY_HOP);
+    return clamp(early, FIRST_HOP, limit);
 }
 
 Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *model,
                     const Moment *moment, Partials *partials, float *numbers)
 {
+    const Kernels *loops = kernels();
+    const NoteTraits *traits = &unfolding->traits;
     if (!unfolding->started)
         start(unfolding, context);
+    bool is_played = follow_course(unfolding, context, model, moment) || moment->is_played;
     float amplitudes[NOTE_LEVELS], factors[NOTE_PARTIALS], *noise = amplitudes + NOTE_PARTIALS;
-    follow_course(unfolding, context, model, moment, amplitudes);
-    to_amplitudes(amplitudes, NOTE_LEVELS);
-    float time = time_of(unfolding, moment), seconds = moment->age - unfolding->age;
+    int count = unfolding->count;
+    read_knots(unfolding, moment->age, amplitudes);
+    note_to_amplitudes(amplitudes, count);
+    note_to_amplitudes(noise, MODEL_NOISE_BANDS);
+
+    float time = time_of(unfolding, moment), knot = note_knot_at(time);
+    float seconds = moment->age - unfolding->age, course = note_level(traits, time);
     unfolding->started = true;
     unfolding->age = moment->age;
-    float course = note_level(&unfolding->traits, time);
-    unfolding->carry = fminf(unfolding->carry, fmaxf(-course, 0) + ATTACK_ROOM_DB);
+    unfolding->carry = MIN(unfolding->carry, MAX(-course, 0) + ATTACK_ROOM_DB);
     unfolding->fallen = course + unfolding->carry;
-    float cents = move(unfolding, context, seconds, time, factors);
+    float cents = move(unfolding, context, seconds, knot, factors);
+    note_to_amplitudes(factors, count);
 
-    float noise_power = 0;
+    float bands[MODEL_NOISE_BANDS];
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
-        noise_power += noise[band] * noise[band] * context->band_widths[band];
-    float power = kernels()->extent(amplitudes, NOTE_PARTIALS).energy + noise_power;
-    float weakest =
-        sqrtf(power) * db_to_gain(fminf(WEAKEST_DB - unfolding->fallen, -LEAST_DEPTH_DB));
+        bands[band] = noise[band] * context->band_roots[band];
+    float noise_power = loops->extent(bands, MODEL_NOISE_BANDS).energy;
+    float rms = sqrtf(loops->extent(amplitudes, count).energy + noise_power + 1e-30f);
+    float weakest = rms * db_to_gain(MIN(WEAKEST_DB - unfolding->fallen, -LEAST_DEPTH_DB));
 
-    float key_hz = (float)note_to_hz(moment->note), pitch = key_hz * exp2f(cents / 1200);
-    int count = 0;
-    for (int p = 0; p < NOTE_PARTIALS; p++) {
-        float hz = pitch * unfolding->ratios[p];
-        partials->hz[count] = hz;
-        partials->amplitudes[count] = amplitudes[p] * factors[p];
-        context->last_hz[count] = unfolding->hz[p];
-        numbers[count] =
-            p < NOTE_MODES ? MAX(unfolding->ratios[p], 1) : (float)(p - NOTE_MODES + 1);
-        bool audible = amplitudes[p] > weakest && hz < context->top_hz;
-        unfolding->hz[p] = audible ? hz : 0;
-        count += audible;
+    float key_hz = 440 * exp2f((moment->note - 69) / 12), pitch = key_hz * exp2f(cents / 1200);
+    float top_hz = context->top_hz;
+    for (int p = 0; p < count; p++) {
+        float hz = partials->hz[p] = pitch * unfolding->ratios[p],
+              moved = amplitudes[p] * factors[p];
+        partials->amplitudes[p] = (amplitudes[p] > weakest) & (hz < top_hz) ? moved : 0;
     }
+    for (int mode = 0; mode < NOTE_MODES; mode++)
+        numbers[mode] = MAX(unfolding->ratios[mode], 1);
+    for (int p = NOTE_MODES; p < count; p++)
+        numbers[p] = (float)(p - NOTE_MODES + 1);
     memcpy(partials->noise, noise, sizeof partials->noise);
     partials->count = count;
     partials->pitch = key_hz;
     partials->offset = 0;
-    partials->last_hz = context->last_hz;
-    partials->spacing =
-        fminf(fmaxf(unfolding->gap * key_hz, fminf(CLOSEST_MODES_HZ, key_hz)), WIDEST_SPACING_HZ);
-    partials->hop = next_hop(unfolding, context, time);
+    partials->keeps_places = partials->is_struck = true;
 
-    float gain = db_to_gain(own_level(unfolding, moment) + unfolding->carry);
-    return (Balance){gain * sqrtf(kernels()->extent(partials->amplitudes, count).energy / power),
-                     gain * sqrtf(noise_power / power)};
+    float gain = db_to_gain(own_loudness(unfolding, moment) + unfolding->fallen) / rms;
+    Balance balance = {gain * sqrtf(loops->extent(partials->amplitudes, count).energy),
+                       gain * sqrtf(noise_power)};
+    measure_unrest(unfolding, partials->amplitudes, gain, balance, seconds);
+    partials->hop = next_hop(unfolding, context, knot, is_played);
+    return balance;
 }
 
 float unfold_decay(const Unfolding *unfolding)

@@ -1,6 +1,6 @@
 /* Plays one note of a model that has learned whole notes: follows its spectrum and level through
  * time, and adds the random movement that makes each strike different. The decoder runs at
- * ever wider steps, with straight lines in dB between, so a held note needs it only a few times a
+ * ever wider steps, with straight lines in dB between, so a held note needs it less than once a
  * second. Safe in the audio callback. */
 #pragma once
 
@@ -19,7 +19,7 @@ typedef struct {
     MlpScratch *scratch;
     float top_hz;
     float normals[UNFOLD_RANDOMS + UNFOLD_RUN];
-    float band_widths[MODEL_NOISE_BANDS], last_hz[NOTE_PARTIALS];
+    float band_roots[MODEL_NOISE_BANDS]; /* of each band's width */
 } UnfoldContext;
 
 void unfold_context_start(UnfoldContext *context, Random *random, MlpScratch *scratch, float top_hz,
@@ -42,18 +42,21 @@ typedef struct {
     bool started;
     float knobs[KNOBS], note, velocity; /* that `traits` is for */
     float velocity_db;
-    float force; /* the decoder's velocity input for `to` */
+    float asked_at; /* the age at which `traits` was decoded */
+    float force;    /* the decoder's velocity input for `to` */
     NoteTraits traits;
     float ratios[NOTE_PARTIALS];
+    int count; /* of those that may lie under the top frequency; a multiple of KERNEL_STEP */
     Knot from, to;
     float age;
     float carry;         /* dB that keep the level from jumping when a knob changes its course */
     float fallen;        /* dB from its loudest */
     float vibrato_phase; /* in turns */
     Wander slow, fast;
-    Wander tremolo;          /* stands still: its two runs give each partial a phase */
-    float hz[NOTE_PARTIALS]; /* in the last frame; 0 for those that it left out */
-    float gap;               /* between the closest strong partials, over the key's frequency */
+    Wander tremolo; /* stands still: its two runs give each partial a phase */
+    /* The last frame, with the engine's standard level at 1: */
+    float heard[NOTE_PARTIALS], heard_noise;
+    float unrest; /* the share of itself by which it has lately changed in a second */
 } Unfolding;
 
 /* A moment of a note. */
@@ -64,8 +67,9 @@ typedef struct {
     float age;      /* seconds since it began */
     bool is_held;   /* at its steady moment for ever, as a drone is */
     bool is_new_model;
-    float force;   /* as in a Strike */
-    bool is_blown; /* likewise */
+    float force;    /* as in a Strike */
+    bool is_blown;  /* likewise */
+    bool is_played; /* a hand or a modulator has moved something since the last frame */
 } Moment;
 
 /* The RMS of a frame's two parts, where the engine's standard level is 1. */
@@ -78,8 +82,8 @@ static inline void unfold_reset(Unfolding *unfolding)
     unfolding->started = false;
 }
 
-/* Lists the audible partials and the noise, at no set level. `numbers` gets each partial's
- * frequency over the key's, or its number if it is a harmonic. */
+/* Lists the partials, with 0 for those too weak to hear, and the noise, at no set level. `numbers`
+ * gets each partial's frequency over the key's, or its number if it is a harmonic. */
 Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *model,
                     const Moment *moment, Partials *partials, float *numbers);
 

@@ -206,6 +206,9 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
     if (timbre_release(&voice->timbre) > 0)
         tone.tilt += DAMPER_TILT * (1 - voice->damper * envelope_share_left(&voice->envelope));
     tone.note = clamp(tone.note + (gesture ? gesture->retune : 0), LOWEST_NOTE, HIGHEST_NOTE);
+    if (now[PARAM_UNISON] > 1)
+        tone.unison =
+            (Unison){now[PARAM_UNISON] - 1, now[PARAM_UNISON_DETUNE], now[PARAM_UNISON_SPREAD]};
     tone.filter = voice_filter(now, offsets, tone.note, voice->stroke.channel);
     if (now[PARAM_SHIFT_TRACKING] != 0 && voice->sound->loaded.model->kind == MODEL_PITCHED)
         tone_track_shift(&tone);
@@ -216,6 +219,12 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
     if (voice->stroke.drum)
         model_drum_knobs(voice->stroke.drum, tone.knobs);
     return tone;
+}
+
+static unsigned changes_of(const Voice *voice)
+{
+    const Channel *channel = voice->stroke.channel;
+    return voice->sound->values.changes + (channel ? channel->changes : 0);
 }
 
 static Strike strike_of(const Voice *voice, const Gesture *gesture)
@@ -232,6 +241,7 @@ static Strike strike_of(const Voice *voice, const Gesture *gesture)
         .is_held = stroke->is_drone || gesture || voice->modulation.path_has_level,
         .force = MAX(force, MIN(stroke->velocity, LEAST_FORCE)),
         .is_blown = is_blown,
+        .is_touched = voice->changes_heard != changes_of(voice),
     };
 }
 
@@ -258,10 +268,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     const float *now = voice->sound->values.now;
     Oscillator *oscillator = &voice->oscillator;
     bool first = !voice_has_sounded(voice);
-    /* Modulation steps to the end of the coming hop. If this frame comes early, the last step went
-     * too far, and this one is shorter by as much. */
-    float seconds = (float)MAX(oscillator->fall - (oscillator->rise - oscillator->position), 0) /
-                    (float)context->rate;
+    float seconds = (float)oscillator_step(oscillator) / (float)context->rate;
     if (voice->stroke.channel) {
         voice->glided += isnan(voice->bend_heard) ? MIN(seconds, FIRST_GLIDE_STEP) : seconds;
         voice->bend_heard = bend_of(voice, now);
@@ -274,6 +281,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     Tone tone = tone_of(voice, gesture, offsets);
     voice->peak_level = MAX(voice->peak_level, tone.level);
     Strike strike = strike_of(voice, gesture);
+    voice->changes_heard = changes_of(voice);
     LoadedModel loaded = voice->sound->loaded;
     if (voice->stroke.drum)
         loaded.model = loaded.model->kit;
@@ -293,10 +301,12 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     }
 }
 
-/* A frame comes early if a bend would otherwise wait for the end of a long hop. */
+/* A frame comes early if a bend or a knob would otherwise wait for the end of a long hop. */
 static bool needs_frame(const Voice *voice, const VoiceContext *context)
 {
     return oscillator_is_due(&voice->oscillator) ||
+           (voice->changes_heard != changes_of(voice) &&
+            oscillator_is_dozing(&voice->oscillator, context->frames)) ||
            (voice->stroke.channel &&
             voice->bend_heard != bend_of(voice, voice->sound->values.now) &&
             oscillator_is_slow(&voice->oscillator, context->frames));
@@ -371,7 +381,11 @@ void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture)
     }
     Bus *bus = &voice->sound->bus;
     bus_open(bus, context->quantum);
+    const float *side = oscillator_side(&voice->oscillator);
     context->kernels->mix(bus->samples[0], bus->samples[1],
                           oscillator_read(&voice->oscillator, context->quantum), envelope,
                           context->quantum, ramps);
+    if (side)
+        context->kernels->mix(bus->samples[0], bus->samples[1], side, envelope, context->quantum,
+                              (Ramp[]){ramps[0], {-ramps[1].from, -ramps[1].step}});
 }

@@ -59,6 +59,7 @@ typedef struct {
     Stroke stroke;
     float glided;               /* seconds */
     float bend_heard;           /* semitones in the last frame; NaN before a stroke's first */
+    unsigned changes_heard;     /* of its controllers and parameters, by the last frame */
     float side;                 /* its place in the stereo spread, -1 to 1 */
     int starts_in, releases_in; /* samples; the second is negative while none is due */
     Hold hold;

@@ -11,6 +11,7 @@ typedef __m256 Mask;
 #define v_load_half(at) _mm256_cvtph_ps(_mm_loadu_si128(at))
 #define v_store _mm256_storeu_ps
 #define v_set _mm256_set1_ps
+#define v_set_pair(at) _mm256_castsi256_ps(_mm256_broadcastq_epi64(_mm_loadu_si64(at)))
 #define v_add _mm256_add_ps
 #define v_sub _mm256_sub_ps
 #define v_mul _mm256_mul_ps

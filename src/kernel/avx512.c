@@ -11,6 +11,7 @@ typedef __mmask16 Mask;
 #define v_load_half(at) _mm512_cvtph_ps(_mm256_loadu_si256(at))
 #define v_store _mm512_storeu_ps
 #define v_set _mm512_set1_ps
+#define v_set_pair(at) _mm512_castsi512_ps(_mm512_broadcastq_epi64(_mm_loadu_si64(at)))
 #define v_add _mm512_add_ps
 #define v_sub _mm512_sub_ps
 #define v_mul _mm512_mul_ps

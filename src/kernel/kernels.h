@@ -8,7 +8,8 @@
 enum {
     KERNEL_STEP = 16,
     KERNEL_ROW_GROUP = 8,
-    LOBE_BINS = 8, /* the width of a partial's lobe; its peak is between bins 3 and 4 */
+    LOBE_BINS = 8,  /* the width of a partial's lobe; its peak is between bins 3 and 4 */
+    LOBE_ROWS = 64, /* steps of a bin at which it is tabled; lines between err by -88 dB */
 };
 
 /* One frame of phase integration. Phases are in turns. Each bin takes its phase from whichever
@@ -44,6 +45,25 @@ typedef struct {
     float from, step;
 } Ramp;
 
+/* A lobe whose peak is row / LOBE_ROWS past bin 3. Each value stands twice, for the real and the
+ * imaginary part. The slopes lead to the next row. */
+typedef struct {
+    struct {
+        _Alignas(64) float heights[2 * LOBE_BINS];
+        float slopes[2 * LOBE_BINS];
+    } rows[LOBE_ROWS];
+} LobeTable;
+
+/* The partials of a frame that sound. */
+typedef struct {
+    const LobeTable *table;
+    const int32_t *places; /* in the two lists below */
+    int count;             /* any */
+    const float *hz;
+    const float *pairs; /* the real and imaginary part of each one's peak */
+    float per_hz;       /* bins */
+} Lobes;
+
 typedef struct {
     float largest; /* in size */
     float energy;  /* the sum of squares */
@@ -72,6 +92,13 @@ typedef struct {
     void (*draw_lobes)(float *magnitudes, const float *positions, const float *amplitudes,
                        int count, float curve);
 
+    /* Winds each phase on by both its frequencies times their seconds, wraps it, and writes the
+     * real and imaginary part of its amplitude at that phase. */
+    void (*turn)(float *phases, const float *const hz[2], const float seconds[2],
+                 const float *amplitudes, float *pairs, int count);
+    /* Adds the lobes to a complex spectrum, which they may pass by 3 bins under its start. */
+    void (*add_lobes)(float *spectrum, const Lobes *lobes, float gain);
+
     /* logs = log2(max(magnitudes, least)). */
     void (*logarithm)(float *logs, const float *magnitudes, int count, float least);
     /* output = the weighted sum of three inputs, held within `limit` of 0. */
@@ -86,6 +113,10 @@ typedef struct {
     void (*overlap)(const Overlap *step);
     /* output += input * ramp, for any count. */
     void (*add_ramped)(float *output, const float *input, int count, Ramp ramp);
+    /* output = input * ramp, with any number of ramps, each from the last one's end up to its own.
+     * It may read and spoil up to KERNEL_STEP values after the last. */
+    void (*write_ramped)(float *output, const float *input, const int32_t *ends, const Ramp *ramps,
+                         int count);
     /* Adds input * envelope to both outputs, each under its own ramp. */
     void (*mix)(float *left, float *right, const float *input, const float *envelope, int count,
                 const Ramp ramps[2]);

@@ -12,6 +12,7 @@ typedef uint32x4_t Mask;
 #define v_store vst1q_f32
 #define v_store_pairs(to, a, b) vst2q_f32(to, ((float32x4x2_t){{a, b}}))
 #define v_set vdupq_n_f32
+#define v_set_pair(at) vcombine_f32(vld1_f32(at), vld1_f32(at))
 #define v_add vaddq_f32
 #define v_sub vsubq_f32
 #define v_mul vmulq_f32

@@ -93,6 +93,32 @@ static float wrap(float turns)
     return turns - rintf(turns);
 }
 
+static void turn(float *phases, const float *const hz[2], const float seconds[2],
+                 const float *amplitudes, float *pairs, int count)
+{
+    for (int i = 0; i < count; i++) {
+        phases[i] = wrap(phases[i] + wrap(hz[0][i] * seconds[0] + hz[1][i] * seconds[1]));
+        bool sounds = amplitudes[i] != 0;
+        pairs[2 * i] = sounds ? amplitudes[i] * cosf((float)TAU * phases[i]) : 0;
+        pairs[2 * i + 1] = sounds ? amplitudes[i] * sinf((float)TAU * phases[i]) : 0;
+    }
+}
+
+static void add_lobes(float *spectrum, const Lobes *lobes, float gain)
+{
+    for (int n = 0; n < lobes->count; n++) {
+        int place = lobes->places[n];
+        float fine = lobes->hz[place] * (lobes->per_hz * LOBE_ROWS);
+        int step = (int)fine, row = step % LOBE_ROWS;
+        float *bins = spectrum + 2 * (step / LOBE_ROWS - (LOBE_BINS / 2 - 1));
+        for (int i = 0; i < 2 * LOBE_BINS; i++) {
+            float height = lobes->table->rows[row].heights[i] +
+                           lobes->table->rows[row].slopes[i] * (fine - (float)step);
+            bins[i] += height * gain * lobes->pairs[2 * place + i % 2];
+        }
+    }
+}
+
 /* The turns that bin m's true frequency makes in `span` frame sizes. */
 static float advance(const PhaseFrame *frame, int m, float span)
 {
@@ -183,6 +209,14 @@ static void add_ramped(float *output, const float *input, int count, Ramp ramp)
         output[i] += input[i] * ramp_at(ramp, i);
 }
 
+static void write_ramped(float *output, const float *input, const int32_t *ends, const Ramp *ramps,
+                         int count)
+{
+    for (int n = 0, start = 0; n < count; start = ends[n++])
+        for (int i = start; i < ends[n]; i++)
+            output[i] = input[i] * ramp_at(ramps[n], i - start);
+}
+
 static void mix(float *left, float *right, const float *input, const float *envelope, int count,
                 const Ramp ramps[2])
 {
@@ -192,6 +226,6 @@ static void mix(float *left, float *right, const float *input, const float *enve
     }
 }
 
-const Kernels kernels_scalar = {"scalar",    extent,     list_active, add_rows, rectify,
-                                exponential, draw_lobes, logarithm,   combine,  integrate,
-                                fold,        overlap,    add_ramped,  mix};
+const Kernels kernels_scalar = {
+    "scalar",  extent,  list_active, add_rows, rectify, exponential, draw_lobes,   turn, add_lobes,
+    logarithm, combine, integrate,   fold,     overlap, add_ramped,  write_ramped, mix};

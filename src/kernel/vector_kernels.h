@@ -114,6 +114,48 @@ static void draw_lobes(float *magnitudes, const float *positions, const float *a
 }
 #endif
 
+static void turn(float *phases, const float *const hz[2], const float seconds[2],
+                 const float *amplitudes, float *pairs, int count)
+{
+    const float *first = hz[0], *second = hz[1];
+    const Vector before = v_set(seconds[0]), after = v_set(seconds[1]);
+    for (int i = 0; i < count; i += LANES) {
+        Vector turns = v_fma(v_load(first + i), before, v_mul(v_load(second + i), after));
+        turns = v_wrap(v_add(v_load(phases + i), v_wrap(turns)));
+        v_store(phases + i, turns);
+        Vector amplitude = v_load(amplitudes + i);
+        v_store_pairs(pairs + 2 * i, v_mul(amplitude, v_cosine(turns)),
+                      v_mul(amplitude, v_sine(turns)));
+    }
+}
+
+/* Neighbours overlap, and a load that straddles a recent store must wait for it. So the list is
+ * taken in several passes, each of which skips the nearest few. */
+static void add_lobes(float *spectrum, const Lobes *shared, float gain)
+{
+    enum { PASSES = 8 };
+    const Lobes lobes = *shared;
+    const float per_hz = lobes.per_hz * LOBE_ROWS;
+    spectrum -= 2 * (LOBE_BINS / 2 - 1);
+    for (int pass = 0; pass < PASSES; pass++) {
+        for (int n = pass; n < lobes.count; n += PASSES) {
+            size_t place = (size_t)lobes.places[n];
+            float fine = lobes.hz[place] * per_hz, *bins;
+            uint32_t step = (uint32_t)(int32_t)fine;
+            const float *heights = lobes.table->rows[step % LOBE_ROWS].heights;
+            const float *slopes = lobes.table->rows[step % LOBE_ROWS].slopes;
+            Vector x = v_set(fine - (float)(int32_t)step);
+            Vector peak = v_mul(v_set_pair(lobes.pairs + 2 * place), v_set(gain));
+            bins = spectrum + 2 * (step / LOBE_ROWS);
+#pragma GCC unroll 4
+            for (int i = 0; i < 2 * LOBE_BINS; i += LANES) {
+                Vector height = v_fma(v_load(slopes + i), x, v_load(heights + i));
+                v_store(bins + i, v_fma(height, peak, v_load(bins + i)));
+            }
+        }
+    }
+}
+
 static void fold(float *spectrum, int half, int used, const float *sines, const float *cosines)
 {
     static const float signs[] = {1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1};
@@ -171,6 +213,19 @@ static void add_ramped(float *output, const float *input, int count, Ramp ramp)
         output[i] += input[i] * (ramp.from + ramp.step * (float)(i + 1));
 }
 
+/* What one ramp writes past its end, the next writes over. */
+static void write_ramped(float *output, const float *input, const int32_t *ends, const Ramp *ramps,
+                         int count)
+{
+    const Vector first = v_add(v_count(), v_set(1));
+    for (int n = 0, start = 0; n < count; start = ends[n++]) {
+        Vector gain = v_fma(first, v_set(ramps[n].step), v_set(ramps[n].from));
+        Vector stride = v_set(ramps[n].step * LANES);
+        for (int i = start, end = ends[n]; i < end; i += LANES, gain = v_add(gain, stride))
+            v_store(output + i, v_mul(v_load(input + i), gain));
+    }
+}
+
 static void mix(float *left, float *right, const float *input, const float *envelope, int count,
                 const Ramp ramps[2])
 {
@@ -181,8 +236,8 @@ static void mix(float *left, float *right, const float *input, const float *enve
     }
 }
 
-#define VECTOR_KERNELS(name)                                                                       \
-    {                                                                                              \
-        name, extent, list_active, add_rows, rectify, exponential, draw_lobes, logarithm, combine, \
-            integrate, fold, overlap, add_ramped, mix                                              \
+#define VECTOR_KERNELS(name)                                                                    \
+    {                                                                                           \
+        name, extent, list_active, add_rows, rectify, exponential, draw_lobes, turn, add_lobes, \
+            logarithm, combine, integrate, fold, overlap, add_ramped, write_ramped, mix         \
     }

@@ -29,7 +29,11 @@ float note_knot_at(float seconds)
 
 float note_course(const float course[NOTE_KNOTS], float seconds)
 {
-    float place = note_knot_at(seconds);
+    return note_course_at(course, note_knot_at(seconds));
+}
+
+float note_course_at(const float course[NOTE_KNOTS], float place)
+{
     int knot = MIN((int)place, NOTE_KNOTS - 2);
     return lerp(course[knot], course[knot + 1], place - (float)knot);
 }
@@ -146,6 +150,13 @@ void note_levels(const Model *model, const float *latents, float note, float vel
         levels[i] -= strongest;
 }
 
+void note_to_amplitudes(float *decibels, int count)
+{
+    for (int i = 0; i < count; i++)
+        decibels[i] *= (float)(M_LN10 / 20);
+    kernels()->exponential(decibels, count);
+}
+
 float *note_steady_frame(const Model *model, const float *latents, float note, MlpScratch *scratch)
 {
     NoteTraits traits;
@@ -155,9 +166,7 @@ float *note_steady_frame(const Model *model, const float *latents, float note, M
     note_ratios(&traits, ratios);
     note_levels(model, latents, note, NOTE_STEADY_VELOCITY, NOTE_STEADY_SECONDS, ratios, scratch,
                 levels);
-    for (int i = 0; i < NOTE_LEVELS; i++)
-        levels[i] *= (float)(M_LN10 / 20);
-    kernels()->exponential(levels, NOTE_LEVELS);
+    note_to_amplitudes(levels, NOTE_LEVELS);
     memcpy(frame, levels + NOTE_MODES, (NOTE_LEVELS - NOTE_MODES) * sizeof *frame);
     for (int mode = 0; mode < NOTE_MODES; mode++) {
         float *harmonic = frame + (int)clamp(ratios[mode] - 0.5f, 0, MODEL_HARMONICS - 1);

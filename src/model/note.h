@@ -75,6 +75,8 @@ float note_knot_at(float seconds);
 
 /* A trait's course at any time; it holds beyond the horizon. */
 float note_course(const float course[NOTE_KNOTS], float seconds);
+/* The same at a fractional knot. */
+float note_course_at(const float course[NOTE_KNOTS], float place);
 /* The level's course, which goes on fading beyond the horizon. */
 float note_level(const NoteTraits *traits, float seconds);
 
@@ -98,6 +100,9 @@ void note_ratios(const NoteTraits *traits, float ratios[NOTE_PARTIALS]);
 void note_levels(const Model *model, const float *latents, float note, float velocity,
                  float seconds, const float ratios[NOTE_PARTIALS], MlpScratch *scratch,
                  float levels[NOTE_LEVELS]);
+
+/* In place, for a multiple of KERNEL_STEP values. */
+void note_to_amplitudes(float *decibels, int count);
 
 /* The steady moment, laid out as model_decode's frame, with each mode on its nearest harmonic,
  * and at the level of analysis_normalise. */

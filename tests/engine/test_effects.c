@@ -167,11 +167,12 @@ static double roughness(int from, int to)
 
 RIG_TEST(no_change_of_a_tone_control_or_an_effect_clicks)
 {
-    static const ParamId ids[] = {PARAM_FILTER,          PARAM_CUTOFF,       PARAM_RESONANCE,
-                                  PARAM_FILTER_TRACKING, PARAM_FILTER_SLOPE, PARAM_CHORUS,
-                                  PARAM_CHORUS_RATE,     PARAM_CHORUS_DEPTH, PARAM_DELAY,
-                                  PARAM_DELAY_TIME,      PARAM_DELAY_SYNC,   PARAM_DELAY_FEEDBACK,
-                                  PARAM_DELAY_DAMPING,   PARAM_DELAY_BOUNCE, PARAM_TEMPO};
+    static const ParamId ids[] = {PARAM_FILTER,          PARAM_CUTOFF,        PARAM_RESONANCE,
+                                  PARAM_FILTER_TRACKING, PARAM_FILTER_SLOPE,  PARAM_CHORUS,
+                                  PARAM_CHORUS_RATE,     PARAM_CHORUS_DEPTH,  PARAM_DELAY,
+                                  PARAM_DELAY_TIME,      PARAM_DELAY_SYNC,    PARAM_DELAY_FEEDBACK,
+                                  PARAM_DELAY_DAMPING,   PARAM_DELAY_BOUNCE,  PARAM_TEMPO,
+                                  PARAM_UNISON,          PARAM_UNISON_DETUNE, PARAM_UNISON_SPREAD};
     Random random = {3};
     SET(ATTACK, 0.05f), ON(0, 50);
     double worst = 0;

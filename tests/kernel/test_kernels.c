@@ -104,6 +104,57 @@ TEST(lobes_agree)
     }
 }
 
+TEST(turns_agree)
+{
+    for (int round = 0; round < ROUNDS; round++) {
+        int count = random_count();
+        const float *hz[] = {fill(ROW(2), count, 0, 2000), fill(ROW(3), count, 0, 2000)};
+        memcpy(ROW(6), fill(ROW(5), count, -0.5f, 0.5f), (size_t)count * sizeof(float));
+        fill(ROW(4), count, 0, 1);
+        fill_outputs(0, 1);
+        for (int side = 0; side < 2; side++)
+            (side ? &kernels_scalar : tested)
+                ->turn(ROW(5 + side), hz, (float[]){0.011f, -0.004f}, ROW(4), ROW(side), count);
+        compare_outputs(3e-5, 0);
+        for (int i = 0; i < count; i++)
+            assert_near(remainderf(ROW(5)[i] - ROW(6)[i], 1), 0, 5e-6);
+    }
+}
+
+TEST(complex_lobes_agree)
+{
+    static LobeTable table;
+    fill((float *)&table, sizeof table / sizeof(float), -1, 1);
+    int32_t places[60];
+    for (int count = 0; count < COUNT(places); count += 7) {
+        for (int i = 0; i < count; i++)
+            places[i] = (int32_t)random_below(&generator, 100);
+        Lobes lobes = {&table, places, count, fill(ROW(2), 100, 30, 900), fill(ROW(3), 200, -1, 1),
+                       0.11f};
+        fill_outputs(-1, 1);
+        RUN_BOTH(add_lobes, &lobes, 0.7f);
+        compare_outputs(3e-6, 0);
+    }
+}
+
+TEST(rows_of_ramps_agree)
+{
+    int32_t ends[12];
+    Ramp ramps[COUNT(ends)];
+    for (int round = 0; round < ROUNDS; round++) {
+        for (int i = 0, end = 0; i < COUNT(ends); i++) {
+            ends[i] = end += (int)random_below(&generator, round % 2 ? 4 : 90);
+            ramps[i] = (Ramp){random_signed(&generator), random_signed(&generator) / 100};
+        }
+        fill(ROW(2), ROOM, -1, 1);
+        fill_outputs(-1, 1);
+        RUN_BOTH(write_ramped, ROW(2), ends, ramps, COUNT(ends));
+        int last = ends[COUNT(ends) - 1];
+        memcpy(ROW(0) + last, ROW(1) + last, KERNEL_STEP * sizeof(float)); /* which it may spoil */
+        compare_outputs(3e-6, 0);
+    }
+}
+
 TEST(logarithms_agree)
 {
     for (int round = 0; round < ROUNDS; round++) {
@@ -225,11 +276,12 @@ int main(void)
 {
     const struct CMUnitTest listing[] = {cmocka_unit_test(the_list_ends_with_scalar)};
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(rows_add_up),        cmocka_unit_test(extents_and_lists_agree),
-        cmocka_unit_test(activations_agree),  cmocka_unit_test(lobes_agree),
-        cmocka_unit_test(logarithms_agree),   cmocka_unit_test(sums_and_ramps_agree),
-        cmocka_unit_test(folds_agree),        cmocka_unit_test(overlaps_agree),
-        cmocka_unit_test(integrations_agree),
+        cmocka_unit_test(rows_add_up),         cmocka_unit_test(extents_and_lists_agree),
+        cmocka_unit_test(activations_agree),   cmocka_unit_test(lobes_agree),
+        cmocka_unit_test(logarithms_agree),    cmocka_unit_test(sums_and_ramps_agree),
+        cmocka_unit_test(folds_agree),         cmocka_unit_test(overlaps_agree),
+        cmocka_unit_test(integrations_agree),  cmocka_unit_test(turns_agree),
+        cmocka_unit_test(complex_lobes_agree), cmocka_unit_test(rows_of_ramps_agree),
     };
     const Kernels *sets[KERNEL_SETS];
     kernels_available(sets);

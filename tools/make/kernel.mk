@@ -14,6 +14,8 @@ LIBS += -latomic
 $(call kernel,neon): FILE_FLAGS += -march=armv7-a -mfpu=neon-vfpv4 -mfp16-format=ieee
 endif
 
-# Plain loops over partials, which the compiler vectorises when it may add a scalar tail.
-$(call objects,src/engine/timbre.c src/engine/oscillator.c $(patsubst %,src/dsp/%.c,filter chorus reverb)): \
-	FILE_FLAGS += -ftree-vectorize
+# Plain loops over partials and samples, which the compiler vectorises when it may add a scalar tail
+# and work out both sides of a choice. Neither changes a result.
+PLAIN_LOOPS := $(patsubst %,src/engine/%.c,frames oscillator sines timbre unfold) src/model/note.c \
+	$(patsubst %,src/dsp/%.c,chorus filter limiter reverb)
+$(call objects,$(PLAIN_LOOPS)): FILE_FLAGS += -ftree-vectorize -fno-trapping-math
