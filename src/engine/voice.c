@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/breath.h"
 #include "engine/voice_filter.h"
 
 /* Seconds */
@@ -19,12 +20,6 @@
 #define KEY_SOURCE_SPAN 48 /* semitones above middle C at which the source `key` is 1 */
 
 #define DAMPED_OUT 3e-4f /* -70 dB: a half pedal has ended the note */
-
-enum { BREATH_AUTO, BREATH_OFF, BREATH_ON }; /* the choices of the parameter `breath_dynamics` */
-#define FAINT_BREATH (8.0f / 127)            /* under this, the level falls away to silence */
-/* Seconds. A key struck after so long with no breath plays by its velocity, so that a joystick or
- * a fader that sends CC 2 cannot leave a keyboard silent. */
-#define BREATH_LAPSE 2.0
 
 /* Each semitone moves a key's place in the stereo spread by the golden section of its width, so
  * that the notes of any chord fall well apart. The offset puts middle C near the centre. */
@@ -116,11 +111,8 @@ float voice_note(const Voice *voice)
 /* Whether it would obey a breath controller if its instrument sustains. */
 static bool hears_breath(const Voice *voice)
 {
-    const Channel *channel = voice->stroke.channel;
-    const float *now = voice->sound->values.now;
-    return channel && !voice->stroke.is_drone && now[PARAM_BREATH_DYNAMICS] != BREATH_OFF &&
-           (channel->breath >= FAINT_BREATH || now[PARAM_WAIT_FOR_BREATH] != 0 ||
-            channel->breath_moved_at > voice->started_at - BREATH_LAPSE);
+    return voice->stroke.channel && !voice->stroke.is_drone &&
+           breath_is_obeyed(voice->stroke.channel, voice->sound->values.now, voice->started_at);
 }
 
 bool voice_is_blown(const Voice *voice)
@@ -134,8 +126,7 @@ float voice_key_gain(const Voice *voice)
 {
     const Stroke *stroke = &voice->stroke;
     if (voice_is_blown(voice))
-        return velocity_gain(stroke->channel->breath, 1) *
-               MIN(stroke->channel->breath / FAINT_BREATH, 1);
+        return breath_gain(stroke->channel->breath);
     float gain = velocity_gain(stroke->velocity, voice->sound->values.now[PARAM_DYNAMICS]);
     return stroke->boost ? gain * db_to_gain(stroke->boost) : gain;
 }

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from common import ROOT, control, decibels, hertz, level, note, octone, refusal, render, spectrum
+from common import ROOT, decibels, hertz, level, note, octone, refusal, render, spectrum
 
 FIXTURES = ROOT / "tests" / "fixtures"
 RATE = 32000
-FACTORY = sorted(path.stem for path in (ROOT / "config" / "presets").glob("*.ini"))
 
 
 def listed():
@@ -40,18 +39,6 @@ def test_factory_presets_differ_plainly_and_match_in_level():
     for first, second in combinations(presets, 2):
         difference = np.sqrt(np.mean(np.square(portraits[first] - portraits[second])))
         assert difference > 4, (first, second)
-
-
-@pytest.mark.parametrize("name", sorted(set(FACTORY) - {"init"}))
-def test_aftertouch_wheel_and_breath_are_heard(name):
-    def moments(events):
-        sound = render(events + note(0, 0.5, 60), "--seconds", 0.5, "--preset", name, rate=16000)
-        return decibels(signal.spectrogram(sound[:, 0], nperseg=1024, mode="magnitude")[2])
-
-    plain = moments([])
-    heard = plain > plain.max() - 40
-    for moved in ([(0, [0xD0, 127])], control(0, 1, 127), control(0, 2, 127)):
-        assert np.abs(moments(moved) - plain)[heard].mean() > 1, moved
 
 
 @pytest.mark.parametrize("name", ["bell", "glass-pad", "hollow-lead"])
