@@ -201,7 +201,7 @@ RIG_TEST(parts_share_the_voices_fairly_and_the_quietest_tail_goes_first)
         parts[i] = (PartSetup){{i + 1, .highest_key = 127}, .model = rig->model};
         patch_reset(&parts[i].patch);
     }
-    engine_load(rig->engine, &(Program){0, COUNT(parts), parts});
+    engine_load(rig->engine, &(Program){0, COUNT(parts), .parts = parts});
     SET(VOICES, 4);
     ON(0, 84), ON(0, 86);
     for (int key = 60; key <= 70; key += 2)
