@@ -3,12 +3,6 @@
 #include "base/numbers.h"
 
 enum {
-    RPN_BEND_RANGE = 0,
-    RPN_FINE_TUNING = 1,
-    RPN_COARSE_TUNING = 2,
-    RPN_WHEEL_DEPTH = 5,
-    RPN_MPE = 6,
-    RPN_NONE = 0x3fff,
     CENTRE = 0x2000,
     LAST_CHANNEL = MIDI_CHANNELS - 1,
 };

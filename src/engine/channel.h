@@ -6,7 +6,6 @@
 #include "midi/message.h"
 
 enum { NO_SOURCE = -1, ANY = -2 };
-enum { RPN_TUNING_PROGRAM = 3, RPN_TUNING_BANK = 4 }; /* these two are for midi/retuning.h */
 
 typedef struct {
     float bend;                       /* -1 to 1 */

@@ -356,6 +356,10 @@ bool gm_take_control(Engine *engine, MidiMessage message)
     GmPart *part = &engine->gm.parts[number];
     Channel *channel = &engine->keys.channels[number];
     follow_selection(part, control, value);
+    /* A song that transposes every channel does not mean its drums. */
+    if ((control == CC_DATA || control == CC_DATA + CC_FINE) && part->program == GM_KIT &&
+        (channel->rpn == RPN_FINE_TUNING || channel->rpn == RPN_COARSE_TUNING))
+        return true;
     if (control == CC_DATA)
         control = control_of_nrpn(part->nrpn);
     if (control == CC_PAN) {

@@ -79,6 +79,18 @@ enum {
     CC_POLY = 127,
 };
 
+/* Registered parameters. */
+enum {
+    RPN_BEND_RANGE = 0,
+    RPN_FINE_TUNING = 1,
+    RPN_COARSE_TUNING = 2,
+    RPN_TUNING_PROGRAM = 3,
+    RPN_TUNING_BANK = 4,
+    RPN_WHEEL_DEPTH = 5,
+    RPN_MPE = 6,
+    RPN_NONE = 0x3fff,
+};
+
 /* The values of CC_BANK under which General MIDI 2 keeps its kits and its instruments. */
 enum { BANK_DRUMS = 120, BANK_MELODY = 121 };
 

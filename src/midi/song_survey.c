@@ -3,7 +3,7 @@
 #include "midi/gm_message.h"
 
 enum { LOWEST_DRUM = 27, HIGHEST_DRUM = 87 }; /* keys, in GS's kits; General MIDI's lie within */
-enum { RPN_MPE = 6, KIT = 128 };
+enum { KIT = 128 };
 
 #define LEAST_DRUM_SHARE 0.9 /* of channel 10's notes, that must be on those keys */
 

@@ -76,11 +76,12 @@ def end(process, number=signal.SIGTERM):
 class Keyboard:
     """A JACK client with the MIDI port NAME:out."""
 
-    def __init__(self, name):
+    def __init__(self, name, eighths_a_minute=0):
         self.port = f"{name}:out"
         pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         with opening_a_client():
-            self.process = subprocess.Popen([BUILD / "jack-keys", name], **pipes)
+            command = [BUILD / "jack-keys", name, str(eighths_a_minute)]
+            self.process = subprocess.Popen(command, **pipes)
             assert self.process.stdout.readline() == "ready\n"
 
     def send(self, *messages):
@@ -146,8 +147,8 @@ class Jack:
     def connect(self, source, target):
         wait_until(lambda: self.run("jack_connect", source, target).returncode == 0, source)
 
-    def keyboard(self, name="keys", connect=True):
-        self.keyboards.append(Keyboard(name))
+    def keyboard(self, name="keys", connect=True, eighths_a_minute=0):
+        self.keyboards.append(Keyboard(name, eighths_a_minute))
         if connect:
             self.connect(f"{name}:out", "octone:midi_in")
         return self.keyboards[-1]

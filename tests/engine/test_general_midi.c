@@ -68,6 +68,7 @@ RIG_TEST(each_reset_brings_sixteen_parts_and_system_off_the_own_sound)
         else
             SYSEX(XG(0, 0, 0x7e, 0));
         CC(1, CC_BANK, 8), CHANGE(1, 40), CHANGE(2, 42), CHANGE(3, 47), CHANGE(DRUM_CHANNEL, 40);
+        rig_rpn(rig, DRUM_CHANNEL, RPN_COARSE_TUNING, 67, 0);
         assert_plays(0, PIANO);
         assert_plays(1, VIOLIN);
         assert_plays(2, CELLO);

@@ -1,5 +1,7 @@
-/* jack-keys NAME: sends MIDI from the port NAME:out. Each line of input is an event in hexadecimal.
- * An empty line lets the events before it go, and is answered with "sent" once they have gone. */
+/* jack-keys NAME [BPM]: sends MIDI from the port NAME:out. Each line of input is an event in
+ * hexadecimal. An empty line lets the events before it go, and is answered with "sent" once they
+ * have gone. With BPM, it also rolls the transport in 6/8 time, at so many eighth notes a minute.
+ */
 #include <jack/jack.h>
 #include <jack/midiport.h>
 #include <stdatomic.h>
@@ -29,6 +31,22 @@ static int process(jack_nframes_t frames, void *context)
     return 0;
 }
 
+static void give_position(jack_transport_state_t state, jack_nframes_t frames, jack_position_t *at,
+                          int is_new, void *bpm)
+{
+    (void)state, (void)frames, (void)is_new;
+    enum { TICKS = 1920, BEATS = 6 };
+    at->valid = JackPositionBBT;
+    at->beats_per_minute = *(double *)bpm;
+    at->beats_per_bar = BEATS;
+    at->beat_type = 8;
+    at->ticks_per_beat = TICKS;
+    int ticks = (int)(TICKS * at->beats_per_minute / 60 * at->frame / at->frame_rate);
+    at->bar = 1 + ticks / TICKS / BEATS;
+    at->beat = 1 + ticks / TICKS % BEATS;
+    at->tick = ticks % TICKS;
+}
+
 /* A connection takes effect a cycle after it is made, and an event is heard within its own. */
 static void wait_cycles(void)
 {
@@ -38,13 +56,16 @@ static void wait_cycles(void)
 
 int main(int argc, char **argv)
 {
-    jack_client_t *client = argc == 2 ? jack_client_open(argv[1], JackUseExactName, NULL) : NULL;
+    jack_client_t *client = argc >= 2 ? jack_client_open(argv[1], JackUseExactName, NULL) : NULL;
     if (!client)
         return 1;
     port = jack_port_register(client, "out", JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput, 0);
     jack_set_process_callback(client, process, NULL);
     if (!port || jack_activate(client) != 0)
         return 1;
+    double bpm = argc > 2 ? strtod(argv[2], NULL) : 0;
+    if (bpm > 0 && jack_set_timebase_callback(client, 0, give_position, &bpm) == 0)
+        jack_transport_start(client);
     setvbuf(stdout, NULL, _IOLBF, 0);
     puts("ready");
 
