@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 
 from selenium import webdriver
 from selenium.webdriver import ActionChains
@@ -12,7 +13,39 @@ from live import wait_until
 
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
     --disable-component-update --disable-sync --disable-dev-shm-usage --no-proxy-server""".split()
-DESKTOP, PHONE = (1280, 800), (360, 700)
+DESKTOP, TABLET, PHONE = (1280, 800), (800, 1100), (360, 700)
+
+# Gives the header's width wherever a control of it overlaps another, is cut short or sticks out.
+# The header is resized in place of the window, so call it at a size in each of the page's layouts.
+BROKEN_HEADER = """
+    const header = document.querySelector("header"), broken = [];
+    const parts = [...header.querySelectorAll("h1, button, select, a, .levels, dl div")];
+    const spare = innerWidth - header.offsetWidth;
+    document.querySelector("#download").hidden = false;
+    for (let width = arguments[0]; width <= arguments[1]; width++) {
+        header.style.width = `${width - spare}px`;
+        const boxes = parts.map((part) => part.getBoundingClientRect());
+        const { left, right } = header.getBoundingClientRect();
+        const cross = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 0.5
+            && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 0.5;
+        if (boxes.some((box, i) => box.left < left - 0.5 || box.right > right + 0.5
+            || box.width < 24 || boxes.slice(0, i).some((other) => cross(box, other))
+            || parts[i].matches("button") && parts[i].scrollWidth > parts[i].clientWidth))
+            broken.push(width);
+    }
+    header.style.width = "";
+    return broken;"""
+
+# Keeps the box of each name that the map last painted, in the page's own pixels.
+WATCH_NAMES = """
+    const canvas = document.querySelector("#map-canvas"), pen = canvas.getContext("2d");
+    const { fillText, clearRect } = pen;
+    pen.clearRect = (...box) => (clearRect.apply(pen, box), (window.written = {}));
+    pen.fillText = (text, x, y) => {
+        const { left, top } = canvas.getBoundingClientRect();
+        written[text] = { x: left + x, y: top + y, width: pen.measureText(text).width };
+        fillText.call(pen, text, x, y);
+    };"""
 
 
 def start_chromium():
@@ -37,6 +70,7 @@ class Page:
     def resize(self, size, scale=1):
         metrics = dict(width=size[0], height=size[1], deviceScaleFactor=scale, mobile=size == PHONE)
         self.command("Emulation.setDeviceMetricsOverride", **metrics)
+        self.command("Emulation.setTouchEmulationEnabled", enabled=size == PHONE)
 
     def all(self, selector):
         return self.driver.find_elements(By.CSS_SELECTOR, selector)
@@ -72,9 +106,23 @@ class Page:
         self.mouse("mouseMoved", end)
         self.mouse("mouseReleased", end)
 
-    def touch(self, kind, *points):
+    def touch(self, kind, *points, **more):
         fingers = [{"id": index, **point} for index, point in enumerate(points)]
-        self.command("Input.dispatchTouchEvent", type=kind, touchPoints=fingers)
+        self.command("Input.dispatchTouchEvent", type=kind, touchPoints=fingers, **more)
+
+    def swipe(self, start, right, down, rest=0.0):
+        """It takes a tenth of a second after the rest, by the events' own clock."""
+        began = time.time()
+        self.touch("touchStart", start, timestamp=began)
+        for share in (0.05, 0.3, 0.6, 1):
+            point = {"x": start["x"] + share * right, "y": start["y"] + share * down}
+            self.touch("touchMove", point, timestamp=began + rest + share / 10)
+        self.touch("touchEnd", timestamp=began + rest + 0.3)
+
+    def names(self):
+        """What WATCH_NAMES has kept, once the map has been painted as it is now."""
+        script = "requestAnimationFrame(() => requestAnimationFrame(() => arguments[0](written)))"
+        return self.driver.execute_async_script(script)
 
     def key(self, note):
         return self.point(f'[data-note="{note}"]', y=0.15)

@@ -1,5 +1,6 @@
-"""The real panel in headless Chromium, to the sound on a dummy JACK server."""
+"""The real panel in headless Chromium and Firefox, to the sound on a dummy JACK server."""
 
+import itertools
 import subprocess
 from urllib.parse import urlsplit
 
@@ -8,9 +9,10 @@ import soundfile
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 
-from band_model import PLACES, install_band
-from browsing import DESKTOP, PHONE, Page, start_chromium
+from band_model import CROWD, PLACES, install_band
+from browsing import BROKEN_HEADER, DESKTOP, PHONE, TABLET, WATCH_NAMES, Page, start_chromium
 from common import cents, decibels, hertz, level, peak_near
+from firefox import Firefox
 from live import end, wait_until
 from remotes import RATE, Panel, Remote
 
@@ -29,6 +31,35 @@ def page(chromium, remote):
     faults = page.faults()
     chromium.get("about:blank")
     assert not faults
+
+
+def on_map(page, x, y):
+    """A spot of the whole map, which keeps a margin of 22 pixels."""
+    low, high = page.point("#map-canvas", 0, 0), page.point("#map-canvas", 1, 1)
+    return {
+        "x": low["x"] + 22 + x * (high["x"] - low["x"] - 44),
+        "y": low["y"] - 22 + y * (high["y"] - low["y"] + 44),
+    }
+
+
+def choose_band(page, home, named):
+    install_band(home, named)
+    page.driver.execute_script(WATCH_NAMES)
+    wait_until(lambda: page.all("#model option[value=band]"))
+    Select(page.one("#model")).select_by_value("band")
+    wait_until(lambda: page.one("#map-caption").text == next(iter(named)))
+
+
+def values_now(remote):
+    """From a connection of its own, since one that lies idle while a browser works is dropped."""
+    panel = Panel(remote)
+    panel.socket.shutdown()
+    return panel.values
+
+
+def listed(page):
+    script = "return [...document.querySelectorAll('.pick')].map((pick) => pick.textContent)"
+    return page.driver.execute_script(script)
 
 
 def test_mouse_and_computer_keys_play(page, remote):
@@ -53,8 +84,8 @@ def test_mouse_and_computer_keys_play(page, remote):
 
 def test_fingers_hold_keys_and_a_fader_at_once_on_a_phone(page, remote):
     page.resize(PHONE)
-    page.open_tab("timbre")
     wait_until(lambda: len(page.all("[data-note]")) == 13)
+    page.open_tab("timbre")
     fader = "[data-param=latent3] .face"
     keys = [page.key(60), page.key(66)]
     page.touch("touchStart", *keys, page.point(fader))
@@ -64,6 +95,28 @@ def test_fingers_hold_keys_and_a_fader_at_once_on_a_phone(page, remote):
     panel.until(lambda: panel.values["latent3"] == pytest.approx(0.9, abs=0.02))
     page.touch("touchCancel")
     remote.hears()
+
+
+def test_scrolling_on_a_phone_moves_no_control(page, remote):
+    before = values_now(remote)
+    page.resize(PHONE)
+    for tab, name, lean in [
+        ("sound", "tilt", 0),
+        ("modulation", "lfo1_to_latent3", 60),
+        ("parts", "volume", -30),
+        ("timbre", "latent2", 0),
+    ]:
+        page.open_tab(tab)
+        face = page.one(f"[data-param={name}] .face")
+        page.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", face)
+        page.swipe(page.point(f"[data-param={name}] .face"), lean, -100)
+        assert tab != "sound" or page.one("#sound").get_property("scrollTop") > 0
+    page.swipe(page.point("[data-param=latent3] .face"), 0, -100, rest=0.3)
+    page.open_tab("sound")
+    page.driver.execute_script("document.querySelector('#sound').scrollTop = 0")
+    page.swipe(page.point("[data-param=odd_even] .face"), 45, 10)
+    page.shows("odd_even", "0.50")
+    wait_until(lambda: values_now(remote) == {**before, "odd_even": 0.5, "latent3": 1})
 
 
 def test_a_closed_tab_releases_its_own_notes(page, remote, chromium):
@@ -97,8 +150,7 @@ def test_controls_change_the_sound(page, remote):
     panel = Panel(remote)
     points = panel.told["model"]["map"]
     sound = max(points, key=lambda point: point["x"])
-    place = page.point("#map-field", sound["x"], sound["y"])
-    page.drag(page.point("#map-field"), place)
+    page.drag(page.point("#map-canvas"), on_map(page, sound["x"], sound["y"]))
     panel.until(lambda: panel.latents() == pytest.approx(sound["latents"], abs=0.05))
 
     page.open_tab("modulation")
@@ -122,35 +174,114 @@ def test_a_learned_hardware_knob_moves_every_panel(page, remote):
     wait_until(lambda: not page.all("#bindings [aria-label$='for Sustain']"))
 
 
-def test_a_click_goes_to_an_instrument(page, remote, home):
-    install_band(home)
-    page.open_tab("presets")
-    assert not page.one("#instruments").is_displayed()
-    wait_until(lambda: page.all("#model option[value=band]"))
-    Select(page.one("#model")).select_by_value("band")
-    page.shows("latent1", "0.25")
-    page.one("#instrument-list button:nth-child(2)").click()
+def test_a_few_instruments_are_listed_and_named_at_their_places(page, remote, home):
+    choose_band(page, home, PLACES)
+    names = page.names()
+    for name, place in PLACES.items():
+        dot = on_map(page, *place)
+        assert names[name]["x"] - names[name]["width"] / 2 == pytest.approx(dot["x"], abs=22)
+        assert names[name]["y"] == pytest.approx(dot["y"], abs=2)
+    page.one("#search").send_keys("reed HIGH", Keys.ENTER)
+    assert listed(page) == ["High Reed"]
     page.shows("latent1", "0.75")
     page.shows("latent2", "0.25")
-    assert [tile.text for tile in page.all("#instrument-list [aria-pressed=true]")] == ["High Reed"]
+    page.one(".pick[aria-pressed=true]")
     page.one("#undo:enabled").click()
-    wait_until(lambda: not page.all("#instrument-list :nth-child(2)[aria-pressed=true]"))
+    page.shows("latent1", "0.25")
+    wait_until(lambda: "hollower" in page.one("[data-param=latent2] .up").text)
 
 
-def test_the_map_names_each_instrument_at_its_place(page, remote, home):
-    install_band(home)
-    page.driver.execute_script(
-        """window.written = {};
-        const pen = document.querySelector("#map-canvas").getContext("2d");
-        pen.fillText = (text, x, y) => (written[text] = [x, y]);"""
+def test_the_map_of_a_library_names_plays_and_blends_its_instruments(page, remote, home):
+    def check_apart(names):
+        for a, b in itertools.combinations(names.values(), 2):
+            assert abs(a["x"] - b["x"]) > (a["width"] + b["width"]) / 2 or abs(a["y"] - b["y"]) > 11
+
+    def at(name):
+        return pytest.approx(CROWD[name], abs=1e-5)
+
+    choose_band(page, home, CROWD)
+    panel = Panel(remote)
+    assert len(page.all("#legend button")) == 16
+    check_apart(whole := page.names())
+    page.one("#legend button:nth-child(6)").click()
+    check_apart(near := page.names())
+    family = {name for name in CROWD if name.startswith("Player 6 ")}
+    assert family <= set(near) and not family <= set(whole) and len(whole) > 16
+
+    first, second = "Player 6 of desk 1", "Player 6 of desk 2"
+    page.mouse("mousePressed", {key: near[first][key] for key in "xy"})
+    panel.until(lambda: panel.latents() == at(first) and panel.told["meters"]["keys"] == [60])
+    page.mouse("mouseReleased", page.point("h1"))
+    panel.until(lambda: not panel.told["meters"]["keys"])
+
+    page.one("#legend [aria-pressed=true]").click()
+    corners = [(min(axis), max(axis)) for axis in list(zip(*CROWD.values()))[:2]]
+    start, goal = (
+        on_map(page, *((v - low) / (high - low) for v, (low, high) in zip(CROWD[name], corners)))
+        for name in ("Player 1 of desk 1", second)
     )
-    wait_until(lambda: page.all("#model option[value=band]"))
-    Select(page.one("#model")).select_by_value("band")
-    written = wait_until(lambda: page.driver.execute_script("return written"))
-    corner = page.point("#map-canvas", 0, 1)
-    for name, place in PLACES.items():
-        expected = page.point("#map-field", *place)
-        assert written[name] == pytest.approx([expected[k] - corner[k] for k in "xy"], abs=2)
+    page.mouse("mousePressed", start)
+    page.mouse("mouseMoved", on_map(page, 0.5, 0.5))
+    wait_until(lambda: " + " in page.one("#map-caption").text)
+    check_apart(page.names())
+    wait_until(lambda: page.mouse("mouseMoved", goal) or page.one("#map-caption").text == second)
+    page.mouse("mouseReleased", goal)
+    wait_until(lambda: list(values_now(remote).values())[:8] == at(second))
+
+
+def test_a_split_is_one_tap_and_its_point_moves_both_parts(page, remote):
+    panel = Panel(remote)
+    page.open_tab("parts")
+    page.one("#split").click()
+    Select(page.one("[aria-label='Part 2 sound']")).select_by_value("init")
+    page.one("[aria-label='Part 2 transpose']").send_keys(Keys.ARROW_UP * 7)
+    page.one("[aria-label='Part 2 highest key']").send_keys(Keys.ENTER)
+    page.actions().send_keys("d4", Keys.ENTER).perform()
+    panel.until(
+        lambda: "parts" in panel.told and panel.told["parts"]["parts"][0]["lowest_key"] == 63
+    )
+    panel.send("note", note=62, velocity=100)
+    panel.send("note", note=63, velocity=100)
+    remote.hears(63, 69)
+    page.one("#strips li:nth-child(2).sounding .remove").click()
+    panel.until(lambda: [part["lowest_key"] for part in panel.told["parts"]["parts"]] == [0])
+
+
+def test_a_scale_and_a_microphone_are_chosen(page, remote, home):
+    panel = Panel(remote)
+    page.open_tab("setup")
+    (home / "thirds.scl").write_text("! é\r\nThirds\r\n1\r\n400.0\r\n", "utf-16")
+    page.one("#scala-file").send_keys(str(home / "thirds.scl"))
+    wait_until(lambda: page.one("[data-choice=scale]").get_attribute("value") == "thirds")
+    panel.send("note", note=62, velocity=100)
+    remote.hears(68)
+    Select(page.one("#setup [data-choice=input]")).select_by_visible_text("system")
+    panel.until(lambda: panel.told["state"]["input"])
+
+
+def test_presets_are_starred_renamed_deleted_restored_and_reverted(page, remote, home):
+    page.one("[aria-label=tine]").click()
+    page.one("[aria-label=tine][aria-pressed=true]")
+    page.one("#save").click()
+    assert page.one("#ask-field").get_attribute("value") == "My tine"
+    page.one("#ask-yes").click()
+    page.one("[aria-label='Favourite: My tine']").click()
+    Select(page.one("#shelf")).select_by_value("favourites")
+    wait_until(lambda: listed(page) == ["My tine"])
+    page.one(".more").click()
+    page.actions().send_keys("Sad keys", Keys.ENTER).perform()
+    wait_until(lambda: listed(page) == ["Sad keys"])
+    page.slider("transpose").send_keys(Keys.ARROW_UP)
+    page.one("#revert:enabled").click()
+    page.shows("transpose", "0 st")
+
+    page.one(".more").click()
+    page.one("#ask-remove").click()
+    page.one("#confirm-yes").click()
+    wait_until(lambda: not listed(page))
+    Select(page.one("#shelf")).select_by_value("backups")
+    page.one(".backup button").click()
+    wait_until((home / "xdg/config/octone/presets/Sad keys.ini").exists)
 
 
 def test_presets_are_saved_morphed_randomised_and_undone(page, remote, home):
@@ -169,11 +300,14 @@ def test_presets_are_saved_morphed_randomised_and_undone(page, remote, home):
     page.shows("latent2", "0.50")
 
     page.slider("transpose").send_keys(Keys.ARROW_UP * 2)
-    page.one("#save").click()
-    assert page.one("#ask-yes").text == "Replace"
-    page.one("#ask-yes").click()
-    page.open_tab("presets")
-    next(tile for tile in page.all("#preset-list button") if tile.text == "init").click()
+    for agrees in (False, True):
+        page.one("#save").click()
+        page.actions().send_keys(name.replace("onclick", "OnClick"), Keys.ENTER).perform()
+        assert page.one("#confirm-title").text == f"Replace {name}?"
+        assert not list(home.rglob("backups/*"))
+        page.one("#confirm-yes" if agrees else "#confirm-no").click()
+    wait_until(lambda: list(home.rglob("backups/*")) and name in listed(page))
+    Select(page.one("#preset")).select_by_value("init")
     page.shows("latent1", "0.50")
     Select(page.one("#morph-target")).select_by_visible_text(name)
     page.slider("morph").send_keys(Keys.END)
@@ -221,8 +355,9 @@ def test_every_parameter_has_a_named_control_that_fits_the_screen(page, remote):
     find = "return [...document.querySelectorAll('[data-param]')].map((e) => e.dataset.param)"
     assert sorted(run(find)) == sorted(names)
     sticking_out = """return [...document.querySelectorAll('button, select, .face, .name')]
+        .filter((e) => !e.closest('#legend'))  // it scrolls sideways
         .filter((e) => e.getBoundingClientRect().right > arguments[0]).map((e) => e.outerHTML)"""
-    for size in (DESKTOP, PHONE):
+    for size in (DESKTOP, TABLET, (320, 568)):
         page.resize(size)
         for tab in [tab for tab in page.all("[role=tab]") if tab.is_displayed()]:
             run("arguments[0].click()", tab)
@@ -231,6 +366,41 @@ def test_every_parameter_has_a_named_control_that_fits_the_screen(page, remote):
                 for node in page.command("Accessibility.getFullAXTree")["nodes"]:
                     if node["role"]["value"] in ("slider", "button", "combobox", "tab", "meter"):
                         assert node["name"]["value"], node
+
+
+def test_the_header_holds_at_every_width(page):
+    for low, high in ((320, 559), (560, 899), (900, 1239), (1240, 1600)):
+        page.resize((low, 700))
+        assert page.driver.execute_script(BROKEN_HEADER, low, high) == []
+
+
+def test_firefox_plays_it_too(remote, home):
+    install_band(home, CROWD)
+    remote.oscsend("/octone/model", "s", "band")
+    with Firefox(home / "firefox") as firefox:
+        firefox.ask("SetWindowRect", width=1300, height=900)
+        firefox.ask("Navigate", url=remote.url)
+        firefox.point("#legend button")
+        assert firefox.run(BROKEN_HEADER, 1240, 1300) == []
+        firefox.act(firefox.point('[data-note="69"]', y=0.15), "down")
+        remote.hears(69)
+        firefox.act("up")
+        firefox.act(firefox.point("#map-canvas", 0.98, 0.98), "down", "up", pointer="touch")
+        wait_until(lambda: values_now(remote)["latent2"] > 0.75)
+
+        for name, right, down in (("tilt", 5, -60), ("odd_even", 45, 5)):
+            knob = firefox.point(f"[data-param={name}] .face")
+            goal = {"x": knob["x"] + right, "y": knob["y"] + down}
+            firefox.act(knob, "down", goal, "up", pointer="touch")
+        wait_until(lambda: values_now(remote)["odd_even"] == pytest.approx(0.5, abs=0.02))
+        assert values_now(remote)["tilt"] == 0
+
+        firefox.click("[aria-controls=parts]")
+        firefox.click("#layer")
+        firefox.point("#strips li:nth-child(2)")
+        firefox.click("#save")
+        firefox.type("duo" + Keys.ENTER)
+        firefox.point("[aria-label=duo][aria-pressed=true]")
 
 
 def test_it_plays_from_the_keyboard_alone(page, remote):

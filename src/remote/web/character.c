@@ -32,13 +32,15 @@ static const struct {
     const char *less, *more;
     float notable; /* the change that is plain to hear; the largest in these units is named */
 } qualities[QUALITIES] = {
-    [BRIGHTNESS] = {"darker", "brighter", 0.2f}, [NOISE] = {"cleaner", "breathier", 5},
+    [BRIGHTNESS] = {"darker", "brighter", 0.3f}, [NOISE] = {"cleaner", "breathier", 5},
     [HOLLOWNESS] = {"fuller", "hollower", 6},    [BODY] = {"thinner", "rounder", 4},
     [FALL] = {"rings longer", "dies sooner", 5}, [ATTACK] = {"harder attack", "softer attack", 1},
     [CLANG] = {"purer", "more metallic", 7},     [VIBRATO] = {"less vibrato", "more vibrato", 6},
     [LOUDNESS] = {"quieter", "louder", 4},
 };
 #define LEAST_CHANGE 0.25f /* in those units, that gets a word at all */
+/* A change that both directions make does not help to choose between them, so it counts less. */
+#define SHARED_WEIGHT 0.15f
 
 /* With a floor, so that what is too faint to hear cannot make a large change. */
 static float share_db(float power, float total, float floor)
@@ -118,15 +120,18 @@ static void measure(const Model *model, const float knobs[KNOBS], float note, Ml
     found[CLANG] = measure_clang(levels);
 }
 
-static const char *name_change(const float from[QUALITIES], const float to[QUALITIES])
+/* `changes` are those of one direction, and `others` those of the opposite one. */
+static const char *name_change(const float changes[QUALITIES], const float others[QUALITIES])
 {
     const char *word = "";
-    float most = LEAST_CHANGE;
+    float most = 0;
     for (int i = 0; i < QUALITIES; i++) {
-        float change = (to[i] - from[i]) / qualities[i].notable;
-        if (fabsf(change) > most) {
-            most = fabsf(change);
-            word = change > 0 ? qualities[i].more : qualities[i].less;
+        float size = fabsf(changes[i]) / qualities[i].notable;
+        bool is_shared = changes[i] * others[i] > 0 && fabsf(others[i]) > fabsf(changes[i]) / 3;
+        float weight = is_shared ? SHARED_WEIGHT * size : size;
+        if (size > LEAST_CHANGE && weight > most) {
+            most = weight;
+            word = changes[i] > 0 ? qualities[i].more : qualities[i].less;
         }
     }
     return word;
@@ -156,17 +161,19 @@ static const Instrument *find_ahead(const Model *model, const float knobs[KNOBS]
 void character_describe(const Model *model, const float knobs[KNOBS], int knob, float note,
                         MlpScratch *scratch, Effect effects[2])
 {
-    float here[QUALITIES], there[QUALITIES], moved[KNOBS];
+    float here[QUALITIES], changes[2][QUALITIES] = {0}, moved[KNOBS];
     note = clamp(note, model->lowest_note, model->highest_note);
     measure(model, knobs, note, scratch, here);
     memcpy(moved, knobs, sizeof moved);
     for (int up = 0; up < 2; up++) {
-        float direction = up ? 1 : -1;
-        moved[knob] = clamp(knobs[knob] + direction * STEP, 0, 1);
-        effects[up] = (Effect){"", find_ahead(model, knobs, knob, direction)};
+        moved[knob] = clamp(knobs[knob] + (up ? STEP : -STEP), 0, 1);
         if (fabsf(moved[knob] - knobs[knob]) < LEAST_STEP)
             continue;
-        measure(model, moved, note, scratch, there);
-        effects[up].word = name_change(here, there);
+        measure(model, moved, note, scratch, changes[up]);
+        for (int i = 0; i < QUALITIES; i++)
+            changes[up][i] -= here[i];
     }
+    for (int up = 0; up < 2; up++)
+        effects[up] = (Effect){name_change(changes[up], changes[!up]),
+                               find_ahead(model, knobs, knob, up ? 1 : -1)};
 }

@@ -76,18 +76,18 @@ json_t *message_state(Runtime *runtime, const RuntimeStatus *status, const Undo 
     return state;
 }
 
-static json_t *latents(const float knobs[KNOBS])
+static json_t *latents(const float knobs[KNOBS], double steps)
 {
     json_t *array = json_array();
     for (int i = 0; i < KNOBS; i++)
-        json_array_append_new(array, json_real(rounded(knobs[i], 1000)));
+        json_array_append_new(array, json_real(rounded(knobs[i], steps)));
     return array;
 }
 
 static json_t *map_point(const MapPoint *point)
 {
     return json_pack("{sf sf so}", "x", rounded(point->x, 1000), "y", rounded(point->y, 1000),
-                     "latents", latents(point->knobs));
+                     "latents", latents(point->knobs, 1000));
 }
 
 static json_t *instruments(const Model *model)
@@ -99,9 +99,9 @@ static json_t *instruments(const Model *model)
         model_instrument_knobs(model, instrument, knobs);
         json_array_append_new(
             array, json_pack("{so so so si si sb}", "name", message_text(instrument->name),
-                             "family", message_text(instrument->family), "latents", latents(knobs),
-                             "lowest_key", instrument->lowest_key, "highest_key",
-                             instrument->highest_key, "kit", instrument->is_kit));
+                             "family", message_text(instrument->family), "latents",
+                             latents(knobs, 1e6), "lowest_key", instrument->lowest_key,
+                             "highest_key", instrument->highest_key, "kit", instrument->is_kit));
     }
     return array;
 }
@@ -139,8 +139,9 @@ json_t *message_meters(const RuntimeStatus *status)
                      pictures_level(engine->peak[0]), pictures_level(engine->peak[1]), "limiting",
                      fabsf(engine->limiting) > 0.1f, "load", rounded(status->load, 100), "xruns",
                      (json_int_t)status->xruns, "voices", engine->voices, "keys", keys, "recorded",
-                     (int)status->recorded_seconds, "latents", latents(engine->latents), "parts",
-                     parts, "input", status->input ? input_status(&engine->gesture.input) : NULL);
+                     (int)status->recorded_seconds, "latents", latents(engine->latents, 1000),
+                     "parts", parts, "input",
+                     status->input ? input_status(&engine->gesture.input) : NULL);
 }
 
 json_t *message_spectrum(const int levels[SPECTRUM_BANDS])

@@ -48,6 +48,27 @@ export function setPressed(element, pressed) {
     if (isPressed(element) !== pressed) element.setAttribute("aria-pressed", `${pressed}`);
 }
 
+/**
+ * Gives a menu these values and their words, and the chosen value even if it is none of them. An
+ * unchanged list is left alone, so that an open menu stays open.
+ * @param {HTMLSelectElement} menu
+ * @param {string[][]} options
+ * @param {string} chosen
+ */
+export function setOptions(menu, options, chosen) {
+    const all = options.some(([key]) => key === chosen) ? options : [[chosen, chosen], ...options];
+    const had = [...menu.options].map(({ value, textContent }) => [value, textContent]);
+    if (JSON.stringify(all) !== JSON.stringify(had))
+        menu.replaceChildren(...all.map(([value, words]) => new Option(words, value)));
+    menu.value = chosen;
+}
+
+/** Whether the computer's keys belong to a dialog or a text field. */
+export const isTyping = () =>
+    document.querySelector(
+        "dialog[open], textarea:focus, input:focus:not([type=range], [type=checkbox])"
+    ) !== null;
+
 /** @param {Element} element */
 export const isPressed = (element) => element.getAttribute("aria-pressed") === "true";
 
@@ -71,7 +92,7 @@ export function place(element, event) {
     };
 }
 
-/** @typedef {{move: (event: PointerEvent) => void, end?: () => void}} Drag */
+/** @typedef {{move: (event: PointerEvent) => void, end?: (event: PointerEvent) => void}} Drag */
 
 /**
  * Follows each pointer that goes down on an element, several at a time.
@@ -85,7 +106,7 @@ export function onDrag(element, start) {
     const end = (event) => {
         const drag = drags.get(event.pointerId);
         drags.delete(event.pointerId);
-        if (drag && drag.end) drag.end();
+        if (drag && drag.end) drag.end(event);
     };
     element.addEventListener("pointerdown", (event) => {
         if (event.button !== 0) return;

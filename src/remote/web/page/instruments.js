@@ -1,36 +1,48 @@
-// The model's named instruments. The one that the latents are at is lit.
+// The model's named instruments: their families' colours, and which of them the sound is at.
 
-import { make, part, setPressed } from "./dom.js";
-import { on, send } from "./link.js";
-import { LATENTS, valueOf, watch } from "./params.js";
+import { on } from "./link.js";
+import { LATENTS, valueOf } from "./params.js";
 
-// Of a knob's travel. The model's message rounds each latent to a thousandth.
-const NEAR = 0.002;
+/** @typedef {import("./messages").Instrument} Instrument */
 
-/** @type {{tile: HTMLElement, latents: number[]}[]} */
-let tiles = [];
+const AT = 0.002; // of a knob's travel: how near the latents must be to count as an instrument
+// For families in the order of their first instruments. There is one for each of General MIDI's
+// sixteen, and for the drums.
+const INKS = `#f4ecd8 #6fe3e1 #c792ff #ffa14f #ff6b6b #f2cf5b #ff9ecb #ffe23d #7bd66a #5cc1f2
+    #ff5fd2 #8f9bff #3fd6a4 #c4e55a #d9a47f #9fb3c8 #ff8a65`.split(/\s+/);
 
-function showPlace() {
-    for (const { tile, latents } of tiles)
-        setPressed(
-            tile,
-            LATENTS.every((name, index) => Math.abs(valueOf(name) - latents[index]) < NEAR),
-        );
+/** @type {Instrument[]} */
+export let instruments = [];
+/** @type {Map<string, string>} each family's colour */
+export let families = new Map();
+
+on("model", (model) => {
+    instruments = model.instruments;
+    const names = [...new Set(instruments.map(({ family }) => family))];
+    families = new Map(names.map((name, index) => [name, INKS[index % INKS.length]]));
+});
+
+/**
+ * @param {number[]} a
+ * @param {number[]} b
+ */
+export const apart = (a, b) => Math.hypot(...a.map((value, index) => value - b[index]));
+
+/** The instrument that is most like the sound, and whether the sound is just that. */
+export function nearestInstrument() {
+    const kit = valueOf("drums") ? instruments.find((instrument) => instrument.kit) : undefined;
+    if (kit) return { instrument: kit, exactly: true };
+    const latents = LATENTS.map(valueOf);
+    let best = null;
+    let least = Infinity;
+    for (const instrument of instruments) {
+        const distance = instrument.kit ? Infinity : apart(instrument.latents, latents);
+        if (distance < least) [best, least] = [instrument, distance];
+    }
+    return best && { instrument: best, exactly: least < AT };
 }
 
-/** @param {import("./messages").Instrument} instrument */
-function tileFor({ name, family, latents }) {
-    const tile = make("button", family ? { title: family } : {}, name);
-    tile.onclick = () => send("instrument", { name });
-    return { tile, latents };
-}
-
-export function buildInstruments() {
-    for (const name of LATENTS) watch(name, showPlace);
-    on("model", ({ instruments }) => {
-        tiles = instruments.map(tileFor);
-        part("instrument-list").replaceChildren(...tiles.map(({ tile }) => tile));
-        part("instruments").hidden = !tiles.length;
-        showPlace();
-    });
+export function presentInstrument() {
+    const nearest = nearestInstrument();
+    return nearest && nearest.exactly ? nearest.instrument : null;
 }

@@ -1,6 +1,7 @@
 // The keys, for fingers, the mouse and the computer's keyboard; the bend and modulation wheels.
 
-import { button, clamp, find, make, onDrag, part, place, setPressed, setText } from "./dom.js";
+import { button, clamp, find, isTyping, make, onDrag, part, place } from "./dom.js";
+import { setPressed, setText } from "./dom.js";
 import { on, send } from "./link.js";
 import { isDown, onNotesChanged, press, release, releaseAll } from "./notes.js";
 import { noteName } from "./params.js";
@@ -100,8 +101,7 @@ function touch(event) {
 /** @param {KeyboardEvent} event */
 function handleComputerKey(event) {
     if (event.metaKey) releaseAll(); // macOS hides every key-up while Command is down
-    if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]"))
-        return;
+    if (event.ctrlKey || event.metaKey || event.altKey || isTyping()) return;
     const offset = COMPUTER_KEYS.indexOf(event.code);
     const direction = { KeyZ: -1, KeyX: 1 }[event.code];
     if (offset < 0 && !direction) return;

@@ -1,10 +1,10 @@
 // The eight faders. Behind each lie the spectra that it passes through, bottom to top, with the
-// other seven where they are.
+// other seven where they are. The filled one is what sounds, and words say what each way does.
 
 import { continuous } from "./controls.js";
-import { clamp, colour, make, painter, part } from "./dom.js";
+import { clamp, colour, make, painter, part, setText } from "./dom.js";
 import { on } from "./link.js";
-import { LATENTS, paramNamed, valueOf, watch } from "./params.js";
+import { LATENTS, dialOf, valueOf, watch } from "./params.js";
 
 /** @typedef {import("./dom.js").Pen} Pen */
 
@@ -13,6 +13,37 @@ const RIDGE = 0.24; // the height of a spectrum, as a share of the fader's
 
 /** @type {number[][][]} dB by latent, step and band */
 let shapes = [];
+/** @type {number[]} the latents after modulation and the morph; empty while neither can act */
+let sounding = [];
+
+/** @param {import("./messages").Effect} effect */
+function inWords({ word, towards }) {
+    return [word, towards && `towards ${towards}`].filter(Boolean).join(", ") || "little changes";
+}
+
+/**
+ * Writes what the fader does at its two ends, and in its help.
+ * @param {HTMLElement} control
+ * @param {number} index
+ */
+function addWords(control, index) {
+    const ends = /** @type {const} */ (["up", "down"]).map((way) => {
+        const [word, towards] = [make("b"), make("small")];
+        control.append(make("span", { class: way, "aria-hidden": "true" }, word, towards));
+        return { way, word, towards };
+    });
+    on("shapes", ({ effects }) => {
+        const effect = effects[index];
+        for (const { way, word, towards } of ends) {
+            setText(word, effect[way].word);
+            setText(towards, effect[way].towards);
+        }
+        const help = `Up: ${inWords(effect.up)}. Down: ${inWords(effect.down)}.`;
+        control.dataset.help = `Fader ${index + 1}, from here. ${help}`;
+        for (const input of control.querySelectorAll("input"))
+            input.setAttribute("aria-description", help);
+    });
+}
 
 /**
  * The spectrum at any travel, between the steps that the instrument sent.
@@ -52,11 +83,12 @@ function ridge(levels, width, base, rise) {
  * @param {number} index
  */
 function fader(name, index) {
-    const control = continuous(paramNamed(name), "fader", `${index + 1}`);
+    const control = continuous(dialOf(name), "fader", `${index + 1}`);
     const canvas = make("canvas", { "aria-hidden": "true" });
     const [ink, glass] = [colour(name), colour("glass")];
     control.dataset.ink = name;
     control.prepend(canvas);
+    addWords(control, index);
 
     const repaint = painter(canvas, (pen, width, height) => {
         const steps = shapes[index];
@@ -76,7 +108,7 @@ function fader(name, index) {
             pen.globalAlpha = 0.42;
             pen.stroke(path);
         }
-        const now = shapeAt(valueOf(name));
+        const now = shapeAt(sounding.length ? sounding[index] : valueOf(name));
         pen.globalAlpha = 0.85;
         pen.fillStyle = ink;
         pen.fill(now);
@@ -84,10 +116,18 @@ function fader(name, index) {
     });
     watch(name, repaint);
     on("shapes", repaint);
+    let painted = NaN;
+    on("meters", () => {
+        if (!Object.is(painted, sounding[index])) repaint();
+        painted = sounding[index];
+    });
     return control;
 }
 
 export function buildLatents() {
     on("shapes", ({ levels }) => (shapes = levels));
+    on("meters", ({ latents, parts }) => {
+        sounding = parts.includes(1) || valueOf("morph") ? latents : [];
+    });
     part("latents").append(...LATENTS.map(fader));
 }

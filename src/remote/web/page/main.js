@@ -1,18 +1,21 @@
 // Builds the panel from the instrument's first message.
 
-import { button, part, setText } from "./dom.js";
-import { buildInstruments } from "./instruments.js";
+import { buildBrowser } from "./browser.js";
+import { buildDevices } from "./devices.js";
+import { button, isTyping, part, setText } from "./dom.js";
 import { buildKeyboard } from "./keyboard.js";
 import { buildLatents } from "./latents.js";
 import { stopLearning } from "./learn.js";
 import { connect, on, send } from "./link.js";
 import { buildMap } from "./map.js";
 import { buildMeters, buildRecorder } from "./meters.js";
+import { buildMixer } from "./mixer.js";
 import { releaseAll } from "./notes.js";
 import { defineParams } from "./params.js";
 import { buildPresets } from "./presets.js";
-import { buildRack, buildTabs } from "./rack.js";
+import { buildRack } from "./rack.js";
 import { buildSpectrum } from "./spectrum.js";
+import { buildTabs } from "./tabs.js";
 
 let builtFrom = "";
 
@@ -23,7 +26,7 @@ function panic() {
 
 /** @param {KeyboardEvent} event */
 function handleShortcut(event) {
-    if (document.querySelector("dialog[open]")) return;
+    if (isTyping()) return;
     if (event.key === "Escape" && !stopLearning()) button("panic").click();
     if (event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey))
         button(event.shiftKey ? "redo" : "undo").click();
@@ -37,7 +40,9 @@ function build(table) {
     buildSpectrum();
     buildRack(table);
     buildPresets();
-    buildInstruments();
+    buildBrowser();
+    buildMixer();
+    buildDevices();
     buildMeters();
     buildRecorder();
     button("panic").onclick = panic;

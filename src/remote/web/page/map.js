@@ -1,180 +1,213 @@
-// The map of the training sounds. Dragging blends the latents of the sounds nearby.
+// The map of the model's instruments and sounds. A tap goes to an instrument, and a drag blends the
+// latents of those nearby.
 
-import { colour, find, onDrag, painter, part, place, setText } from "./dom.js";
-import { on } from "./link.js";
+import { letGo, strike, strikeAgain } from "./audition.js";
+import { button, clamp, find, make, painter, part, setPressed, setText } from "./dom.js";
+import { apart, families, nearestInstrument, presentInstrument } from "./instruments.js";
+import { on, send } from "./link.js";
+import { followGestures } from "./map_gestures.js";
+import { around, overlap } from "./map_labels.js";
+import { Picture } from "./map_picture.js";
+import { Places, latentsOf } from "./map_places.js";
+import { MOST_ZOOM, View } from "./map_view.js";
 import { LATENTS, setValues, valueOf, watch } from "./params.js";
 
-/** @typedef {import("./messages").MapPoint} MapPoint */
-/** @typedef {{x: number, y: number}} Spot */
+/** @typedef {import("./map_places.js").Spot} Spot */
+/** @typedef {import("./map_places.js").Landmark} Landmark */
 
-const NEIGHBOURS = 6;
-const NAME_HEIGHT = 12; // pixels
+// Pixels from an instrument
+const CORE = 6; // within which a drag is that instrument alone
+const REACH = 20; // within which a tap means it
+const HOVER = 60; // within which the mouse calls up its name
 
+const HOVERED_NAMES = 3;
+const AUDIBLE = 0.15; // the least share of a blend that is named
+const ZOOM_STEP = 1.6;
+
+const canvas = find("map-canvas", HTMLCanvasElement);
 const axes = { x: find("map-x", HTMLInputElement), y: find("map-y", HTMLInputElement) };
-const inks = LATENTS.map(colour);
+const view = new View(canvas);
+const picture = new Picture(view);
+const repaint = painter(canvas, paint);
 
-/** @type {MapPoint[]} */
-let points = [];
-/** @type {{name: string, spot: Spot}[]} the instruments of a model that has several */
-let landmarks = [];
-/** @type {{spot: Spot, latents: number[]} | null} where the player last put the cursor */
-let chosen = null;
+/** @type {Places | null} null until the first model is known */
+let places = null;
+/** @type {{spot: Spot, latents: number[], blend: import("./map_places.js").Blend} | null} */
+let dragged = null;
+/** @type {Spot | null} */
+let hovered = null;
+/** @type {string | null} */
+let family = null;
+/** @type {number[]} */
+let sounding = [];
+let followsMark = false;
+
+/** @param {Spot} pixel */
+const distanceFrom = (pixel) => (/** @type {Spot} */ spot) => {
+    const { x, y } = view.pixel(spot);
+    return Math.hypot(x - pixel.x, y - pixel.y);
+};
 
 /**
- * The nearest points, with weights that sum to 1. A weight falls to 0 just as its point drops
- * out of the nearest (Franke and Little's form of Shepard's method), so a drag has no jumps.
- * @param {(point: MapPoint) => number} distanceTo
+ * The instruments near a pixel, the nearest first; but one whose name is there comes before all.
+ * @param {Spot} pixel
+ * @param {number} reach
  */
-function nearest(distanceTo) {
-    const sorted = points
-        .map((point) => ({ point, distance: distanceTo(point) + 1e-6 }))
-        .sort((a, b) => a.distance - b.distance);
-    const reach = sorted.length > NEIGHBOURS ? sorted[NEIGHBOURS].distance : Infinity;
-    const near = sorted.slice(0, NEIGHBOURS);
-    const pulls = near.map(({ distance }) => (1 / distance - 1 / reach) ** 2 + 1e-12);
-    const total = pulls.reduce((sum, pull) => sum + pull);
-    return near.map(({ point }, index) => ({ point, weight: pulls[index] / total }));
+function landmarksAt(pixel, reach) {
+    const distance = distanceFrom(pixel);
+    const near = (places ? places.landmarks : [])
+        .filter((landmark) => distance(landmark) < reach)
+        .sort((a, b) => distance(a) - distance(b));
+    const label = picture.shown.find((box) => overlap(box, around(pixel, 1)));
+    const isOnDot = near.length && distance(near[0]) <= CORE;
+    return label && !isOnDot ? [label.landmark, ...near] : near;
+}
+
+/** @param {Spot} pixel */
+function moveTo(pixel) {
+    if (!places) return;
+    const { x, y } = view.spot(pixel);
+    const spot = { x: clamp(x), y: clamp(y) };
+    const blend = places.blendAt(distanceFrom(view.pixel(spot)), CORE);
+    const latents = blend.length ? latentsOf(blend) : [spot.x, spot.y];
+    dragged = { spot, latents, blend };
+    const values = Object.fromEntries(latents.map((value, index) => [LATENTS[index], value]));
+    setValues(valueOf("drums") && places.isLibrary ? { ...values, drums: 0 } : values);
+    repaint();
+}
+
+/** @param {Spot} pixel */
+function tap(pixel) {
+    const [landmark] = landmarksAt(pixel, REACH);
+    if (!landmark) {
+        moveTo(pixel);
+        strikeAgain();
+        return;
+    }
+    dragged = null;
+    send("instrument", { name: landmark.instrument.name });
+    strike(landmark.instrument);
 }
 
 /**
- * @param {ReturnType<nearest>} near
- * @param {(point: MapPoint) => number} measure
+ * Where the sound is: where the player has dragged it, or else among the sounds most like it.
+ * @param {Places} all
  */
-const blend = (near, measure) =>
-    near.reduce((sum, { point, weight }) => sum + weight * measure(point), 0);
-
-/** @param {Spot} spot */
-const around = (spot) => nearest(({ x, y }) => Math.hypot(x - spot.x, y - spot.y));
-
-/**
- * A model without a map leaves a plain pad for the first two latents.
- * @param {Spot} spot
- */
-function moveTo(spot) {
-    const near = points.length ? around(spot) : null;
-    const latents = near
-        ? LATENTS.map((_, index) => blend(near, (point) => point.latents[index]))
-        : [spot.x, spot.y];
-    chosen = { spot, latents };
-    setValues(Object.fromEntries(latents.map((value, index) => [LATENTS[index], value])));
-}
-
-/**
- * The place of some latents, among the sounds most like them.
- * @param {number[]} latents
- */
-function spotOf(latents) {
-    const near = nearest((point) => Math.hypot(...point.latents.map((v, i) => v - latents[i])));
-    return { x: blend(near, ({ x }) => x), y: blend(near, ({ y }) => y) };
-}
-
-/** Where the sound is: where the player put it, or else among the sounds most like it. */
-function cursor() {
+function locate(all) {
     const latents = LATENTS.map(valueOf);
-    if (!points.length) return { x: latents[0], y: latents[1] };
-    if (chosen && chosen.latents.every((value, index) => Math.abs(value - latents[index]) < 1e-4))
-        return chosen.spot;
-    return spotOf(latents);
+    const present = presentInstrument();
+    const at = all.landmarks.find(({ instrument }) => instrument === present);
+    if (dragged && (apart(dragged.latents, latents) > 1e-4 || (present && present.kit)))
+        dragged = null;
+    const blend = at ? [{ place: at, weight: 1 }] : dragged ? dragged.blend : [];
+    return { mark: dragged ? dragged.spot : at || all.spotOf(latents), blend, latents };
 }
 
 /**
- * A sound takes the colour of the latent that sets it apart most.
- * @param {MapPoint} point
+ * @param {Places} all
+ * @param {import("./map_places.js").Blend} blend
  */
-function inkOf({ latents }) {
-    const offsets = latents.map((value) => Math.abs(value - 0.5));
-    return inks[offsets.indexOf(Math.max(...offsets))];
+function describe(all, blend) {
+    const names = blend.flatMap(({ place: { instrument }, weight }) =>
+        instrument && weight >= AUDIBLE ? [instrument.name] : []
+    );
+    const nearest = nearestInstrument();
+    if (nearest && nearest.exactly) return nearest.instrument.name;
+    if (names.length > 1) return names.join(" + ");
+    if (nearest) return `Near ${names[0] || nearest.instrument.name}`;
+    return all.sounds.length ? `${all.sounds.length} sounds` : "Fader 1 across, 2 upwards";
 }
 
-/**
- * Writes each instrument's name at its place, unless it would cover an earlier one.
- * @param {import("./dom.js").Pen} pen
- * @param {number} width
- * @param {(spot: Spot) => [number, number]} pixel
- */
-function paintNames(pen, width, pixel) {
-    pen.font = `${NAME_HEIGHT}px Inter, Roboto, system-ui, sans-serif`;
-    pen.textAlign = "center";
-    pen.textBaseline = "middle";
-    /** @type {{x: number, y: number, half: number}[]} */
-    const written = [];
-    for (const { name, spot } of landmarks) {
-        const [across, y] = pixel(spot);
-        const half = pen.measureText(name).width / 2;
-        const x = Math.min(Math.max(across, half), width - half);
-        const inLine = written.filter((other) => Math.abs(other.y - y) < NAME_HEIGHT);
-        if (inLine.some((other) => Math.abs(other.x - x) < other.half + half)) continue;
-        written.push({ x, y, half });
-        pen.fillText(name, x, y);
-    }
-}
-
-/**
- * @param {import("./dom.js").Pen} pen
- * @param {number} width
- * @param {number} height
- */
-function paint(pen, width, height) {
-    const field = part("map-field");
-    /** @param {Spot} spot @returns {[number, number]} */
-    const pixel = ({ x, y }) => [
-        (width - field.clientWidth) / 2 + x * field.clientWidth,
-        (height + field.clientHeight) / 2 - y * field.clientHeight,
+/** @param {import("./dom.js").Pen} pen */
+function paint(pen) {
+    if (!places) return;
+    view.measure();
+    const { mark, blend, latents } = locate(places);
+    if (followsMark && !dragged && !view.holds(view.pixel(mark))) view.show(view.zoom, mark);
+    followsMark = false;
+    const [set, heard] = [latents, sounding.length ? sounding : latents].map(places.spotOf, places);
+    const named = blend.filter(({ place, weight }) => place.instrument && weight >= AUDIBLE);
+    const called = [
+        ...named.map(({ place }) => /** @type {Landmark} */ (place)),
+        ...(hovered ? landmarksAt(hovered, HOVER).slice(0, HOVERED_NAMES) : []),
     ];
-    /** @param {Spot} spot @param {number} radius */
-    const circle = (spot, radius) => {
-        pen.beginPath();
-        pen.arc(...pixel(spot), radius, 0, 2 * Math.PI);
-    };
-    const spot = cursor();
-    axes.x.value = `${spot.x}`;
-    axes.y.value = `${spot.y}`;
+    const isPointed = (/** @type {Landmark} */ landmark, /** @type {number} */ rank) =>
+        rank < named.length || !picture.resting.some((label) => label.landmark === landmark);
+    picture.paint(pen, {
+        places,
+        family,
+        mark,
+        blend,
+        sounding: { x: mark.x + heard.x - set.x, y: mark.y + heard.y - set.y },
+        called: [...new Set(called.filter(isPointed))],
+    });
+    axes.x.value = `${mark.x}`;
+    axes.y.value = `${mark.y}`;
+    setText(part("map-caption"), describe(places, blend));
+    button("zoom-out").disabled = view.zoom === 1;
+    button("zoom-in").disabled = view.zoom === MOST_ZOOM;
+    canvas.classList.toggle("pointing", Boolean(hovered && landmarksAt(hovered, REACH).length));
+}
 
-    pen.globalAlpha = landmarks.length ? 0.4 : 0.75;
-    for (const point of points) {
-        pen.fillStyle = inkOf(point);
-        circle(point, points.length > 300 ? 1.9 : 2.8);
-        pen.fill();
-    }
-    pen.strokeStyle = pen.fillStyle = colour("text");
-    for (const { point, weight } of points.length ? around(spot) : []) {
-        pen.globalAlpha = Math.sqrt(weight);
-        circle(point, 4);
-        pen.lineTo(...pixel(spot));
-        pen.stroke();
-    }
-    const [across, down] = pixel(spot);
-    pen.globalAlpha = 0.14;
-    pen.fillRect(0, down - 0.5, width, 1);
-    pen.fillRect(across - 0.5, 0, 1, height);
-    circle(spot, 15);
-    pen.fill();
-    pen.globalAlpha = 1;
-    pen.lineWidth = 2;
-    pen.stroke();
-    paintNames(pen, width, pixel);
+/** @param {string | null} name */
+function pickFamily(name) {
+    family = name;
+    const members = (places ? places.landmarks : []).filter((l) => l.instrument.family === name);
+    if (members.length) view.frame(members);
+    else view.show(1, view.centre);
+    for (const chip of part("legend").children) setPressed(chip, chip.textContent === name);
+    repaint();
+}
+
+/** @param {[string, string]} entry */
+function legendChip([name, ink]) {
+    const chip = make("button", { "aria-pressed": "false" }, name);
+    chip.style.setProperty("--ink", ink);
+    chip.onclick = () => pickFamily(family === name ? null : name);
+    return chip;
+}
+
+/** @param {number} factor */
+function zoomBy(factor) {
+    if (!places) return;
+    const { mark } = locate(places);
+    view.show(view.zoom * factor, view.holds(view.pixel(mark)) ? mark : view.centre);
+    repaint();
 }
 
 export function buildMap() {
-    const canvas = find("map-canvas", HTMLCanvasElement);
-    const repaint = painter(canvas, paint);
-    /** @param {PointerEvent} event */
-    const move = (event) => moveTo(place(part("map-field"), event));
-    onDrag(canvas, (event) => {
-        move(event);
-        return { move };
+    followGestures(view, {
+        tap,
+        drag: (pixel) => {
+            moveTo(pixel);
+            strikeAgain();
+        },
+        lift: letGo,
+        hover: (pixel) => {
+            hovered = pixel;
+            repaint();
+        },
+        viewed: repaint,
     });
     axes.x.oninput = axes.y.oninput = () =>
-        moveTo({ x: axes.x.valueAsNumber, y: axes.y.valueAsNumber });
-    for (const name of LATENTS) watch(name, repaint);
+        moveTo(view.pixel({ x: axes.x.valueAsNumber, y: axes.y.valueAsNumber }));
+    button("zoom-in").onclick = () => zoomBy(ZOOM_STEP);
+    button("zoom-out").onclick = () => zoomBy(1 / ZOOM_STEP);
+    for (const name of [...LATENTS, "drums"])
+        watch(name, () => {
+            followsMark = true;
+            repaint();
+        });
+    on("meters", ({ latents, parts }) => {
+        const heard = parts.includes(1) || valueOf("morph") ? latents : [];
+        if (heard.join() !== sounding.join()) repaint();
+        sounding = heard;
+    });
     on("model", ({ map, instruments }) => {
-        points = map;
-        const named = map.length && instruments.length > 1 ? instruments : [];
-        landmarks = named.map(({ name, latents }) => ({ name, spot: spotOf(latents) }));
-        chosen = null;
-        const dots = `${map.length} ${instruments.length ? "sounds" : "training sounds"}`;
-        const caption = map.length ? dots : "Latent 1 across, 2 upwards";
-        setText(part("map-caption"), caption);
-        repaint();
+        places = new Places(map, instruments);
+        dragged = null;
+        const named = [...families].filter(([name]) => name);
+        part("legend").replaceChildren(...named.map(legendChip));
+        pickFamily(null);
     });
 }

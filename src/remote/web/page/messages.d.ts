@@ -11,6 +11,7 @@ export interface Param {
     whole: boolean;
     help: string;
     choices?: string[];
+    show?: (value: number) => string; // only in the page's own
 }
 
 export interface MapPoint {
@@ -23,7 +24,37 @@ export interface Instrument {
     name: string;
     family: string;
     latents: number[];
+    lowest_key: number;
+    highest_key: number;
+    kit: boolean;
 }
+
+export interface Preset {
+    name: string;
+    user: boolean;
+    hides: boolean;
+    category: string;
+    description: string;
+    instrument: string;
+    program: number;
+}
+
+export interface Effect {
+    word: string;
+    towards: string;
+}
+
+export interface Part {
+    sound: string;
+    level: number;
+    pan: number;
+    channel: number;
+    lowest_key: number;
+    highest_key: number;
+    transpose: number;
+}
+
+export type Choice = "output" | "block" | "input" | "midi" | "scale" | "key_map";
 
 export interface Hearing {
     peak: number;
@@ -48,8 +79,18 @@ export interface Messages {
         input: boolean;
         recording: boolean;
         take: string;
+        edited: boolean;
+        rate: number;
+        block: number;
     };
-    library: { presets: { name: string; user: boolean }[]; models: { name: string }[] };
+    library: {
+        presets: Preset[];
+        models: { name: string; user: boolean }[];
+        scales: { name: string }[];
+        key_maps: { name: string }[];
+        favourites: { kind: "preset" | "instrument"; name: string }[];
+        backups: { name: string; backup: number; made: number }[];
+    };
     model: {
         name: string;
         kind: string;
@@ -57,7 +98,16 @@ export interface Messages {
         map: MapPoint[];
         instruments: Instrument[];
     };
-    shapes: { levels: number[][][] };
+    shapes: { levels: number[][][]; effects: { up: Effect; down: Effect }[] };
+    parts: { parts: Part[] };
+    devices: {
+        system: string;
+        chosen: Record<Choice, string>;
+        offers: { setting: Choice; name: string; controller: boolean }[];
+        trying: boolean;
+        trouble: string;
+        failures: number;
+    };
     spectrum: { low: number; high: number; levels: number[] };
     meters: {
         peak: number[];
@@ -67,6 +117,8 @@ export interface Messages {
         voices: number;
         keys: number[];
         recorded: number;
+        latents: number[];
+        parts: number[];
         input?: Hearing;
     };
     done: { text: string };

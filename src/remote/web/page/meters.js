@@ -58,7 +58,6 @@ export function buildMeters() {
         if (input) showInput(input);
     });
     on("state", ({ device, input }) => {
-        setText(part("device"), device);
         part("no-device").hidden = device !== "";
         part("hearing").hidden = !input;
         part("no-input").hidden = input;

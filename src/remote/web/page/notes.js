@@ -23,6 +23,12 @@ const isHeld = (note) => [...held.values()].includes(note);
  */
 export const isDown = (note) => isHeld(note) || sounding.includes(note);
 
+/** @param {number} except a key that does not count */
+export const isAnyDown = (except) => held.size > 0 || sounding.some((note) => note !== except);
+
+/** 0 if there is none. */
+export const lowestKeyDown = () => [...held.values(), ...sounding].sort((a, b) => a - b)[0] || 0;
+
 /** @param {unknown} holder */
 export function release(holder) {
     const note = held.get(holder);

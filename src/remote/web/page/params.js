@@ -1,84 +1,52 @@
 // The parameter table and its values, kept equal to the instrument's.
 
+import { Dial } from "./dial.js";
 import { clamp } from "./dom.js";
 import { on, send } from "./link.js";
 
 /** @typedef {import("./messages").Param} Param */
 
-// Echoes of a gesture arrive late and would pull its control back, so they wait this long.
-const ECHO_MS = 300;
-
-/**
- * @typedef {object} Entry
- * @property {Param} param
- * @property {number} shown
- * @property {number} reported
- * @property {number} echoTimer
- * @property {((value: number) => void)[]} watchers
- */
-
-/** @type {Map<string, Entry>} */
-const entries = new Map();
+/** @type {Map<string, Dial>} */
+const dials = new Map();
 
 export const LATENTS = Array.from({ length: 8 }, (_, index) => `latent${index + 1}`);
 
 /** @param {string} name */
-const entry = (name) => /** @type {Entry} */ (entries.get(name));
+export const dialOf = (name) => /** @type {Dial} */ (dials.get(name));
 
 /** @param {Param[]} table */
 export function defineParams(table) {
     for (const param of table) {
-        const shown = param.default;
-        entries.set(param.name, { param, shown, reported: shown, echoTimer: 0, watchers: [] });
+        const tell = (/** @type {number} */ value) =>
+            send("set", { values: { [param.name]: value } });
+        dials.set(param.name, new Dial(param, tell));
     }
 }
 
-/** @param {string} name */
-export const paramNamed = (name) => entry(name).param;
+/**
+ * Whether it is one of the table's, rather than a setting of the page's own, such as a part's.
+ * @param {Param} param
+ */
+export const isListed = (param) => dials.has(param.name);
 
 /** @param {string} name */
-export const valueOf = (name) => entry(name).shown;
+export const valueOf = (name) => dialOf(name).value;
 
 /**
  * Calls the watcher now and at every change.
  * @param {string} name
  * @param {(value: number) => void} watcher
  */
-export function watch(name, watcher) {
-    entry(name).watchers.push(watcher);
-    watcher(valueOf(name));
-}
-
-/**
- * @param {Entry} item
- * @param {number} value
- */
-function show(item, value) {
-    if (item.shown === value) return;
-    item.shown = value;
-    for (const watcher of item.watchers) watcher(value);
-}
+export const watch = (name, watcher) => dialOf(name).watch(watcher);
 
 /** @param {Record<string, number>} values */
 export function setValues(values) {
     send("set", { values });
-    for (const [name, value] of Object.entries(values)) {
-        const item = entry(name);
-        show(item, value);
-        clearTimeout(item.echoTimer);
-        item.echoTimer = setTimeout(() => {
-            item.echoTimer = 0;
-            show(item, item.reported);
-        }, ECHO_MS);
-    }
+    for (const [name, value] of Object.entries(values)) dialOf(name).expect(value);
 }
 
 on("values", ({ values }) => {
-    for (const [name, value] of Object.entries(values)) {
-        const item = entry(name);
-        item.reported = value;
-        if (!item.echoTimer) show(item, value);
-    }
+    for (const [name, value] of Object.entries(values)) dialOf(name).report(value);
 });
 
 /** @type {Record<Param["taper"], ((x: number) => number)[]>} */
@@ -117,6 +85,17 @@ export function noteName(note) {
 }
 
 /**
+ * The reverse, for "C4", "f#3" or "B♭2"; NaN for any other text.
+ * @param {string} text
+ */
+export function noteNumber(text) {
+    const match = /^([a-g])([#♯b♭]?)(-?\d)$/i.exec(text);
+    if (!match) return NaN;
+    const accidental = match[2] ? ("#♯".includes(match[2]) ? 1 : -1) : 0;
+    return "c d ef g a b".indexOf(match[1].toLowerCase()) + accidental + 12 * (+match[3] + 1);
+}
+
+/**
  * A name from the table as people write it: "lfo1_rate" is "LFO 1 rate".
  * @param {string} name
  */
@@ -133,6 +112,7 @@ export function label(name) {
  * @param {number} value
  */
 export function format(param, value) {
+    if (param.show) return param.show(value);
     if (param.choices) return label(param.choices[value]);
     if (param.name.endsWith("_note")) return noteName(value);
     const brief = param.unit === "s" && value < 0.9995;

@@ -1,31 +1,54 @@
-// Lays the parameter table out as modules, and switches between the pages that hold them.
+// Lays the parameter table out as modules.
 
 import { continuous, controlFor, toggle } from "./controls.js";
 import { make, part } from "./dom.js";
-import { LATENTS, label, paramNamed } from "./params.js";
+import { LATENTS, dialOf, label } from "./params.js";
 
 /** @typedef {import("./messages").Param} Param */
 
-const OWN_PLACE = [...LATENTS, "drone", "latch", "morph"];
+const OWN_PLACE = [...LATENTS, "drone", "latch", "morph", "volume"];
+// Parameters whose names begin so get a module of their own, whatever their group.
+const PREFIXES = {
+    unison: "Unison",
+    chorus: "Chorus",
+    delay: "Delay",
+    tempo: "Tempo",
+    lfo1: "LFO 1",
+    lfo2: "LFO 2",
+    env: "Envelope",
+    path: "Path",
+};
+// Each page's modules, along the way of the sound. Any other module ends the first page.
+const PAGES = {
+    sound: "Tone,Unison,Filter,Amplitude,Keys,Vibrato,Chorus,Delay,Tempo,Space".split(","),
+    modulation: ["LFO 1", "LFO 2", "Envelope", "Path", "Modulators", "Modulation"],
+    microphone: ["Microphone", "Microphone mapper"],
+    setup: ["Setup"],
+};
+const TITLES = new Map([
+    ["Modulation", "What moves what"],
+    ["Microphone mapper", "For experts"],
+    ["Setup", "Instrument"],
+]);
 
-/** @param {string} group */
-function pageFor(group) {
-    if (group.startsWith("Modula")) return "modulation";
-    if (group.startsWith("Microphone")) return "microphone";
-    return group === "Setup" ? "setup" : "sound";
+/** @param {Param} param */
+function moduleOf({ name, group }) {
+    const prefix = /** @type {keyof PREFIXES} */ (name.split("_")[0]);
+    return (group !== "Modulation" && PREFIXES[prefix]) || group;
 }
 
 /**
  * A parameter's name without what its module already says.
  * @param {Param} param
  */
-function shortLabel({ name, group }) {
-    const said = group.startsWith("Microphone") ? "follow" : group.toLowerCase();
-    return label(name.startsWith(`${said}_`) ? name.slice(said.length + 1) : name);
+function shortLabel(param) {
+    const [prefix, ...rest] = param.name.split("_");
+    const said = prefix in PREFIXES || [moduleOf(param).toLowerCase(), "follow"].includes(prefix);
+    return label(said && rest.length ? rest.join("_") : param.name);
 }
 
 /**
- * Parameters named SOURCE_to_TARGET, as a grid. The style sheet turns it on a narrow screen.
+ * Parameters named SOURCE_to_TARGET, as a grid with a column for each source.
  * @param {Param[]} routes
  */
 function matrix(routes) {
@@ -41,7 +64,7 @@ function matrix(routes) {
     for (const source of sources) {
         grid.append(heading(source, "source"));
         for (const target of targets) {
-            const cell = continuous(paramNamed(`${source}_to_${target}`), "cell", "");
+            const cell = continuous(dialOf(`${source}_to_${target}`), "cell", "");
             cell.dataset.ink = target;
             grid.append(cell);
         }
@@ -50,58 +73,28 @@ function matrix(routes) {
 }
 
 /**
- * @param {string} group
+ * @param {string} name
  * @param {Param[]} members
  */
-function moduleFor(group, members) {
-    const routed = members.every(({ name }) => name.includes("_to_"));
-    const body = routed
-        ? matrix(members)
-        : make("div", { class: "row" }, ...members.map((p) => controlFor(p, shortLabel(p))));
-    const attributes = { class: "module", role: "group", "aria-label": group, "data-group": group };
-    return make("div", attributes, make("h2", {}, group), body);
+function moduleFor(name, members) {
+    const title = TITLES.get(name) || name;
+    const body =
+        name === "Modulation"
+            ? matrix(members)
+            : make("div", { class: "row" }, ...members.map((p) => controlFor(p, shortLabel(p))));
+    const attributes = { class: "module", role: "group", "aria-label": title, "data-group": name };
+    return make("div", attributes, make("h2", {}, title), body);
 }
 
 /** @param {Param[]} table */
 export function buildRack(table) {
     const rest = table.filter(({ name }) => !OWN_PLACE.includes(name));
-    for (const group of new Set(rest.map((param) => param.group))) {
-        const members = rest.filter((param) => param.group === group);
-        part(pageFor(group)).append(moduleFor(group, members));
+    for (const name of new Set([...Object.values(PAGES).flat(), ...rest.map(moduleOf)])) {
+        const members = rest.filter((param) => moduleOf(param) === name);
+        const [page] = Object.entries(PAGES).find(([, names]) => names.includes(name)) || ["sound"];
+        if (members.length) part(page).append(moduleFor(name, members));
     }
-    for (const name of ["drone", "latch"])
-        part("holds").append(toggle(paramNamed(name), label(name)));
-    part("morph").append(continuous(paramNamed("morph"), "slider", "Morph"));
-}
-
-const tabs = [...part("tabs").querySelectorAll("button")];
-const visibleTabs = () => tabs.filter((tab) => tab.offsetParent);
-
-/** @param {HTMLElement} chosen */
-function choose(chosen) {
-    for (const tab of tabs) {
-        tab.setAttribute("aria-selected", `${tab === chosen}`);
-        tab.tabIndex = tab === chosen ? 0 : -1;
-        part(tab.getAttribute("aria-controls") || "").classList.toggle("open", tab === chosen);
-    }
-}
-
-export function buildTabs() {
-    for (const tab of tabs) {
-        tab.onclick = () => choose(tab);
-        tab.onkeydown = (event) => {
-            const shown = visibleTabs();
-            const here = shown.indexOf(tab);
-            const to = { ArrowLeft: here - 1, ArrowRight: here + 1, Home: 0, End: -1 }[event.key];
-            if (to === undefined) return;
-            const next = shown[(to + shown.length) % shown.length];
-            choose(next);
-            next.focus();
-        };
-    }
-    // A wide screen always shows the first pages, and hides their tabs.
-    new ResizeObserver(() => {
-        const shown = visibleTabs();
-        if (shown.length && !shown.some((tab) => tab.tabIndex === 0)) choose(shown[0]);
-    }).observe(part("tabs"));
+    for (const name of ["drone", "latch"]) part("holds").append(toggle(dialOf(name), label(name)));
+    for (const name of ["morph", "volume"])
+        part(name).append(continuous(dialOf(name), "slider", label(name)));
 }

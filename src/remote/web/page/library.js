@@ -1,0 +1,120 @@
+// What there is to choose from, in the order in which it is shown.
+
+import { make } from "./dom.js";
+import { instruments } from "./instruments.js";
+import { on } from "./link.js";
+
+/** @typedef {import("./messages").Messages["library"]} Library */
+
+/**
+ * @typedef {object} Entry a preset, or an instrument of the model that no preset stands for
+ * @property {"preset" | "instrument"} kind
+ * @property {string} name
+ * @property {string} category
+ * @property {string} description
+ * @property {boolean} user
+ * @property {boolean} hides a factory preset of the same name
+ */
+
+const OWN = "Yours"; // the category of the user's presets that name none
+
+/** @type {Library} */
+export let library = {
+    presets: [],
+    models: [],
+    scales: [],
+    key_maps: [],
+    favourites: [],
+    backups: [],
+};
+/** @type {Entry[]} by category */
+export let entries = [];
+/** @type {(() => void)[]} */
+const listeners = [];
+
+/** @param {() => void} listener */
+export const onLibraryChanged = (listener) => listeners.push(listener);
+
+/**
+ * As the instrument compares names: in any letter case, with "-", "_" and " " alike.
+ * @param {string} a
+ * @param {string} b
+ */
+export function sameName(a, b) {
+    /** @param {string} name */
+    const fold = (name) => name.replace(/[A-Z]/g, (c) => c.toLowerCase()).replace(/[- ]/g, "_");
+    return a.length === b.length && fold(a) === fold(b);
+}
+
+/** @param {string} name */
+export const findPreset = (name) => library.presets.find((preset) => sameName(preset.name, name));
+
+/** @param {Entry} entry */
+export const isFavourite = ({ kind, name }) =>
+    library.favourites.some((star) => star.kind === kind && sameName(star.name, name));
+
+/** @param {string} text */
+const capitalised = (text) => text.slice(0, 1).toUpperCase() + text.slice(1);
+
+/**
+ * @param {Entry[]} list
+ * @returns {[string, Entry[]][]}
+ */
+export function byCategory(list) {
+    /** @type {Map<string, Entry[]>} */
+    const groups = new Map();
+    for (const entry of list)
+        groups.set(entry.category, [...(groups.get(entry.category) || []), entry]);
+    return [...groups];
+}
+
+/** The user's own come first, and the rest go by their program numbers. */
+function arrange() {
+    /** @param {Library["presets"][0]} preset */
+    const rank = ({ user, hides, program }) => (user && !hides ? -1 : program < 0 ? 1e9 : program);
+    /** @type {Entry[]} */
+    const all = [...library.presets]
+        .sort((a, b) => rank(a) - rank(b))
+        .map((preset) => ({
+            ...preset,
+            kind: "preset",
+            category: capitalised(preset.category) || (preset.user ? OWN : "Other"),
+        }));
+    for (const { name, family } of instruments) {
+        if (library.presets.some((preset) => sameName(preset.instrument, name))) continue;
+        const facts = { category: capitalised(family) || "Instruments", description: "" };
+        all.push({ kind: "instrument", name, ...facts, user: false, hides: false });
+    }
+    entries = byCategory(all).flatMap(([, members]) => members);
+    for (const listener of listeners) listener();
+}
+
+/**
+ * Lists the presets in a menu, with the chosen name even if it is none of them.
+ * @param {HTMLSelectElement} menu
+ * @param {string} chosen
+ * @param {boolean} withNone
+ */
+export function fillPresetMenu(menu, chosen, withNone = false) {
+    const presets = entries.filter(({ kind }) => kind === "preset");
+    const found = findPreset(chosen);
+    const extras = [...new Set([...(withNone ? [""] : []), ...(found ? [] : [chosen])])];
+    const listing = JSON.stringify([extras, presets.map(({ name, category }) => [name, category])]);
+    if (listings.get(menu) !== listing) {
+        listings.set(menu, listing);
+        const groups = byCategory(presets).map(([label, members]) =>
+            make("optgroup", { label }, ...members.map(({ name }) => new Option(name, name)))
+        );
+        menu.replaceChildren(...extras.map((name) => new Option(name || "None", name)), ...groups);
+    }
+    menu.value = found ? found.name : chosen;
+}
+
+/** @type {WeakMap<HTMLSelectElement, string>} what each menu lists, so that an open one stays so */
+const listings = new WeakMap();
+
+on("library", (message) => {
+    library = message;
+    arrange();
+});
+on("model", arrange);
