@@ -161,15 +161,23 @@ bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Er
     return true;
 }
 
-bool paths_for_saving(Resource kind, const char *name, char path[PATH_MAX], Error *error)
+bool paths_check_name(Resource kind, const char *name, Error *error)
 {
-    char printable[NAME_SIZE], file[2 * NAME_SIZE];
+    char printable[NAME_SIZE];
     text_copy_printable(printable, sizeof printable, name);
     if (!*name || *name == '.' || strpbrk(name, "/\\") || strcmp(printable, name) != 0)
         return fail(error,
                     "'%s' cannot name a %s; use up to %d letters, with no slash and no "
                     "leading dot",
                     name, kinds[kind].noun, NAME_SIZE - 1);
+    return true;
+}
+
+bool paths_for_saving(Resource kind, const char *name, char path[PATH_MAX], Error *error)
+{
+    char file[2 * NAME_SIZE];
+    if (!paths_check_name(kind, name, error))
+        return false;
     if (find_in(kind, true, name, path))
         return true;
     snprintf(file, sizeof file, "%s/%s.%s", kinds[kind].user, name, kinds[kind].extension);

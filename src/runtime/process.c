@@ -33,6 +33,7 @@ void process_free(Process *process)
     engine_free(process->engine);
     command_queue_free(process->midi_queue);
     ring_free(process->midi_out);
+    ring_free(process->tap);
     free(process);
 }
 
@@ -229,6 +230,8 @@ bool process_end(Process *process)
         if (process->recorder)
             process->recorder_backend->push(process->recorder, process->rate, block->left,
                                             block->right, frames);
+        if (block->input && process->is_tapped)
+            (void)!ring_write(process->tap, block->input, (size_t)frames);
         read_meters(process, period);
         govern(process, period);
     }

@@ -33,6 +33,8 @@ struct Process {
     int64_t clipped_until;
     atomic_uint xruns;
     Ring *midi_out;
+    Ring *tap; /* made before it is first turned on, and then kept */
+    atomic_bool is_tapped;
     TripleBuffer report_buffer;
     ProcessReport reports[TRIPLE_BUFFER_COPIES];
     atomic_uint scope_end;

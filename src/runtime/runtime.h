@@ -70,6 +70,12 @@ void runtime_record_stop(Runtime *runtime);
 /* The newest finished take, or "". */
 void runtime_last_take(Runtime *runtime, char path[PATH_MAX]);
 
+/* The input, mixed to mono at RuntimeStatus.rate, for one thread at a time. Read it every second or
+ * so: what finds no room is left out. */
+bool runtime_tap_start(Runtime *runtime, Error *error);
+size_t runtime_tap_read(Runtime *runtime, float *samples, size_t most);
+void runtime_tap_stop(Runtime *runtime);
+
 /* ---- Looking. ---- */
 
 typedef struct {

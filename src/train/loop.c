@@ -8,6 +8,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/numbers.h"
+#include "base/scratch.h"
 #include "base/text.h"
 #include "train/starters.h"
 
@@ -119,7 +120,8 @@ static bool finish(const Loop *loop, const Learner *learner, Error *error)
     learner->report(learner->run);
     if (!loop->job->bare)
         write_companions(loop, learner, model);
-    log_note("Play it: octone --model %s", loop->job->output);
+    if (!scratch_holds(loop->job->output))
+        log_note("Play it: octone --model %s", loop->job->output);
     return true;
 }
 

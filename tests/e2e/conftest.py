@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from live import jack, no_jack, play  # noqa: F401
 from remotes import remote  # noqa: F401
+from uploading import scratch  # noqa: F401
 
 
 @pytest.fixture(autouse=True)

@@ -1,9 +1,11 @@
 """Plays a live Octone through its panel's socket and through OSC."""
 
+import http.client
 import json
 import socket
 import subprocess
 import time
+from urllib.parse import urlencode, urlsplit
 
 import numpy as np
 import pytest
@@ -40,6 +42,13 @@ class Remote:
 
     def oscsend(self, *words):
         subprocess.run(["oscsend", "localhost", str(self.osc_port), *map(str, words)], check=True)
+
+    def request(self, method, route, body=None, headers={}, **query):
+        """(status, body) of an HTTP request to the panel."""
+        connection = http.client.HTTPConnection(urlsplit(self.url).netloc, timeout=PATIENCE)
+        connection.request(method, f"{route}?{urlencode(query)}", body, headers)
+        response = connection.getresponse()
+        return response.status, response.read()
 
     def listen(self):
         return self.jack.listen(0.15)[:, 0]

@@ -195,16 +195,6 @@ def test_published_sfz_files_give_their_notes_and_nothing_else(data, library, pr
         assert "missing" not in said and "kipped" not in said
 
 
-@pytest.fixture
-def scratch(home, monkeypatch):
-    """The folder for temporary files, which must be empty again at the end."""
-    folder = home / "scratch"
-    folder.mkdir()
-    monkeypatch.setenv("TMPDIR", str(folder))
-    yield folder
-    assert not list(folder.iterdir())
-
-
 def zipped(path, entries):
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in entries.items():

@@ -23,18 +23,22 @@ void client_free(Client *client)
     free(client);
 }
 
+void client_tell(Client *client, char *remark)
+{
+    free(client->remark);
+    client->remark = remark;
+    lws_callback_on_writable(client->connection);
+}
+
 static void run_message(Client *client)
 {
     char news[REQUEST_NEWS_SIZE];
     Error error;
     bool done = request_run(&client->remote, client->message, client->received, news, &error);
     client->received = 0;
-    if (!done || *news) {
-        free(client->remark);
-        client->remark =
-            message_finish(message_remark(done ? "done" : "error", done ? news : error.text));
-        lws_callback_on_writable(client->connection);
-    }
+    if (!done || *news)
+        client_tell(client, message_finish(
+                                message_remark(done ? "done" : "error", done ? news : error.text)));
 }
 
 int client_receive(Client *client, const char *bytes, size_t size)

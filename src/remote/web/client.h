@@ -26,5 +26,7 @@ void client_free(Client *client);
 int client_receive(Client *client, const char *bytes, size_t size);
 /* Sends one message, now that the socket has room. */
 int client_send(Client *client, const Feed *feed);
+/* Takes over a message for this panel, which replaces any that has not been sent. */
+void client_tell(Client *client, char *remark);
 /* After each feed_tick. */
 void client_tick(Client *client);

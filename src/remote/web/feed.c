@@ -27,8 +27,7 @@ struct Feed {
     unsigned devices_revision;
 };
 
-/* Takes over the message. Panels are sent it only if it differs from the last on its topic. */
-static void publish(Feed *feed, Topic topic, json_t *message)
+void feed_publish(Feed *feed, Topic topic, json_t *message)
 {
     char *text = message_finish(message);
     if (!text || (feed->texts[topic] && strcmp(text, feed->texts[topic]) == 0)) {
@@ -66,7 +65,7 @@ static void update_spectrum(Feed *feed)
     if (playing)
         runtime_scope(feed->runtime, samples, SPECTRUM_FRAME);
     pictures_spectrum(feed->pictures, samples, playing ? feed->status.rate : 48000, levels);
-    publish(feed, TOPIC_SPECTRUM, message_spectrum(levels));
+    feed_publish(feed, TOPIC_SPECTRUM, message_spectrum(levels));
 }
 
 /* Draws one knob's shape at least, and more while there is time. */
@@ -78,7 +77,7 @@ static void update_shapes(Feed *feed, const Model *model)
                        feed->status.values[PARAM_DRUMS] != 0, &feed->faders[feed->next_shape]);
         feed->next_shape = (feed->next_shape + 1) % KNOBS;
     } while (--feed->stale_shapes && clock_thread() < deadline);
-    publish(feed, TOPIC_SHAPES, message_shapes(feed->faders));
+    feed_publish(feed, TOPIC_SHAPES, message_shapes(feed->faders));
 }
 
 static void update_model(Feed *feed, const RuntimeStatus *old, bool first)
@@ -93,7 +92,7 @@ static void update_model(Feed *feed, const RuntimeStatus *old, bool first)
         return;
     const Model *model = runtime_borrow_model(feed->runtime);
     if (replaced)
-        publish(feed, TOPIC_MODEL, message_model(model));
+        feed_publish(feed, TOPIC_MODEL, message_model(model));
     update_shapes(feed, model);
     runtime_return_model(feed->runtime);
 }
@@ -111,7 +110,7 @@ static bool list_library(void *context, Error *error)
     Feed *feed = context;
     uint64_t stamp = catalogue_stamp();
     if (stamp != feed->listed_stamp || !feed->texts[TOPIC_LIBRARY])
-        publish(feed, TOPIC_LIBRARY, catalogue_message());
+        feed_publish(feed, TOPIC_LIBRARY, catalogue_message());
     feed->listed_stamp = stamp;
     return true;
 }
@@ -122,7 +121,7 @@ void feed_tick(Feed *feed, double now)
     /* Nothing is built until a panel opens, to keep it out of the time to the first sound. */
     bool first = !feed->pictures;
     if (!feed->texts[TOPIC_HELLO])
-        publish(feed, TOPIC_HELLO, message_hello());
+        feed_publish(feed, TOPIC_HELLO, message_hello());
     if (first && !memory_guard(make_pictures, feed, "the panel", NULL))
         return;
     RuntimeStatus old = feed->status;
@@ -131,15 +130,15 @@ void feed_tick(Feed *feed, double now)
     bool devices_changed =
         runtime_device_report(feed->runtime, &feed->devices_revision, &feed->devices);
     if (devices_changed)
-        publish(feed, TOPIC_DEVICES, message_devices(&feed->devices));
+        feed_publish(feed, TOPIC_DEVICES, message_devices(&feed->devices));
     if (first || devices_changed || old.library_revision != feed->status.library_revision ||
         now - feed->listed_at > library_seconds) {
         feed->listed_at = now;
         memory_guard(list_library, feed, "the panel", NULL);
     }
-    publish(feed, TOPIC_STATE, message_state(feed->runtime, &feed->status, feed->undo));
-    publish(feed, TOPIC_PARTS, message_parts(feed->runtime));
-    publish(feed, TOPIC_METERS, message_meters(&feed->status));
+    feed_publish(feed, TOPIC_STATE, message_state(feed->runtime, &feed->status, feed->undo));
+    feed_publish(feed, TOPIC_PARTS, message_parts(feed->runtime));
+    feed_publish(feed, TOPIC_METERS, message_meters(&feed->status));
     if (now - feed->beaten_at > heartbeat_seconds) {
         feed->beaten_at = now;
         feed->revisions[TOPIC_METERS]++;

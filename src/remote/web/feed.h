@@ -2,6 +2,8 @@
  * what it had no time for, and nothing queues up behind it. One thread uses a Feed. */
 #pragma once
 
+#include <jansson.h>
+
 #include "runtime/undo.h"
 
 enum { FEED_TICKS_A_SECOND = 30 };
@@ -18,6 +20,7 @@ typedef enum {
     TOPIC_SHAPES,
     TOPIC_PARTS,
     TOPIC_DEVICES,
+    TOPIC_JOB,
     TOPIC_COUNT
 } Topic;
 
@@ -32,6 +35,9 @@ typedef struct Feed Feed;
 
 Feed *feed_new(Runtime *runtime, const Undo *undo);
 void feed_free(Feed *feed);
+
+/* Takes over the message. Panels are sent it only if it differs from the last on its topic. */
+void feed_publish(Feed *feed, Topic topic, json_t *message);
 
 /* Looks at the instrument again. */
 void feed_tick(Feed *feed, double now);

@@ -6,9 +6,11 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/scratch.h"
 #include "remote/listener.h"
 #include "remote/web/client.h"
-#include "remote/web/http.h"
+#include "remote/web/file_routes.h"
+#include "remote/web/messages.h"
 
 enum { MAX_PANELS = 16, MAX_CONNECTIONS = 128, REQUEST_SECONDS = 10, SEND_BUFFER = 65536 };
 
@@ -18,6 +20,9 @@ struct Web {
     char address[128];
     Undo *undo;
     Feed *feed;
+    FileRoutes files;
+    unsigned job_revision; /* that the feed has */
+    bool is_ticking;
     Client *clients[MAX_PANELS];
     struct lws_context *context;
     struct lws_vhost *vhost;
@@ -29,6 +34,7 @@ struct Web {
 /* What libwebsockets keeps for us with each connection. */
 typedef struct {
     Response response;
+    Transfer transfer;
     Client **place; /* in Web.clients, once it is a panel */
 } Session;
 
@@ -48,18 +54,32 @@ static bool has_panels(const Web *web)
     return false;
 }
 
-/* Runs only while a panel is open. */
+static void update_panels(Web *web, const char *remark)
+{
+    undo_watch(web->undo, clock_now());
+    if (web->job_revision != job_revision(web->files.job))
+        feed_publish(web->feed, TOPIC_JOB, job_message(web->files.job));
+    web->job_revision = job_revision(web->files.job);
+    feed_tick(web->feed, clock_now());
+    for (int i = 0; i < MAX_PANELS; i++) {
+        if (web->clients[i] && remark)
+            client_tell(web->clients[i], strdup(remark));
+        if (web->clients[i])
+            client_tick(web->clients[i]);
+    }
+}
+
+/* Runs only while a panel is open, or a job or an export is under way. */
 static void tick(lws_sorted_usec_list_t *timer)
 {
     Web *web = lws_container_of(timer, Web, timer);
-    if (!has_panels(web))
-        return;
-    undo_watch(web->undo, clock_now());
-    feed_tick(web->feed, clock_now());
-    for (int i = 0; i < MAX_PANELS; i++)
-        if (web->clients[i])
-            client_tick(web->clients[i]);
-    lws_sul_schedule(web->context, 0, timer, tick, LWS_US_PER_SEC / FEED_TICKS_A_SECOND);
+    char *remark = message_finish(file_routes_tick(&web->files));
+    if (has_panels(web))
+        update_panels(web, remark);
+    free(remark);
+    web->is_ticking = has_panels(web) || file_routes_are_busy(&web->files);
+    if (web->is_ticking)
+        lws_sul_schedule(web->context, 0, timer, tick, LWS_US_PER_SEC / FEED_TICKS_A_SECOND);
 }
 
 static void accept_connection(Web *web, int listener)
@@ -87,10 +107,11 @@ static int open_panel(Web *web, struct lws *connection, Session *session)
     return 0;
 }
 
-static void close_session(Session *session)
+static void close_session(Web *web, Session *session)
 {
     if (!session)
         return;
+    file_routes_close(&web->files, &session->transfer);
     http_finish(&session->response);
     if (session->place) {
         client_free(*session->place);
@@ -101,6 +122,12 @@ static void close_session(Session *session)
 
 static int answer(Web *web, struct lws *connection, Session *session, const char *route)
 {
+    if (file_routes_have(route)) {
+        if (!web->is_ticking)
+            lws_sul_schedule(web->context, 0, &web->timer, tick, 1);
+        return file_routes_answer(&web->files, &session->transfer, connection, &session->response,
+                                  &web->access, route);
+    }
     char take[PATH_MAX];
     runtime_last_take(web->runtime, take);
     return http_answer(connection, &session->response, &web->access, route, take);
@@ -117,6 +144,8 @@ static int handle(struct lws *connection, enum lws_callback_reasons reason, void
         return 0;
     case LWS_CALLBACK_HTTP:
         return answer(web, connection, session, in);
+    case LWS_CALLBACK_HTTP_BODY:
+        return session ? file_routes_take_body(&web->files, &session->transfer, in, size) : -1;
     case LWS_CALLBACK_HTTP_WRITEABLE:
         return session ? http_continue(connection, &session->response) : -1;
     case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
@@ -131,7 +160,7 @@ static int handle(struct lws *connection, enum lws_callback_reasons reason, void
     case LWS_CALLBACK_WS_SERVER_DROP_PROTOCOL:
     case LWS_CALLBACK_CLOSED_HTTP:
     case LWS_CALLBACK_CLOSED:
-        close_session(session);
+        close_session(web, session);
         return 0;
     default:
         return 0;
@@ -177,6 +206,7 @@ static bool create_server(Web *web, int listener)
 static void *serve(void *argument)
 {
     Web *web = argument;
+    scratch_sweep();
     while (!atomic_load(&web->stopping) && lws_service(web->context, 0) >= 0)
         continue;
     return NULL;
@@ -186,6 +216,7 @@ static void destroy(Web *web)
 {
     if (web->context)
         lws_context_destroy(web->context);
+    job_free(web->files.job);
     feed_free(web->feed);
     undo_free(web->undo);
     free(web);
@@ -205,6 +236,7 @@ static bool build(void *context, Error *error)
     web->runtime = building->runtime;
     web->undo = undo_new(web->runtime);
     web->feed = feed_new(web->runtime, web->undo);
+    web->files = (FileRoutes){web->runtime, .job = job_new(web->runtime, web->undo)};
     access_setup(&web->access, building->loopback);
     return true;
 }
