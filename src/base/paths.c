@@ -122,6 +122,11 @@ bool paths_is_shipped(Resource kind, const char *name)
     return find_in(kind, false, name, (char[PATH_MAX]){0});
 }
 
+bool paths_is_users(Resource kind, const char *name)
+{
+    return find_in(kind, true, name, (char[PATH_MAX]){0});
+}
+
 bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error *error)
 {
     if (find_in(kind, true, name, path) || find_in(kind, false, name, path))

@@ -26,6 +26,7 @@ bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Er
 
 /* Whether Octone ships one of this name, even if one of the user's hides it. */
 bool paths_is_shipped(Resource kind, const char *name);
+bool paths_is_users(Resource kind, const char *name);
 
 /* Whether something could be saved under this name. */
 bool paths_check_name(Resource kind, const char *name, Error *error);

@@ -1,4 +1,5 @@
-"""`make bench-live`: start-up time, resident memory, recovery time and the longest callback."""
+"""`make bench-live`: start-up time, resident memory, recovery time, the longest callback, and the
+time from a dropped note to playing it."""
 
 import re
 import signal
@@ -9,6 +10,8 @@ from pathlib import Path
 
 from common import OCTONE, ROOT
 from live import file_device, guarded, osc
+from remotes import Panel, Remote
+from uploading import plucked
 
 DRONE = ("--preset", "init", "--set", "drone=1")
 
@@ -81,3 +84,22 @@ def test_longest_callback_through_changes(no_jack, play):
     synth.stop()
     longest = synth.wait_for("longest callback: (.*)")[1]
     print(f"\nLongest callback of 5.33 ms, through {len(presets)} presets: {longest}")
+
+
+def test_upload_to_playing(no_jack, play):
+    """A chord sounds meanwhile, and the callback is timed through it all."""
+    no_jack.start(48000, 256)
+    remote = Remote(no_jack, lambda *arguments: play(*arguments, env=guarded()))
+    panel, times = Panel(remote), []
+    for key in (40, 52, 64, 76, 57):
+        for held in (48, 55, 60, 64):
+            panel.send("note", note=held, velocity=100)
+        start, name = time.monotonic(), f"note {key}"
+        assert remote.request("POST", "/train", plucked(key, seconds=4), name=name)[0] == 202
+        panel.until(lambda: panel.told["state"]["preset"] == name)
+        times.append(time.monotonic() - start)
+    xruns = panel.told["meters"]["xruns"]
+    remote.synth.stop()
+    longest = remote.synth.wait_for("longest callback: (.*)")[1]
+    print(f"\nFrom uploading a note of 4 s to playing it: {summary(times)}")
+    print(f"Meanwhile, longest callback of 5.33 ms: {longest}; {xruns} xruns")

@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from common import ROOT, note, render
-from live import wait_until
+from common import ROOT, note, render, write_midi
+from live import has_key, wait_until
 from remotes import Panel, Remote
 from uploading import ended_job, job_when, own_files, plucked, zip_of
 
@@ -64,7 +64,7 @@ def test_a_zip_of_notes_becomes_the_playing_sound(no_jack, play):
 
 @pytest.mark.asan
 def test_requests_beyond_the_guards_and_limits_are_refused(remote):
-    for route in ("/train", "/import", "/job/cancel", "/job/finish"):
+    for route in ("/train", "/import", "/job/cancel", "/job/finish", "/song", "/song/stop"):
         for headers in ({"Origin": "http://site.example"}, {"Host": "site.example"}):
             assert remote.request("POST", route, b"x", headers, name="a")[0] == 403
     assert remote.request("GET", "/export", headers={"Origin": "null"}, preset="init")[0] == 403
@@ -72,8 +72,8 @@ def test_requests_beyond_the_guards_and_limits_are_refused(remote):
     for name in ("", "../a", ".a", "a" * 300):
         assert remote.request("POST", "/train", bytes(3 << 20), name=name)[0] == 400
     assert remote.request("POST", "/train", b"", name="a")[0] == 400
-    assert remote.request("POST", "/train", b"x", name="Strings")[0] == 409
     assert b"microphone" in remote.request("POST", "/train", name="a", source="input")[1]
+    assert remote.request("GET", "/export", preset=ROOT / "config/presets/init.ini")[0] == 404
     assert remote.request("GET", "/export", model="../models/default")[0] == 404
     with begin_upload(remote, 3 << 30) as sender:
         assert b" 413 " in sender.recv(99)
@@ -126,6 +126,7 @@ def test_an_exported_preset_plays_the_same_on_another_machine(remote, home):
     (presets / "low.ini").write_text(f"[preset]\nmodel = {home}/loose.safetensors\nlatent1 = 0.9\n")
     (presets / "dûo.ini").write_text(
         "[preset]\nversion = 2\n[part 1]\npreset = organ\n[part 2]\npreset = low\ntranspose = -12\n"
+        "[part 3]\npreset = Violin\n"
     )
     sound = render(note(0, 0.1, 60), "--preset", "dûo")
     status, packed = remote.request("GET", "/export", preset="dûo")
@@ -176,3 +177,17 @@ def test_notes_are_recorded_from_the_input(jack, play):
     assert remote.request("POST", "/job/finish")[0] == 202
     [found] = job_when(remote, lambda job: job["instruments"])["instruments"]
     assert {item["key"] for item in found["notes"]} == {62}
+
+
+def test_a_song_plays_until_it_is_stopped(jack, play):
+    remote = Remote(jack, play)
+    panel = Panel(remote)
+    song = Path(write_midi("song.mid", [(0, [0xC0, 73]), *note(0, 600, 69)])).read_bytes()
+    assert remote.request("POST", "/song", song)[0] == 200
+    panel.until(lambda: panel.told["state"]["song"])
+    jack.listen_until(lambda sound: has_key(sound, 69))
+    status, reason = remote.request("POST", "/song", b"no song", file="x.mid")
+    assert status == 400 and reason.startswith(b"x.mid: ")
+    remote.request("POST", "/song/stop")
+    panel.until(lambda: not panel.told["state"]["song"])
+    assert panel.told["state"]["preset"] == "init"

@@ -12,12 +12,12 @@ from common import hertz
 from live import wait_until
 
 
-def plucked(key, rate=44100):
-    """A second of it, as a WAV file's bytes."""
-    time = np.arange(rate) / rate
+def plucked(key, rate=44100, seconds=1):
+    """A WAV file's bytes."""
+    time = np.arange(seconds * rate) / rate
     partials = sum(np.sin(2 * np.pi * p * hertz(key) * time) / p for p in range(1, 6))
     file = io.BytesIO()
-    soundfile.write(file, 0.2 * partials * np.exp(-4 * time), rate, format="WAV")
+    soundfile.write(file, 0.2 * partials * np.exp(-4 * time / seconds), rate, format="WAV")
     return file.getvalue()
 
 

@@ -1,6 +1,7 @@
 #include "remote/web/file_routes.h"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 
 #include "base/child.h"
 #include "base/clock.h"
@@ -8,6 +9,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/scratch.h"
+#include "midi/song.h"
 #include "preset/ini_file.h"
 #include "remote/web/messages.h"
 
@@ -92,8 +94,8 @@ static const char *read_request(struct lws *connection, JobRequest *request, Err
 
 static bool check_name_is_free(void *name, Error *error)
 {
-    return !paths_find_name(RESOURCE_PRESET, name, (char[PATH_MAX]){0}, NULL) ||
-           fail(error, "There is a preset named %s; choose another name, or add replace=1.",
+    return !paths_is_users(RESOURCE_PRESET, name) ||
+           fail(error, "You have a preset named %s; choose another name, or add replace=1.",
                 (const char *)name);
 }
 
@@ -153,46 +155,80 @@ static int finish_recording(FileRoutes *routes, Transfer *transfer)
                                                      : refuse(transfer, CONFLICT, error.text);
 }
 
+static int start_song(FileRoutes *routes, Transfer *transfer)
+{
+    Error error;
+    if (routes->song)
+        return refuse(transfer, "429 Too Many Requests",
+                      "The limit is one song at a time; try again in a moment.");
+    const char *refusal = admit_body(transfer, SONG_MAX_SIZE, &error);
+    if (refusal)
+        return refuse(transfer, refusal, error.text);
+    if (!http_argument(transfer->connection, "file", transfer->name, sizeof transfer->name))
+        snprintf(transfer->name, sizeof transfer->name, "the song");
+    transfer->kind = TRANSFER_SONG;
+    routes->song = transfer;
+    return 0;
+}
+
+static int play_song(FileRoutes *routes, Transfer *transfer)
+{
+    Error error;
+    size_t size = (size_t)transfer->size;
+    void *bytes = mmap(NULL, size, PROT_READ, MAP_PRIVATE, transfer->file, 0);
+    if (bytes == MAP_FAILED) {
+        error_set_memory(&error, transfer->name);
+        return http_refuse(transfer->connection, SERVER_ERROR, error.text);
+    }
+    bool plays = runtime_play_song(routes->runtime, bytes, size, transfer->name, &error);
+    munmap(bytes, size);
+    file_routes_close(routes, transfer);
+    http_reply(transfer->connection, plays ? "200 OK" : BAD_REQUEST, HTTP_TEXT,
+               plays ? "Playing." : error.text);
+    return HTTP_HANG_UP;
+}
+
+static int stop_song(FileRoutes *routes, Transfer *transfer)
+{
+    runtime_stop_song(routes->runtime);
+    http_reply(transfer->connection, "200 OK", HTTP_TEXT, "Stopped.");
+    return HTTP_HANG_UP;
+}
+
 typedef struct {
-    Resource kind;
     char name[2 * NAME_SIZE], path[PATH_MAX];
 } Wanted;
 
 static bool find_wanted(void *context, Error *error)
 {
-    Wanted *wanted = context;
-    return paths_find_name(wanted->kind, wanted->name, wanted->path, error);
+    Wanted *model = context;
+    return paths_find_name(RESOURCE_MODEL, model->name, model->path, error);
 }
 
 static int start_export(FileRoutes *routes, Transfer *transfer)
 {
-    Wanted wanted = {.kind = RESOURCE_MODEL};
+    Wanted model;
     Error error;
-    if (!http_argument(transfer->connection, "model", wanted.name, sizeof wanted.name)) {
-        wanted.kind = RESOURCE_PRESET;
-        if (!http_argument(transfer->connection, "preset", wanted.name, sizeof wanted.name))
-            return refuse(transfer, BAD_REQUEST,
-                          "Name what to export, as preset=NAME or model=NAME.");
-    }
-    if (!memory_guard(find_wanted, &wanted, wanted.name, &error))
-        return refuse(transfer, "404 Not Found", error.text);
-    if (wanted.kind == RESOURCE_MODEL)
-        return http_send_file(transfer->connection, transfer->response,
-                              open(wanted.path, O_RDONLY | O_CLOEXEC | O_NONBLOCK),
-                              basename(wanted.path));
+    if (http_argument(transfer->connection, "model", model.name, sizeof model.name))
+        return memory_guard(find_wanted, &model, model.name, &error)
+                   ? http_send_file(transfer->connection, transfer->response,
+                                    open(model.path, O_RDONLY | O_CLOEXEC | O_NONBLOCK),
+                                    basename(model.path))
+                   : refuse(transfer, "404 Not Found", error.text);
+    if (!http_argument(transfer->connection, "preset", transfer->name, NAME_SIZE))
+        return refuse(transfer, BAD_REQUEST, "Name what to export, as preset=NAME or model=NAME.");
     if (routes->export)
         return refuse(transfer, "429 Too Many Requests",
                       "The limit is one export at a time; try again in a moment.");
     if ((transfer->file = scratch_file(&error)) < 0)
         return refuse(transfer, SERVER_ERROR, error.text);
-    routes->exporter = helper_start((const char *[]){"export", wanted.name, NULL}, CHILD_NO_STREAM,
-                                    transfer->file, &error);
+    routes->exporter = helper_start((const char *[]){"export", transfer->name, NULL},
+                                    CHILD_NO_STREAM, transfer->file, &error);
     if (!routes->exporter) {
         close(transfer->file);
         return refuse(transfer, SERVER_ERROR, error.text);
     }
     transfer->kind = TRANSFER_EXPORT;
-    file_stem(wanted.path, transfer->name, NAME_SIZE);
     routes->export = transfer;
     lws_set_timeout(transfer->connection, PENDING_TIMEOUT_USER_OK, EXPORT_SECONDS);
     return 0;
@@ -208,7 +244,7 @@ static void finish_export(FileRoutes *routes)
     snprintf(name, sizeof name, "%s.%s", transfer->name, extension ? extension : "");
     if ((result ? http_send_file(transfer->connection, transfer->response,
                                  fcntl(transfer->file, F_DUPFD_CLOEXEC, 0), name)
-                : http_refuse(transfer->connection, CONFLICT, error.text)) == HTTP_HANG_UP)
+                : http_refuse(transfer->connection, "404 Not Found", error.text)) == HTTP_HANG_UP)
         lws_callback_on_writable(transfer->connection); /* which finds no more to send */
     file_routes_close(routes, transfer);
 }
@@ -223,6 +259,8 @@ static const struct {
     {"/job", WSI_TOKEN_GET_URI, show_job},
     {"/job/cancel", WSI_TOKEN_POST_URI, cancel_job},
     {"/job/finish", WSI_TOKEN_POST_URI, finish_recording},
+    {"/song", WSI_TOKEN_POST_URI, start_song},
+    {"/song/stop", WSI_TOKEN_POST_URI, stop_song},
     {"/export", WSI_TOKEN_GET_URI, start_export},
 };
 
@@ -267,13 +305,16 @@ int file_routes_take_body(FileRoutes *routes, Transfer *transfer, const void *by
     if (transfer->kind == TRANSFER_REFUSED)
         return is_whole || clock_now() > transfer->refused_at + REFUSED_BODY_SECONDS ? HTTP_HANG_UP
                                                                                      : 0;
-    if (transfer->kind != TRANSFER_JOB)
+    bool is_song = transfer->kind == TRANSFER_SONG;
+    if (!is_song && transfer->kind != TRANSFER_JOB)
         return HTTP_HANG_UP;
-    if (!job_expects(routes->job, transfer->job_number))
+    if (!is_song && !job_expects(routes->job, transfer->job_number))
         return give_up(routes, transfer, CONFLICT, "The job was cancelled.");
     Error error;
     if (!draft_write(&(Draft){transfer->file, .path = "the upload"}, bytes, size, &error))
         return give_up(routes, transfer, "507 Insufficient Storage", error.text);
+    if (is_song)
+        return is_whole ? play_song(routes, transfer) : 0;
     job_show_upload(routes->job, (double)transfer->received / (double)transfer->size);
     if (!is_whole)
         return 0;
@@ -286,6 +327,8 @@ void file_routes_close(FileRoutes *routes, Transfer *transfer)
 {
     if (transfer->kind == TRANSFER_JOB && job_expects(routes->job, transfer->job_number))
         job_cancel(routes->job);
+    if (transfer->kind == TRANSFER_SONG)
+        routes->song = NULL;
     if (transfer->kind == TRANSFER_EXPORT) {
         helper_free(routes->exporter);
         routes->exporter = NULL;

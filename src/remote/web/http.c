@@ -71,7 +71,7 @@ void http_reply(struct lws *connection, const char *status, const char *type, co
 
 int http_refuse(struct lws *connection, const char *status, const char *reason)
 {
-    http_reply(connection, status, "text/plain; charset=utf-8", reason);
+    http_reply(connection, status, HTTP_TEXT, reason);
     return HTTP_HANG_UP;
 }
 

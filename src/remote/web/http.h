@@ -13,6 +13,7 @@ typedef struct {
     bool is_head; /* so the body is not sent */
 } Response;
 
+#define HTTP_TEXT "text/plain; charset=utf-8"
 enum { HTTP_HANG_UP = -1 };
 
 /* Why a request may not pass, or NULL. */

@@ -69,6 +69,7 @@ json_t *message_state(Runtime *runtime, const RuntimeStatus *status, const Undo 
     json_object_set_new(state, "bindings", bindings(runtime));
     json_object_set_new(state, "input", json_boolean(status->input));
     json_object_set_new(state, "recording", json_boolean(status->recording));
+    json_object_set_new(state, "song", json_boolean(status->song));
     json_object_set_new(state, "take", message_text(basename(take)));
     json_object_set_new(state, "edited", json_boolean(runtime_is_edited(runtime)));
     json_object_set_new(state, "rate", json_integer(status->rate));

@@ -27,13 +27,7 @@ typedef struct {
 
 static bool is_shipped(Resource kind, const char *reference)
 {
-    int count;
-    ResourceEntry *entries = paths_list(kind, &count);
-    bool found = false;
-    for (int i = 0; i < count; i++)
-        found |= !entries[i].user && text_same_name(entries[i].name, reference);
-    free(entries);
-    return found;
+    return !paths_is_users(kind, reference) && install_has(kind, reference);
 }
 
 static bool is_taken(const Pack *pack, Resource kind, const char *name)
@@ -41,7 +35,7 @@ static bool is_taken(const Pack *pack, Resource kind, const char *name)
     for (const Item *item = pack->items; item < pack->items + pack->count; item++)
         if (item->kind == kind && text_same_name(item->name, name))
             return true;
-    return is_shipped(kind, name) || ini_names_file(name);
+    return is_shipped(kind, name) || paths_is_shipped(kind, name) || ini_names_file(name);
 }
 
 /* Finds or adds the item that a preset refers to, and makes the reference its name. Gives NULL for
@@ -72,9 +66,9 @@ static bool add_item(Pack *pack, Resource kind, char *reference, Item **added, E
 }
 
 /* Its first part's sound becomes its own, so that it refers to no preset for that. */
-static bool open_merged(Pack *pack, const Item *item, Preset *preset, Error *error)
+static bool merge(Pack *pack, Preset *preset, Error *error)
 {
-    return preset_load(item->origin, preset, error) && preset_merge_first_part(preset, error) &&
+    return preset_merge_first_part(preset, error) &&
            add_item(pack, RESOURCE_MODEL, preset->model, &(Item *){NULL}, error);
 }
 
@@ -96,7 +90,7 @@ static bool add_part(Pack *pack, PresetPart *part, Error *error)
     if (!item)
         return true;
     Preset *sound = NEW(Preset, 1);
-    bool done = open_merged(pack, item, sound, error);
+    bool done = preset_load(item->origin, sound, error) && merge(pack, sound, error);
     sound->parts.count = 0;
     sound->program = PRESET_NO_PROGRAM;
     done = done && save_copy(pack, item, sound, error);
@@ -109,10 +103,9 @@ static bool gather(Pack *pack, const char *name, Error *error)
     Item *first = &pack->items[pack->count++];
     Preset *preset = NEW(Preset, 1);
     first->kind = RESOURCE_PRESET;
-    bool done = scratch_folder(pack->folder, error) &&
-                paths_find_name(RESOURCE_PRESET, name, first->origin, error);
-    file_stem(first->origin, first->name, sizeof first->name);
-    done = done && open_merged(pack, first, preset, error);
+    bool done = scratch_folder(pack->folder, error) && preset_open_name(name, preset, error) &&
+                merge(pack, preset, error);
+    memcpy(first->name, preset->name, sizeof first->name);
     for (int i = 1; done && i < preset->parts.count; i++)
         done = add_part(pack, &preset->parts.items[i], error);
     done = done && save_copy(pack, first, preset, error);

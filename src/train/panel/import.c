@@ -50,7 +50,7 @@ static const char *find_packed(const Import *import, Resource kind, char *refere
 
 static bool check_installed(const Import *import, Resource kind, const char *name)
 {
-    return (!ini_names_file(name) && paths_find_name(kind, name, (char[PATH_MAX]){0}, NULL)) ||
+    return (!ini_names_file(name) && install_has(kind, name)) ||
            fail(import->error, "%s: needs the %s '%s', which is not here; import that first",
                 import->path, kind == RESOURCE_MODEL ? "model" : "preset", name);
 }

@@ -36,6 +36,15 @@ void name_with_number(const char *name, int number, char numbered[NAME_SIZE])
         snprintf(numbered, NAME_SIZE, "%s", name);
 }
 
+bool install_has(Resource kind, const char *name)
+{
+    Preset *preset = NEW(Preset, 1);
+    bool found = paths_find_name(kind, name, (char[PATH_MAX]){0}, NULL) ||
+                 (kind == RESOURCE_PRESET && preset_open_name(name, preset, &(Error){0}));
+    free(preset);
+    return found;
+}
+
 static bool holds(const char *path, const void *bytes, size_t size)
 {
     size_t found = 0;
@@ -53,9 +62,10 @@ static bool find_name(Resource kind, const void *bytes, size_t size, char name[N
     memcpy(wish, name, NAME_SIZE);
     for (int number = bytes && ini_names_file(wish) ? 2 : 1;; number++) {
         name_with_number(wish, number, name);
-        bool is_taken = paths_find_name(kind, name, path, NULL);
-        if (!is_taken || (bytes && holds(path, bytes, size)))
-            return is_taken;
+        if (!install_has(kind, name))
+            return false;
+        if (bytes && paths_find_name(kind, name, path, NULL) && holds(path, bytes, size))
+            return true;
     }
 }
 

@@ -24,5 +24,7 @@ bool install_file(Installation *installation, Resource kind, const char *file, c
  * is kept as a backup; if not, the name gains a number. */
 bool install_preset(Preset *preset, char name[NAME_SIZE], bool replaces, Error *error);
 
+/* Whether a name is the user's or Octone's, where the orchestra's instruments count as presets. */
+bool install_has(Resource kind, const char *name);
 /* "name 2" for 2, and the name itself for 1. */
 void name_with_number(const char *name, int number, char numbered[NAME_SIZE]);

@@ -109,11 +109,14 @@ static bool run_training(Job *job, char *epochs, Trainer *train, Error *error)
             return false;
     }
     Preset *preset = NEW(Preset, 1);
+    /* The user may have saved a preset under this name meanwhile. One of Octone's is only hidden.
+     */
+    bool replaces = job->replaces || !paths_is_users(RESOURCE_PRESET, job->name);
     Installation *installation = installation_new();
     bool done = installation_end(
         installation, make_preset(job, model, preset, error) &&
                           install_file(installation, RESOURCE_MODEL, model, preset->model, error) &&
-                          install_preset(preset, job->name, job->replaces, error));
+                          install_preset(preset, job->name, replaces, error));
     if (done)
         tell_result(job->name, preset->model);
     free(preset);
