@@ -85,6 +85,9 @@ bool engine_reset_gm(Engine *engine);
 enum { GM_KIT = PROGRAMS_PER_BANK };
 int engine_gm_program(const Engine *engine, int channel);
 void engine_choose_gm_program(Engine *engine, int channel, int program);
+/* Places a channel's part, on top of what songs do to it, until General MIDI ends. The trim's own
+ * `channel` is ignored. */
+void engine_trim_gm_part(Engine *engine, int channel, Placement trim);
 
 /* ---- The first part's sound, and the `setup` parameters, which all parts share. ---- */
 

@@ -37,6 +37,7 @@ typedef struct {
     float master_volume; /* 0 to 1 */
     float reverb_time;   /* seconds, or 0 for the instruments' own */
     GmPart parts[MIDI_CHANNELS];
+    Placement trims[MIDI_CHANNELS]; /* the player's, which outlast a reset */
 } GeneralMidi;
 
 struct Engine {

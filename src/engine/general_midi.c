@@ -122,20 +122,27 @@ static const Program *find_program(const ProgramTable *table, int program)
     return found;
 }
 
-static float part_level(const Engine *engine)
+static float part_level(const Engine *engine, int channel)
 {
-    return MIX_LEVEL + 2 * gain_to_db(engine->gm.master_volume); /* the curve of CC 7 */
+    return MIX_LEVEL + engine->gm.trims[channel].level +
+           2 * gain_to_db(engine->gm.master_volume); /* the curve of CC 7 */
+}
+
+static Placement part_placement(const Engine *engine, int channel)
+{
+    Placement placement = engine->gm.trims[channel];
+    placement.channel = channel + 1;
+    placement.level = part_level(engine, channel);
+    if (engine->gm.parts[channel].program == GM_KIT &&
+        !find_playable(engine->programs, KIT_PROGRAM))
+        placement.highest_key = -1; /* no drums are better than drums played as pitches */
+    return placement;
 }
 
 static void start_part(Engine *engine, int channel)
 {
-    int number = engine->gm.parts[channel].program;
-    const Program *program = find_program(engine->programs, number);
-    Placement placement = PLAIN_PLACEMENT;
-    placement.channel = channel + 1;
-    placement.level = part_level(engine);
-    if (number == GM_KIT && program->number != KIT_PROGRAM)
-        placement.highest_key = -1; /* no drums are better than drums played as pitches */
+    const Program *program = find_program(engine->programs, engine->gm.parts[channel].program);
+    Placement placement = part_placement(engine, channel);
     Patch scratch;
     const Patch *patch = program_patch(program, 0, &scratch);
     LiveSound *sound = parts_start_sound(engine, channel, program->parts->model, placement);
@@ -152,6 +159,14 @@ void engine_choose_gm_program(Engine *engine, int channel, int program)
     start_part(engine, channel);
     engine_update_drone(engine);
     parts_sweep_sounds(engine);
+}
+
+void engine_trim_gm_part(Engine *engine, int channel, Placement trim)
+{
+    if (!engine->gm.is_on)
+        return;
+    engine->gm.trims[channel] = trim;
+    engine->parts[channel].sound->placement = part_placement(engine, channel);
 }
 
 int engine_gm_program(const Engine *engine, int channel)
@@ -200,6 +215,8 @@ void gm_update(Engine *engine)
     }
     engine_set_aside(engine);
     engine->gm.is_on = true;
+    for (int i = 0; i < MIDI_CHANNELS; i++)
+        engine->gm.trims[i] = PLAIN_PLACEMENT;
     gm_reset(engine, DIALECT_GM);
     engine_update_polyphony(engine);
 }
@@ -245,11 +262,11 @@ static void set_master_volume(Engine *engine, float volume)
 {
     engine->gm.master_volume = volume;
     for (int i = 0; i < MIDI_CHANNELS; i++)
-        engine->parts[i].sound->placement.level = part_level(engine);
+        engine->parts[i].sound->placement.level = part_level(engine, i);
     for (int i = 0; i < engine->pool.count; i++) {
         const Stroke *stroke = &engine->pool.voices[i]->stroke;
         if (stroke->channel == &engine->keys.channels[stroke->member])
-            engine->pool.voices[i]->sound->placement.level = part_level(engine);
+            engine->pool.voices[i]->sound->placement.level = part_level(engine, stroke->member);
     }
 }
 

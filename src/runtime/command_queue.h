@@ -18,11 +18,13 @@ typedef enum {
     COMMAND_LEARN,  /* `count` parameters from `number` on */
     COMMAND_FORGET, /* parameter `number` */
     COMMAND_FADE_OUT,
-    COMMAND_MODEL, /* `model` for the first part */
-    /* These carry an `object`. The first six are copied, and the rest kept until replaced. */
-    COMMAND_LOAD,  /* a program, for engine_load */
-    COMMAND_EDIT,  /* one for engine_edit */
-    COMMAND_PLACE, /* a Placement for part `number` */
+    COMMAND_GM_PROGRAM, /* program `count` for channel `number` */
+    COMMAND_MODEL,      /* `model` for the first part */
+    /* These carry an `object`. The first seven are copied, and the rest kept until replaced. */
+    COMMAND_LOAD,    /* a program, for engine_load */
+    COMMAND_EDIT,    /* one for engine_edit */
+    COMMAND_PLACE,   /* a Placement for part `number` */
+    COMMAND_GM_TRIM, /* one for General MIDI's channel `number` */
     COMMAND_MORPH,
     COMMAND_TUNING,
     COMMAND_MAP,

@@ -134,6 +134,12 @@ static int apply(Process *process, const ProcessCommand *command)
     case COMMAND_PLACE:
         engine_place_part(engine, command->number, *(const Placement *)command->object);
         return SLOW_COMMAND_COST;
+    case COMMAND_GM_TRIM:
+        engine_trim_gm_part(engine, command->number, *(const Placement *)command->object);
+        return 1;
+    case COMMAND_GM_PROGRAM:
+        engine_choose_gm_program(engine, command->number, command->count);
+        return SLOW_COMMAND_COST;
     case COMMAND_FADE_OUT:
         process->last_frame =
             MIN(process->last_frame, process->played + (int)(FADE_OUT_SECONDS * process->rate));

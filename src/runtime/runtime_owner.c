@@ -25,8 +25,10 @@ static void start_engine(Runtime *runtime, Engine *engine)
     for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
         engine_set(engine, id, setup->preset.patch.values[id]);
     engine_set_programs(engine, runtime->table ? runtime->table->object : NULL);
-    for (int i = 0; runtime->is_aside && runtime->report->is_gm && i < MIDI_CHANNELS; i++)
+    for (int i = 0; runtime->is_aside && runtime->report->is_gm && i < MIDI_CHANNELS; i++) {
         engine_choose_gm_program(engine, i, runtime->report->gm_programs[i]);
+        engine_trim_gm_part(engine, i, runtime->gm_trims[i]);
+    }
     if (runtime->learning >= 0)
         midi_mapper_learn(engine_midi_mapper(engine), (ParamId)runtime->learning,
                           runtime->learning_end - runtime->learning);

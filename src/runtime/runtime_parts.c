@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "base/memory.h"
+#include "preset/orchestra.h"
 #include "runtime/runtime_sounds.h"
 
 typedef struct {
@@ -24,9 +25,30 @@ static void name_sound(const PresetPart *part, char name[NAME_SIZE])
         snprintf(name, NAME_SIZE, "%s", source);
 }
 
-int runtime_parts(Runtime *runtime, PartStatus parts[MAX_PARTS])
+/* Needs `lock`, as do the next two. */
+static bool plays_gm(const Runtime *runtime)
 {
-    runtime_lock(runtime);
+    return runtime->is_aside && runtime->report->is_gm;
+}
+
+static int list_gm_parts(const Runtime *runtime, PartStatus parts[MAX_PARTS])
+{
+    for (int i = 0; i < MIDI_CHANNELS; i++) {
+        int program = runtime->report->gm_programs[i];
+        const Instrument *instrument = instrument_of_program(
+            runtime->model, program == GM_KIT ? KIT_PROGRAM : INSTRUMENT_PROGRAMS + program);
+        if (instrument)
+            memcpy(parts[i].sound, instrument->name, NAME_SIZE);
+        else
+            snprintf(parts[i].sound, NAME_SIZE, "Program %d", program);
+        parts[i].placement = runtime->gm_trims[i];
+        parts[i].placement.channel = i + 1;
+    }
+    return MIDI_CHANNELS;
+}
+
+static int list_own_parts(const Runtime *runtime, PartStatus parts[MAX_PARTS])
+{
     const Preset *sound = &runtime->setup.preset;
     int count = runtime->program->part_count;
     memcpy(parts[0].sound, sound->name, NAME_SIZE);
@@ -35,8 +57,23 @@ int runtime_parts(Runtime *runtime, PartStatus parts[MAX_PARTS])
         if (i > 0)
             name_sound(&sound->parts.items[i], parts[i].sound);
     }
+    return count;
+}
+
+int runtime_parts(Runtime *runtime, PartStatus parts[MAX_PARTS])
+{
+    runtime_lock(runtime);
+    int count = (plays_gm(runtime) ? list_gm_parts : list_own_parts)(runtime, parts);
     runtime_unlock(runtime);
     return count;
+}
+
+static bool check_not_gm(Runtime *runtime, Error *error)
+{
+    runtime_lock(runtime);
+    bool is_gm = plays_gm(runtime);
+    runtime_unlock(runtime);
+    return !is_gm || fail(error, "General MIDI has a part for each channel; turn it off first");
 }
 
 bool part_check_number(int part, int count, Error *error)
@@ -87,8 +124,14 @@ static bool place(void *context, Error *error)
     Runtime *runtime = move->runtime;
     Parcel *parcel = parcel_copy(&move->placement, sizeof move->placement);
     runtime_lock(runtime);
-    bool exists = part_check_number(move->part, runtime->program->part_count, error);
-    if (exists) {
+    bool is_gm = plays_gm(runtime);
+    bool exists =
+        part_check_number(move->part, is_gm ? MIDI_CHANNELS : runtime->program->part_count, error);
+    if (exists && is_gm) {
+        runtime->gm_trims[move->part] = move->placement;
+        runtime_send(runtime,
+                     (ProcessCommand){COMMAND_GM_TRIM, move->part, .object = parcel->object});
+    } else if (exists) {
         PresetParts *parts = listed_parts(&runtime->setup.preset);
         parts->items[move->part].placement = move->placement;
         runtime->program->parts[move->part].placement = move->placement;
@@ -149,9 +192,27 @@ static bool set_sound(Runtime *runtime, const void *argument, Error *error)
            runtime_change_sound(runtime, &sound, COMMAND_LOAD, error);
 }
 
+/* Needs `lock`. */
+static bool choose_gm_program(Runtime *runtime, int channel, const char *name, Error *error)
+{
+    const Instrument *instrument = instrument_of_preset(runtime->model, name);
+    if (!instrument || instrument_program(instrument) < 0)
+        return fail(error, "%s is no General MIDI instrument; choose one, or turn that off", name);
+    if (!part_check_number(channel, MIDI_CHANNELS, error))
+        return false;
+    int program = instrument->is_kit ? GM_KIT : instrument->program;
+    runtime_send(runtime, (ProcessCommand){COMMAND_GM_PROGRAM, channel, .count = program});
+    return true;
+}
+
 bool runtime_set_part_sound(Runtime *runtime, int part, const char *preset, Error *error)
 {
-    return runtime_run_job(runtime, set_sound, &(Edit){part, .preset = preset}, preset, error);
+    runtime_lock(runtime);
+    bool is_gm = plays_gm(runtime), done = is_gm && choose_gm_program(runtime, part, preset, error);
+    runtime_unlock(runtime);
+    return is_gm ? done
+                 : runtime_run_job(runtime, set_sound, &(Edit){part, .preset = preset}, preset,
+                                   error);
 }
 
 static void make_room(PresetParts *parts, const Placement *lower)
@@ -182,7 +243,8 @@ bool runtime_add_part(Runtime *runtime, const char *preset, Placement placement,
                       Error *error)
 {
     Edit edit = {.preset = preset, .placement = placement, .splits = splits};
-    return check_keys(&placement, error) && runtime_run_job(runtime, add, &edit, preset, error);
+    return check_keys(&placement, error) && check_not_gm(runtime, error) &&
+           runtime_run_job(runtime, add, &edit, preset, error);
 }
 
 /* The first part's sound is the preset's own, so the second part's has to be moved there. */
@@ -228,5 +290,6 @@ static bool remove_part(Runtime *runtime, const void *argument, Error *error)
 
 bool runtime_remove_part(Runtime *runtime, int part, Error *error)
 {
-    return runtime_run_job(runtime, remove_part, &(Edit){.part = part}, "the parts", error);
+    return check_not_gm(runtime, error) &&
+           runtime_run_job(runtime, remove_part, &(Edit){.part = part}, "the parts", error);
 }

@@ -1,5 +1,8 @@
 /* What controllers may do to the parts. As in runtime.h, any thread but a real-time one may call
- * these, presets go by name, and a failure changes nothing. Parts count from 0. */
+ * these, presets go by name, and a failure changes nothing. Parts count from 0.
+ *
+ * While General MIDI is on, the parts are its sixteen. They can be placed, but for their channels,
+ * and given its instruments, and none can be added or removed. */
 #pragma once
 
 #include "runtime/runtime.h"

@@ -128,6 +128,8 @@ static void follow_parts(Runtime *runtime)
     runtime->is_aside =
         report->is_aside && report->applied >= MAX(runtime->sound_sent, runtime->model_sent);
     hear_model(runtime, runtime->is_aside ? report->first_model : runtime->program->parts[0].model);
+    for (int i = 0; !report->is_gm && i < MIDI_CHANNELS; i++)
+        runtime->gm_trims[i] = PLAIN_PLACEMENT;
     if (report->is_aside) {
         follow_guest(runtime);
         return;

@@ -44,6 +44,8 @@ struct Runtime {
     int learning, learning_end;
     unsigned map_revision, model_revision, library_revision;
 
+    Placement gm_trims[MIDI_CHANNELS]; /* see engine_trim_gm_part */
+
     /* The preset of this name as it would load, at this library_revision; see runtime_saved.h. */
     Preset *saved;
     char saved_name[NAME_SIZE];

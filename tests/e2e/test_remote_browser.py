@@ -181,6 +181,7 @@ def test_a_few_instruments_are_listed_and_named_at_their_places(page, remote, ho
         dot = on_map(page, *place)
         assert names[name]["x"] - names[name]["width"] / 2 == pytest.approx(dot["x"], abs=22)
         assert names[name]["y"] == pytest.approx(dot["y"], abs=2)
+    Select(page.one("#shelf")).select_by_visible_text("Instruments")
     page.one("#search").send_keys("reed HIGH", Keys.ENTER)
     assert listed(page) == ["High Reed"]
     page.shows("latent1", "0.75")

@@ -5,6 +5,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "midi/parser.h"
 #include "preset/backups.h"
 #include "preset/own_presets.h"
 #include "remote/web/request.h"
@@ -181,6 +182,21 @@ static int parts_struck(int channel, int key)
     return status.engine.parts;
 }
 
+static float loudest_soon(void)
+{
+    for (int i = 0; i < RATE / 10 / FRAMES; i++)
+        ASK("wheel", "value": 0);
+    return status.engine.peak[0];
+}
+
+static void send_byte(uint8_t byte)
+{
+    static MidiParser parser;
+    MidiMessage message;
+    if (midi_parse(&parser, byte, &message))
+        runtime_midi(remote.runtime, SOURCE_OSC, message);
+}
+
 TEST(splits_and_layers_are_made_moved_and_taken_apart)
 {
     ASK("set", "values": {"tilt": 2});
@@ -226,6 +242,31 @@ TEST(there_are_sixteen_parts_at_most)
     REFUSED("16 parts", "add_part", "name": "many");
     ASK("part", "part": 16, "channel": 16);
     assert_int_equal(parts_struck(16, 60), 0x8001);
+}
+
+TEST(general_midi_is_mixed_through_its_resets_and_leaves_the_own_parts_alone)
+{
+    ASK("set", "values": {"gm": 1});
+    ASK("part", "part": 3, "lowest_key": 60);
+    ASK("part", "part": 3, "level": -96);
+    for (const char *byte = "\xf0\x7e\x7f\x09\x01\xf7"; *byte; byte++)
+        send_byte((uint8_t)*byte);
+    ASK("part_sound", "part": 3, "name": "violin");
+    assert_int_equal(runtime_parts(remote.runtime, parts), MIDI_CHANNELS);
+    assert_string_equal(parts[2].sound, "Violin");
+    assert_near(parts[2].placement.level, -96, 0);
+    assert_int_equal(parts_struck(3, 59), 0);
+    assert_int_equal(parts_struck(3, 60), 0x4);
+    assert_near(loudest_soon(), 0, 0);
+    assert_int_equal(parts_struck(4, 59), 0x8);
+    assert_true(loudest_soon() > 0.01f);
+    REFUSED("no General MIDI instrument", "part_sound", "part": 3, "name": "init");
+    REFUSED("turn it off", "remove_part", "part": 3);
+
+    ASK("set", "values": {"gm": 0});
+    assert_int_equal(runtime_parts(remote.runtime, parts), 1);
+    ASK("set", "values": {"gm": 1});
+    assert_int_equal(parts_struck(3, 59), 0x4);
 }
 
 TEST(a_scala_file_is_checked_and_kept_and_replaces_no_other)
@@ -290,6 +331,7 @@ int main(void)
         PANEL_TEST(an_edit_is_noticed_and_reverted),
         PANEL_TEST(splits_and_layers_are_made_moved_and_taken_apart),
         PANEL_TEST(there_are_sixteen_parts_at_most),
+        PANEL_TEST(general_midi_is_mixed_through_its_resets_and_leaves_the_own_parts_alone),
         PANEL_TEST(a_scala_file_is_checked_and_kept_and_replaces_no_other),
         cmocka_unit_test(favourites_of_version_1_are_read),
         cmocka_unit_test(choices_of_version_1_are_read_and_written_again),

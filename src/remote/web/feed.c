@@ -137,7 +137,7 @@ void feed_tick(Feed *feed, double now)
         memory_guard(list_library, feed, "the panel", NULL);
     }
     feed_publish(feed, TOPIC_STATE, message_state(feed->runtime, &feed->status, feed->undo));
-    feed_publish(feed, TOPIC_PARTS, message_parts(feed->runtime));
+    feed_publish(feed, TOPIC_PARTS, message_parts(feed->runtime, &feed->status));
     feed_publish(feed, TOPIC_METERS, message_meters(&feed->status));
     if (now - feed->beaten_at > heartbeat_seconds) {
         feed->beaten_at = now;

@@ -171,7 +171,7 @@ json_t *message_shapes(const FaderPicture faders[KNOBS])
     return json_pack("{ss so so}", "type", "shapes", "levels", knobs, "effects", effects);
 }
 
-json_t *message_parts(Runtime *runtime)
+json_t *message_parts(Runtime *runtime, const RuntimeStatus *status)
 {
     PartStatus parts[MAX_PARTS];
     json_t *array = json_array();
@@ -183,7 +183,8 @@ json_t *message_parts(Runtime *runtime)
                                                "lowest_key", place->lowest_key, "highest_key",
                                                place->highest_key, "transpose", place->transpose));
     }
-    return json_pack("{ss so}", "type", "parts", "parts", array);
+    return json_pack("{ss sb so}", "type", "parts", "general_midi", status->general_midi, "parts",
+                     array);
 }
 
 /* Keeps the ends of its lines, which message_text would not. */

@@ -13,7 +13,7 @@ json_t *message_model(const Model *model);
 json_t *message_meters(const RuntimeStatus *status);
 json_t *message_spectrum(const int levels[SPECTRUM_BANDS]);
 json_t *message_shapes(const FaderPicture faders[KNOBS]);
-json_t *message_parts(Runtime *runtime);
+json_t *message_parts(Runtime *runtime, const RuntimeStatus *status);
 json_t *message_devices(const DeviceReport *report);
 /* Those that differ from `old`; NULL if none does. */
 json_t *message_values(const float *values, const float *old);

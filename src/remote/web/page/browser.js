@@ -43,7 +43,7 @@ function isSought(...texts) {
 
 /** @param {Entry} entry */
 function isShown(entry) {
-    if (!isSought(entry.name, entry.category, entry.description)) return false;
+    if (!isSought(entry.name, entry.title, entry.category, entry.description)) return false;
     if (shelf.value === "favourites") return isFavourite(entry);
     if (shelf.value === "own") return entry.user;
     return !shelf.value.startsWith(":") || shelf.value === `:${entry.category}`;
@@ -82,12 +82,12 @@ export function step(direction) {
 
 /** @param {Entry} entry */
 function rowFor(entry) {
-    const { kind, name, user, description } = entry;
-    const pick = make("button", { class: "pick", "aria-label": name }, name);
-    if (description) pick.dataset.help = `${name}: ${description}`;
+    const { kind, name, title, user, description } = entry;
+    const pick = make("button", { class: "pick", "aria-label": title }, title);
+    if (description) pick.dataset.help = `${title}: ${description}`;
     pick.onclick = () => choose(entry);
     picks.set(entry, pick);
-    const star = make("button", { class: "star", "aria-label": `Favourite: ${name}` });
+    const star = make("button", { class: "star", "aria-label": `Favourite: ${title}` });
     setPressed(star, isFavourite(entry));
     star.onclick = () => send("favourite", { kind, name, on: !isFavourite(entry) });
     const edit = make("button", { class: "more", "aria-label": `Rename or delete ${name}` }, "…");

@@ -10,11 +10,14 @@ import { on } from "./link.js";
  * @typedef {object} Entry a preset, or an instrument of the model that no preset stands for
  * @property {"preset" | "instrument"} kind
  * @property {string} name
+ * @property {string} title its name as it is shown
  * @property {string} category
  * @property {string} description
  * @property {boolean} user
  * @property {boolean} hides a factory preset of the same name
  */
+
+/** @typedef {Pick<Entry, "name" | "title" | "category">} Listed */
 
 const OWN = "Yours"; // the category of the user's presets that name none
 
@@ -57,15 +60,25 @@ export const isFavourite = ({ kind, name }) =>
 const capitalised = (text) => text.slice(0, 1).toUpperCase() + text.slice(1);
 
 /**
- * @param {Entry[]} list
- * @returns {[string, Entry[]][]}
+ * @template {Listed} Item
+ * @param {Item[]} list
+ * @returns {[string, Item[]][]}
  */
 export function byCategory(list) {
-    /** @type {Map<string, Entry[]>} */
+    /** @type {Map<string, Item[]>} */
     const groups = new Map();
     for (const entry of list)
         groups.set(entry.category, [...(groups.get(entry.category) || []), entry]);
     return [...groups];
+}
+
+/**
+ * A preset that is named after its instrument shows that instrument's own spelling.
+ * @param {Library["presets"][0]} preset
+ */
+function titleOf({ name, instrument, user }) {
+    const [own, other] = [name, instrument].map((text) => text.toLowerCase().replace(/\W/g, ""));
+    return !user && other && [other, `orchestra${other}`].includes(own) ? instrument : name;
 }
 
 /** The user's own come first, and the rest go by their program numbers. */
@@ -78,40 +91,59 @@ function arrange() {
         .map((preset) => ({
             ...preset,
             kind: "preset",
+            title: titleOf(preset),
             category: capitalised(preset.category) || (preset.user ? OWN : "Other"),
         }));
     for (const { name, family } of instruments) {
         if (library.presets.some((preset) => sameName(preset.instrument, name))) continue;
         const facts = { category: capitalised(family) || "Instruments", description: "" };
-        all.push({ kind: "instrument", name, ...facts, user: false, hides: false });
+        all.push({ kind: "instrument", name, title: name, ...facts, user: false, hides: false });
     }
     entries = byCategory(all).flatMap(([, members]) => members);
     for (const listener of listeners) listener();
 }
 
+/** @type {WeakMap<HTMLSelectElement, string>} what each menu lists, so that an open one stays so */
+const listings = new WeakMap();
+
 /**
- * Lists the presets in a menu, with the chosen name even if it is none of them.
+ * Lists the chosen name even if it is none of these.
  * @param {HTMLSelectElement} menu
+ * @param {Listed[]} list
  * @param {string} chosen
  * @param {boolean} withNone
  */
-export function fillPresetMenu(menu, chosen, withNone = false) {
-    const presets = entries.filter(({ kind }) => kind === "preset");
-    const found = findPreset(chosen);
+function fillMenu(menu, list, chosen, withNone) {
+    const found = list.find(({ name }) => sameName(name, chosen));
     const extras = [...new Set([...(withNone ? [""] : []), ...(found ? [] : [chosen])])];
-    const listing = JSON.stringify([extras, presets.map(({ name, category }) => [name, category])]);
+    const listing = JSON.stringify([extras, list.map(({ name, category }) => [name, category])]);
     if (listings.get(menu) !== listing) {
         listings.set(menu, listing);
-        const groups = byCategory(presets).map(([label, members]) =>
-            make("optgroup", { label }, ...members.map(({ name }) => new Option(name, name)))
+        const groups = byCategory(list).map(([label, members]) =>
+            make("optgroup", { label }, ...members.map((item) => new Option(item.title, item.name)))
         );
         menu.replaceChildren(...extras.map((name) => new Option(name || "None", name)), ...groups);
     }
     menu.value = found ? found.name : chosen;
 }
 
-/** @type {WeakMap<HTMLSelectElement, string>} what each menu lists, so that an open one stays so */
-const listings = new WeakMap();
+/**
+ * @param {HTMLSelectElement} menu
+ * @param {string} chosen
+ */
+export function fillPresetMenu(menu, chosen, withNone = false) {
+    const presets = entries.filter(({ kind }) => kind === "preset");
+    fillMenu(menu, presets, chosen, withNone);
+}
+
+/**
+ * @param {HTMLSelectElement} menu
+ * @param {string} chosen
+ */
+export function fillInstrumentMenu(menu, chosen) {
+    const list = instruments.map(({ name, family }) => ({ name, title: name, category: family }));
+    fillMenu(menu, list, chosen, false);
+}
 
 on("library", (message) => {
     library = message;

@@ -99,7 +99,7 @@ export interface Messages {
         instruments: Instrument[];
     };
     shapes: { levels: number[][][]; effects: { up: Effect; down: Effect }[] };
-    parts: { parts: Part[] };
+    parts: { general_midi: boolean; parts: Part[] };
     devices: {
         system: string;
         chosen: Record<Choice, string>;

@@ -3,7 +3,7 @@
 import { continuous, menu } from "./controls.js";
 import { Dial } from "./dial.js";
 import { button, clamp, make, part, setText } from "./dom.js";
-import { fillPresetMenu, findPreset, onLibraryChanged } from "./library.js";
+import { fillInstrumentMenu, fillPresetMenu, findPreset, onLibraryChanged } from "./library.js";
 import { on, send } from "./link.js";
 import { lowestKeyDown } from "./notes.js";
 import { noteName } from "./params.js";
@@ -41,6 +41,7 @@ const NAMES = /** @type {Setting[]} */ (Object.keys(SETTINGS));
 
 /** @type {Part[]} */
 let parts = [];
+let isGeneralMidi = false;
 /** @type {ReturnType<typeof makeStrip>[]} */
 const strips = [];
 
@@ -170,7 +171,7 @@ function showParts() {
     parts.forEach((shown, index) => {
         const { dials, sound, remove } = strips[index];
         for (const setting of NAMES) dials[setting].report(shown[setting]);
-        fillPresetMenu(sound, shown.sound);
+        (isGeneralMidi ? fillInstrumentMenu : fillPresetMenu)(sound, shown.sound);
         remove.disabled = parts.length === 1;
     });
     if (before !== parts.length) open(before && parts.length === before + 1 ? before : -1);
@@ -215,6 +216,8 @@ export function buildMixer() {
     on("error", showParts); // a refused choice must not stay in its menu
     on("parts", (message) => {
         parts = message.parts;
+        isGeneralMidi = message.general_midi;
+        part("parts").classList.toggle("general-midi", isGeneralMidi);
         showParts();
     });
     on("meters", (meters) =>

@@ -6,7 +6,7 @@ import { LATENTS, dialOf, label } from "./params.js";
 
 /** @typedef {import("./messages").Param} Param */
 
-const OWN_PLACE = [...LATENTS, "drone", "latch", "morph", "volume"];
+const OWN_PLACE = [...LATENTS, "drone", "latch", "morph", "volume", "gm"];
 // Parameters whose names begin so get a module of their own, whatever their group.
 const PREFIXES = {
     unison: "Unison",
@@ -95,6 +95,7 @@ export function buildRack(table) {
         if (members.length) part(page).append(moduleFor(name, members));
     }
     for (const name of ["drone", "latch"]) part("holds").append(toggle(dialOf(name), label(name)));
+    part("general-midi").append(toggle(dialOf("gm"), "General MIDI"));
     for (const name of ["morph", "volume"])
         part(name).append(continuous(dialOf(name), "slider", label(name)));
 }
