@@ -13,7 +13,7 @@ UNIT_RUNS = $(UNIT_SOURCES:%.c=$(BUILD)/%.run)
 PYTEST = OPENBLAS_NUM_THREADS=1 OCTONE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -c tests/pytest.ini \
 	-n $$(($(JOBS) + 2)) --dist loadfile
 # These are slow and need large packages, so they have targets of their own.
-BROWSER_TESTS := tests/e2e/test_remote_browser.py
+BROWSER_TESTS := $(wildcard tests/e2e/test_remote_browser*.py)
 CONVERT_TESTS := $(wildcard tests/e2e/test_convert*.py)
 E2E_TESTS := $(sort $(wildcard tests/e2e/test_*.py))
 

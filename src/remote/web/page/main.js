@@ -1,6 +1,7 @@
 // Builds the panel from the instrument's first message.
 
 import { buildBrowser } from "./browser.js";
+import { buildCreate } from "./create.js";
 import { buildDevices } from "./devices.js";
 import { button, isTyping, part, setText } from "./dom.js";
 import { buildKeyboard } from "./keyboard.js";
@@ -43,6 +44,7 @@ function build(table) {
     buildBrowser();
     buildMixer();
     buildDevices();
+    buildCreate();
     buildMeters();
     buildRecorder();
     button("panic").onclick = panic;

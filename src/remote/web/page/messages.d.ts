@@ -78,6 +78,7 @@ export interface Messages {
         bindings: { name: string; control: string }[];
         input: boolean;
         recording: boolean;
+        song: boolean;
         take: string;
         edited: boolean;
         rate: number;
@@ -120,6 +121,21 @@ export interface Messages {
         latents: number[];
         parts: number[];
         input?: Hearing;
+    };
+    // docs/create.md describes this one.
+    job: {
+        number: number;
+        kind: "train" | "import";
+        name: string;
+        state: string;
+        stage: string;
+        done: number;
+        seconds_left: number;
+        recorded: number;
+        instruments: { name: string; notes: { key: number }[] }[];
+        lines: { text: string; warning: boolean }[];
+        text: string;
+        limits: { train: number; import: number; recording: number };
     };
     done: { text: string };
     error: { text: string };
