@@ -92,17 +92,24 @@ void runtime_report_devices(Runtime *runtime, const DeviceReport *report)
     runtime_unlock(runtime);
 }
 
-/* Models were loaded without their encoders while no input was wanted, so they are loaded again. */
+/* Models were loaded without their encoders while no input was wanted, so they are loaded again.
+ * A sound that is set aside is left, since sending it would end General MIDI or a song. */
 static bool start_input(Runtime *runtime, const void *argument, Error *error)
 {
     (void)argument;
     runtime_lock(runtime);
     runtime->models.with_encoders = true;
+    bool reloads = !runtime->is_aside;
     runtime_unlock(runtime);
-    Preset sound;
-    runtime_sound(runtime, &sound);
-    if (!runtime_change_sound(runtime, &sound, COMMAND_EDIT, error))
+    Preset preset;
+    NewSound sound;
+    runtime_sound(runtime, &preset);
+    if (reloads && !runtime_prepare_sound(runtime, &preset, &sound, error))
         return false;
+    runtime_lock(runtime);
+    if (reloads)
+        runtime_send_sound(runtime, &sound, COMMAND_EDIT);
+    runtime_unlock(runtime);
     runtime->wants_input = true;
     runtime_renew_programs(runtime);
     return true;

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "engine/instrument_patch.h"
+#include "preset/orchestra.h"
 #include "runtime/runtime_programs.h"
 
 /* A follower searches one model's sounds, so another model needs another follower. */
@@ -146,6 +147,29 @@ bool runtime_load_model(Runtime *runtime, const char *name, Error *error)
     return runtime_run_job(runtime, load_model, name, name, error);
 }
 
+/* The preset of one of the orchestra's instruments becomes that of the next, so that the name on
+ * show is the one that is heard. */
+static bool follow_instrument(Runtime *runtime, const void *name, Error *error)
+{
+    (void)error;
+    Preset sound, next;
+    runtime_sound(runtime, &sound);
+    const Model *model = runtime_borrow_model(runtime);
+    runtime_return_model(runtime); /* none is freed during a job */
+    const Instrument *instrument = model_find_instrument(model, name, &(Error){0});
+    if (!instrument || paths_find_name(RESOURCE_PRESET, sound.name, (char[PATH_MAX]){0}, NULL))
+        return true;
+    preset_of_instrument(model, instrument, &next);
+    runtime_lock(runtime);
+    Preset *current = &runtime->setup.preset;
+    memcpy(current->name, next.name, sizeof next.name);
+    memcpy(current->description, next.description, sizeof next.description);
+    memcpy(current->category, next.category, sizeof next.category);
+    current->program = next.program;
+    runtime_unlock(runtime);
+    return true;
+}
+
 bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
 {
     runtime_lock(runtime);
@@ -154,7 +178,12 @@ bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
         send_instrument(runtime, instrument);
         runtime_keep_choice(runtime);
     }
+    const Preset *current = &runtime->setup.preset;
+    bool follows = instrument && !runtime->is_aside && strcmp(current->model, ORCHESTRA) == 0 &&
+                   instrument_of_preset(runtime->model, current->name);
     runtime_unlock(runtime);
+    if (follows)
+        runtime_run_job(runtime, follow_instrument, name, name, &(Error){0});
     return instrument != NULL;
 }
 

@@ -36,11 +36,19 @@ BROKEN_HEADER = """
     header.style.width = "";
     return broken;"""
 
-# Keeps the box of each name that the map last painted, in the page's own pixels.
+# Keeps each name and each instrument's dot that the map last painted, in the page's own pixels.
 WATCH_NAMES = """
     const canvas = document.querySelector("#map-canvas"), pen = canvas.getContext("2d");
-    const { fillText, clearRect } = pen;
-    pen.clearRect = (...box) => (clearRect.apply(pen, box), (window.written = {}));
+    const { fillText, clearRect, arc } = pen;
+    pen.clearRect = (...box) => {
+        [window.written, window.dots] = [{}, []];
+        clearRect.apply(pen, box);
+    };
+    pen.arc = (x, y, radius, ...angles) => {
+        const { left, top } = canvas.getBoundingClientRect();
+        if (radius === 4) dots.push({ x: left + x, y: top + y });
+        arc.call(pen, x, y, radius, ...angles);
+    };
     pen.fillText = (text, x, y) => {
         const { left, top } = canvas.getBoundingClientRect();
         written[text] = { x: left + x, y: top + y, width: pen.measureText(text).width };

@@ -216,16 +216,15 @@ def test_the_map_of_a_library_names_plays_and_blends_its_instruments(page, remot
     panel.until(lambda: not panel.told["meters"]["keys"])
 
     page.one("#legend [aria-pressed=true]").click()
-    corners = [(min(axis), max(axis)) for axis in list(zip(*CROWD.values()))[:2]]
-    start, goal = (
-        on_map(page, *((v - low) / (high - low) for v, (low, high) in zip(CROWD[name], corners)))
-        for name in ("Player 1 of desk 1", second)
-    )
+    assert page.names().keys() != near.keys()
+    dots = dict(zip(CROWD, page.driver.execute_script("return dots"), strict=True))
+    start, goal = dots["Player 1 of desk 1"], dots[second]
     page.mouse("mousePressed", start)
     page.mouse("mouseMoved", on_map(page, 0.5, 0.5))
     wait_until(lambda: " + " in page.one("#map-caption").text)
     check_apart(page.names())
-    wait_until(lambda: page.mouse("mouseMoved", goal) or page.one("#map-caption").text == second)
+    page.mouse("mouseMoved", goal)
+    wait_until(lambda: page.one("#map-caption").text == second)
     page.mouse("mouseReleased", goal)
     wait_until(lambda: list(values_now(remote).values())[:8] == at(second))
 

@@ -170,6 +170,16 @@ TEST(an_edit_is_noticed_and_reverted)
     assert_false(runtime_is_edited(remote.runtime));
 }
 
+TEST(an_instruments_preset_follows_the_instrument_and_no_other_does)
+{
+    ASK("preset", "name": "violin");
+    ASK("instrument", "name": "kit");
+    assert_string_equal(status.preset, "standard-kit");
+    ASK("save", "name": "my drums");
+    ASK("instrument", "name": "violin");
+    assert_string_equal(status.preset, "my drums");
+}
+
 /* The parts that a key on a channel, from 1, starts a voice in. */
 static int parts_struck(int channel, int key)
 {
@@ -329,6 +339,7 @@ int main(void)
         PANEL_TEST(the_sounding_latents_include_modulation),
         PANEL_TEST(a_renamed_preset_keeps_its_star_and_takes_no_other_name),
         PANEL_TEST(an_edit_is_noticed_and_reverted),
+        PANEL_TEST(an_instruments_preset_follows_the_instrument_and_no_other_does),
         PANEL_TEST(splits_and_layers_are_made_moved_and_taken_apart),
         PANEL_TEST(there_are_sixteen_parts_at_most),
         PANEL_TEST(general_midi_is_mixed_through_its_resets_and_leaves_the_own_parts_alone),

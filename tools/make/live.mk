@@ -4,7 +4,7 @@
 
 LIVE_PROGRAMS = $(BUILD)/jack-keys $(BUILD)/jack-ear $(BUILD)/callback-guard.so
 E2E_PROGRAMS += $(LIVE_PROGRAMS)
-FUZZ_SEEDS_state = $(wildcard tests/fixtures/state-v*.ini)
+FUZZ_SEEDS_state = $(wildcard $(addprefix tests/fixtures/,state-v*.ini choices-v*.ini favourites-v*.ini))
 
 LIBS += -lpipewire-0.3
 PIPEWIRE_CPPFLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I libpipewire-0.3))

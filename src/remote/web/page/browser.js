@@ -84,7 +84,7 @@ export function step(direction) {
 function rowFor(entry) {
     const { kind, name, title, user, description } = entry;
     const pick = make("button", { class: "pick", "aria-label": title }, title);
-    if (description) pick.dataset.help = `${title}: ${description}`;
+    if (description && description !== title) pick.dataset.help = `${title}: ${description}`;
     pick.onclick = () => choose(entry);
     picks.set(entry, pick);
     const star = make("button", { class: "star", "aria-label": `Favourite: ${title}` });
@@ -98,7 +98,8 @@ function rowFor(entry) {
 /** @param {[string, Entry[]]} group */
 function groupFor([category, members]) {
     const heading = make("h3", {}, category);
-    heading.style.setProperty("--ink", families.get(category) || "var(--faint)");
+    const [, ink] = [...families].find(([family]) => plain(family) === plain(category)) || [];
+    heading.style.setProperty("--ink", ink || "var(--faint)");
     return make("div", {}, heading, make("ul", {}, ...members.map(rowFor)));
 }
 

@@ -164,5 +164,7 @@ export function menu(dial, title) {
 export function controlFor(param, title) {
     const dial = dialOf(param.name);
     if (!param.choices) return continuous(dial, "knob", title);
-    return param.choices.join() === "off,on" ? toggle(dial, title) : menu(dial, title);
+    if (param.choices.join() !== "off,on") return menu(dial, title);
+    const name = make("span", { class: "name", "aria-hidden": "true" }, title);
+    return make("div", { class: "control switch" }, toggle(dial, ""), name);
 }

@@ -8,8 +8,8 @@ import { LATENTS, valueOf } from "./params.js";
 const AT = 0.002; // of a knob's travel: how near the latents must be to count as an instrument
 // For families in the order of their first instruments. There is one for each of General MIDI's
 // sixteen, and for the drums.
-const INKS = `#f4ecd8 #6fe3e1 #c792ff #ffa14f #ff6b6b #f2cf5b #ff9ecb #ffe23d #7bd66a #5cc1f2
-    #ff5fd2 #8f9bff #3fd6a4 #c4e55a #d9a47f #9fb3c8 #ff8a65`.split(/\s+/);
+const INKS = `#f4ecd8 #6fe3e1 #c792ff #ffa14f #ff6b6b #ffd2a8 #ff9ecb #ffe23d #7bd66a #5cc1f2
+    #ff5fd2 #8f9bff #3fd6a4 #c4e55a #c8935f #9fb3c8 #ff8a65`.split(/\s+/);
 
 /** @type {Instrument[]} */
 export let instruments = [];

@@ -27,7 +27,7 @@ const MARK = 11; // pixels of radius
 const TAG_PADDING = 3;
 const GLOW = 0.085; // the radius of a family's tint around an instrument, as a share of the map
 const GLOW_PIXELS = 128; // it is blurred anyway
-const DIMMED = 0.25;
+const DIMMED = 0.35;
 
 const [text, glass] = ["text", "glass"].map(colour);
 const latentInks = LATENTS.map(colour);

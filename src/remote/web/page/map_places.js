@@ -15,7 +15,8 @@ import { LATENTS } from "./params.js";
 // among the model's training sounds.
 const LIBRARY = 8;
 const NEIGHBOURS = { library: 4, sounds: 6 };
-const ROOM = 0.55; // the least distance between instruments, as a share of that in an even grid
+const EVENING = 0.7; // how far an axis is stretched where instruments crowd it, from 0 to 1
+const ROOM = 0.6; // the least distance between instruments, as a share of that in an even grid
 const SPREADING_ROUNDS = 40;
 
 /**
@@ -48,6 +49,23 @@ const mean = (blend, measure) =>
 /** @param {Blend} blend */
 export const latentsOf = (blend) =>
     LATENTS.map((_, index) => mean(blend, ({ latents }) => latents[index]));
+
+/**
+ * A rising function that spreads these values from 0 to 1, more evenly than they lie.
+ * @param {number[]} values
+ * @returns {(value: number) => number}
+ */
+function evenScale(values) {
+    const steps = [...new Set(values)].sort((a, b) => a - b);
+    const last = steps.length - 1;
+    if (!last) return () => 0.5;
+    return (value) => {
+        const next = clamp(steps.filter((step) => step < value).length, 1, last);
+        const share = clamp((value - steps[next - 1]) / (steps[next] - steps[next - 1]));
+        const straight = (value - steps[0]) / (steps[last] - steps[0]);
+        return (EVENING * (next - 1 + share)) / last + (1 - EVENING) * straight;
+    };
+}
 
 /**
  * Nudges spots apart until each can be seen and touched.
@@ -90,10 +108,9 @@ export class Places {
         this.isLibrary = pitched.length >= (sounds.length ? LIBRARY : 2);
         this.sounds = this.isLibrary ? [] : sounds;
         this.count = this.isLibrary ? NEIGHBOURS.library : NEIGHBOURS.sounds;
-        this.ranges = [0, 1].map((axis) => {
-            const values = this.isLibrary ? pitched.map(({ latents }) => latents[axis]) : [0, 1];
-            return { low: Math.min(...values), high: Math.max(...values) };
-        });
+        this.scales = [0, 1].map((axis) =>
+            this.isLibrary ? evenScale(pitched.map(({ latents }) => latents[axis])) : Number
+        );
         /** @type {Place[]} what a drag blends; with none, the map is a pad for two latents */
         this.anchors = this.sounds;
         /** @type {Landmark[]} */
@@ -109,9 +126,7 @@ export class Places {
 
     /** @param {number[]} latents */
     along(latents) {
-        const [x, y] = this.ranges.map(({ low, high }, axis) =>
-            high > low ? (latents[axis] - low) / (high - low) : 0.5
-        );
+        const [x, y] = this.scales.map((scale, axis) => scale(latents[axis]));
         return { x, y };
     }
 

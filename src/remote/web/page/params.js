@@ -103,7 +103,7 @@ export function label(name) {
     const words = name
         .replace(/_/g, " ")
         .replace(/([a-z])(\d)/g, "$1 $2")
-        .replace(/\b(lfo|mpe|midi|fm|mfcc)\b/g, (word) => word.toUpperCase());
+        .replace(/\b(gm|lfo|mpe|midi|fm|mfcc)\b/g, (word) => word.toUpperCase());
     return words[0].toUpperCase() + words.slice(1);
 }
 

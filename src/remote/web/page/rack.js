@@ -17,13 +17,14 @@ const PREFIXES = {
     lfo2: "LFO 2",
     env: "Envelope",
     path: "Path",
+    gm: "General MIDI",
 };
 // Each page's modules, along the way of the sound. Any other module ends the first page.
 const PAGES = {
     sound: "Tone,Unison,Filter,Amplitude,Keys,Vibrato,Chorus,Delay,Tempo,Space".split(","),
     modulation: ["LFO 1", "LFO 2", "Envelope", "Path", "Modulators", "Modulation"],
     microphone: ["Microphone", "Microphone mapper"],
-    setup: ["Setup"],
+    setup: ["Setup", "General MIDI"],
 };
 const TITLES = new Map([
     ["Modulation", "What moves what"],
