@@ -4,11 +4,15 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "kernel/prefetch.h"
 
 enum { LINES = 8, DIFFUSERS = 6, DELAYS = LINES + DIFFUSERS };
-/* Samples made at a time. No delay is this short, at 8 kHz either, so a block never reads what it
- * writes, and all but the damping filters are plain loops over it. */
 enum { BLOCK = REVERB_STEP };
+
+/* Four samples in a row, or one sample of four lines. The compiler makes it a vector where the
+ * processor has them. */
+typedef float Quad __attribute__((vector_size(16)));
+enum { QUAD = 4 };
 
 /* No two share a small ratio. The diffusers alternate between left and right. */
 static const float milliseconds[DELAYS] = {31.7f, 37.3f, 43.9f, 51.1f, 59.3f, 67.9f, 78.7f,
@@ -73,53 +77,71 @@ static void tune(Reverb *reverb, ReverbSettings settings)
     reverb->input_gain = sqrtf((1 - kept) / LINES);
 }
 
-typedef struct {
-    float samples[BLOCK];
-} Block;
-
-static inline Block line_read(const Line *line)
+static inline Quad load(const float *at)
 {
-    Block block;
-    memcpy(&block, line->samples + line->at, sizeof block);
-    return block;
+    Quad quad;
+    memcpy(&quad, at, sizeof quad);
+    return quad;
 }
 
-static inline void line_write(Line *line, const Block *block)
+static inline void store(float *at, Quad quad)
+{
+    memcpy(at, &quad, sizeof quad);
+}
+
+/* Moves on once a block has been read and written over. No line is as short as a block, at 8 kHz
+ * either, so a block never reads what it writes. */
+static inline void line_advance(Line *line)
 {
     int at = line->at, length = line->length;
-    memcpy(line->samples + at, block, sizeof *block);
     line->at = at + BLOCK;
     if (line->at >= length) {
         line->at -= length;
         memcpy(line->samples, line->samples + length, (size_t)line->at * sizeof(float));
     }
     if (at < BLOCK)
-        memcpy(line->samples + length, line->samples, sizeof *block);
+        memcpy(line->samples + length, line->samples, BLOCK * sizeof(float));
+    prefetch(line->samples + MIN(line->at + 2 * BLOCK, length), sizeof(float));
 }
 
-static inline void diffuse(Line *line, Block *block)
+static inline void diffuse(Line *line, Quad block[BLOCK / QUAD])
 {
-    Block delayed = line_read(line), inner;
-    for (int t = 0; t < BLOCK; t++) {
-        inner.samples[t] = block->samples[t] + DIFFUSION * delayed.samples[t];
-        block->samples[t] = delayed.samples[t] - DIFFUSION * inner.samples[t];
+    float *samples = line->samples + line->at;
+#pragma GCC unroll 4
+    for (int i = 0; i < BLOCK / QUAD; i++) {
+        Quad delayed = load(samples + QUAD * i), inner = block[i] + DIFFUSION * delayed;
+        store(samples + QUAD * i, inner);
+        block[i] = delayed - DIFFUSION * inner;
     }
-    line_write(line, &inner);
+    line_advance(line);
 }
 
-static inline void damp(Reverb *reverb, Block x[LINES])
+static inline void transpose(Quad x[QUAD])
 {
-    float low[LINES];
-    memcpy(low, reverb->low, sizeof low);
-    for (int t = 0; t < BLOCK; t++) {
-#pragma GCC unroll 8
-        for (int i = 0; i < LINES; i++)
-            x[i].samples[t] = low[i] = lerp(x[i].samples[t], low[i], reverb->pole[i]);
-    }
-    memcpy(reverb->low, low, sizeof low);
+    Quad a = {x[0][0], x[1][0], x[0][1], x[1][1]}, b = {x[2][0], x[3][0], x[2][1], x[3][1]};
+    Quad c = {x[0][2], x[1][2], x[0][3], x[1][3]}, d = {x[2][2], x[3][2], x[2][3], x[3][3]};
+    x[0] = (Quad){a[0], a[1], b[0], b[1]};
+    x[1] = (Quad){a[2], a[3], b[2], b[3]};
+    x[2] = (Quad){c[0], c[1], d[0], d[1]};
+    x[3] = (Quad){c[2], c[3], d[2], d[3]};
 }
 
-static inline void hadamard(float x[LINES])
+/* Filters four lines side by side, since each sample of one needs the sample before. */
+static inline void damp(Reverb *reverb, int first, Quad x[QUAD])
+{
+    Quad low = load(reverb->low + first), pole = load(reverb->pole + first);
+    Quad feedback = load(reverb->feedback + first);
+    transpose(x);
+#pragma GCC unroll 4
+    for (int t = 0; t < QUAD; t++) {
+        low = x[t] + (low - x[t]) * pole;
+        x[t] = low * feedback;
+    }
+    transpose(x);
+    store(reverb->low + first, low);
+}
+
+static inline void hadamard(Quad x[LINES])
 {
 #pragma GCC unroll 3
     for (int span = 1; span < LINES; span *= 2) {
@@ -127,7 +149,7 @@ static inline void hadamard(float x[LINES])
         for (int i = 0; i < LINES; i++) {
             if (i & span)
                 continue;
-            float a = x[i], b = x[i + span];
+            Quad a = x[i], b = x[i + span];
             x[i] = a + b;
             x[i + span] = a - b;
         }
@@ -135,31 +157,30 @@ static inline void hadamard(float x[LINES])
 }
 
 /* Turns a dry stereo block into a wet one. */
-static void step(Reverb *reverb, Block sides[2])
+static void step(Reverb *reverb, Quad sides[2][BLOCK / QUAD])
 {
-    Block x[LINES], dry[2] = {sides[0], sides[1]};
+    float *lines[LINES], input_gain = reverb->input_gain;
+#pragma GCC unroll 6
     for (int i = 0; i < DIFFUSERS; i++)
-        diffuse(&reverb->delays[LINES + i], &dry[i % 2]);
+        diffuse(&reverb->delays[LINES + i], sides[i % 2]);
     for (int i = 0; i < LINES; i++)
-        x[i] = line_read(&reverb->delays[i]);
-    for (int side = 0; side < 2; side++)
-        for (int t = 0; t < BLOCK; t++)
-            sides[side].samples[t] =
-                (float)M_SQRT2 * (x[side].samples[t] - x[side + 2].samples[t] +
-                                  x[side + 4].samples[t] - x[side + 6].samples[t]);
-    damp(reverb, x);
-    for (int t = 0; t < BLOCK; t++) {
-        float mixed[LINES];
+        lines[i] = reverb->delays[i].samples + reverb->delays[i].at;
+    for (int n = 0; n < BLOCK / QUAD; n++) {
+        Quad x[LINES], dry[] = {input_gain * sides[0][n], input_gain * sides[1][n]};
 #pragma GCC unroll 8
         for (int i = 0; i < LINES; i++)
-            mixed[i] = x[i].samples[t] * reverb->feedback[i];
-        hadamard(mixed);
+            x[i] = load(lines[i] + QUAD * n);
+        sides[0][n] = (float)M_SQRT2 * (x[0] - x[2] + x[4] - x[6]);
+        sides[1][n] = (float)M_SQRT2 * (x[1] - x[3] + x[5] - x[7]);
+        damp(reverb, 0, x);
+        damp(reverb, QUAD, x + QUAD);
+        hadamard(x);
 #pragma GCC unroll 8
         for (int i = 0; i < LINES; i++)
-            x[i].samples[t] = mixed[i] + reverb->input_gain * dry[i / 4].samples[t];
+            store(lines[i] + QUAD * n, x[i] + dry[i / 4]);
     }
     for (int i = 0; i < LINES; i++)
-        line_write(&reverb->delays[i], &x[i]);
+        line_advance(&reverb->delays[i]);
 }
 
 void reverb_reset(Reverb *reverb)
@@ -184,16 +205,17 @@ void reverb_process(Reverb *reverb, ReverbSettings settings, const float *const 
     float fade_step = reverb->hushing ? 1 / (HUSH_SECONDS * (float)reverb->rate) : 0;
     float sizes[BLOCK] = {0}, loudness = 0;
     for (int done = 0; done < count; done += BLOCK) {
-        Block sides[2] = {0};
+        Quad sides[2][BLOCK / QUAD] = {0};
         for (int side = 0; input && side < 2; side++)
-            memcpy(&sides[side], input[side] + done, sizeof *sides);
+            memcpy(sides[side], input[side] + done, sizeof *sides);
         step(reverb, sides);
         float from = reverb->fade, to = reverb->fade = MAX(from - BLOCK * fade_step, 0);
         for (int side = 0; side < 2; side++) {
+            float wet[BLOCK], *mixed = output[side] + done;
+            memcpy(wet, sides[side], sizeof wet);
             for (int t = 0; t < BLOCK; t++) {
-                float wet = sides[side].samples[t];
-                output[side][done + t] += wet * lerp(from, to, (float)(t + 1) / BLOCK);
-                sizes[t] += fabsf(wet);
+                mixed[t] += wet[t] * lerp(from, to, (float)(t + 1) / BLOCK);
+                sizes[t] += fabsf(wet[t]);
             }
         }
     }

@@ -204,6 +204,7 @@ static void render_quantum(Engine *engine)
         live_sound_step(engine->sounds[i], &context->time, context->rate, context->quantum);
     engine->quiet_quanta = is_sounding(engine) ? 0 : MIN(engine->quiet_quanta + 1, OUTPUT_QUANTA);
 
+    context->mix_level = sqrtf(engine->mixer.power);
     voice_pool_render(&engine->pool, context, following_render(engine));
     note_ringing_channels(engine);
     mix(engine);

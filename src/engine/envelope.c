@@ -82,10 +82,35 @@ static inline void advance(Envelope *envelope, const EnvelopeRates *rates)
     }
 }
 
+/* Closes on a goal by a factor each step, RUN steps side by side. Declines if the count does not
+ * suit, or if the level would reach 0 on the way. */
+static bool run_exponential(Envelope *envelope, double goal, double rate, float *levels, int count)
+{
+    enum { RUN = 8 };
+    double square = rate * rate, fourth = square * square, stride = fourth * fourth;
+    float first[] = {(float)rate, (float)square, (float)(square * rate), (float)fourth};
+    double gap = envelope->level - goal;
+    for (int i = 0; count % RUN == 0 && i < count; i += RUN, gap *= stride) {
+        float near = (float)gap, far = (float)(gap * fourth);
+        for (int k = 0; k < RUN / 2; k++) {
+            levels[i + k] = (float)goal + near * first[k];
+            levels[i + RUN / 2 + k] = (float)goal + far * first[k];
+        }
+    }
+    if (count % RUN || goal + gap <= 0)
+        return false;
+    envelope->level = goal + gap;
+    return true;
+}
+
 void envelope_run(Envelope *envelope, const EnvelopeRates *rates, float *levels, int count)
 {
     Envelope now = *envelope; /* in registers */
-    for (int i = 0; i < count; i++) {
+    bool is_done = now.stage == ENVELOPE_RELEASE
+                       ? run_exponential(&now, -DEPTH * now.from, rates->release, levels, count)
+                       : now.stage == ENVELOPE_DECAY &&
+                             run_exponential(&now, rates->sustain, rates->decay, levels, count);
+    for (int i = 0; !is_done && i < count; i++) {
         advance(&now, rates);
         levels[i] = (float)now.level;
     }

@@ -2,6 +2,8 @@
 
 #include "base/numbers.h"
 
+#define POWER_SMOOTHING 0.05 /* seconds: about as long as a sound masks what follows it */
+#define FADER_FLOOR 1e-5f
 #define GAIN_SMOOTHING 0.003 /* seconds: quick to the hand, but slow enough not to click */
 
 void bus_set_sends(Bus *bus, const float *values)
@@ -16,6 +18,7 @@ void mixer_new(Mixer *mixer, int rate, int quantum)
         .rate = rate,
         .quantum = quantum,
         .gain_pull = (float)-expm1(-quantum / (GAIN_SMOOTHING * rate)),
+        .power_pull = (float)-expm1(-quantum / (POWER_SMOOTHING * rate)),
         .kernels = kernels(),
     };
     effects_new(&mixer->effects, rate, quantum);
@@ -30,6 +33,7 @@ void mixer_free(Mixer *mixer)
 void mixer_reset(Mixer *mixer)
 {
     effects_reset(&mixer->effects);
+    mixer->power = 0;
     limiter_reset(&mixer->limiter, mixer->rate, mixer->quantum);
     mixer_clear_meters(mixer);
 }
@@ -88,10 +92,17 @@ void mixer_finish(Mixer *mixer, float gain, float *const output[2])
     mixer->dropped += !limiter_process(&mixer->limiter, output[0], output[1]);
 
     mixer->least_gain = MIN(mixer->least_gain, mixer->limiter.gain);
+    float energy = 0;
     for (int side = 0; side < 2; side++) {
-        float peak = mixer->kernels->extent(output[side], quantum).largest;
-        mixer->peak[side] = MAX(mixer->peak[side], peak);
+        Extent extent = mixer->kernels->extent(output[side], quantum);
+        mixer->peak[side] = MAX(mixer->peak[side], extent.largest);
+        energy += extent.energy;
     }
+    /* From the output, which is always finite. The limiter, or a fader under its floor, can only
+     * make that too low. */
+    float loudest = MAX(MAX(fader.from, mixer->gain), FADER_FLOOR);
+    float power = energy / ((float)(2 * quantum) * loudest * loudest);
+    mixer->power = lerp(mixer->power, power, mixer->power_pull);
 }
 
 void mixer_move_gain_to_bus(Mixer *mixer, Bus *bus, float master_gain)

@@ -18,8 +18,9 @@ typedef struct {
 /* Call it before adding to `samples`: the first call of a quantum clears them. */
 static inline void bus_open(Bus *bus, int quantum)
 {
-    for (int side = 0; side < 2 && !bus->is_filled; side++)
-        memset(bus->samples[side], 0, (size_t)quantum * sizeof(float));
+    for (int i = 0; !bus->is_filled && i < quantum; i += KERNEL_STEP)
+        for (int side = 0; side < 2; side++)
+            memset(bus->samples[side] + i, 0, KERNEL_STEP * sizeof(float));
     bus->is_filled = true;
 }
 
@@ -32,7 +33,8 @@ typedef struct {
     const Kernels *kernels;
     Effects effects;
     Limiter limiter;
-    float gain; /* of the master fader, at the end of the last quantum */
+    float gain;              /* of the master fader, at the end of the last quantum */
+    float power, power_pull; /* the mean square of the mix before that fader, smoothed */
     _Alignas(64) float dry[2][MAX_QUANTUM];
 
     /* Meters, which their reader starts afresh with mixer_clear_meters. */

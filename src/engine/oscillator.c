@@ -49,6 +49,14 @@ void oscillator_erase(Oscillator *oscillator)
     memset(oscillator->ahead, 0, MAX_BINS * sizeof(float));
 }
 
+void oscillator_prefetch(const Oscillator *oscillator)
+{
+    size_t sines = (size_t)oscillator->sines.listed * sizeof(float);
+    prefetch(oscillator->sines.memory->hz, sines);
+    prefetch(oscillator->sines.memory->phases, sines);
+    prefetch(oscillator->samples + oscillator->rise, (size_t)oscillator->fall * sizeof(float));
+}
+
 bool oscillator_is_slow(const Oscillator *oscillator, const Frames *frames)
 {
     return oscillator->rise - oscillator->position > frames->brisk_hop;

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "engine/sines.h"
+#include "kernel/prefetch.h"
 
 typedef struct {
     int size; /* of the last frame; 0 before the first */
@@ -39,6 +40,14 @@ static inline bool oscillator_is_due(const Oscillator *oscillator)
 {
     return oscillator->position == oscillator->rise;
 }
+
+/* Whether it will after that read. Then is the time to ask the cache for what a frame needs. */
+static inline bool oscillator_is_nearly_due(const Oscillator *oscillator, int quantum)
+{
+    return oscillator->position + quantum == oscillator->rise;
+}
+
+void oscillator_prefetch(const Oscillator *oscillator);
 
 /* Whether a change of pitch would be heard much sooner from a frame made now. */
 bool oscillator_is_slow(const Oscillator *oscillator, const Frames *frames);
@@ -72,5 +81,6 @@ static inline const float *oscillator_read(Oscillator *oscillator, int quantum)
                    (float)oscillator->position / (float)oscillator->rise,
                    (float)(oscillator->position + quantum) / (float)oscillator->rise);
     oscillator->position += quantum;
+    prefetch(samples + quantum, (size_t)quantum * sizeof *samples);
     return samples;
 }

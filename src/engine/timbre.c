@@ -7,6 +7,7 @@
 #include "engine/frame_noise.h"
 #include "engine/frames.h"
 #include "kernel/kernels.h"
+#include "kernel/prefetch.h"
 
 #define MIDDLE_C 60
 #define MIDDLE_C_HZ 261.6256f
@@ -34,6 +35,8 @@ enum { JITTERS = 4 * MODEL_MAX_FRAME_SIZE };
 
 struct Decoder {
     float top_hz, band_hz[MODEL_NOISE_BANDS];
+    float dull_noise[MODEL_NOISE_BANDS]; /* too faint to count beside any other */
+    float band_gaps[MODEL_NOISE_BANDS];  /* the Hz up to the next band that lie under the top */
     const Kernels *kernels;
     Random random, first_random;
     Partials partials;
@@ -54,8 +57,12 @@ Decoder *decoder_new(int rate, uint64_t seed)
     decoder->top_hz = frames_top_hz(rate);
     decoder->kernels = kernels();
     decoder->random = decoder->first_random = (Random){seed};
-    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
-        decoder->band_hz[band] = model_noise_hz(band);
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++) {
+        float hz = decoder->band_hz[band] = model_noise_hz(band);
+        float next = band + 1 < MODEL_NOISE_BANDS ? model_noise_hz(band + 1) : hz;
+        decoder->dull_noise[band] = 1e-9f / (1 + hz / 1000);
+        decoder->band_gaps[band] = fminf(next, decoder->top_hz) - fminf(hz, decoder->top_hz);
+    }
     Random random = {~seed};
     for (int i = 0; i < JITTERS; i++)
         decoder->jitters[i] = random_signed(&random);
@@ -84,12 +91,19 @@ void timbre_reset(Timbre *timbre)
     memset(timbre->shimmer.states, 0, sizeof timbre->shimmer.states);
 }
 
+void timbre_prefetch(const Timbre *timbre)
+{
+    prefetch(timbre, offsetof(Timbre, shimmer));
+    if (isnan(timbre->asked.note)) /* a whole note */
+        prefetch(&timbre->unfolding, sizeof timbre->unfolding);
+}
+
 static bool same_floats(const float *a, const float *b, size_t count)
 {
-    bool same = true;
+    int differences = 0;
     for (size_t i = 0; i < count; i++)
-        same &= a[i] == b[i];
-    return same;
+        differences += a[i] != b[i];
+    return !differences;
 }
 
 static bool same_tone(const Tone *a, const Tone *b)
@@ -276,9 +290,9 @@ static float power_of(const Decoder *decoder)
 static void fade_top(const float *hz, float *amplitudes, int count, float top_hz)
 {
     float start = (1 - TOP_FADE) * top_hz;
+    float slope = 1 / (top_hz - start);
     for (int i = 0; i < count; i++)
-        if (hz[i] > start)
-            amplitudes[i] *= MAX((top_hz - hz[i]) / (top_hz - start), 0);
+        amplitudes[i] *= clamp((top_hz - hz[i]) * slope, 0, 1);
 }
 
 static void apply_bands(const Decoder *decoder, const float *decibels, const float *frequencies,
@@ -344,15 +358,14 @@ static void shape_partials(Decoder *decoder, const Model *model, const Tone *ton
 /* Brings the noise to the given RMS. A model that learned none gets a dull one. */
 static void shape_noise(Decoder *decoder, float rms)
 {
-    float *noise = decoder->partials.noise, *hz = decoder->band_hz, power = 0;
+    float *noise = decoder->partials.noise, roots[MODEL_NOISE_BANDS] = {0};
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
-        noise[band] += 1e-9f / (1 + hz[band] / 1000);
+        noise[band] += decoder->dull_noise[band];
     for (int band = 0; band + 1 < MODEL_NOISE_BANDS; band++) {
         float low = noise[band], high = noise[band + 1];
-        float width = fminf(hz[band + 1], decoder->top_hz) - fminf(hz[band], decoder->top_hz);
-        power += width * (low * low + low * high + high * high) / 6;
+        roots[band] = sqrtf(decoder->band_gaps[band] * (low * low + low * high + high * high));
     }
-    float scale = rms / sqrtf(power);
+    float scale = rms / sqrtf(decoder->kernels->extent(roots, MODEL_NOISE_BANDS).energy / 6);
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
         noise[band] *= scale;
 }

@@ -63,16 +63,18 @@ typedef struct {
 typedef struct {
     Tone tone;
     Question asked; /* for `decoded` */
+    float gain;     /* that a whole note's own course adds to tone.level */
+    float settling; /* seconds until an untransposed voice returns to its whole frame */
     float waited;   /* seconds for which `decoded` has lagged behind the knobs */
     Shimmer shimmer;
     Unfolding unfolding;
-    float gain;     /* that a whole note's own course adds to tone.level */
-    float settling; /* seconds until an untransposed voice returns to its whole frame */
     float regions[NOISE_REGIONS]; /* the power of the noise that goes with `decoded` */
     float decoded[MODEL_MAX_FRAME_SIZE / 2 + 1];
 } Timbre;
 
 void timbre_reset(Timbre *timbre);
+/* Asks the cache for what its next frame needs. */
+void timbre_prefetch(const Timbre *timbre);
 
 /* Changes a pitched model's tone so that its partials have, on any key, the ratios that its shift
  * gives them at middle C, with the first of them on its note. */

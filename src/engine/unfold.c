@@ -334,7 +334,7 @@ Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *m
     note_to_amplitudes(noise, MODEL_NOISE_BANDS);
 
     float time = time_of(unfolding, moment), knot = note_knot_at(time);
-    float seconds = moment->age - unfolding->age, course = note_level(traits, time);
+    float seconds = moment->age - unfolding->age, course = note_level_at(traits, knot, time);
     unfolding->started = true;
     unfolding->age = moment->age;
     unfolding->carry = MIN(unfolding->carry, MAX(-course, 0) + ATTACK_ROOM_DB);

@@ -19,7 +19,9 @@
 #define LEAST_FORCE 0.1f   /* as a velocity: no instrument is recorded softer */
 #define KEY_SOURCE_SPAN 48 /* semitones above middle C at which the source `key` is 1 */
 
-#define DAMPED_OUT 3e-4f /* -70 dB: a half pedal has ended the note */
+#define DROWNED 1e-3f      /* -60 dB from the whole mix */
+#define DRUM_TAIL_DB 20.0f /* under its loudest */
+#define DAMPED_OUT 3e-4f   /* -70 dB: a half pedal has ended the note */
 
 /* Each semitone moves a key's place in the stereo spread by the golden section of its width, so
  * that the notes of any chord fall well apart. The offset puts middle C near the centre. */
@@ -253,6 +255,15 @@ static void aim_gains(Voice *voice, const float *now)
     voice->goals[1] = gain * sqrtf(1 + pan);
 }
 
+/* Whether it is a whole note's tail, which can only fall, and is too far under the mix to hear. */
+static bool is_drowned(const Voice *voice, const VoiceContext *context)
+{
+    bool is_tail = voice->envelope.stage == ENVELOPE_RELEASE ||
+                   (voice->stroke.drum && unfold_decay(&voice->timbre.unfolding) > DRUM_TAIL_DB);
+    return is_tail && voice->timbre.unfolding.started &&
+           voice_loudness(voice) * VOICE_RMS < DROWNED * context->mix_level;
+}
+
 /* Modulation, then the model's partials, then the oscillator's next frame of samples. */
 static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gesture)
 {
@@ -282,7 +293,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
                                      MAX(seconds, LEAST_INTERVAL), oscillator_is_due(oscillator));
     oscillator_add_frame(oscillator, context->frames, partials,
                          gesture || voice->modulation.age < BRISK_AGE);
-    if (unfold_has_ended(&voice->timbre.unfolding))
+    if (unfold_has_ended(&voice->timbre.unfolding) || is_drowned(voice, context))
         voice_fade(voice);
 
     aim_gains(voice, now);
@@ -312,7 +323,8 @@ static const float *run_envelope(Voice *voice, const VoiceContext *context, floa
         voice->active = envelope->level > 0;
         return voice->sound->sustained;
     }
-    memset(levels, 0, (size_t)done * sizeof *levels);
+    if (done)
+        memset(levels, 0, (size_t)done * sizeof *levels);
     voice->starts_in = 0;
     if (voice->releases_in >= 0 && voice->releases_in < quantum) {
         envelope_run(envelope, &voice->sound->rates, levels + done, voice->releases_in - done);
@@ -326,7 +338,7 @@ static const float *run_envelope(Voice *voice, const VoiceContext *context, floa
     voice->releases_in = MAX(voice->releases_in - quantum, -1);
     EnvelopeRates rates = voice->sound->rates;
     if (envelope->stage == ENVELOPE_RELEASE)
-        rates.release = fmax(rates.release, voice->own_release);
+        rates.release = MAX(rates.release, voice->own_release);
     envelope_run(envelope, &rates, levels + done, quantum - done);
     voice->active = envelope->stage != ENVELOPE_IDLE;
     return levels;
@@ -372,6 +384,10 @@ void voice_render(Voice *voice, VoiceContext *context, const Gesture *gesture)
     }
     Bus *bus = &voice->sound->bus;
     bus_open(bus, context->quantum);
+    if (oscillator_is_nearly_due(&voice->oscillator, context->quantum)) {
+        timbre_prefetch(&voice->timbre);
+        oscillator_prefetch(&voice->oscillator);
+    }
     const float *side = oscillator_side(&voice->oscillator);
     context->kernels->mix(bus->samples[0], bus->samples[1],
                           oscillator_read(&voice->oscillator, context->quantum), envelope,

@@ -17,6 +17,7 @@ typedef struct {
     int64_t quanta;   /* rendered since the last reset */
     int offset;       /* the sample of the coming quantum at which events now happen */
     float gain_pull;  /* the share of the way to its goal that a gain makes in a quantum */
+    float mix_level;  /* the RMS of all that is playing, before the master fader */
     MusicalTime time; /* at the start of the quantum that is being rendered */
     Random random;
     Decoder *decoder;

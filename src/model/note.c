@@ -40,7 +40,12 @@ float note_course_at(const float course[NOTE_KNOTS], float place)
 
 float note_level(const NoteTraits *traits, float seconds)
 {
-    return note_course(traits->level, seconds) - traits->fade * fmaxf(seconds - NOTE_HORIZON, 0);
+    return note_level_at(traits, note_knot_at(seconds), seconds);
+}
+
+float note_level_at(const NoteTraits *traits, float place, float seconds)
+{
+    return note_course_at(traits->level, place) - traits->fade * MAX(seconds - NOTE_HORIZON, 0);
 }
 
 float note_body_place(float log2_hz)
@@ -132,20 +137,28 @@ void note_levels(const Model *model, const float *latents, float note, float vel
     NoteFrame frame;
     memcpy(&frame, run(model, &model->decoder, latents, note, velocity, seconds, scratch),
            sizeof frame);
-    float octaves[NOTE_PARTIALS], key = log2f((float)note_to_hz(note)), strongest = -LEVEL_RANGE;
-    kernels()->logarithm(octaves, ratios, NOTE_PARTIALS, 1e-3f);
+    float places[NOTE_PARTIALS], key = log2f((float)note_to_hz(note));
+    kernels()->logarithm(places, ratios, NOTE_PARTIALS, 1e-3f);
+    /* Apart from the look-up, these are loops that the compiler can vectorise. */
+    int points[NOTE_PARTIALS];
+    float below[NOTE_PARTIALS], above[NOTE_PARTIALS];
     for (int p = 0; p < NOTE_PARTIALS; p++) {
-        float place = note_body_place(key + octaves[p]);
-        int point = (int)place;
-        levels[p] = frame.partials[p] +
-                    lerp(frame.body[point], frame.body[point + 1], place - (float)point);
-        levels[p] = key + octaves[p] < log2f(NOTE_TOP_HZ) ? levels[p] : -LEVEL_RANGE;
+        float octave = key + places[p];
+        frame.partials[p] = octave < log2f(NOTE_TOP_HZ) ? frame.partials[p] : -INFINITY;
+        places[p] = note_body_place(octave);
+        points[p] = (int)places[p];
     }
+    for (int p = 0; p < NOTE_PARTIALS; p++) {
+        below[p] = frame.body[points[p]];
+        above[p] = frame.body[points[p] + 1];
+    }
+    for (int p = 0; p < NOTE_PARTIALS; p++)
+        levels[p] = frame.partials[p] + lerp(below[p], above[p], places[p] - (float)points[p]);
     memcpy(levels + NOTE_PARTIALS, frame.noise, sizeof frame.noise);
-    for (int i = 0; i < NOTE_LEVELS; i++) {
-        levels[i] = clamp(levels[i], -LEVEL_RANGE, LEVEL_RANGE);
-        strongest = MAX(levels[i], strongest);
-    }
+    for (int i = 0; i < NOTE_LEVELS;
+         i++) /* from 0 up, so that the largest in size is the highest */
+        levels[i] = clamp(levels[i], -LEVEL_RANGE, LEVEL_RANGE) + LEVEL_RANGE;
+    float strongest = kernels()->extent(levels, NOTE_LEVELS).largest;
     for (int i = 0; i < NOTE_LEVELS; i++)
         levels[i] -= strongest;
 }

@@ -79,6 +79,8 @@ float note_course(const float course[NOTE_KNOTS], float seconds);
 float note_course_at(const float course[NOTE_KNOTS], float place);
 /* The level's course, which goes on fading beyond the horizon. */
 float note_level(const NoteTraits *traits, float seconds);
+/* The same for a caller that has note_knot_at(seconds) already. */
+float note_level_at(const NoteTraits *traits, float place, float seconds);
 
 /* A frequency's fractional place among the body's points. */
 float note_body_place(float log2_hz);
