@@ -26,11 +26,11 @@ def summary(values):
     return f"median {1e3 * statistics.median(values):.0f} ms, worst {1e3 * max(values):.0f} ms"
 
 
-def launch_times():
+def launch_times(options=DRONE):
     times = []
     for _ in range(11):
         start = time.monotonic()
-        with subprocess.Popen([OCTONE, *DRONE], stderr=subprocess.PIPE) as synth:
+        with subprocess.Popen([OCTONE, *options], stderr=subprocess.PIPE) as synth:
             times.append(seconds_until_playing(synth, start))
             synth.terminate()
     return times
@@ -47,14 +47,33 @@ def test_launch_on_jack(no_jack):
     print(f"\nLaunch to ready on JACK: {summary(launch_times())}")
 
 
+def peak_megabytes(synth):
+    status = Path(f"/proc/{synth.process.pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s+(\d+)", status)[1]) / 1e3
+
+
+def test_general_midi(jack, play):
+    print(f"\nLaunch to ready with --gm on JACK: {summary(launch_times(['--gm']))}")
+    synth = play("--gm")
+    keys = jack.keyboard()
+    for channel in range(16):
+        chord = ([0x90 | channel, key, 100] for key in range(40, 76, 6))
+        keys.send([0xC0 | channel, 8 * channel], [0xB0 | channel, 93, 64], *chord)
+    jack.listen(1)
+    print(f"Peak resident with 16 parts playing: {peak_megabytes(synth):.1f} MB")
+    keys.unplug()
+    synth.stop()
+
+
 def test_resident_memory(jack, play):
     for extra in ([], ["--web", 0, "--osc", 0, "--record", "take.wav", "--input"]):
         synth = play(*DRONE, *extra)
         keys = jack.keyboard()
         keys.send(*([0x90, key, 100] for key in range(36, 68)))
         jack.listen(1)
-        peak = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{synth.process.pid}/status").read_text())
-        print(f"\nPeak resident, 32 notes {' '.join(map(str, extra))}: {int(peak[1]) / 1e3:.1f} MB")
+        print(
+            f"\nPeak resident, 32 notes {' '.join(map(str, extra))}: {peak_megabytes(synth):.1f} MB"
+        )
         keys.unplug()
         synth.stop()
 

@@ -191,6 +191,33 @@ RIG_TEST(a_steady_whole_note_answers_a_knob_or_a_controller_without_waiting_for_
     model_free(model);
 }
 
+/* The seconds for which a key sounds on once released, while another is held or not. */
+static double tail_of(Rig *rig, int held_velocity)
+{
+    engine_reset(rig->engine);
+    rig_send(rig, MIDI_NOTE_ON, 60, held_velocity);
+    rig_send(rig, MIDI_NOTE_ON, 72, 20), rig_wait(rig, 0.3), OFF(0, 72);
+    EngineStatus status;
+    int steps = 0;
+    do {
+        rig_wait(rig, 0.01), steps++;
+        engine_status(rig->engine, &status);
+    } while (status.voices > (held_velocity > 0));
+    return 0.01 * steps;
+}
+
+RIG_TEST(a_whole_notes_tail_ends_early_only_once_it_is_60_db_under_the_mix)
+{
+    Model *model = sine_note_model();
+    engine_set_model(rig->engine, model);
+    SET(RELEASE, 2), SET(VOLUME, -20);
+    assert_near(tail_of(rig, 0), 2, 0.03);
+    double share = 0.001 / velocity_gain(20.0f / 127, 1); /* of its own level */
+    assert_near(tail_of(rig, 127), 2 * log((share + 0.001) / 1.001) / log(0.001 / 1.001), 0.05);
+    engine_set_model(rig->engine, rig->model), engine_reset(rig->engine);
+    model_free(model);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -199,6 +226,7 @@ int main(void)
         rig_test(unison_plays_each_copy_at_its_own_pitch_and_place_with_every_kind_of_model),
         rig_test(unison_comes_and_goes_under_a_held_note),
         rig_test(a_steady_whole_note_answers_a_knob_or_a_controller_without_waiting_for_its_hop),
+        rig_test(a_whole_notes_tail_ends_early_only_once_it_is_60_db_under_the_mix),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

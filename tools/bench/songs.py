@@ -52,7 +52,7 @@ def key_of(lowest: int, degree: int) -> int:
 
 
 def piano(path: Path, seconds: float) -> Path:
-    """Bass octaves, running sixteenths and a tune in chords, pedalled by the bar: 15 notes a second."""
+    """Bass octaves, sixteenths and a tune in chords, pedalled by the bar: 15 notes a second."""
     score = Score(seconds)
     score.add(0, "program_change", 0, program=0)
     for bar, root in score.bars():
@@ -92,7 +92,7 @@ BENT, SWELLED, WHEELED = 11, 3, 5
 
 
 def band(path: Path, seconds: float) -> Path:
-    """Sixteen parts that never rest, with a bend, a swell and a wheel: 60 notes a second."""
+    """Sixteen parts that never rest, with a bend, a swell and a wheel: 56 notes a second."""
     score = Score(seconds)
     for channel in range(16):
         score.add(0, "program_change", channel, program=BAND.get(channel, (0,))[0])

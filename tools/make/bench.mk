@@ -1,6 +1,6 @@
 # Measurements; docs/performance.md has the results.
 
-.PHONY: bench soak
+.PHONY: bench bench-songs soak
 
 HOURS ?= 24
 
@@ -13,6 +13,14 @@ bench:
 	@$(MAKE) -j$(JOBS) programs $(BUILD)/bench-peers
 	@$(BUILD)/octone bench
 	@$(PYTHON) tools/bench/compare.py $(BUILD)
+	@$(MAKE) bench-songs
+
+# General MIDI's speed, launch time and memory. SONGS names more MIDI files to time.
+bench-songs:
+	@$(call packages,build test bench)
+	@$(MAKE) -j$(JOBS) programs $(LIVE_PROGRAMS)
+	@$(PYTHON) -B tools/bench/song_speed.py $(BUILD) $(SONGS)
+	@$(LIVE_PYTHON) -m pytest -q -s -c tests/pytest.ini tests/e2e/measure_live.py -k general_midi
 
 soak: $(BUILD)/bench-soak
 	@$< $(HOURS)

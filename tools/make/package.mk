@@ -67,7 +67,7 @@ test-arm:
 bench-arm:
 	@$(call packages,build test package emulation cross-arm64)
 	@$(MAKE) -j$(JOBS) $(BUILD)/count_plugin.so cross-arm64 GOALS=@/octone
-	@$(PYTHON) tools/bench/arm_instructions.py $(BUILD)
+	@$(PYTHON) -B tools/bench/arm_instructions.py $(BUILD)
 
 $(BUILD)/count_plugin.so: tools/bench/count_plugin.c
 	@mkdir -p $(@D)
