@@ -7,7 +7,7 @@
 #define HALL_SECONDS 1.8f
 
 /* Leaning on a key makes any instrument a little brighter and louder. Breath brightens it too, so
- * that a struck one answers, and one whose recordings differ little with velocity still swells. */
+ * that a struck one answers as well. */
 static const Route expression[] = {
     {MOD_PRESSURE, MOD_TILT, -0.5f},
     {MOD_PRESSURE, MOD_GAIN, 2},

@@ -174,6 +174,18 @@ static void ask_traits(Unfolding *unfolding, UnfoldContext *context, const Model
     unfolding->carry = carries ? before - own_level(unfolding, moment) : 0;
 }
 
+/* Many instruments are recorded at one strength only, so a swell tilts their partials as well. */
+static void brighten(const Unfolding *unfolding, const Moment *moment, float *levels)
+{
+    float usual = moment->is_blown ? NOTE_STEADY_VELOCITY : moment->velocity;
+    if (moment->is_held || !takes_force(unfolding, moment) || moment->force == usual)
+        return;
+    float octaves[NOTE_PARTIALS], slope = UNFOLD_SWELL_SLOPE * (moment->force - usual);
+    kernels()->logarithm(octaves, unfolding->ratios, NOTE_PARTIALS, 1);
+    for (int p = 0; p < NOTE_PARTIALS; p++)
+        levels[p] += slope * octaves[p];
+}
+
 /* Decodes the moment that is `ahead` seconds away, or the last one that the note will reach. */
 static void decode_knot(Unfolding *unfolding, UnfoldContext *context, const Model *model,
                         const Moment *moment, float ahead)
@@ -187,6 +199,7 @@ static void decode_knot(Unfolding *unfolding, UnfoldContext *context, const Mode
     model_knobs_to_latents(model, unfolding->knobs, latents);
     note_levels(model, latents, unfolding->note, unfolding->force, to->time, unfolding->ratios,
                 context->scratch, to->levels);
+    brighten(unfolding, moment, to->levels);
 }
 
 /* The spectrum in dB at an age, on the line between the two knots. */

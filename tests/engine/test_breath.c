@@ -4,13 +4,20 @@
 #include "model/note.h"
 #include "support/rig.h"
 
+#define USUAL_BREATH (0.75 * 127)
 #define STRUCK_LATENT 0.55f /* the rig's whole note then falls by 5 dB a second */
 
-/* The velocity that the decoder was given for a note of the last recording, from 0 to 127. */
-static double force_of(const Rig *rig, int note)
+/* The dB of a note's octave over its fundamental in the last recording. */
+static double octave_of(const Rig *rig, int note)
 {
-    double octave = 20 * log10(rig_amplitude(rig, 0, note + 12) / rig_amplitude(rig, 0, note));
-    return 127 * (1 + (octave - RIG_OCTAVE_DB) / RIG_OCTAVE_RANGE_DB);
+    return 20 * log10(rig_amplitude(rig, 0, note + 12) / rig_amplitude(rig, 0, note));
+}
+
+/* What that should be at a force from 0 to 127: the model's answer, and 3 dB from no force to full,
+ * which counts from the key's velocity or from three quarters of full breath. */
+static double octave_at(double force, double usual)
+{
+    return RIG_OCTAVE_DB + RIG_OCTAVE_RANGE_DB * (force / 127 - 1) + 3 * (force - usual) / 127;
 }
 
 static double level_of(const Rig *rig, int note)
@@ -38,7 +45,7 @@ RIG_TEST(breath_takes_the_place_of_velocity_in_timbre_and_level)
     for (int breath = 127; breath > 20; breath -= 33) {
         CC(breath % 2, CC_BREATH, breath); /* on the zone's manager or its member */
         settle(rig);
-        assert_near(force_of(rig, 69), breath, 1);
+        assert_near(octave_of(rig, 69), octave_at(breath, USUAL_BREATH), 0.15);
         assert_near(level_of(rig, 69), law(breath), 0.005);
         rig_wait(rig, NOTE_HORIZON / 2); /* and still when the note's course has ended */
     }
@@ -52,7 +59,7 @@ RIG_TEST(expression_colours_the_note_and_keeps_the_level_of_general_midi)
     rig_send(rig, MIDI_NOTE_ON, 69, 100), settle(rig);
     double full = level_of(rig, 69);
     CC(0, CC_EXPRESSION, 64), settle(rig);
-    assert_near(force_of(rig, 69), 100 * 64 / 127.0, 1);
+    assert_near(octave_of(rig, 69), octave_at(100 * 64 / 127.0, 100), 0.15);
     assert_near(level_of(rig, 69) / full, pow(64 / 127.0, 2), 0.002);
 }
 
@@ -61,10 +68,10 @@ RIG_TEST(a_struck_note_ignores_breath_until_the_knobs_make_it_sustain)
     engine_set_model(rig->engine, rig->notes);
     SET(LATENT2, STRUCK_LATENT);
     CC(0, CC_BREATH, 30), ON(0, 69), settle(rig);
-    assert_near(force_of(rig, 69), 127, 1);
+    assert_near(octave_of(rig, 69), RIG_OCTAVE_DB, 0.15);
     assert_between(level_of(rig, 69), 0.7, 1);
     SET(LATENT2, 0.5f), settle(rig);
-    assert_near(force_of(rig, 69), 30, 1);
+    assert_near(octave_of(rig, 69), octave_at(30, USUAL_BREATH), 0.15);
 }
 
 RIG_TEST(the_timbre_glides_after_a_jump_of_breath)
@@ -86,7 +93,7 @@ RIG_TEST(the_timbre_glides_after_a_jump_of_breath)
         check(!(fabs(octave - last) > 3), "from %g to %g dB in 2 ms", last, octave);
         last = octave;
     }
-    assert_near(last, RIG_OCTAVE_DB, 0.2);
+    assert_near(last, octave_at(127, USUAL_BREATH), 0.2);
 }
 
 RIG_TEST(a_keyboard_without_a_breath_controller_is_never_silent)
