@@ -32,7 +32,9 @@ static void add_meter(char line[STATUS_LINE_SIZE], const InputStatus *input)
     add(line, "  in [");
     for (int cell = METER_CELLS; cell > 0; cell--)
         add(line, "%c", gain_to_db(input->peak) > (float)(-cell * METER_CELL_DB) ? '#' : '-');
-    add(line, "]%s", input->clipped ? " CLIP" : "");
+    add(line, "]%s%s", input->clipped ? " CLIP" : "", input->too_quiet ? " QUIET" : "");
+    if (input_is_feeding_back(input))
+        add(line, " FEEDBACK -%.0f dB", input->feedback);
     if (input->hz > 0)
         add(line, " %.0f Hz", input->hz);
 }
@@ -93,14 +95,32 @@ static void remark_on_learning(StatusLine *status_line, Runtime *runtime,
     status_line->map = map;
 }
 
+/* Each remedy is given once; the status line goes on showing the trouble. */
+static void remark_on_input(StatusLine *status_line, const InputStatus *input)
+{
+    const struct {
+        bool is_so;
+        const char *text;
+    } troubles[] = {
+        {input->silent_seconds > LONG_SILENCE_SECONDS,
+         "the input is silent; check its cable, gain and mute switch, and input_channel"},
+        {input->too_quiet, "the input is too quiet; come closer, raise input_gain or lower gate"},
+        {input->clipped, "the input clips; turn it down at the interface, or lower input_gain"},
+        {input_is_feeding_back(input),
+         "the microphone hears the loudspeaker, so the followed sound is turned down against "
+         "feedback; move them apart, or wear headphones"},
+    };
+    for (int i = 0; i < COUNT(troubles); i++) {
+        if (troubles[i].is_so && !(status_line->said_of_input >> i & 1))
+            log_warning("%s", troubles[i].text);
+        status_line->said_of_input |= (unsigned)troubles[i].is_so << i;
+    }
+}
+
 static void remark_on_trouble(StatusLine *status_line, const RuntimeStatus *status, double now)
 {
-    if (status->input && status->engine.gesture.input.silent_seconds > LONG_SILENCE_SECONDS &&
-        !status_line->said_silent) {
-        log_warning(
-            "the input is silent; check its cable, gain and mute switch, and input_channel");
-        status_line->said_silent = true;
-    }
+    if (status->input)
+        remark_on_input(status_line, &status->engine.gesture.input);
     if (status->voice_limit < status_line->last.voice_limit && now >= status_line->quiet_until) {
         log_warning("overloaded, so playing only the %d loudest voices for now; octone doctor "
                     "recommends settings",

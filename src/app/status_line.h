@@ -5,7 +5,8 @@
 
 /* Starts zeroed. */
 typedef struct {
-    bool started, said_silent, said_dropped;
+    bool started, said_dropped;
+    unsigned said_of_input; /* a bit for each kind of trouble */
     double shown_at, quiet_until;
     RuntimeStatus last;
     MidiMap map;

@@ -100,6 +100,8 @@ static bool open_files(Job *job, Error *error)
     free(program);
     imply(job, job->keys_path, PARAM_FOLLOW, FOLLOW_CHORD);
     imply(job, job->midi_path, PARAM_FOLLOW_MIDI, 1);
+    imply(job, job->corpus_path || job->range_path || job->calibration_path,
+          PARAM_FOLLOW_INSTRUMENT, 0);
     int channel = (int)engine_values(run->engine)[PARAM_INPUT_CHANNEL];
     run->input = &job->input;
     return (run->writer = sound_writer_new(job->output_path, job->rate, 2, error)) &&

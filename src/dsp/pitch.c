@@ -94,8 +94,7 @@ static void measure_differences(Pitch *pitch, const float *samples, float mean)
     }
 }
 
-/* The bottom of the parabola through a dip and its neighbours. */
-static PitchDip fit_dip(const float *difference, int lag)
+PitchDip pitch_fit_dip(const float *difference, int lag)
 {
     float before = difference[lag - 1], at = difference[lag], after = difference[lag + 1];
     float offset = 0.5f * (before - after) / ((before - at) + (after - at));
@@ -110,7 +109,7 @@ PitchDip pitch_choose_dip(const float *difference, int shortest, int longest, fl
         depth[lag] = INFINITY;
         if (lag >= shortest && difference[lag] < difference[lag - 1] &&
             difference[lag] <= difference[lag + 1] && sum > 0) {
-            depth[lag] = fit_dip(difference, lag).aperiodicity * (float)lag / sum;
+            depth[lag] = pitch_fit_dip(difference, lag).aperiodicity * (float)lag / sum;
             deepest = MIN(deepest, depth[lag]);
         }
     }
@@ -127,7 +126,7 @@ PitchDip pitch_choose_dip(const float *difference, int shortest, int longest, fl
     for (int lag = first; lag <= MIN(longest, first + first / 4); lag++)
         if (depth[lag] < depth[best])
             best = lag;
-    return (PitchDip){fit_dip(difference, best).lag, depth[best]};
+    return (PitchDip){pitch_fit_dip(difference, best).lag, depth[best]};
 }
 
 PitchEstimate pitch_estimate(Pitch *pitch, const float *window)

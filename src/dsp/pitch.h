@@ -36,5 +36,8 @@ typedef struct {
     float aperiodicity; /* 1 - confidence */
 } PitchDip;
 
+/* The bottom of the parabola through a dip and its neighbours. */
+PitchDip pitch_fit_dip(const float *difference, int lag);
+
 /* `difference` holds lags 0 to longest + 1, and `scratch` has room for as many. */
 PitchDip pitch_choose_dip(const float *difference, int shortest, int longest, float *scratch);

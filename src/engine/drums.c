@@ -3,11 +3,12 @@
 /* Strokes of one drum that ring together. More add little to a roll but its cost. */
 enum { MOST_RINGING = 3 };
 
-void drums_strike(VoicePool *pool, VoiceContext *context, LiveSound *sound, int key, Stroke stroke)
+Voice *drums_strike(VoicePool *pool, VoiceContext *context, LiveSound *sound, int key,
+                    Stroke stroke)
 {
     const Instrument *drum = model_drum(sound->loaded.model, key);
     if (!drum)
-        return;
+        return NULL;
     for (int i = pool->count - 1, ringing = 1; i >= 0; i--) {
         Voice *voice = pool->voices[i];
         const Instrument *other = voice->stroke.drum;
@@ -20,5 +21,7 @@ void drums_strike(VoicePool *pool, VoiceContext *context, LiveSound *sound, int 
     }
     stroke.drum = drum;
     stroke.note = MODEL_DRUM_NOTE;
-    voice_start(voice_pool_take(pool, sound), context, sound, &stroke);
+    Voice *struck = voice_pool_take(pool, sound);
+    voice_start(struck, context, sound, &stroke);
+    return struck;
 }

@@ -10,5 +10,6 @@ static inline bool sound_plays_drums(const LiveSound *sound)
 }
 
 /* Strikes the drum on `key`, if the kit has one, and stops those that it chokes. `stroke` gives the
- * velocity and the channel. */
-void drums_strike(VoicePool *pool, VoiceContext *context, LiveSound *sound, int key, Stroke stroke);
+ * velocity and the channel. Returns its voice, or NULL. */
+Voice *drums_strike(VoicePool *pool, VoiceContext *context, LiveSound *sound, int key,
+                    Stroke stroke);

@@ -61,6 +61,7 @@ static void forget_notes(Engine *engine)
         keyboard_reset(&engine->parts[part].keyboard, &engine->keys);
     channels_reset(engine->keys.channels);
     engine_update_zones(engine);
+    engine->followed_channel = engine->keys.channels[0];
     engine->keys.retuning = (Retuning){0};
     engine->sysex = (SysexReader){0};
     memset(engine->rings_until, 0, sizeof engine->rings_until);

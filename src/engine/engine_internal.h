@@ -69,6 +69,9 @@ struct Engine {
     GestureSource *gesture_source;
     Gesture gesture;
     Voice followed; /* the voice that the input plays */
+    /* Struck notes and drums take voices of the pool, on a channel that no controller moves. */
+    VoiceHandle followed_note;
+    Channel followed_channel;
 
     Mixer mixer;
     /* By engine_now, when each channel's notes will have died in the effects; 0 if it has had none

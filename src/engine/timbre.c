@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "dsp/harmonics.h"
 #include "dsp/peaks.h"
 #include "engine/frame_noise.h"
 #include "engine/frames.h"
@@ -141,7 +142,8 @@ static void decode(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const T
 {
     const Model *model = loaded.model;
     float note = model->side == SIDE_PITCH
-                     ? clamp(tone->note, model->lowest_note, model->highest_note)
+                     ? clamp(tone->formant_note > 0 ? tone->formant_note : tone->note,
+                             model->lowest_note, model->highest_note)
                  : model->side == SIDE_CHROMA ? roundf(tone->key)
                                               : MIDDLE_C;
     Question question = {loaded.serial, .note = note};
@@ -222,7 +224,11 @@ static void list_harmonics(const Timbre *timbre, Decoder *decoder, const Tone *t
     }
     for (int p = 0; offset && p < count; p++)
         partials->hz[p] = shifted(partials->hz[p], offset);
-    memcpy(partials->amplitudes, timbre->decoded, MODEL_HARMONICS * sizeof(float));
+    if (tone->formant_note > 0)
+        harmonics_move(timbre->decoded, MODEL_HARMONICS,
+                       exp2f((tone->note - tone->formant_note) / 12), partials->amplitudes);
+    else
+        memcpy(partials->amplitudes, timbre->decoded, MODEL_HARMONICS * sizeof(float));
     memcpy(partials->noise, timbre->decoded + MODEL_HARMONICS, sizeof partials->noise);
     partials->count = count;
     partials->pitch = pitch;

@@ -12,6 +12,9 @@ typedef struct {
     float knobs[KNOBS];
     float key;  /* the note that was played */
     float note; /* the one that sounds, after glide, bend and vibrato */
+    /* If not 0, a steady pitched timbre is decoded at this note, and keeps its formants at any
+     * other. */
+    float formant_note;
     float level;
     float tilt, odd_even, shift, jitter, shimmer, shimmer_exponent;
     float noise;                      /* its share of the power */

@@ -181,6 +181,7 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
     Tone tone = {
         .key = voice->stroke.note,
         .note = voice_note(voice) + offsets[MOD_PITCH],
+        .formant_note = gesture ? gesture->formant_note : 0,
         .level = VOICE_RMS * db_to_gain(MIN(offsets[MOD_GAIN], MOST_MODULATED_GAIN)),
         .tilt = clamp(now[PARAM_TILT] + offsets[MOD_TILT], LEAST_TILT, MOST_TILT),
         .odd_even = now[PARAM_ODD_EVEN],
@@ -206,7 +207,7 @@ static Tone tone_of(const Voice *voice, const Gesture *gesture, const float offs
     if (now[PARAM_SHIFT_TRACKING] != 0 && voice->sound->loaded.model->kind == MODEL_PITCHED)
         tone_track_shift(&tone);
     for (int i = 0; i < KNOBS; i++) {
-        float followed = gesture ? gesture->knobs[i] - 0.5f : 0;
+        float followed = gesture ? gesture->knobs[i] - 0.5f : voice->stroke.knobs[i];
         tone.knobs[i] = clamp(voice->sound->latents[i] + offsets[MOD_LATENT1 + i] + followed, 0, 1);
     }
     if (voice->stroke.drum)
@@ -224,9 +225,10 @@ static Strike strike_of(const Voice *voice, const Gesture *gesture)
 {
     const Stroke *stroke = &voice->stroke;
     const Channel *channel = stroke->channel;
-    bool is_blown = hears_breath(voice);
-    float force =
-        channel ? (is_blown ? channel->breath : stroke->velocity) * channel->expression : 0;
+    bool is_blown = hears_breath(voice) || !channel;
+    float force = channel   ? (is_blown ? channel->breath : stroke->velocity) * channel->expression
+                  : gesture ? gesture->force
+                            : 0;
     return (Strike){
         .velocity = stroke->velocity,
         .dynamics = voice->sound->values.now[PARAM_DYNAMICS],
@@ -287,10 +289,11 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     LoadedModel loaded = voice->sound->loaded;
     if (voice->stroke.drum)
         loaded.model = loaded.model->kit;
-    Partials *partials = timbre_next(&voice->timbre, context->decoder, loaded, &tone,
-                                     voice->stroke.channel ? &strike : NULL,
-                                     gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
-                                     MAX(seconds, LEAST_INTERVAL), oscillator_is_due(oscillator));
+    Partials *partials =
+        timbre_next(&voice->timbre, context->decoder, loaded, &tone,
+                    voice->stroke.channel || voice->stroke.is_sung ? &strike : NULL,
+                    gesture ? &(Tint){gesture->tint, gesture->noise_tint} : NULL,
+                    MAX(seconds, LEAST_INTERVAL), oscillator_is_due(oscillator));
     oscillator_add_frame(oscillator, context->frames, partials,
                          gesture || voice->modulation.age < BRISK_AGE);
     if (unfold_has_ended(&voice->timbre.unfolding) || is_drowned(voice, context))

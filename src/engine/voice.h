@@ -46,6 +46,8 @@ typedef struct {
     const Channel *channel;  /* NULL for the follower's voice, which has no envelope either */
     int member;              /* the MIDI channel that it came on */
     Finger finger;
+    float knobs[KNOBS];     /* added to the latents: the vowel that a singer struck it with */
+    bool is_sung;           /* the follower's voice plays a whole note, and not a steady timbre */
     bool is_drone;          /* never stolen */
     const Instrument *drum; /* of the model's kit, or NULL; see drums.h */
 } Stroke;

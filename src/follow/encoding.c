@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "dsp/harmonics.h"
 #include "follow/model_spectrum.h"
 #include "model/encode.h"
 
@@ -10,15 +11,17 @@ struct InputEncoder {
     Encoder *encoder;
     Spectra *long_spectra; /* for a spectral model */
     int hop;
+    float formant_note;
     float frame[MODEL_MAX_FRAME_SIZE / 2 + 1];
 };
 
-InputEncoder *input_encoder_new(const Model *model, int rate)
+InputEncoder *input_encoder_new(const Model *model, int rate, float formant_note)
 {
     if (!model->encoder.count)
         return NULL;
     InputEncoder *encoding = NEW(InputEncoder, 1);
     encoding->model = model;
+    encoding->formant_note = formant_note;
     encoding->encoder = encoder_new(model);
     if (model->kind == MODEL_SPECTRAL) {
         double ratio = (double)rate / model->rate, window = M_SQRT1_2 * model->frame_size * ratio;
@@ -63,7 +66,10 @@ void input_encoder_knobs(InputEncoder *encoding, const Spectra *spectra, const f
         float harmonics[MODEL_SPECTRUM_BINS];
         gather_harmonics(spectra->power, spectra->grid, hz, harmonics);
         for (int p = 0; p < MODEL_HARMONICS; p++)
-            encoding->frame[p] = sqrtf(harmonics[p + 1]);
+            harmonics[p] = sqrtf(harmonics[p + 1]);
+        float heard = hz;
+        hz = encoding->formant_note > 0 ? (float)note_to_hz(encoding->formant_note) : hz;
+        harmonics_move(harmonics, MODEL_HARMONICS, hz / heard, encoding->frame);
     }
     encoder_knobs(encoding->encoder, encoding->frame, (float)hz_to_note(hz), knobs);
 }

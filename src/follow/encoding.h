@@ -6,8 +6,8 @@
 
 typedef struct InputEncoder InputEncoder;
 
-/* NULL for a model that has no encoder. */
-InputEncoder *input_encoder_new(const Model *model, int rate);
+/* NULL for a model that has no encoder. `formant_note` is as in a Tone. */
+InputEncoder *input_encoder_new(const Model *model, int rate, float formant_note);
 void input_encoder_free(InputEncoder *encoding);
 
 /* A spectral encoder needs frames as long as those that it learned from, and is too large to run

@@ -18,5 +18,5 @@ bool follower_is_stale(const Follower *follower, const float *values);
 GestureSource *follower_source(Follower *follower);
 
 /* Audio callback. The arguments are those of GestureSource.process. */
-void follower_process(Follower *follower, const float *input, int frames, const float *values,
-                      const Tuning *tuning, Gesture *gesture, float *direct);
+void follower_process(Follower *follower, const float *input, const float *played, int frames,
+                      const float *values, const Tuning *tuning, Gesture *gesture, float *direct);

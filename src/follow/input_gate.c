@@ -2,8 +2,7 @@
 
 #include "engine/params.h"
 
-#define RUMBLE_HZ \
-    25.0 /* the high-pass filter's cut-off, an octave under the lowest tracked pitch */
+#define RUMBLE_HZ 25.0     /* the high-pass filter's cut-off, which costs a low E 0.6 dB */
 #define FULL_SCALE 0.999f  /* a sample this large counts as clipped */
 #define LOUDEST_SAMPLE 4   /* 12 dB over full scale; larger ones are cut */
 #define SILENCE 3.2e-5f    /* -90 dBFS: a peak under this means a muted or missing source */
@@ -14,6 +13,11 @@
 
 #define GATE_WINDOW_SECONDS 0.02f /* a whole cycle of mains hum, so that hum reads as steady */
 #define GATE_HOLD_SECONDS 0.02f   /* under the closing level, before the gate closes */
+
+/* Two kinds of room noise have a pitch: mains hum, and for a moment now and then, rumble. */
+#define HUM_TOLERANCE 0.008f /* of its frequency: 14 cents, and the nearest notes are 35 away */
+#define LOUDEST_HUM 0.02f    /* -34 dBFS */
+#define RUMBLING_HZ 70
 
 /* The windows of the played level. Shorter ones follow an attack sooner, but are rougher. */
 #define PITCHED_WINDOW_SECONDS 0.006f
@@ -83,22 +87,48 @@ static float recent_level(const InputGate *input_gate, float seconds)
     return sqrtf(mean_square(sample_history_end(&input_gate->history) - count, count));
 }
 
-/* Returns the gate's gain, which tapers toward the closing level so that tails fade out. */
-static float run_gate(InputGate *input_gate, float level, const float *values, float seconds)
+/* Whether a gate with hysteresis and a hold is open, given whether it was. */
+static bool passes(bool was_open, float level, float opening, float closing, float *since_loud,
+                   float seconds)
 {
-    float opening = db_to_gain(values[PARAM_GATE]);
+    *since_loud = level > closing ? 0 : *since_loud + seconds;
+    return level > opening || (was_open && *since_loud < GATE_HOLD_SECONDS);
+}
+
+static bool is_hum(float hz, float level)
+{
+    return level < LOUDEST_HUM && MIN(fabsf(hz / 50 - 1), fabsf(hz / 60 - 1)) < HUM_TOLERANCE;
+}
+
+/* Returns the gate's gain, which tapers toward the closing level so that tails fade out. */
+static float run_gate(InputGate *input_gate, const float *values, float hz, float clear_hz,
+                      float seconds)
+{
+    InputStatus *status = &input_gate->status;
+    NoiseFloor *floor = &input_gate->floor;
+    float level = status->level, opening = db_to_gain(values[PARAM_GATE]);
     float closing = db_to_gain(values[PARAM_GATE] - values[PARAM_GATE_HYSTERESIS]);
-    input_gate->since_loud = level > closing ? 0 : input_gate->since_loud + seconds;
-    bool *open = &input_gate->status.open;
-    *open = level > opening || (*open && input_gate->since_loud < GATE_HOLD_SECONDS);
-    if (!*open)
+    bool voiced = hz > 0 && !is_hum(hz, level), clear = clear_hz > 0 && !is_hum(clear_hz, level);
+    noise_floor_process(floor, level, voiced || (clear && !input_gate->over_gate), opening,
+                        seconds);
+    input_gate->over_gate =
+        passes(input_gate->over_gate, level, opening, closing, &input_gate->since_loud, seconds);
+    /* A note passes however little it rises over the room's noise. */
+    input_gate->over_floor = passes(input_gate->over_floor, level, floor->opening, floor->closing,
+                                    &input_gate->since_over_floor, seconds) ||
+                             (voiced && (input_gate->over_floor || (clear && hz > RUMBLING_HZ)));
+    bool learns = values[PARAM_GATE_LEARN] != 0;
+    status->floor = learns ? floor->opening : 0;
+    status->too_quiet = floor->too_quiet;
+    status->open = input_gate->over_gate && (input_gate->over_floor || !learns);
+    if (!status->open)
         return 0;
     return level >= opening ? 1
                             : 0.5f + 0.5f * clamp((level - closing) / (opening - closing), 0, 1);
 }
 
 void input_gate_process(InputGate *input_gate, const float *input, int frames, const float *values,
-                        float hz)
+                        float hz, float clear_hz)
 {
     float seconds = (float)frames / (float)input_gate->rate;
     take_in(input_gate, input, frames, db_to_gain(values[PARAM_INPUT_GAIN]));
@@ -106,7 +136,7 @@ void input_gate_process(InputGate *input_gate, const float *input, int frames, c
     float level = recent_level(input_gate, hz > 0 ? ceilf(PITCHED_WINDOW_SECONDS * hz) / hz
                                                   : NOISE_WINDOW_SECONDS);
     float steady = input_gate->status.level = recent_level(input_gate, GATE_WINDOW_SECONDS);
-    float target = level * run_gate(input_gate, steady, values, seconds);
+    float target = level * run_gate(input_gate, values, hz, clear_hz, seconds);
 
     float time_constant = target > input_gate->level ? ATTACK_SECONDS : RELEASE_SECONDS;
     input_gate->level = lerp(input_gate->level, target, approach(seconds, time_constant));

@@ -5,8 +5,8 @@
 #include "follow/stream.h"
 
 /* A cost is a mean squared error in dB, plus these for each squared knob travel: */
-#define PULL 3.f           /* from the mapper's answer; more is steadier, and less exact */
-#define DAMPING 10.f       /* of a step's own length */
+#define PULL 30.f          /* from the mapper's answer; more is steadier, and less exact */
+#define DAMPING 150.f      /* of a step's own length */
 #define LOCKED 1e6f        /* in place of both, for a knob that would leave its range */
 #define SLOPE_TRAVEL 0.02f /* the knob movement over which a slope is measured */
 #define POWER_FLOOR                                                              \

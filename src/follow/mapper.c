@@ -12,10 +12,14 @@
 enum { MAPPER_TABLE, MAPPER_ENCODER };
 enum { PROCESS_MODEL, PROCESS_FM };
 enum { CHOSE_AUTO, CHOSE_SPECTRUM, CHOSE_MFCC };
-enum { PITCHED_NEIGHBOURS = 8 };
+enum { PITCHED_NEIGHBOURS = 64 }; /* fewer make the mean leap as they come and go */
 
-#define WINDOW_RATE 46000.0 /* Hz; follow_window counts samples at about this rate */
-#define TOP_SHARE 0.45f     /* of the rate, up to which sounds are compared */
+/* At which a pitched model is heard and played with follow_formants. Higher makes the latents
+ * steadier, and leaves a low voice's formants less exact. */
+#define FORMANT_NOTE 60.f
+#define SMOOTHED_TRAVEL 0.25f /* the furthest goal that a smoothed knob makes for at once */
+#define WINDOW_RATE 46000.0   /* Hz; follow_window counts samples at about this rate */
+#define TOP_SHARE 0.45f       /* of the rate, up to which sounds are compared */
 /* Breath is the noise's share of a voiced sound's power. */
 #define BREATH_RISE_DB_PER_SECOND 150.f
 #define LEAST_BREATH 1e-5f /* where a rise starts from */
@@ -29,6 +33,7 @@ typedef struct {
     int pairs; /* 0 for the model */
     int size, window;
     BasisKind basis;
+    float formant_note;
 } Design;
 
 struct Mapper {
@@ -52,25 +57,29 @@ struct Mapper {
     float *query;
 };
 
-static Design design_of(const float *values, int rate)
+static Design design_of(const Model *model, const float *values, int rate)
 {
     bool fm = values[PARAM_FOLLOW_PROCESS] == PROCESS_FM;
     int basis = (int)values[PARAM_FOLLOW_BASIS];
     /* MFCCs leave pitch out, and the FM process has no other way to find it. */
     bool spectrum = basis == CHOSE_SPECTRUM || (basis == CHOSE_AUTO && fm);
+    bool formants = model->kind == MODEL_PITCHED && values[PARAM_FOLLOW_FORMANTS] != 0;
     return (Design){
         .pairs = fm ? (int)values[PARAM_FOLLOW_FM_PAIRS] : 0,
         .size = (int)values[PARAM_FOLLOW_TABLE],
         .window = power_of_two_above(M_SQRT1_2 * values[PARAM_FOLLOW_WINDOW] * rate / WINDOW_RATE),
+        .formant_note =
+            formants ? clamp(FORMANT_NOTE, MAX(model->lowest_note, 1), model->highest_note) : 0,
         .basis = spectrum ? BASIS_SPECTRUM : BASIS_MFCC,
     };
 }
 
 bool mapper_is_stale(const Mapper *mapper, const float *values)
 {
-    Design wanted = design_of(values, mapper->rate), built = mapper->design;
+    Design wanted = design_of(mapper->probe.model, values, mapper->rate), built = mapper->design;
     return wanted.pairs != built.pairs || wanted.size != built.size ||
-           wanted.window != built.window || wanted.basis != built.basis;
+           wanted.window != built.window || wanted.basis != built.basis ||
+           wanted.formant_note != built.formant_note;
 }
 
 /* Writes the analysed window in the form that the table holds, and returns its view. */
@@ -114,12 +123,14 @@ static void build_table(Mapper *mapper, const FollowerSetup *setup)
 Mapper *mapper_new(const FollowerSetup *setup)
 {
     Mapper *mapper = NEW(Mapper, 1);
-    Design design = mapper->design = design_of(setup->values, setup->rate);
+    Design design = mapper->design = design_of(setup->model, setup->values, setup->rate);
     mapper->rate = setup->rate;
     mapper->spectra = spectra_new(setup->rate, design.window);
     mapper->fm = design.pairs ? fm_new(setup->rate, design.pairs, design.window) : NULL;
-    mapper->probe = (ModelProbe){setup->model, spectrum_decoder_new(setup->model)};
-    mapper->encoding = mapper->fm ? NULL : input_encoder_new(setup->model, setup->rate);
+    mapper->probe =
+        (ModelProbe){setup->model, spectrum_decoder_new(setup->model, design.formant_note)};
+    mapper->encoding =
+        mapper->fm ? NULL : input_encoder_new(setup->model, setup->rate, design.formant_note);
     if (!mapper->fm && setup->model->kind == MODEL_PITCHED)
         mapper->refiner = latent_refine_new(&mapper->probe, TOP_SHARE * (float)setup->rate);
     mapper->eq = residual_eq_new(setup->rate);
@@ -183,6 +194,15 @@ static void blend(float *values, const float *targets, int count, float amount)
         values[i] = amount < 1 ? lerp(values[i], targets[i], amount) : targets[i];
 }
 
+/* Distant settings can sound alike, and the way from one to another should be a glide. */
+static void blend_knobs(float knobs[KNOBS], const float targets[KNOBS], float amount)
+{
+    float furthest = SMOOTHED_TRAVEL;
+    for (int k = 0; amount < 1 && k < KNOBS; k++)
+        furthest = MAX(furthest, fabsf(targets[k] - knobs[k]));
+    blend(knobs, targets, KNOBS, amount * (SMOOTHED_TRAVEL / furthest));
+}
+
 /* Noise is measured as what does not repeat. An attack or a change of note does not repeat either,
  * so the share may rise only slowly. */
 static float follow_breath(const Mapper *mapper, float last)
@@ -198,7 +218,8 @@ static void update_match(Mapper *mapper, const float *values, Match *match)
 {
     const Spectra *spectra = mapper->spectra;
     float pull = mapper->fresh ? 1 : approach(mapper->elapsed, values[PARAM_FOLLOW_SMOOTHING]);
-    blend(match->knobs, mapper->knobs, KNOBS, can_blend(mapper) ? pull : 1);
+    match->formant_note = mapper->design.formant_note;
+    blend_knobs(match->knobs, mapper->knobs, can_blend(mapper) ? pull : 1);
 
     const ModelSpectrum *model_spectrum =
         spectrum_decoder_run(mapper->probe.decoder, match->knobs, model_probe_note(spectra));

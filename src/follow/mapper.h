@@ -9,7 +9,8 @@
 typedef struct {
     float knobs[KNOBS];
     float tint[MODEL_NOISE_BANDS], noise_tint[MODEL_NOISE_BANDS];
-    float breath; /* the noise's share of a voiced sound */
+    float formant_note; /* as in a Tone */
+    float breath;       /* the noise's share of a voiced sound */
 } Match;
 
 typedef struct Mapper Mapper;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dsp/fft.h"
+#include "dsp/harmonics.h"
 #include "dsp/pitch.h"
 #include "follow/stream.h"
 #include "model/noisiness.h"
@@ -16,6 +17,8 @@ enum { LAG_RATE = 22050, LAG_SIZE = 2048, LAG_BINS = 256, LONGEST_LAG = 400, SHO
 struct SpectrumDecoder {
     const Model *model;
     float knobs[KNOBS], side_note; /* that `model_spectrum` is for */
+    float formant_note, moved_to;
+    float amplitudes[MODEL_HARMONICS]; /* as decoded at the first of those */
     ModelSpectrum model_spectrum;
     float noise_places[MODEL_SPECTRUM_BINS]; /* each bin's fractional noise band */
     Fft *fft;
@@ -37,10 +40,11 @@ Mel *noise_bands_new(Grid grid)
                    MODEL_NOISE_BANDS, 0);
 }
 
-SpectrumDecoder *spectrum_decoder_new(const Model *model)
+SpectrumDecoder *spectrum_decoder_new(const Model *model, float formant_note)
 {
     SpectrumDecoder *decoder = NEW(SpectrumDecoder, 1);
     decoder->model = model;
+    decoder->formant_note = formant_note;
     decoder->side_note = NAN;
     for (int m = 0; m < MODEL_SPECTRUM_BINS; m++) {
         double mel = hz_to_mel((float)m * NOISE_GRID.spacing) - hz_to_mel(model_noise_hz(0));
@@ -83,6 +87,8 @@ static void decode_pitched(SpectrumDecoder *decoder, const float *decoded)
 {
     ModelSpectrum *model_spectrum = &decoder->model_spectrum;
     square(decoded, MODEL_HARMONICS, model_spectrum->harmonics + 1);
+    memcpy(decoder->amplitudes, decoded, sizeof decoder->amplitudes);
+    decoder->moved_to = decoder->formant_note;
     const float *bands = decoded + MODEL_HARMONICS;
     for (int m = 0; m < MODEL_SPECTRUM_BINS; m++) {
         int band = (int)decoder->noise_places[m];
@@ -121,8 +127,7 @@ static void decode_spectral(SpectrumDecoder *decoder, const float *decoded, floa
     regrid(decoder->power, grid, model_spectrum->noise, NOISE_GRID);
 }
 
-const ModelSpectrum *spectrum_decoder_run(SpectrumDecoder *decoder, const float knobs[KNOBS],
-                                          float note)
+static void decode(SpectrumDecoder *decoder, const float knobs[KNOBS], float note)
 {
     const Model *model = decoder->model;
     note = model->side == SIDE_PITCH    ? clamp(note, model->lowest_note, model->highest_note)
@@ -132,7 +137,7 @@ const ModelSpectrum *spectrum_decoder_run(SpectrumDecoder *decoder, const float 
     for (int k = 0; k < KNOBS; k++)
         same &= knobs[k] == decoder->knobs[k];
     if (same)
-        return &decoder->model_spectrum;
+        return;
     memcpy(decoder->knobs, knobs, sizeof decoder->knobs);
     decoder->side_note = note;
     const float *decoded = model->noise.count
@@ -142,5 +147,19 @@ const ModelSpectrum *spectrum_decoder_run(SpectrumDecoder *decoder, const float 
         decode_pitched(decoder, decoded);
     else
         decode_spectral(decoder, decoded, note);
+}
+
+const ModelSpectrum *spectrum_decoder_run(SpectrumDecoder *decoder, const float knobs[KNOBS],
+                                          float note)
+{
+    bool moves = decoder->formant_note > 0;
+    decode(decoder, knobs, moves ? decoder->formant_note : note);
+    if (moves && note != decoder->moved_to) {
+        float moved[MODEL_HARMONICS];
+        harmonics_move(decoder->amplitudes, MODEL_HARMONICS,
+                       exp2f((note - decoder->formant_note) / 12), moved);
+        square(moved, MODEL_HARMONICS, decoder->model_spectrum.harmonics + 1);
+        decoder->moved_to = note;
+    }
     return &decoder->model_spectrum;
 }

@@ -21,7 +21,8 @@ typedef struct {
 
 typedef struct SpectrumDecoder SpectrumDecoder;
 
-SpectrumDecoder *spectrum_decoder_new(const Model *model);
+/* `formant_note` is as in a Tone: 0, or for a pitched model a note within its range. */
+SpectrumDecoder *spectrum_decoder_new(const Model *model, float formant_note);
 void spectrum_decoder_free(SpectrumDecoder *decoder);
 
 /* The result lasts until the next call. Asking for the same again costs nothing. */

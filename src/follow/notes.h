@@ -2,12 +2,13 @@
 #pragma once
 
 #include "engine/gesture.h"
+#include "follow/note_finder.h"
 
 /* Starts zeroed. */
 typedef struct {
+    NoteFinder finder;
     int snapped; /* a key of the tuning */
-    int key;     /* for MIDI */
-    float key_seconds, since_bend;
+    float since_bend;
     int bend;
 } Notes;
 
@@ -15,5 +16,12 @@ typedef struct {
  * `reference` give their pitch. */
 float notes_shape(Notes *notes, float note, const float *values, const Tuning *tuning);
 
-/* Fills the gesture's MIDI from its `note` and `input`. `onset` strikes a held note again. */
-void notes_send(Notes *notes, Gesture *gesture, bool onset, const float *values, float seconds);
+/* Finds the gesture's `latest` note from its `input`. */
+void notes_find(Notes *notes, Gesture *gesture, const float *values, const Tuning *tuning,
+                float seconds);
+
+/* Fills the gesture's MIDI from its `latest` note, and bends that to its `note`. */
+void notes_send(Notes *notes, Gesture *gesture, const float *values, float seconds);
+
+/* The velocity from 0 to 1 that stands for an RMS level. */
+float notes_velocity(float level);

@@ -4,7 +4,7 @@
 
 #include "follow/stream.h"
 
-#define LOWEST_HZ 45.f /* under the lowest tracked pitch; bounds how far back a period reaches */
+#define LOWEST_HZ 38.f /* under the lowest tracked pitch; bounds how far back a period reaches */
 
 Spectra *spectra_new(int rate, int window)
 {

@@ -12,6 +12,21 @@
 #define OCTAVE_LEAP_SEMITONES 11
 #define SAME_NOTE_SEMITONES 0.6f /* the most that one note moves between two analyses */
 
+/* Seconds over which a sound must go on repeating; see yin_best. More to begin a pitch keeps "h"
+ * and "k" from beeping, and less to go on with one keeps up with speech. */
+#define FIRST_PERSISTENCE 0.004f
+#define PERSISTENCE 0.002f
+/* Where consonants ring, a first pitch needs this much more proof, times its doubt. */
+#define HISS_SECONDS 0.08f
+#define LOWEST_HISS_HZ 400
+
+/* Another player's note may join the performer's in a lower period. So while the old note fits this
+ * well, a leap down waits, unless it leaves no more than a share of the old note's doubt. */
+#define HELD_CONFIDENCE 0.75f
+#define BLEED_LEAP_SEMITONES 6
+#define BLEED_SECONDS 0.5f
+#define CLEAN_LEAP_RATIO 0.1f
+
 /* The time constant of a slide is the first, plus the second times the squared doubt. */
 #define SLIDE_SECONDS 0.001f
 #define DOUBTFUL_SLIDE_SECONDS 0.2f
@@ -56,10 +71,13 @@ static float proof_needed(const Tracker *tracker, PitchEstimate best, PitchEstim
 {
     float proof = MAX(LEAST_PROOF_SECONDS, 1 / (float)note_to_hz(tracker->candidate));
     if (!tracker->voiced)
-        return proof;
+        return proof + (best.hz > LOWEST_HISS_HZ ? HISS_SECONDS * (1 - best.confidence) : 0);
     /* Between two pulses of a low voice, a formant's ringing passes for a pitch. */
     proof = MAX(proof, 1 / tracker_hz(tracker) - RINGING_SECONDS);
     float leap = tracker->candidate - tracker->note;
+    if (leap < -BLEED_LEAP_SEMITONES && old.confidence > HELD_CONFIDENCE &&
+        1 - best.confidence > CLEAN_LEAP_RATIO * (1 - old.confidence))
+        return proof + BLEED_SECONDS;
     if (old.confidence < FAINT_CONFIDENCE || fabsf(leap) < OCTAVE_LEAP_SEMITONES)
         return proof;
     /* The old note still fits. Overlapping notes share a lower period that nobody played, and a
@@ -72,7 +90,7 @@ static void decide(Tracker *tracker, PitchEstimate best, float seconds)
 {
     PitchEstimate old = {0};
     if (tracker->voiced)
-        old = yin_near(tracker->yin, tracker_hz(tracker));
+        old = yin_near(tracker->yin, tracker_hz(tracker), PERSISTENCE);
     bool elsewhere =
         !tracker->voiced || fabsf(tracker->candidate - tracker->note) > SAME_NOTE_SEMITONES;
     if (elsewhere && tracker->candidate_seconds >= proof_needed(tracker, best, old)) {
@@ -104,12 +122,16 @@ void tracker_process(Tracker *tracker, const InputGate *input_gate, int frames)
     float seconds =
         yin_process(tracker->yin, sample_history_end(&input_gate->history) - frames, frames);
     tracker->since_onset = input_gate->onset ? 0 : tracker->since_onset + seconds;
-    if (!input_gate->status.open) {
+    PitchEstimate best = {0};
+    if (seconds > 0) {
+        best = yin_best(tracker->yin, tracker->voiced ? PERSISTENCE : FIRST_PERSISTENCE);
+        tracker->clear_hz = best.confidence > CLEAR_CONFIDENCE ? best.hz : 0;
+    }
+    if (!input_gate->over_gate) {
         /* Keep the pitch while the last note fades, and let no hum become a candidate. */
         tracker->voiced = tracker->voiced && input_gate->level > 0;
         tracker->confidence = tracker->candidate_seconds = 0;
     } else if (seconds > 0) {
-        PitchEstimate best = yin_best(tracker->yin);
         weigh_candidate(tracker, best, seconds);
         decide(tracker, best, seconds);
     }

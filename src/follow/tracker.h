@@ -9,6 +9,8 @@ typedef struct {
     bool voiced;
     float note; /* fractional MIDI note; the last one while unvoiced */
     float confidence;
+    float clear_hz; /* what the input clearly repeats at, proved or not and even under the gate; or
+                       0 */
     float hush; /* the share of the level to hold back, so that a note does not start with a hiss */
 
     Yin *yin;

@@ -15,6 +15,16 @@ enum {
 #define SEMITONE_RATIO 1.06f
 #define HEADROOM_RATIO 1.1f /* the search goes this far above the highest pitch */
 
+#define COARSE_LAG \
+    24 /* under this a period is too few samples long, and a multiple gives the pitch */
+
+/* Two players share a long period that neither plays. It is taken for that when a whole fraction of
+ * it fits not much worse, and it either lacks its own fundamental or fits loosely itself. */
+#define BLEED_APERIODICITY 0.3f /* the most by which the fraction may fit worse */
+#define LEAST_FUNDAMENTAL 0.05f /* its share of the power, over that difference in fit */
+#define LOOSE_FIT_RATIO 6       /* of that difference to the long period's own aperiodicity */
+enum { MOST_SHARED_PERIODS = 12 };
+
 struct Yin {
     int up, down, skipped, filled;
     float rate;
@@ -129,23 +139,95 @@ float yin_process(Yin *yin, const float *input, int frames)
     return (float)(steps * STEP) / yin->rate;
 }
 
-static PitchEstimate estimate(const Yin *yin, PitchDip dip)
+/* The bottom of the dip in which `lag` lies, by a parabola; no dip if that is over `reach` away. */
+static PitchDip dip_around(const Yin *yin, float lag, float reach)
 {
-    return (PitchEstimate){dip.lag > 0 ? yin->rate / dip.lag : 0, 1 - dip.aperiodicity};
+    const float *difference = yin->difference;
+    int at = (int)lrintf(lag);
+    while (at >= yin->shortest && at <= yin->longest && fabsf((float)at - lag) <= reach + 1) {
+        if (difference[at] < difference[at - 1] && difference[at] <= difference[at + 1])
+            return pitch_fit_dip(difference, at);
+        at += difference[at - 1] <= difference[at + 1] ? -1 : 1;
+    }
+    return (PitchDip){0, 1};
 }
 
-PitchEstimate yin_best(Yin *yin)
+/* The share of the power at the frequency of this period. A Hann window of two periods is blind to
+ * all its other harmonics. */
+static float fundamental_share(const Yin *yin, float lag)
 {
-    return estimate(yin,
-                    pitch_choose_dip(yin->difference, yin->shortest, yin->longest, yin->scratch));
+    const float *end = sample_history_end(&yin->history);
+    float complex half_step = cexpf(I * (float)M_PI / lag), half_turn = 1, sum = 0;
+    float power = 1e-20f;
+    for (int n = 1; n <= (int)(2 * lag); n++) {
+        half_turn *= half_step;
+        float weighted = (1 - crealf(half_turn)) * end[-n];
+        sum += weighted * half_turn * half_turn;
+        power += weighted * end[-n];
+    }
+    return (crealf(sum) * crealf(sum) + cimagf(sum) * cimagf(sum)) / (lag * power);
 }
 
-PitchEstimate yin_near(const Yin *yin, float hz)
+/* A note fits at every multiple of its period. A low voice's formant rings for the first few. */
+static bool fits_throughout(const Yin *yin, PitchDip dip, int parts)
+{
+    float lag = dip.lag / (float)parts;
+    for (int times = 2; times < parts; times++)
+        if (dip_around(yin, (float)times * lag, lag / 8).aperiodicity >
+            dip.aperiodicity + BLEED_APERIODICITY)
+            return false;
+    return true;
+}
+
+static PitchDip without_bleed(const Yin *yin, PitchDip dip)
+{
+    for (int parts = 2; dip.lag > 0 && parts <= MOST_SHARED_PERIODS; parts++) {
+        float lag = dip.lag / (float)parts;
+        PitchDip fraction = dip_around(yin, lag, (SEMITONE_RATIO - 1) / 2 * lag);
+        if (fraction.aperiodicity > dip.aperiodicity + BLEED_APERIODICITY || fraction.lag == 0)
+            continue;
+        /* Over the mean at shorter lags, as YIN has it, or a ripple on a slow wave would count. */
+        fraction.aperiodicity *= lag / (sum_of(yin->difference + 1, (int)lag) + 1e-9f);
+        float worse = fraction.aperiodicity - dip.aperiodicity;
+        if (worse > BLEED_APERIODICITY || !fits_throughout(yin, dip, parts))
+            continue;
+        if (worse > LOOSE_FIT_RATIO * dip.aperiodicity &&
+            fundamental_share(yin, dip.lag) > LEAST_FUNDAMENTAL * worse)
+            break;
+        dip = fraction;
+        parts = 1;
+    }
+    return dip;
+}
+
+static PitchEstimate estimate(const Yin *yin, PitchDip dip, float persistence)
+{
+    if (dip.lag == 0)
+        return (PitchEstimate){0};
+    PitchDip multiple = dip;
+    for (int times = 2; multiple.lag > 0 && multiple.lag < persistence * yin->rate; times *= 2) {
+        bool coarse = multiple.lag < COARSE_LAG;
+        multiple = dip_around(yin, 2 * multiple.lag, dip.lag / 8);
+        dip.aperiodicity = clamp(multiple.aperiodicity, dip.aperiodicity, 1);
+        if (coarse && multiple.lag > 0)
+            dip.lag = multiple.lag / (float)times;
+    }
+    return (PitchEstimate){yin->rate / dip.lag, 1 - dip.aperiodicity};
+}
+
+PitchEstimate yin_best(Yin *yin, float persistence)
+{
+    PitchDip dip = pitch_choose_dip(yin->difference, yin->shortest, yin->longest, yin->scratch);
+    return estimate(yin, without_bleed(yin, dip), persistence);
+}
+
+PitchEstimate yin_near(const Yin *yin, float hz, float persistence)
 {
     float lag = yin->rate / hz;
     int shortest = MAX(yin->shortest, (int)(lag / SEMITONE_RATIO));
     int longest = MIN(yin->longest, (int)(lag * SEMITONE_RATIO) + 1);
-    return estimate(yin, pitch_choose_dip(yin->difference, shortest, longest, yin->scratch));
+    return estimate(yin, pitch_choose_dip(yin->difference, shortest, longest, yin->scratch),
+                    persistence);
 }
 
 float yin_treble(const Yin *yin)

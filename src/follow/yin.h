@@ -7,7 +7,7 @@
 
 #include "dsp/pitch.h"
 
-enum { FOLLOW_LOWEST_HZ = 55, FOLLOW_HIGHEST_HZ = 1760 };
+enum { FOLLOW_LOWEST_HZ = 41, FOLLOW_HIGHEST_HZ = 3136 }; /* E1 and G7 */
 
 typedef struct Yin Yin;
 
@@ -17,9 +17,10 @@ void yin_free(Yin *yin);
 /* Returns the seconds by which the analysis has advanced, which for some blocks is 0. */
 float yin_process(Yin *yin, const float *input, int frames);
 
-/* The likeliest pitch. */
-PitchEstimate yin_best(Yin *yin);
-/* The likeliest within a semitone of `hz`. */
-PitchEstimate yin_near(const Yin *yin, float hz);
+/* The likeliest pitch. A band of noise repeats for a cycle or two and a tone for many, so the
+ * confidence is the least at the period and its doublings, up to `persistence` seconds or more. */
+PitchEstimate yin_best(Yin *yin, float persistence);
+/* The same within a semitone of `hz`. */
+PitchEstimate yin_near(const Yin *yin, float hz, float persistence);
 /* The share of the power that lies above 3 kHz, as most of a sibilant's does. */
 float yin_treble(const Yin *yin);

@@ -19,6 +19,12 @@ TEST(the_status_line_has_a_meter_with_a_clipping_mark)
     status.engine.gesture.input = (InputStatus){.peak = 1, .clipped = true};
     status_line_format(&status, line);
     assert_contains(line, "in [##########] CLIP");
+    status.engine.gesture.input = (InputStatus){.too_quiet = true, .feedback = 1};
+    status_line_format(&status, line);
+    assert_contains(line, "in [----------] QUIET  [pad]");
+    status.engine.gesture.input = (InputStatus){.feedback = 6.2f};
+    status_line_format(&status, line);
+    assert_contains(line, "] FEEDBACK -6 dB");
 }
 
 TEST(a_governor_that_slows_the_cores_needs_a_remedy)

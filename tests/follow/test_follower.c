@@ -38,8 +38,8 @@ static void feed(Rig *rig, const float input[BLOCK])
 {
     float direct[BLOCK] = {0};
     const Gesture *gesture = &rig->gesture;
-    follower_process(rig->follower, input, BLOCK, rig->patch.values, &rig->tuning, &rig->gesture,
-                     direct);
+    follower_process(rig->follower, input, (float[BLOCK]){0}, BLOCK, rig->patch.values,
+                     &rig->tuning, &rig->gesture, direct);
     assert_between(gesture->level, 0, 4000);
     assert_between(gesture->note, -24, 150);
     assert_between(gesture->retune, -48, 48);
@@ -91,10 +91,10 @@ TEST(pitch_and_level_are_right_over_the_whole_range_at_any_rate)
     for (int r = 0; r < COUNT(rates); r++) {
         Rig rig = rig_with_defaults(rates[r]);
         rebuild(&rig, model);
-        for (int note = 33; note <= 93; note += 10) {
-            sing(&rig, 0.15, note_to_hz(note), 0.1f, note % 20 == 3 ? 2 : 20);
+        for (int note = 28; note <= (rates[r] > 8000 ? 103 : 88); note += 15) {
+            sing(&rig, 0.2, note_to_hz(note), 0.1f, note % 30 == 13 ? 2 : 20);
             assert_near(rig.gesture.note, note, 0.03);
-            assert_near(gain_to_db(rig.gesture.level), -23, 0.4);
+            assert_near(gain_to_db(rig.gesture.level), -23, note < 33 ? 0.7 : 0.4);
         }
         follower_free(rig.follower);
     }

@@ -120,9 +120,10 @@ json_t *message_model(const Model *model)
 
 static json_t *input_status(const InputStatus *input)
 {
-    return json_pack("{si sb sb sf sb}", "peak", pictures_level(input->peak), "clipped",
+    return json_pack("{si sb sb sf sb sb sf}", "peak", pictures_level(input->peak), "clipped",
                      input->clipped, "open", input->open, "hz", rounded(input->hz, 10), "silent",
-                     input->silent_seconds > SILENT_INPUT_SECONDS);
+                     input->silent_seconds > SILENT_INPUT_SECONDS, "quiet", input->too_quiet,
+                     "feedback", input_is_feeding_back(input) ? roundf(input->feedback) : 0.0);
 }
 
 json_t *message_meters(const RuntimeStatus *status)

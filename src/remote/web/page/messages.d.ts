@@ -62,6 +62,8 @@ export interface Hearing {
     open: boolean;
     hz: number;
     silent: boolean;
+    quiet: boolean;
+    feedback: number;
 }
 
 export interface Messages {

@@ -27,9 +27,12 @@ function showLevel(id, decibels, floor, over) {
 }
 
 /** @param {Hearing} input */
-function inputAdvice({ silent, clipped, open }) {
+function inputAdvice({ silent, clipped, quiet, feedback, open }) {
     if (silent) return "The input is silent: check its cable and mute switch.";
+    if (feedback)
+        return `Feedback, so your sound is ${feedback} dB down: move away from the loudspeaker.`;
     if (clipped) return "The input clips: turn it down at the interface.";
+    if (quiet) return "The input is too quiet: come closer, or raise the input gain.";
     return open ? "The gate is open." : "The input is under the gate.";
 }
 
