@@ -6,10 +6,10 @@ enum { CENTRE = 64, USUAL_VOLUME = 100, USUAL_REVERB = 40, PROGRAMS_PER_FAMILY =
 enum { BANK_XG_EFFECTS = 126 }; /* it and 127 hold XG's kits */
 
 /* dB on every part. With it, few songs reach the limiter; see docs/performance.md. */
-#define MIX_LEVEL 0.0f
+#define MIX_LEVEL (-5.0f)
 /* The sends when their controllers are at the top. */
 #define MOST_REVERB 0.5f
-#define MOST_CHORUS 0.7f
+#define MOST_CHORUS 1.0f
 /* What the sound controllers add at the top: seconds, but for the cents of vibrato. */
 #define MOST_ATTACK 1.5f
 #define MOST_RELEASE 4.0f
