@@ -87,6 +87,27 @@ class Panel:
     def latents(self):
         return [self.values[f"latent{number}"] for number in range(1, 9)]
 
+    def offers(self, setting):
+        """The names of the devices that there were when it first asked."""
+        self.send("devices")
+        self.until(lambda: self.told.get("devices", {}).get("offers"))
+        found = self.told["devices"]["offers"]
+        return [offer["name"] for offer in found if offer["setting"] == setting]
+
+    def choose(self, setting, value):
+        """Returns what went wrong, or nothing."""
+        failures = self.told.get("devices", {}).get("failures", 0)
+        self.send("choose", setting=setting, value=value)
+
+        def is_settled():
+            report = self.told.get("devices")
+            if not report or report["trying"]:
+                return False
+            return report["failures"] > failures or report["chosen"][setting] == value
+
+        self.until(is_settled)
+        return self.told["devices"]["trouble"]
+
 
 class OscPeer:
     def __init__(self, remote):

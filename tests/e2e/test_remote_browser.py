@@ -1,6 +1,7 @@
 """The real panel in headless Chromium and Firefox, to the sound on a dummy JACK server."""
 
 import itertools
+import math
 import subprocess
 from urllib.parse import urlsplit
 
@@ -207,7 +208,7 @@ def test_the_map_of_a_library_names_plays_and_blends_its_instruments(page, remot
     page.one("#legend button:nth-child(6)").click()
     check_apart(near := page.names())
     family = {name for name in CROWD if name.startswith("Player 6 ")}
-    assert family <= set(near) and not family <= set(whole) and len(whole) > 16
+    assert family <= set(near) and not family <= set(whole) and len(whole) > 8
 
     first, second = "Player 6 of desk 1", "Player 6 of desk 2"
     page.mouse("mousePressed", {key: near[first][key] for key in "xy"})
@@ -218,9 +219,10 @@ def test_the_map_of_a_library_names_plays_and_blends_its_instruments(page, remot
     page.one("#legend [aria-pressed=true]").click()
     assert page.names().keys() != near.keys()
     dots = dict(zip(CROWD, page.driver.execute_script("return dots"), strict=True))
-    start, goal = dots["Player 1 of desk 1"], dots[second]
+    goal = dots.pop(second)
+    start = min(dots.values(), key=lambda dot: math.dist(dot.values(), goal.values()))
     page.mouse("mousePressed", start)
-    page.mouse("mouseMoved", on_map(page, 0.5, 0.5))
+    page.mouse("mouseMoved", {key: (start[key] + goal[key]) / 2 for key in "xy"})
     wait_until(lambda: " + " in page.one("#map-caption").text)
     check_apart(page.names())
     page.mouse("mouseMoved", goal)

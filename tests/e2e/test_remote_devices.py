@@ -12,27 +12,6 @@ from remotes import RATE, Panel, Remote
 SPEAKERS = ["system:playback_1"]
 
 
-def choose(panel, setting, value):
-    """Returns what went wrong, or nothing."""
-    failures = panel.told.get("devices", {}).get("failures", 0)
-    panel.send("choose", setting=setting, value=value)
-
-    def is_settled():
-        report = panel.told.get("devices")
-        if not report or report["trying"]:
-            return False
-        return report["failures"] > failures or report["chosen"][setting] == value
-
-    panel.until(is_settled)
-    return panel.told["devices"]["trouble"]
-
-
-def offers(panel, setting):
-    return [
-        offer["name"] for offer in panel.told["devices"]["offers"] if offer["setting"] == setting
-    ]
-
-
 def plays_at(remote, key, frequency):
     remote.oscsend("/octone/note", "ii", key, 100)
 
@@ -48,19 +27,17 @@ def plays_at(remote, key, frequency):
 def test_choices_take_effect_fall_back_and_outlive_a_restart(remote, jack, play):
     panel = Panel(remote)
     jack.keyboard("board", connect=False)
-    panel.send("devices")
-    panel.until(lambda: "devices" in panel.told)
-    assert offers(panel, "output") == offers(panel, "input") == ["system:"]
-    assert "board:out" in offers(panel, "midi")
+    assert panel.offers("output") == panel.offers("input") == ["system:"]
+    assert "board:out" in panel.offers("midi")
 
-    assert not choose(panel, "output", "playback_2")
-    assert "Going on as before" in choose(panel, "output", "no such card")
+    assert not panel.choose("output", "playback_2")
+    assert "Going on as before" in panel.choose("output", "no such card")
     assert panel.told["devices"]["chosen"]["output"] == "playback_2"
-    assert "microphone" in choose(panel, "input", "no such microphone")
+    assert "microphone" in panel.choose("input", "no such microphone")
     panel.until(lambda: not panel.told["state"]["input"])
-    assert not choose(panel, "input", "capture_2")
-    assert not choose(panel, "midi", "board:out")
-    assert "did you mean" in choose(panel, "scale", "/etc/just.scl")
+    assert not panel.choose("input", "capture_2")
+    assert not panel.choose("midi", "board:out")
+    assert "did you mean" in panel.choose("scale", "/etc/just.scl")
     panel.send("scala", name="fifths.scl", text="Pure fifths\r\n1\r\n3/2\r\n")
     panel.until(lambda: panel.told["devices"]["chosen"]["scale"] == "fifths")
 
@@ -95,11 +72,8 @@ def test_a_card_is_chosen_while_none_plays(no_jack, play):
     Path("asound.conf").write_text("pcm.spare { type null }")
     synth = play("--device", "absent", "--web", 0, wait=False)
     panel = Panel(SimpleNamespace(url=synth.wait_for(r"Panel: (\S+)")[1]))
-    panel.send("devices")
-    panel.until(lambda: "devices" in panel.told)
-    assert "spare" in offers(panel, "output")
-    assert not choose(panel, "output", "spare")
+    assert "spare" in panel.offers("output")
+    assert not panel.choose("output", "spare")
     assert panel.told["devices"]["system"] == "PortAudio"
-    panel.send("devices")
-    assert not choose(panel, "block", "512")
+    assert not panel.choose("block", "512")
     synth.wait_for("Playing on spare .* in blocks of 512")

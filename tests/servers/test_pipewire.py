@@ -6,11 +6,13 @@ import re
 import signal
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from common import OCTONE, ROOT, octone
 from desktop import DRONE, KEY
 from live import counts, guarded, osc, wait_until
+from remotes import Panel
 
 LOW, HIGH = 57, 64  # neither has a partial at the other's pitch
 FOLLOW = ("--preset", "init", "--input", "--set", "follow_table=50")
@@ -55,6 +57,20 @@ def test_a_named_sink_is_waited_for_and_has_no_substitute(desktop):
         desktop.unplug("USB-card")
         synth.wait_for("USB-card has gone", times)
         assert not desktop.fed_by_octone()
+
+
+def test_the_panel_chooses_a_sink_and_a_source(desktop):
+    desktop.plug("USB-card")
+    desktop.plug("headset", kind="Source/Virtual")
+    synth = desktop.play("auto", *DRONE, "--set", "follow_table=50", "--web", 0)
+    panel = Panel(SimpleNamespace(url=synth.wait_for(r"Panel: (\S+)")[1]))
+    assert sorted(panel.offers("output")) == ["USB-card", "speakers"]
+    assert panel.offers("input") == ["headset"]
+    assert not panel.choose("output", "USB-card")
+    assert not panel.choose("input", "headset")
+    assert "no output named 'HDMI'" in panel.choose("output", "HDMI")
+    desktop.hear(KEY, sink="USB-card")
+    assert desktop.fed_by_octone() == {"USB-card"}
 
 
 def test_started_before_the_server_and_its_sink_it_waits_for_both(desktop):

@@ -6,7 +6,7 @@ import { button, clamp, find, make, painter, part, setPressed, setText } from ".
 import { apart, families, nearestInstrument, presentInstrument } from "./instruments.js";
 import { on, send } from "./link.js";
 import { followGestures } from "./map_gestures.js";
-import { around, overlap } from "./map_labels.js";
+import { DOT, around, overlap } from "./map_labels.js";
 import { Picture } from "./map_picture.js";
 import { Places, latentsOf } from "./map_places.js";
 import { MOST_ZOOM, View } from "./map_view.js";
@@ -16,7 +16,7 @@ import { LATENTS, setValues, valueOf, watch } from "./params.js";
 /** @typedef {import("./map_places.js").Landmark} Landmark */
 
 // Pixels from an instrument
-const CORE = 6; // within which a drag is that instrument alone
+const CORE = 4; // within which a drag is that instrument alone
 const REACH = 20; // within which a tap means it
 const HOVER = 60; // within which the mouse calls up its name
 
@@ -59,7 +59,7 @@ function landmarksAt(pixel, reach) {
         .filter((landmark) => distance(landmark) < reach)
         .sort((a, b) => distance(a) - distance(b));
     const label = picture.shown.find((box) => overlap(box, around(pixel, 1)));
-    const isOnDot = near.length && distance(near[0]) <= CORE;
+    const isOnDot = near.length && distance(near[0]) <= DOT + 2;
     return label && !isOnDot ? [label.landmark, ...near] : near;
 }
 
