@@ -105,8 +105,9 @@ static void run_overlap(void *subject, int call)
 {
     Subject *s = subject;
     const Oscillator *voice = &s->oscillator;
+    const float *gains = s->frames->gains[__builtin_ctz(voice->size)] + s->frames->longest_hop;
     (void)call;
-    kernels()->overlap(&(Overlap){s->time, voice->size, 1, 1e-7f, voice->fall, voice->fall,
+    kernels()->overlap(&(Overlap){s->time, voice->size, gains, voice->fall, voice->fall,
                                   voice->samples + voice->fall, voice->samples});
 }
 

@@ -36,6 +36,16 @@ static void table_lobes(LobeTable *table)
     }
 }
 
+static float *new_gains(int size, int reach)
+{
+    float *gains = NEW(float, 2 * (size_t)reach);
+    for (int t = -MIN(reach, size / 2); t < MIN(reach, size / 2); t++) {
+        double deviations = DEVIATIONS * t / size;
+        gains[reach + t] = (float)(UNWINDOW_SCALE * exp(deviations * deviations / 2));
+    }
+    return gains;
+}
+
 static float *new_spectrum(int size)
 {
     return NEW(float, (size_t)size + 2 * KERNEL_STEP) + KERNEL_STEP;
@@ -51,12 +61,15 @@ Frames *frames_new(int rate, uint64_t seed)
     frames->least_size = power_of_two_above(fmax(SHORTEST_FRAME * rate, 256));
     frames->most_size = power_of_two_above(LOBE_BINS * rate / LOWEST_HZ);
     frames->brisk_hop = frames_hop(frames, BRISK_HOP, frames->least_size / 4);
+    frames->longest_hop = frames_hop(frames, LONGEST_HOP, frames->most_size);
     frames->spectrum = new_spectrum(frames->most_size);
     frames->side_spectrum = new_spectrum(frames->most_size);
     frames->time = NEW(float, frames->most_size);
     frames->magnitudes = NEW(float, MAX_BINS);
-    for (int size = frames->least_size; size <= frames->most_size; size *= 2)
+    for (int size = frames->least_size; size <= frames->most_size; size *= 2) {
         frames->inverters[__builtin_ctz(size)] = inverter_new(size, frames->spectrum, frames->time);
+        frames->gains[__builtin_ctz(size)] = new_gains(size, frames->longest_hop);
+    }
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
         frames->band_hz[band] = model_noise_hz(band);
     for (int i = 0; i < NOISE_FLOATS; i++)
@@ -78,8 +91,10 @@ void frames_free(Frames *frames)
 {
     if (!frames)
         return;
-    for (int i = 0; i < FRAME_SIZES; i++)
+    for (int i = 0; i < FRAME_SIZES; i++) {
         inverter_free(frames->inverters[i]);
+        free(frames->gains[i]);
+    }
     layer_context_free(frames->layers);
     free(frames->spectrum - KERNEL_STEP);
     free(frames->side_spectrum - KERNEL_STEP);
@@ -123,12 +138,10 @@ int frames_write_noise(Frames *frames, const float bands[MODEL_NOISE_BANDS], int
 void frames_to_samples(Frames *frames, int used, Span span, const float *old, float *output)
 {
     inverter_run(frames->inverters[__builtin_ctz(span.size)], used);
-    float deviation = (float)span.size / (float)DEVIATIONS;
     frames->kernels->overlap(&(Overlap){
         .time = frames->time,
         .size = span.size,
-        .scale = (float)UNWINDOW_SCALE,
-        .curve = (float)M_LOG2E / (2 * deviation * deviation),
+        .gains = frames->gains[__builtin_ctz(span.size)] + frames->longest_hop,
         .rise = span.rise,
         .fall = span.fall,
         .old = old,

@@ -22,12 +22,14 @@ enum { MAX_BINS = 6144, FRAME_SIZES = 17, NOISE_FLOATS = 32768 };
 typedef struct {
     int rate, quantum;
     int least_size, most_size;
-    int brisk_hop; /* samples, for a pitch that moves */
-    int starts;    /* notes so far, to stagger their frames */
+    int brisk_hop, longest_hop; /* samples; the first is for a pitch that moves */
+    int starts;                 /* notes so far, to stagger their frames */
     const Kernels *kernels;
     LayerContext *layers;
     Random random, first_random;
-    Inverter *inverters[FRAME_SIZES]; /* by log2 of the size */
+    /* By log2 of the size. The gains undo the Gaussian, for longest_hop samples each way. */
+    Inverter *inverters[FRAME_SIZES];
+    float *gains[FRAME_SIZES];
     /* Each has KERNEL_STEP floats before it, for the bins under 0 Hz, and as many after. */
     float *spectrum, *side_spectrum;
     float *time, *magnitudes;

@@ -14,7 +14,7 @@ _Static_assert(sizeof(SineMemory) <= MAX_BINS * sizeof(float), "the sines' memor
 
 void oscillator_new(Oscillator *oscillator, const Frames *frames)
 {
-    size_t samples = 2 * (size_t)frames_hop(frames, LONGEST_HOP, frames->most_size);
+    size_t samples = 2 * (size_t)frames->longest_hop;
     *oscillator = (Oscillator){
         .magnitudes = NEW(float, MAX_BINS),
         .ahead = NEW(float, MAX_BINS),
@@ -331,7 +331,7 @@ static Span add_sines(Oscillator *oscillator, Frames *frames, Partials *partials
         aim_layers(oscillator, frames, partials);
     bool is_first = !oscillator->size;
     int left = oscillator->rise - oscillator->position;
-    Span span = {.fall = frames_hop(frames, MIN(partials->hop, LONGEST_HOP), frames->most_size)};
+    Span span = {.fall = frames_hop(frames, partials->hop, frames->longest_hop)};
     if (brisk || (!is_first && is_moving(oscillator, partials)))
         span.fall = MIN(span.fall, frames->brisk_hop);
     /* A hop just too long for a size would double the work for nothing. */

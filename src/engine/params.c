@@ -106,7 +106,7 @@ bool param_find(const char *name, ParamId *id, Error *error)
         }
     }
     Nearest nearest = {.typed = name};
-    for (ParamId i = 0; i < PARAM_COUNT; i++)
+    for (ParamId i = 0; error && i < PARAM_COUNT; i++) /* slow, so only for a message */
         text_offer(&nearest, params[i].name);
     return fail(error, "no parameter is named '%s'; did you mean '%s'?", name, nearest.best);
 }

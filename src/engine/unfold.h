@@ -13,8 +13,9 @@ enum {
     UNFOLD_RUN = NOTE_PARTIALS + 16, /* random values: one for each partial, and some to spare */
 };
 
-#define UNFOLD_SWELL_SLOPE 3.0f /* dB an octave from no force to full, on top of the model's own \
-                                 */
+#define UNFOLD_SWELL_SLOPE                                                \
+    3.0f /* dB an octave from no force to full, on top of the model's own \
+          */
 
 /* What all voices share: working memory, and values drawn once from a normal distribution. */
 typedef struct {

@@ -28,13 +28,12 @@ typedef struct {
     float *spectrum;     /* out: real and imaginary parts in turn */
 } PhaseFrame;
 
-/* The step from one frame of a voice to the next. Frames hold time 0 in their first sample, and
- * are divided by their Gaussian window, scale / 2^(curve * t * t). */
+/* The step from one frame of a voice to the next. Frames hold time 0 in their first sample. */
 typedef struct {
     const float *time;
     int size;
-    float scale, curve;
-    int rise, fall; /* samples kept before and after time 0 */
+    const float *gains; /* that undo their window, by time: from gains[-rise] on */
+    int rise, fall;     /* samples kept before and after time 0 */
     const float
         *old;      /* `rise` samples to fade from, at or after `output`; NULL for a first frame */
     float *output; /* rise + fall samples */

@@ -184,8 +184,7 @@ static void fold(float *spectrum, int half, int used, const float *sines, const 
 
 static float unwindow(const Overlap *step, int t)
 {
-    return step->time[t < 0 ? t + step->size : t] * step->scale *
-           exp2f(step->curve * (float)t * (float)t);
+    return step->time[t < 0 ? t + step->size : t] * step->gains[t];
 }
 
 static void overlap(const Overlap *step)

@@ -87,11 +87,6 @@ static void exponential(float *values, int count)
         v_store(values + i, v_exp2(v_mul(v_clamp(v_load(values + i), 80), v_set(1.44269504f))));
 }
 
-static inline Vector gaussian(Vector x, float scale, float curve)
-{
-    return v_mul(v_set(scale), v_exp2(v_mul(v_mul(x, x), v_set(curve))));
-}
-
 #if LANES > 8
 /* A lobe is narrower than this vector. */
 static void draw_lobes(float *magnitudes, const float *positions, const float *amplitudes,
@@ -107,7 +102,8 @@ static void draw_lobes(float *magnitudes, const float *positions, const float *a
         int first = (int)positions[i] - (LOBE_BINS / 2 - 1);
         for (int m = first; m < first + LOBE_BINS; m += LANES) {
             Vector distance = v_add(v_count(), v_set((float)m - positions[i]));
-            Vector lobe = gaussian(distance, amplitudes[i], -curve);
+            Vector lobe = v_mul(v_set(amplitudes[i]),
+                                v_exp2(v_mul(v_mul(distance, distance), v_set(-curve))));
             v_store(magnitudes + m, v_max(v_load(magnitudes + m), lobe));
         }
     }
@@ -173,42 +169,37 @@ static void fold(float *spectrum, int half, int used, const float *sines, const 
     spectrum[half + 1] *= -2;
 }
 
-static inline Vector unwindow(const Overlap *step, int t)
-{
-    Vector window = gaussian(v_add(v_count(), v_set((float)t)), step->scale, step->curve);
-    return v_mul(v_load(step->time + (t < 0 ? t + step->size : t)), window);
-}
-
 static void overlap(const Overlap *shared)
 {
     const Overlap step = *shared;
+    const float *time = step.time + step.size - step.rise, *gains = step.gains - step.rise;
     const Vector per_sample = v_set(1 / (float)step.rise);
-    for (int i = 0; i < step.rise; i += LANES) {
-        Vector sample = unwindow(&step, i - step.rise);
+    Vector places = v_count();
+    for (int i = 0; i < step.rise; i += LANES, places = v_add(places, v_set(LANES))) {
+        Vector sample = v_mul(v_load(time + i), v_load(gains + i));
         if (step.old) {
-            Vector x = v_mul(v_add(v_count(), v_set((float)i)), per_sample),
-                   old = v_load(step.old + i);
+            Vector x = v_mul(places, per_sample), old = v_load(step.old + i);
             Vector weight = v_mul(v_mul(x, x), v_fma(x, v_set(-2), v_set(3)));
             sample = v_fma(v_sub(sample, old), weight, old);
         }
         v_store(step.output + i, sample);
     }
     for (int i = 0; i < step.fall; i += LANES)
-        v_store(step.output + step.rise + i, unwindow(&step, i));
+        v_store(step.output + step.rise + i, v_mul(v_load(step.time + i), v_load(step.gains + i)));
 }
 
-static inline void add_under_ramp(float *output, Vector input, Ramp ramp, int i)
+/* `steps` is how far along the ramp each lane is. */
+static inline void add_under_ramp(float *output, Vector input, Ramp ramp, Vector steps)
 {
-    Vector gain =
-        v_fma(v_add(v_count(), v_set((float)(i + 1))), v_set(ramp.step), v_set(ramp.from));
-    v_store(output + i, v_fma(input, gain, v_load(output + i)));
+    v_store(output, v_fma(input, v_fma(steps, v_set(ramp.step), v_set(ramp.from)), v_load(output)));
 }
 
 static void add_ramped(float *output, const float *input, int count, Ramp ramp)
 {
+    Vector steps = v_add(v_count(), v_set(1));
     int i = 0;
-    for (; i + LANES <= count; i += LANES)
-        add_under_ramp(output, v_load(input + i), ramp, i);
+    for (; i + LANES <= count; i += LANES, steps = v_add(steps, v_set(LANES)))
+        add_under_ramp(output + i, v_load(input + i), ramp, steps);
     for (; i < count; i++)
         output[i] += input[i] * (ramp.from + ramp.step * (float)(i + 1));
 }
@@ -229,10 +220,12 @@ static void write_ramped(float *output, const float *input, const int32_t *ends,
 static void mix(float *left, float *right, const float *input, const float *envelope, int count,
                 const Ramp ramps[2])
 {
-    for (int i = 0; i < count; i += LANES) {
+    const Ramp left_ramp = ramps[0], right_ramp = ramps[1];
+    Vector steps = v_add(v_count(), v_set(1));
+    for (int i = 0; i < count; i += LANES, steps = v_add(steps, v_set(LANES))) {
         Vector sample = v_mul(v_load(input + i), v_load(envelope + i));
-        add_under_ramp(left, sample, ramps[0], i);
-        add_under_ramp(right, sample, ramps[1], i);
+        add_under_ramp(left + i, sample, left_ramp, steps);
+        add_under_ramp(right + i, sample, right_ramp, steps);
     }
 }
 

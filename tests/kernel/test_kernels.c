@@ -201,8 +201,7 @@ TEST(overlaps_agree)
     for (int round = 0; round < ROUNDS; round++) {
         Overlap step = {fill(ROW(2), 4096, -1, 1),
                         4096,
-                        0.2f,
-                        1.3e-6f,
+                        fill(ROW(3), 4096, 0.2f, 1) + 2048,
                         random_count(),
                         random_count(),
                         NULL,
