@@ -30,12 +30,16 @@ static Runtime *restore_runtime(const Autosave *autosave, const SoundSetup *fres
     return runtime;
 }
 
-/* A first start is on the piano, unless it follows a voice, which a struck note cannot. */
+/* A first start is on the piano, unless it follows a voice or drones, which a struck note cannot,
+ * or the configuration shapes a sound of its own out of `init`. */
 static void choose_first_sound(SoundSetup *setup, const LiveSettings *settings, bool input)
 {
-    Error error;
-    if (!settings->sound_is_chosen && !setup_chooses_sound(setup) && !input)
-        (void)setup_choose_piano(setup, &error); /* without the orchestra, `init` plays */
+    bool keeps_init = settings->sound_is_chosen || setup_chooses_sound(setup) || input ||
+                      setup->is_set[PARAM_DRONE];
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        keeps_init |= setup->is_set[id] && !params[id].setup;
+    if (!keeps_init)
+        (void)setup_choose_piano(setup, &(Error){0}); /* without the orchestra, `init` plays */
 }
 
 static Runtime *build_runtime(const Autosave *autosave, const LiveSettings *settings, bool input,

@@ -166,6 +166,9 @@ static bool play(Renderer *renderer, Song *song, Error *error)
     renderer->expected_frames = (double)frame_at(renderer, end) + 1;
     renderer->progress = progress_start("Rendering");
     load_programs(renderer, song, end);
+    if (setup_wants_gm(&renderer->setup) && !renderer->report.general_midi)
+        return fail(error, "%s: this model cannot play General MIDI; install Octone again",
+                    setup_gm_model(&renderer->setup));
     if (!song)
         engine_set(renderer->engine, PARAM_DRONE, 1);
     if ((song && !play_events(renderer, song, end, error)) ||

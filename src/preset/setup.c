@@ -44,6 +44,8 @@ bool setup_check_gm(const SoundSetup *setup, Error *error)
         return true;
     if (!paths_find(RESOURCE_MODEL, setup_gm_model(setup), path, error))
         return false;
+    if (!setup->has_model)
+        return true;
     Model *model = model_load(path, false, error);
     if (!model)
         return false;

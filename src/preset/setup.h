@@ -41,7 +41,7 @@ static inline bool setup_wants_gm(const SoundSetup *setup)
 }
 /* The name or file of the model that plays General MIDI: --model with --gm, else the orchestra. */
 const char *setup_gm_model(const SoundSetup *setup);
-/* Fails if General MIDI is wanted and that model cannot play it. */
+/* Fails if General MIDI is wanted and that model is missing, or is one without its programs. */
 bool setup_check_gm(const SoundSetup *setup, Error *error);
 
 /* Puts --model and --instrument in a preset's first part, and --set in all of its parts. Unless

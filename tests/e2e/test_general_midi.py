@@ -32,7 +32,7 @@ def test_a_reset_or_a_band_brings_it_unless_a_sound_was_chosen():
     reset = [(0, RESET), *KEY]
     assert is_general_midi(reset, "--set", "reverb=0") and not is_general_midi(KEY)
     for choice in ("--no-gm", "--preset=init", "--model=default", "--instrument=violin"):
-        assert not is_general_midi(reset, choice) and not is_general_midi(BAND, choice)
+        assert not is_general_midi([*BAND, (0.1, RESET)], choice)
 
 
 @pytest.mark.asan

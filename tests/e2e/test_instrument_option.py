@@ -55,7 +55,9 @@ def test_a_wrong_name_is_explained():
     command = "render", "-o", "out.wav"
     assert "'Horn'?" in refusal(*command, "--model", "band", "--instrument", "hron", status=2)
     assert "could be" in refusal(*command, "--model", "band", "--instrument", "reed", status=2)
-    assert "no named instruments" in refusal(*command, "--instrument", "horn", status=2)
+    line = refusal(*command, "--model", "default", "--instrument", "horn", status=2)
+    assert "no named instruments" in line
+    assert "'Violin'?" in refusal(*command, "--instrument", "voilin", status=2)
     Path("mine.ini").write_text("model = band\ninstrument = tuba\n")
     line = refusal(*command, "--preset", "mine.ini")
     assert "mine" in line and "tuba" in line
@@ -95,7 +97,7 @@ def test_a_saved_latent_beats_the_instrument_of_its_preset(jack, play):
 
 
 def test_a_change_of_model_goes_to_its_first_instrument_and_leaves_held_notes(jack, play):
-    synth = play("--osc", 0)
+    synth = play("--preset", "init", "--osc", 0)
     port = synth.wait_for(r"OSC: .*:(\d+)/")[1]
     osc(port, "latent", 0.9, 0.1)
     osc(port, "model", "band")

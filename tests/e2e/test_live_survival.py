@@ -216,7 +216,7 @@ def test_a_take_is_readable_after_a_kill(no_jack, play, name):
 @pytest.mark.asan
 def test_sighup_reloads_the_configuration_and_survives_a_bad_one(jack, play):
     shutil.copy(ROOT / "config/octone.conf", CONFIG)
-    synth = play()
+    synth = play("--set", "gain=0")  # which starts from init, and not from the piano
     jack.keyboard().send([0x90, 69, 100])
     assert_in_tune(jack)
 

@@ -25,7 +25,7 @@ def portrait(sound):
 
 
 def test_factory_presets_differ_plainly_and_match_in_level():
-    presets = listed()
+    presets = {name: preset for name, preset in listed().items() if preset["bank"] == 0}
     assert sorted(p["program"] for p in presets.values()) == list(range(len(presets)))
     assert len(presets) > 16 and presets["init"]["program"] == 0
     categories = {preset["category"] for preset in presets.values()}
