@@ -155,7 +155,7 @@ bool job_record(Job *job, const JobRequest *request, Error *error)
         return false;
     }
     begin(job, request, RECORDING);
-    snprintf(job->request.file, sizeof job->request.file, "the recording");
+    snprintf(job->request.file, sizeof job->request.file, "Microphone");
     job->rate = status.rate;
     return true;
 }

@@ -189,7 +189,7 @@ function sharingModule() {
         model.onclick = () => report(download({ model: state.model }));
         setText(
             help,
-            `Export ${state.preset} as it was last saved, with all that it needs to play on ` +
+            `Export “${state.preset}” as it was last saved, with all that it needs to play on ` +
                 "another Octone. Importing replaces nothing of yours."
         );
     });

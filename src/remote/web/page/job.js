@@ -91,7 +91,7 @@ export function jobView(actions) {
         level.hidden = finish.hidden = job.state !== "recording";
         cancel.hidden = !busy;
         bar.hidden = !busy || job.state === "recording";
-        if (job.done) bar.value = job.done;
+        if (job.done || job.stage) bar.value = job.done;
         else bar.removeAttribute("value");
         list(job);
     });
