@@ -1,6 +1,6 @@
 """A source network as a chain of steps, and its folding into Octone's layers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Callable
 
 import numpy as np
@@ -19,7 +19,8 @@ class Dense:
     name: str
     weight: Array  # (inputs, outputs)
     bias: Array | None = None
-    is_mean: bool = False  # of a variational autoencoder's latents, so no activation follows
+    # Of a variational autoencoder's latents, so no activation follows.
+    is_mean: bool = field(default=False, kw_only=True)
 
     @property
     def inputs(self) -> int:
