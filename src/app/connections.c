@@ -8,6 +8,7 @@
 #include "drivers/audio/audio_choice.h"
 #include "drivers/audio/audio_link.h"
 #include "drivers/midi/midi_link.h"
+#include "runtime/state_file.h"
 
 /* Seconds */
 #define OUTPUT_PATIENCE 6.0 /* for a chosen device to ask for sound: some are slow to wake */
@@ -41,12 +42,10 @@ Connections *connections_new(const LiveSettings *options)
     Connections *connections = NEW(Connections, 1);
     connections->options = options;
     Error error;
-    if (!paths_user(USER_STATE, CHOICES_FILE_NAME, connections->path, &error)) {
+    if (!paths_user(USER_STATE, CHOICES_FILE_NAME, connections->path, &error) ||
+        (!choices_load(&connections->choices, connections->path, &error) &&
+         !state_set_aside(connections->path, &error)))
         *connections->path = 0;
-    } else if (!choices_load(&connections->choices, connections->path, &error)) {
-        log_warning("%s. The panel's choices are not remembered until it is removed", error.text);
-        *connections->path = 0;
-    }
     for (Choice choice = 0; choice < CHOICE_COUNT; choice++) {
         char option[CHOICE_SIZE], *value = connections->report.values[choice];
         choice_of_options(options, choice, option);

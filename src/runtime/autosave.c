@@ -34,20 +34,6 @@ struct Autosave {
     double changed_at, unsaved_since, paid_at;
 };
 
-static void set_aside(Autosave *autosave, const Error *cause)
-{
-    char aside[PATH_MAX + 32];
-    snprintf(aside, sizeof aside, "%s.damaged", autosave->path);
-    for (int number = 2; access(aside, F_OK) == 0; number++)
-        snprintf(aside, sizeof aside, "%s.damaged-%d", autosave->path, number);
-    if (rename(autosave->path, aside) == 0) {
-        log_warning("%s. Starting afresh; the file is set aside as %s", cause->text, aside);
-    } else {
-        log_warning("%s. Starting afresh, and saving nothing until it is removed", cause->text);
-        *autosave->path = 0;
-    }
-}
-
 Autosave *autosave_new(const char *map)
 {
     Autosave *autosave = NEW(Autosave, 1);
@@ -59,8 +45,8 @@ Autosave *autosave_new(const char *map)
         *autosave->path = 0;
     } else if (access(autosave->path, F_OK) == 0) {
         autosave->found = state_load(autosave->path, &autosave->file, &error);
-        if (!autosave->found)
-            set_aside(autosave, &error);
+        if (!autosave->found && !state_set_aside(autosave->path, &error))
+            *autosave->path = 0;
     }
     return autosave;
 }

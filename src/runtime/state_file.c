@@ -2,8 +2,10 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/file.h"
+#include "base/log.h"
 #include "base/numbers.h"
 #include "base/text.h"
 #include "preset/map_file.h"
@@ -111,4 +113,18 @@ bool state_save(const State *state, const char *path, Error *error)
         control_map_write(writer.stream, &state->map);
     fputs("\n[end]\ncomplete = yes\n", writer.stream);
     return ini_writer_save(&writer, path, error);
+}
+
+bool state_set_aside(const char *path, const Error *cause)
+{
+    char aside[PATH_MAX + 32];
+    snprintf(aside, sizeof aside, "%s.damaged", path);
+    for (int number = 2; access(aside, F_OK) == 0; number++)
+        snprintf(aside, sizeof aside, "%s.damaged-%d", path, number);
+    bool moved = rename(path, aside) == 0;
+    if (moved)
+        log_warning("%s. Starting afresh; the file is set aside as %s", cause->text, aside);
+    else
+        log_warning("%s. Starting afresh, and saving nothing until it is removed", cause->text);
+    return moved;
 }

@@ -24,3 +24,7 @@ bool state_load(const char *path, State *state, Error *error);
 bool state_parse(const char *text, const char *path, State *state, Error *error);
 /* Atomic. */
 bool state_save(const State *state, const char *path, Error *error);
+
+/* Renames a file of the state folder that could not be read, and warns of its cause. Returns false
+ * if the file is still there, and so must not be written over. */
+bool state_set_aside(const char *path, const Error *cause);

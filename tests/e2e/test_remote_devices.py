@@ -68,7 +68,10 @@ def test_a_remembered_output_that_is_missing_is_taken_when_it_is_back(jack, play
         wait_until(lambda: "amplifier" in "".join(jack.ports().get("octone:out_1", [])))
 
 
-def test_a_card_is_chosen_while_none_plays(no_jack, play):
+def test_a_card_is_chosen_while_none_plays_and_after_a_damaged_file(no_jack, play, home):
+    choices = home / "xdg/state/octone/choices.ini"
+    choices.parent.mkdir(parents=True)
+    choices.write_bytes(bytes(64))
     Path("asound.conf").write_text("pcm.spare { type null }")
     synth = play("--device", "absent", "--web", 0, wait=False)
     panel = Panel(SimpleNamespace(url=synth.wait_for(r"Panel: (\S+)")[1]))
@@ -77,3 +80,4 @@ def test_a_card_is_chosen_while_none_plays(no_jack, play):
     assert panel.told["devices"]["system"] == "PortAudio"
     assert not panel.choose("block", "512")
     synth.wait_for("Playing on spare .* in blocks of 512")
+    assert "output = spare" in choices.read_text() and choices.with_suffix(".ini.damaged").exists()

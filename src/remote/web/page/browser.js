@@ -22,6 +22,7 @@ const search = find("search", HTMLInputElement);
 const shelf = find("shelf", HTMLSelectElement);
 const list = part("preset-list");
 let current = "";
+let revealed = ""; // a preset may be listed only some time after it has begun to play
 /** @type {Map<Entry, HTMLElement>} */
 let picks = new Map();
 
@@ -120,6 +121,7 @@ function showChosen() {
 function revealChosen() {
     const pick = list.querySelector(".pick[aria-pressed=true]");
     if (!pick) return;
+    revealed = current;
     const [row, frame] = [pick.getBoundingClientRect(), list.getBoundingClientRect()];
     if (row.top < frame.top + row.height || row.bottom > frame.bottom)
         list.scrollTop += row.top - frame.top - frame.height / 2;
@@ -145,6 +147,7 @@ function showLibrary() {
     const options = [...Object.entries(SHELVES), ...categories, ["backups", BACKUPS]];
     setOptions(shelf, options, options.some(([key]) => key === shelf.value) ? shelf.value : "all");
     showList();
+    if (revealed !== current) revealChosen();
 }
 
 export function buildBrowser() {

@@ -95,7 +95,9 @@ function arrange() {
             category: capitalised(preset.category) || (preset.user ? OWN : "Other"),
         }));
     for (const { name, family } of instruments) {
-        if (library.presets.some((preset) => sameName(preset.instrument, name))) continue;
+        const standsForIt = (/** @type {Library["presets"][0]} */ preset) =>
+            sameName(preset.instrument, name) || (preset.user && sameName(preset.name, name));
+        if (library.presets.some(standsForIt)) continue;
         const facts = { category: capitalised(family) || "Instruments", description: "" };
         all.push({ kind: "instrument", name, title: name, ...facts, user: false, hides: false });
     }

@@ -206,7 +206,7 @@ export function buildMap() {
     on("model", ({ map, instruments }) => {
         places = new Places(map, instruments);
         dragged = null;
-        const named = [...families].filter(([name]) => name);
+        const named = [...families].filter(([name]) => name && families.size > 1);
         part("legend").replaceChildren(...named.map(legendChip));
         pickFamily(null);
     });
