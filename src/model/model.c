@@ -29,14 +29,13 @@ Model *model_new(ModelKind kind)
     return model;
 }
 
-Model *model_new_kit(void)
+Model *model_new_notes(void)
 {
-    Model *kit = model_new(MODEL_PITCHED);
-    kit->lowest_note = kit->highest_note = MODEL_DRUM_NOTE;
+    Model *model = model_new(MODEL_PITCHED);
     for (int i = 0; i < KNOBS; i++)
         for (int point = 0; point <= LAST_POINT; point++)
-            kit->curves[i][point] = 2 * (float)point / LAST_POINT - 1;
-    return kit;
+            model->curves[i][point] = 2 * (float)point / LAST_POINT - 1;
+    return model;
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): a kit has no kit

@@ -101,8 +101,8 @@ extern const char *const model_synthesis_names[];
 /* A model with no layers, for the caller to fill: 8 latents that equal their knobs, 4096/1024 at
  * 44.1 kHz, notes 0 to 127, and pitch as the side input if it is pitched. */
 Model *model_new(ModelKind kind);
-/* The same for a kit: pitched, with latents that run from -1 to 1. */
-Model *model_new_kit(void);
+/* The same for whole notes: pitched, with latents that run from -1 to 1. */
+Model *model_new_notes(void);
 /* Without the encoder a model loads faster and smaller, and can only play. */
 Model *model_load(const char *path, bool with_encoder, Error *error);
 bool model_save(const Model *model, const char *path, Error *error);

@@ -245,7 +245,8 @@ static bool read_kit(const Safetensors *source, Model *model, Error *error)
 {
     if (!safetensors_text(source, "kit.decoder"))
         return true;
-    Model *kit = model->kit = model_new_kit();
+    Model *kit = model->kit = model_new_notes();
+    kit->lowest_note = kit->highest_note = MODEL_DRUM_NOTE;
     return read_network(source, "kit.decoder", &kit->decoder, error) &&
            read_network(source, "kit.traits", &kit->traits, error) &&
            read_instruments(source, "kit.", kit, error);

@@ -16,6 +16,9 @@
 #define LEAST_CENTS 1.0f
 #define LEAST_DEPTH 0.02f /* dB */
 #define LEAST_FADE 0.3f   /* dB a second */
+/* The same for the lowest modes' distance from home, where they are an organ's lower octave. */
+#define LEAST_SEMITONES 0.12f
+enum { TUNED_MODES = 8 };
 
 float note_knot_time(float knot)
 {
@@ -96,6 +99,10 @@ void note_traits(const Model *model, const float *latents, float note, float vel
     }
     for (int mode = 0; mode < NOTE_MODES; mode++)
         traits->modes[mode] = clamp(traits->modes[mode], -36, 108);
+    for (int mode = 0; mode < TUNED_MODES; mode++) {
+        float home = note_mode_home(mode);
+        traits->modes[mode] = home + drop_small(traits->modes[mode] - home, LEAST_SEMITONES);
+    }
     for (int h = 0; h < NOTE_DETUNED; h++)
         traits->detune[h] = drop_small(clamp(traits->detune[h], -200, 200), LEAST_CENTS);
     for (int move = 0; move < MOVES; move++)

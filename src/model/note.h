@@ -28,6 +28,7 @@ typedef enum { MOVE_SLOW, MOVE_FAST, MOVE_TREMOLO, MOVES } Move;
 /* The seconds between unrelated values of the two random ones. */
 #define NOTE_SLOW_SECONDS 0.3f
 #define NOTE_FAST_SECONDS 0.045f
+#define NOTE_MOVEMENT_SECONDS 0.35f /* in which movement grows to its whole depth */
 
 /* The trait network's outputs. */
 typedef struct {
@@ -93,6 +94,13 @@ void note_inputs(const Model *model, float note, float velocity, float seconds, 
  * would put a note out of tune or let a sustained one fade are taken to be zero. */
 void note_traits(const Model *model, const float *latents, float note, float velocity,
                  MlpScratch *scratch, NoteTraits *traits);
+
+/* Where a mode rests unless an instrument puts it elsewhere: half-way between two harmonics, in
+ * semitones above the key. */
+static inline float note_mode_home(int mode)
+{
+    return 12 * log2f((float)mode + 0.5f);
+}
 
 /* Each partial's frequency over the key's. That of the first harmonic is exactly 1. */
 void note_ratios(const NoteTraits *traits, float ratios[NOTE_PARTIALS]);

@@ -271,7 +271,7 @@ Model *autoencoder_export(const Autoencoder *autoencoder, float *const parameter
     *model = *autoencoder->settings;
     model->append = autoencoder->recipe.append;
     model->synthesis = model->kind == MODEL_SPECTRAL ? SYNTHESIS_FRAME : SYNTHESIS_PEAKS;
-    network_export(autoencoder->halves[ENCODER], parameters[ENCODER], leak, &model->encoder);
-    network_export(autoencoder->halves[DECODER], parameters[DECODER], leak, &model->decoder);
+    network_export(autoencoder->halves[ENCODER], parameters[ENCODER], leak, NULL, &model->encoder);
+    network_export(autoencoder->halves[DECODER], parameters[DECODER], leak, NULL, &model->decoder);
     return model;
 }

@@ -7,9 +7,10 @@
 
 typedef struct {
     Recipe recipe;
-    bool is_static;   /* learn timbre alone, even from single notes */
-    int epochs;       /* 0 chooses */
-    const char *name; /* of the material, for messages */
+    bool is_static;    /* learn timbre alone, even from single notes */
+    bool is_orchestra; /* learn a General MIDI font whole; see notes/orchestra.h */
+    int epochs;        /* 0 chooses */
+    const char *name;  /* of the material, for messages */
     SourceRequest source;
     FileList sounds;     /* the same material, for an autoencoder */
     FileList validation; /* if empty, some of the sounds are held out */

@@ -217,7 +217,8 @@ void network_backward(Network *network, int rows, bool to_input)
         unfold_gradients(network);
 }
 
-void network_export(const Network *network, const float *parameters, float leak, Mlp *mlp)
+void network_export(const Network *network, const float *parameters, float leak,
+                    const float *scales, Mlp *mlp)
 {
     for (int n = 0; n < network->count; n++) {
         const Dense *from = &network->layers[n];
@@ -228,10 +229,35 @@ void network_export(const Network *network, const float *parameters, float leak,
             to->slope = from->activation == ACTIVATION_RELU ? leak : LASTING_LEAK;
             to->activation = ACTIVATION_LEAKY_RELU;
         }
+        const float *by = n + 1 == network->count ? scales : NULL;
         for (int input = 0; input < from->inputs; input++)
             for (int output = 0; output < from->outputs; output++)
-                layer_set_weight(to, input, output, *weights++);
-        if (from->bias)
-            memcpy(to->bias, weights, (size_t)from->outputs * sizeof *weights);
+                layer_set_weight(to, input, output, *weights++ * (by ? by[output] : 1));
+        for (int output = 0; from->bias && output < from->outputs; output++)
+            to->bias[output] = *weights++ * (by ? by[output] : 1);
     }
+}
+
+Network *network_import(const Mlp *mlp, const float *scales, int batch)
+{
+    int widths[MLP_MAX_LAYERS + 1] = {mlp->layers[0].inputs};
+    Activation activations[MLP_MAX_LAYERS];
+    for (int n = 0; n < mlp->count; n++) {
+        widths[n + 1] = mlp->layers[n].outputs;
+        activations[n] = mlp->layers[n].activation;
+    }
+    Network *network = network_new(
+        &(NetworkShape){mlp->count, widths, activations, .biases = true, .batch = batch},
+        &(Random){0});
+    float *next = network->parameters;
+    for (const Layer *layer = mlp->layers; layer < mlp->layers + mlp->count; layer++) {
+        for (int i = 0; i < (layer->inputs + 1) * layer->outputs; i++) {
+            int input = i / layer->outputs, output = i % layer->outputs;
+            float scale = layer + 1 == mlp->layers + mlp->count ? scales[output] : 1;
+            float weight =
+                input < layer->inputs ? layer_weight(layer, input, output) : layer->bias[output];
+            *next++ = scale != 0 ? weight / scale : 0;
+        }
+    }
+    return network;
 }

@@ -37,6 +37,9 @@ typedef struct {
 
 /* Starts with He's random weights and zero biases. */
 Network *network_new(const NetworkShape *shape, Random *random);
+/* A copy of an inference network of ReLUs and linear layers, with each output divided by its scale,
+ * or made 0 where that is 0. */
+Network *network_import(const Mlp *mlp, const float *scales, int batch);
 void network_free(Network *network);
 
 static inline Dense *network_last(Network *network)
@@ -49,6 +52,7 @@ void network_forward(Network *network, int rows);
 /* From the last layer's slopes to `gradients`, and to `input_slopes` if asked. */
 void network_backward(Network *network, int rows, bool to_input);
 
-/* Appends the layers to an inference network, as float16.
- * `parameters` are the network's or a saved copy. */
-void network_export(const Network *network, const float *parameters, float leak, Mlp *mlp);
+/* Appends the layers to an inference network, as float16. `parameters` are the network's or a saved
+ * copy. Each output is multiplied by its scale, unless `scales` is NULL. */
+void network_export(const Network *network, const float *parameters, float leak,
+                    const float *scales, Mlp *mlp);

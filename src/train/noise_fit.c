@@ -188,7 +188,7 @@ void noise_fit(Model *model, const Corpus *corpus, const Recipe *recipe)
         adam_update(&adam, network->parameters, network->gradients, step,
                     (float)(LEARNING_RATE * (1 + cos(M_PI * step / STEPS)) / 2), 0);
     }
-    network_export(network, network->parameters, 0, &model->noise);
+    network_export(network, network->parameters, 0, NULL, &model->noise);
     undo_standardising(&model->noise.layers[0], lessons);
     adam_clear(&adam);
     network_free(network);

@@ -15,7 +15,7 @@ static bool list_files(TrainJob *job, const Loop *loop, Error *error)
 
 static bool train_on(Source *source, TrainJob *job, Loop *loop, Error *error)
 {
-    if (source && source_has_notes(source)) {
+    if (job->is_orchestra || (source && source_has_notes(source))) {
         log_set_heading("Learning whole notes: a pitched model");
         return train_notes(loop, source, error);
     }
@@ -36,7 +36,8 @@ bool train_run(TrainJob *job, Error *error)
     if (!loop_start(&loop, job, error))
         return false;
     job->source.ignored = loop.demo;
-    bool may_have_notes = job->recipe.kind == MODEL_PITCHED && !job->is_static;
+    bool may_have_notes =
+        job->recipe.kind == MODEL_PITCHED && !job->is_static && !job->is_orchestra;
     bool done = (!may_have_notes || (source = source_open(&job->source, error))) &&
                 train_on(source, job, &loop, error);
     log_set_heading(NULL);

@@ -1,6 +1,6 @@
 # Training: the shipped models, and the measurements in docs/training.md.
 
-.PHONY: models paper-table bench-train bench-notes
+.PHONY: models orchestra bench-orchestra paper-table bench-train bench-notes
 
 # The trainer's loops run over whole batches, so they gain from the full vectoriser.
 $(call objects,$(addprefix src/train/,adam.c augment.c loss.c network.c notes/course.c notes/objective.c)): \
@@ -22,6 +22,20 @@ models: all
 		--credit '$(FLUID_CREDIT)'
 	$(BUILD)/octone eval models/default.safetensors $(SCALES)/test $(SCALES)/validation
 	$(BUILD)/octone eval models/canne.safetensors $(SCALES)/test $(SCALES)/validation
+
+ORCHESTRA_FONT := /usr/share/sounds/sf3/MuseScore_General_Full.sf3
+ORCHESTRA_CREDIT := Trained on MuseScore General HQ by S. Christian Collins, after FluidR3 by Frank \
+	Wen and its mono version by Michael Cowgill, with Ethan Winer and Michael Schorsch (MIT)
+
+orchestra: all
+	@$(call packages,orchestra)
+	$(BUILD)/octone train $(ORCHESTRA_FONT) --gm --bare -o models/orchestra.safetensors \
+		--credit '$(ORCHESTRA_CREDIT)'
+
+bench-orchestra: all
+	@$(call packages,orchestra bench-orchestra)
+	@$(PYTHON) tools/bench/orchestra.py $(BUILD)/octone
+	@$(PYTHON) tools/bench/latents.py $(BUILD)/octone --picture $(BUILD)/paths.png
 
 paper-table: all
 	@$(call packages,models)

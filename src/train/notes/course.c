@@ -14,14 +14,19 @@
 /* A little too much of the noise's power is taken, or uneven noise would whistle. */
 #define NOISE_MARGIN 1.3f
 #define LOUDNESS_SECONDS 0.15f /* over which the ear adds up a note's power */
+#define MATCHED_SECONDS 2.0f   /* over which a note is played with its recording's energy */
 #define QUIETEST_DB (-100.0f)
 
 /* A decay goes on at the pace of this last share of the recording, within limits in dB a second. */
 #define LATE_SHARE 0.6f
-#define NO_FADE (-2.0f) /* played as 0, even if the network is a little out */
 #define SLOWEST_FADE 2.5f
 #define FASTEST_FADE 400.0f
 #define SLOWEST_SHARE 0.7f /* of the whole note's pace, for any one partial */
+/* The fade beyond the horizon also tells a decaying note from a sustained one. It is kept to a
+ * narrow range, well clear of zero, so that a network's error cannot turn one into the other. */
+#define NO_FADE (-8.0f)
+#define LEAST_LATE_FADE 5.0f
+#define MOST_LATE_FADE 12.0f
 
 /* Takes the noise's power out of each partial's. */
 static void separate(float levels[NOTE_LEVELS], const float noise[NOTE_PARTIALS])
@@ -97,7 +102,7 @@ static float late_fade(const float *course, int stride, int recorded)
 
 /* A note that has sunk into its recording's hiss has stopped falling, so its pace so far counts
  * too. Returns that of the whole note. */
-static float die_away(int recorded, NoteLesson *note)
+static float die_away(bool has_ended, int recorded, NoteLesson *note)
 {
     float totals[NOTE_KNOTS] = {0}, loudest = -INFINITY, end = note_knot_time((float)recorded - 1);
     for (int knot = 0; knot < recorded; knot++) {
@@ -106,7 +111,7 @@ static float die_away(int recorded, NoteLesson *note)
     }
     float fade =
         fmaxf(late_fade(totals, 1, recorded), 0.5f * (loudest - totals[recorded - 1]) / end);
-    fade = clamp(fade, SLOWEST_FADE, FASTEST_FADE);
+    fade = has_ended ? FASTEST_FADE : clamp(fade, SLOWEST_FADE, FASTEST_FADE);
     for (int k = 0; k < NOTE_LEVELS; k++) {
         float own = clamp(late_fade(&note->levels[0][k], NOTE_LEVELS, recorded),
                           k < NOTE_PARTIALS ? SLOWEST_SHARE * fade : 1.3f * fade, 3 * fade);
@@ -146,7 +151,9 @@ void study_course(const Study *study, const LevelTracks *tracks, bool sustains, 
     }
     if (sustains)
         hold(tracks, end, recorded, note);
-    traits->fade = sustains ? NO_FADE : die_away(recorded, note);
+    traits->fade = sustains ? NO_FADE
+                            : clamp(die_away(study->has_ended, recorded, note), LEAST_LATE_FADE,
+                                    MOST_LATE_FADE);
 
     for (int knot = 0; knot < NOTE_KNOTS; knot++) {
         float *levels = note->levels[knot], total = total_level(levels);
@@ -157,7 +164,40 @@ void study_course(const Study *study, const LevelTracks *tracks, bool sustains, 
                     ? ABSENT_DB
                     : fmaxf(levels[k] - total, k < NOTE_PARTIALS ? ABSENT_DB : 2 * ABSENT_DB);
     }
-    traits->loudness = loudness_of(traits->level);
+    float loudness = loudness_of(traits->level);
     for (int knot = 0; knot < NOTE_KNOTS; knot++)
-        traits->level[knot] = fmaxf(traits->level[knot] - traits->loudness, QUIETEST_DB);
+        traits->level[knot] = fmaxf(traits->level[knot] - loudness, QUIETEST_DB);
+}
+
+/* The factor by which wandering partials, in dB, raise the mean power of a moment. */
+static float movement_gain(const NoteLesson *note, int knot)
+{
+    const float nepers = (float)M_LN10 / 10;
+    float gain = 1;
+    for (int p = 0; p < NOTE_PARTIALS; p++) {
+        float variance = 0;
+        for (int move = 0; move < MOVES; move++)
+            variance += note->traits.moves[move][p] * note->traits.moves[move][p];
+        gain += db_to_power(note->levels[knot][p]) * expm1f(variance * nepers * nepers / 2);
+    }
+    return gain;
+}
+
+void study_loudness(const Study *study, NoteLesson *note)
+{
+    enum { STEP = NOTE_RATE / 1000 };
+    int end = MIN((int)(fminf(study->seconds, MATCHED_SECONDS) * NOTE_RATE), study->length);
+    float gains[NOTE_KNOTS];
+    double recorded = 1e-20, played = 1e-20;
+    for (int knot = 0; knot < NOTE_KNOTS; knot++)
+        gains[knot] = lerp(1, movement_gain(note, knot),
+                           fminf(note_knot_time((float)knot) / NOTE_MOVEMENT_SECONDS, 1));
+    for (int i = 0; i < end; i++)
+        recorded += 2.0 * study->samples[i] * study->samples[i];
+    for (int i = STEP / 2; i < end; i += STEP) {
+        float time = (float)i / NOTE_RATE;
+        played +=
+            STEP * note_course(gains, time) * db_to_power(note_course(note->traits.level, time));
+    }
+    note->traits.loudness = (float)(10 * log10(recorded / played));
 }

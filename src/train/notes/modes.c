@@ -35,7 +35,7 @@ static float semitones_of(const Study *study, const Peak *peak)
 /* A bell is tuned by its strongest partial at a whole number of octaves from its name. */
 static void drop_series(Study *study)
 {
-    float key_hz = (float)note_to_hz(study->recorded->key);
+    float key_hz = (float)note_to_hz(study->pitch);
     study->is_modal = true;
     study->hz = key_hz;
     study->stiffness = 0;
@@ -45,12 +45,13 @@ static void drop_series(Study *study)
         if (octaves > -0.5f && octaves < 2.5f && 1200 * fabsf(off) < TUNING_CENTS)
             study->hz = key_hz * exp2f(off);
     }
+    study->spacing = study->hz;
 }
 
 static bool is_clear(const Study *study, float hz, float gap, int first, int end)
 {
     for (int p = first; p < end; p++)
-        if (study->partial_hz[p] > 0 && fabsf(study->partial_hz[p] - hz) < gap * study->hz)
+        if (study->partial_hz[p] > 0 && fabsf(study->partial_hz[p] - hz) < gap * study->spacing)
             return false;
     return true;
 }
@@ -174,7 +175,7 @@ int study_modes(Study *studies, NoteLesson *notes, int count)
         shares[n] = studies[n].harmonic_share;
     bool is_modal = quantile(shares, count, 0.5f) < MODAL_SHARE;
     for (int n = 0; n < count; n++) {
-        if (is_modal)
+        if (is_modal && !studies[n].is_unpitched)
             drop_series(&studies[n]);
         keep_strays(&studies[n]);
     }

@@ -20,7 +20,7 @@ enum { MOST_POINTS = 600, FEWEST_POINTS = 24 };
 #define CLEAR_DB 10.0f       /* of a partial over its noise, to be measured */
 #define NOISE_VARIANCE 25.0f /* dB^2 that noise as strong as a partial would add to its level */
 #define DEPTH_GAIN 1.17f /* makes up for the share of the movement that the cubic took with it */
-#define DEEPEST_DB 5.0f
+#define DEEPEST_DB 5.0f  /* RMS, of all its movement together */
 #define MOST_DRIFT_CENTS 5.0f
 #define BEND_FADE_START 0.15f /* seconds */
 
@@ -176,8 +176,9 @@ static void measure_depths(Span span, Rhythm rhythm, NoteTraits *traits)
         float tremolo =
             rhythm.share > 0 ? fast * share_near(values, count, TRACK_STEP, rhythm.hz) : 0;
         const float variances[MOVES] = {slow, fmaxf(fast - tremolo - noise, 0), tremolo};
+        float whole = sqrtf(variances[MOVE_SLOW] + variances[MOVE_FAST] + tremolo + 1e-9f);
         for (int move = 0; move < MOVES; move++)
-            traits->moves[move][p] = fminf(DEPTH_GAIN * sqrtf(variances[move]), DEEPEST_DB);
+            traits->moves[move][p] = fminf(DEPTH_GAIN, DEEPEST_DB / whole) * sqrtf(variances[move]);
 
         float weight = db_to_gain(span.tracks->levels[span.first + count / 2][p] / 2);
         for (int i = 0; i < count; i++)

@@ -8,6 +8,7 @@
 #include "train/adam.h"
 #include "train/map.h"
 #include "train/network.h"
+#include "train/notes/syllabus.h"
 
 enum { EXAMPLES = 16384, STEPS = 2500, BATCH = 128, MAP_POINTS = 512 };
 
@@ -68,6 +69,11 @@ static void draw_map(Model *model, Random *random)
             draw_latents(model, random, rows + i * KNOBS);
     }
     map_draw(model, rows, count);
+    /* Many instruments have been laid out so that the first two knobs are a map already. */
+    for (int i = 0; model->instrument_count > MOST_FROM_LIBRARY && i < model->map_count; i++) {
+        model->map[i].x = model->map[i].knobs[0];
+        model->map[i].y = model->map[i].knobs[1];
+    }
     free(rows);
 }
 
@@ -104,7 +110,7 @@ void note_encoder_fit(Model *model, uint64_t seed, double effort)
         adam_update(&adam, network->parameters, network->gradients, step + 1,
                     (float)adam_rate(RATE, (step + 0.5) / steps), 0);
     }
-    network_export(network, network->parameters, 0, &model->encoder);
+    network_export(network, network->parameters, 0, NULL, &model->encoder);
     draw_map(model, &random);
     adam_clear(&adam);
     network_free(network);

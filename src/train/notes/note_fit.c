@@ -3,24 +3,25 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "kernel/kernels.h"
-#include "train/notes/knobs.h"
 
 #define TRIAL_SHARE 0.3 /* of the steps */
 /* Scales the last layer's random weights, so that it starts near the mean. */
 #define FIRST_OUTPUT_SCALE 0.1f
 
-enum { HIDDEN_LAYERS = 3, TRAIT_BATCH_SHARE = 4, MEAN_EXAMPLES = 512 };
+#define LIBRARY_WEIGHT 0.3f   /* of a row that holds the networks to their library */
+#define COURSE_WEIGHT 0.35f   /* of the level's error beside the spectrum's, when trying a place */
+#define LIBRARY_PRESENCE 0.2f /* of its modes, most of which are silent */
 
-/* Enough for the notes: a large library shares much of what it learns. */
-static int steps_for(int notes)
-{
-    return (int)(1200 + 400 * pow(notes, 0.6));
-}
+enum { HIDDEN_LAYERS = 3, MEAN_EXAMPLES = 512 };
+enum { TRAIT_BATCH_SHARE = 4, LIBRARY_SHARE = 4 }; /* one row in so many */
+/* The decoder's width, which is what a note costs to play, and the trait network's beside it. */
+enum { FEW_LESSONS = 64, NARROW = 192, WIDE = 256, TRAIT_WIDTH_QUARTERS = 3 };
 
-static int width_for(int instruments)
+/* Enough for the notes: many instruments share much of what they learn. */
+static int steps_for(const Syllabus *syllabus)
 {
-    return instruments <= 2 ? 176 : instruments <= 16 ? 240 : 368;
+    double notes = pow(syllabus_notes(syllabus), 0.6);
+    return (int)(syllabus->library ? 400 + 300 * notes : 4000 + 400 * notes);
 }
 
 static Network *new_network(int inputs, int width, int outputs, int batch, Random *random)
@@ -54,21 +55,59 @@ static float any_knot(Random *random)
 static void start_at_means(NoteFit *fit, Random *random)
 {
     float *levels = network_last(fit->networks[NOTE_DECODER])->bias;
-    float *traits = network_last(fit->networks[NOTE_TRAITS])->bias, target[NOTE_TRAIT_VALUES];
+    float *traits = network_last(fit->networks[NOTE_TRAITS])->bias;
     for (int i = 0; i < MEAN_EXAMPLES; i++) {
         Example example = example_draw(fit->syllabus, false, random);
         frame_target(&fit->objective, &example, any_knot(random), fit->targets);
         for (int k = 0; k < NOTE_LEVELS; k++)
             levels[k] += fmaxf(fit->targets->levels[k], -100) / (FRAME_UNIT * MEAN_EXAMPLES);
-        trait_target(&fit->objective, &example, target);
+        trait_target(&example, fit->trait_targets);
         for (int k = 0; k < NOTE_TRAIT_VALUES; k++)
-            traits[k] += target[k] / MEAN_EXAMPLES;
+            traits[k] += ((const float *)&fit->trait_targets->traits)[k] /
+                         (((const float *)&fit->objective.units)[k] * MEAN_EXAMPLES);
+    }
+}
+
+/* Writes what each output is multiplied by in a finished model. */
+static void output_scales(const NoteFit *fit, NoteNetwork which, float scales[NOTE_TRAIT_VALUES])
+{
+    for (int k = 0; k < NOTE_TRAIT_VALUES; k++)
+        scales[k] = which == NOTE_DECODER ? FRAME_UNIT : ((const float *)&fit->objective.units)[k];
+    /* A scale of 0 makes the late bend exactly 0, and not nearly so. */
+    for (int knot = (int)note_knot_at(BEND_SECONDS) + 1; which == NOTE_TRAITS && knot < NOTE_KNOTS;
+         knot++)
+        ((NoteTraits *)scales)->bend[knot] = 0;
+}
+
+static const Mlp *library_network(const NoteFit *fit, NoteNetwork which)
+{
+    return which == NOTE_DECODER ? &fit->syllabus->library->decoder
+                                 : &fit->syllabus->library->traits;
+}
+
+static void start_networks(NoteFit *fit, Random *random)
+{
+    const Syllabus *syllabus = fit->syllabus;
+    int batch = fit->recipe.batch, width = syllabus->count <= FEW_LESSONS ? NARROW : WIDE;
+    if (!syllabus->library) {
+        fit->networks[NOTE_DECODER] =
+            new_network(KNOBS + MODEL_NOTE_INPUTS, width, NOTE_FRAME_VALUES, batch, random);
+        fit->networks[NOTE_TRAITS] =
+            new_network(KNOBS + NOTE_TRAIT_INPUTS, width * TRAIT_WIDTH_QUARTERS / 4,
+                        NOTE_TRAIT_VALUES, batch, random);
+        start_at_means(fit, random);
+        return;
+    }
+    for (int n = 0; n < NOTE_NETWORKS; n++) {
+        float scales[NOTE_TRAIT_VALUES];
+        output_scales(fit, n, scales);
+        fit->networks[n] = network_import(library_network(fit, n), scales, batch);
     }
 }
 
 static Model *new_settings(const Syllabus *syllabus)
 {
-    Model *model = model_new(MODEL_PITCHED);
+    Model *model = model_new_notes();
     model->lowest_note = (float)syllabus->lowest_key;
     model->highest_note = (float)syllabus->highest_key;
     return model;
@@ -87,25 +126,21 @@ NoteFit *note_fit_new(const Syllabus *syllabus, const NoteRecipe *recipe)
 {
     NoteFit *fit = NEW(NoteFit, 1);
     Random random = {(uint64_t)recipe->seed};
-    int width = width_for(syllabus->count), axes = syllabus->axes;
     fit->syllabus = syllabus;
     fit->recipe = *recipe;
     fit->settings = new_settings(syllabus);
-    fit->epoch_steps = steps_for(syllabus_notes(syllabus)) / NOTE_FIT_EPOCHS;
+    fit->epoch_steps = steps_for(syllabus) / NOTE_FIT_EPOCHS;
     fit->steps = (int)fmin((double)recipe->epochs * fit->epoch_steps, 1 << 24);
     fit->trial_steps = keeps_any_out(syllabus) ? (int)(TRIAL_SHARE * fit->steps) : 0;
     fit->targets = NEW(FrameTarget, recipe->batch);
+    fit->trait_targets = NEW(TraitTarget, recipe->batch);
+    fit->scratch = NEW(MlpScratch, 1);
     objective_start(&fit->objective);
-    fit->networks[NOTE_DECODER] =
-        new_network(axes + MODEL_NOTE_INPUTS, width, NOTE_FRAME_VALUES, recipe->batch, &random);
-    fit->networks[NOTE_TRAITS] =
-        new_network(axes + NOTE_TRAIT_INPUTS, round_up(width / 2, KERNEL_STEP), NOTE_TRAIT_VALUES,
-                    recipe->batch, &random);
+    start_networks(fit, &random);
     for (int n = 0; n < NOTE_NETWORKS; n++) {
         fit->optimisers[n] = adam_start(fit->networks[n]->size);
         fit->trial[n] = NEW(float, fit->networks[n]->size);
     }
-    start_at_means(fit, &random);
     return fit;
 }
 
@@ -120,55 +155,129 @@ void note_fit_free(NoteFit *fit)
     }
     model_free(fit->settings);
     free(fit->targets);
+    free(fit->trait_targets);
+    free(fit->scratch);
     free(fit);
 }
 
-static void set_inputs(const NoteFit *fit, Network *network, int row, const Example *example,
-                       float time)
+/* Which examples a network is shown. */
+typedef struct {
+    int rows, library_rows; /* the second follow the first */
+    const Lesson *lesson;   /* whose recorded notes they are, or NULL for the whole syllabus */
+    bool with_all;
+    Random *random;
+} Batch;
+
+static float *input_of(const Network *network, int row)
 {
-    float inputs[KNOBS + MODEL_NOTE_INPUTS];
-    memcpy(inputs, example->latents, sizeof example->latents);
-    note_inputs(fit->settings, example->key, example->velocity, time, inputs + fit->syllabus->axes);
-    memcpy(network->input + row * network->input_stride, inputs,
-           (size_t)network->inputs * sizeof *inputs);
+    return network->input + row * network->input_stride;
 }
 
-static float learn_frames(NoteFit *fit, bool with_all, Random *random)
+/* Draws a row's example, and writes its inputs. */
+static Example draw_row(const NoteFit *fit, Network *network, const Batch *batch, int row,
+                        float time)
+{
+    Example example = row >= batch->rows ? example_of_library(fit->syllabus, batch->random)
+                      : batch->lesson
+                          ? example_recorded(batch->lesson, batch->with_all, batch->random)
+                          : example_draw(fit->syllabus, batch->with_all, batch->random);
+    float inputs[KNOBS + MODEL_NOTE_INPUTS];
+    memcpy(inputs, example.latents, sizeof example.latents);
+    note_inputs(fit->settings, example.key, example.velocity, time, inputs + KNOBS);
+    memcpy(input_of(network, row), inputs, (size_t)network->inputs * sizeof *inputs);
+    return example;
+}
+
+static const float *ask_library(NoteFit *fit, NoteNetwork which, int row)
+{
+    return mlp_run(library_network(fit, which), input_of(fit->networks[which], row), fit->scratch);
+}
+
+static void weigh_library_rows(Dense *last, const Batch *batch)
+{
+    for (int i = 0; i < batch->library_rows * last->stride; i++)
+        last->slopes[batch->rows * last->stride + i] *= LIBRARY_WEIGHT;
+}
+
+/* These two run a batch forward, write the last layer's slopes, and return the error in dB. */
+static float run_frames(NoteFit *fit, const Batch *batch)
 {
     Network *network = fit->networks[NOTE_DECODER];
     Dense *last = network_last(network);
-    int rows = fit->recipe.batch;
+    int rows = batch->rows + batch->library_rows;
     float loss = 0;
     for (int row = 0; row < rows; row++) {
-        Example example = example_draw(fit->syllabus, with_all, random);
-        float knot = any_knot(random);
-        set_inputs(fit, network, row, &example, note_knot_time(knot));
-        frame_target(&fit->objective, &example, knot, &fit->targets[row]);
+        float knot = any_knot(batch->random);
+        Example example = draw_row(fit, network, batch, row, note_knot_time(knot));
+        if (row < batch->rows)
+            frame_target(&fit->objective, &example, knot, &fit->targets[row]);
     }
     network_forward(network, rows);
-    for (int row = 0; row < rows; row++)
-        loss += frame_loss(&fit->objective, &fit->targets[row], last->values + row * last->stride,
-                           last->slopes + row * last->stride);
-    network_backward(network, rows, false);
-    return loss / (float)rows;
+    for (int row = 0; row < rows; row++) {
+        float *outputs = last->values + row * last->stride,
+              *slopes = last->slopes + row * last->stride;
+        if (row < batch->rows)
+            loss += frame_loss(&fit->objective, &fit->targets[row], outputs, slopes);
+        else
+            frame_keep(&fit->objective, ask_library(fit, NOTE_DECODER, row), outputs, slopes);
+    }
+    weigh_library_rows(last, batch);
+    return loss / (float)batch->rows;
 }
 
-static void learn_traits(NoteFit *fit, bool with_all, Random *random)
+static float run_traits(NoteFit *fit, const Batch *batch)
 {
     Network *network = fit->networks[NOTE_TRAITS];
     Dense *last = network_last(network);
-    int rows = fit->recipe.batch / TRAIT_BATCH_SHARE;
+    int rows = batch->rows + batch->library_rows;
+    float loss = 0;
     for (int row = 0; row < rows; row++) {
-        Example example = example_draw(fit->syllabus, with_all, random);
-        set_inputs(fit, network, row, &example, 0);
-        trait_target(&fit->objective, &example, last->slopes + row * last->stride);
+        TraitTarget *target = &fit->trait_targets[row];
+        Example example = draw_row(fit, network, batch, row, 0);
+        if (row < batch->rows) {
+            trait_target(&example, target);
+            continue;
+        }
+        memcpy(&target->traits, ask_library(fit, NOTE_TRAITS, row), sizeof target->traits);
+        for (int mode = 0; mode < NOTE_MODES; mode++)
+            target->presence[mode] = LIBRARY_PRESENCE;
     }
     network_forward(network, rows);
     for (int row = 0; row < rows; row++) {
-        float *slopes = last->slopes + row * last->stride;
-        trait_loss(&fit->objective, slopes, last->values + row * last->stride, slopes);
+        float error =
+            trait_loss(&fit->objective, &fit->trait_targets[row], last->values + row * last->stride,
+                       last->slopes + row * last->stride);
+        loss += row < batch->rows ? error : 0;
     }
-    network_backward(network, rows, false);
+    weigh_library_rows(last, batch);
+    return loss / (float)batch->rows;
+}
+
+static float run_batch(NoteFit *fit, NoteNetwork which, const Batch *batch)
+{
+    return which == NOTE_DECODER ? run_frames(fit, batch) : run_traits(fit, batch);
+}
+
+static int rows_for(NoteNetwork which, int batch)
+{
+    return which == NOTE_DECODER ? batch : MAX(batch / TRAIT_BATCH_SHARE, 1);
+}
+
+float note_fit_try(NoteFit *fit, const Lesson *lesson, int rows, uint64_t seed, float *slopes)
+{
+    float error = 0;
+    for (int n = 0; n < NOTE_NETWORKS; n++) {
+        Network *network = fit->networks[n];
+        Batch batch = {rows_for(n, MIN(rows, fit->recipe.batch)), .lesson = lesson,
+                       .random = &(Random){seed}};
+        error += run_batch(fit, n, &batch) * (n == NOTE_TRAITS ? COURSE_WEIGHT : 1);
+        if (slopes)
+            network_backward(network, batch.rows, true);
+        for (int i = 0; slopes && i < KNOBS * batch.rows; i++)
+            slopes[i % KNOBS] +=
+                network->input_slopes[i / KNOBS * network->input_stride + i % KNOBS];
+    }
+    return error;
 }
 
 static void put_trial_aside(NoteFit *fit)
@@ -187,34 +296,48 @@ float note_fit_step(NoteFit *fit)
     /* Each step has a generator of its own, so that a resumed run repeats an unbroken one. */
     Random mixer = {(uint64_t)fit->recipe.seed << 32 | (uint64_t)fit->step};
     Random random = {random_bits(&mixer)};
-    float loss = learn_frames(fit, with_all, &random);
-    learn_traits(fit, with_all, &random);
-
     double done = with_all ? (fit->step - fit->trial_steps + 0.5) / (fit->steps - fit->trial_steps)
                            : (fit->step + 0.5) / fit->trial_steps;
+    float losses[NOTE_NETWORKS];
     fit->step++;
-    for (int n = 0; n < NOTE_NETWORKS; n++)
-        adam_update(&fit->optimisers[n], fit->networks[n]->parameters, fit->networks[n]->gradients,
-                    fit->step, (float)(adam_rate(fit->recipe.rate, done)), 0);
-    return loss;
+    for (int n = 0; n < NOTE_NETWORKS; n++) {
+        Network *network = fit->networks[n];
+        int rows = rows_for(n, fit->recipe.batch),
+            kept = fit->syllabus->library ? rows / LIBRARY_SHARE : 0;
+        losses[n] = run_batch(fit, n, &(Batch){rows - kept, kept, NULL, with_all, &random});
+        network_backward(network, rows, false);
+        adam_update(&fit->optimisers[n], network->parameters, network->gradients, fit->step,
+                    (float)adam_rate(fit->recipe.rate, done), 0);
+    }
+    return losses[NOTE_DECODER];
+}
+
+/* A lone instrument lies at the middle of every knob, which still reaches both ends. */
+static void centre_knobs(Model *model)
+{
+    const int middle = KNOB_CURVE_POINTS / 2;
+    for (int i = 0; i < KNOBS; i++)
+        for (int point = 0; point < KNOB_CURVE_POINTS; point++)
+            model->curves[i][point] = lerp(model->instruments->latents[i], point < middle ? -1 : 1,
+                                           (float)abs(point - middle) / (float)middle);
 }
 
 Model *note_fit_export(const NoteFit *fit, bool trial)
 {
     const Syllabus *syllabus = fit->syllabus;
     Model *model = new_settings(syllabus);
-    const float *parameters[NOTE_NETWORKS];
-    for (int n = 0; n < NOTE_NETWORKS; n++)
-        parameters[n] = trial && fit->has_trial ? fit->trial[n] : fit->networks[n]->parameters;
-    knobs_export_traits(fit->networks[NOTE_TRAITS], parameters[NOTE_TRAITS], syllabus,
-                        &fit->objective.units, model);
-    knobs_export_decoder(fit->networks[NOTE_DECODER], parameters[NOTE_DECODER], syllabus, model);
-    for (int i = 0; i < KNOBS; i++)
-        for (int point = 0; point < KNOB_CURVE_POINTS; point++)
-            model->curves[i][point] = 2 * (float)point / (KNOB_CURVE_POINTS - 1) - 1;
+    for (int n = 0; n < NOTE_NETWORKS; n++) {
+        float scales[NOTE_TRAIT_VALUES];
+        output_scales(fit, n, scales);
+        network_export(fit->networks[n],
+                       trial && fit->has_trial ? fit->trial[n] : fit->networks[n]->parameters, 0,
+                       scales, n == NOTE_DECODER ? &model->decoder : &model->traits);
+    }
     model->instrument_count = syllabus->count;
     model->instruments = NEW(Instrument, syllabus->count);
     for (int i = 0; i < syllabus->count; i++)
         model->instruments[i] = syllabus->lessons[i].instrument;
+    if (syllabus->count == 1)
+        centre_knobs(model);
     return model;
 }

@@ -2,7 +2,10 @@
  * that it can stop at any step and go on later.
  *
  * A first, shorter run leaves out the notes that are kept for testing, and what it learned is put
- * aside as the trial. The second goes on with every note. */
+ * aside as the trial. The second goes on with every note.
+ *
+ * Given a library, the networks start as copies of its own, and part of every batch holds them to
+ * what it plays at its other places. */
 #pragma once
 
 #include "train/adam.h"
@@ -29,6 +32,8 @@ typedef struct {
     bool has_trial;
     int epoch_steps, steps, trial_steps, step;
     FrameTarget *targets;
+    TraitTarget *trait_targets;
+    MlpScratch *scratch; /* for the library */
 } NoteFit;
 
 /* An epoch is a hundredth of the steps that this much material calls for. */
@@ -37,6 +42,11 @@ void note_fit_free(NoteFit *fit);
 
 /* Learns from one batch, and returns the decoder's error in dB. */
 float note_fit_step(NoteFit *fit);
+
+/* How far, in dB, the networks as they are play a lesson from its notes at its place, on `rows`
+ * examples that the seed chooses. Writes the gradient of that by the place, unless `slopes` is
+ * NULL. */
+float note_fit_try(NoteFit *fit, const Lesson *lesson, int rows, uint64_t seed, float *slopes);
 
 /* The model so far, or the trial. It has its knobs and instruments, but no encoder. */
 Model *note_fit_export(const NoteFit *fit, bool trial);

@@ -6,20 +6,27 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "train/notes/kinship.h"
 #include "train/notes/note_encoder.h"
 #include "train/notes/note_fit.h"
+#include "train/notes/orchestra.h"
 #include "train/notes/study.h"
 #include "train/notes/trial.h"
 #include "train/source/remarks.h"
 
 enum { STATE_TENSORS = 4 * NOTE_NETWORKS + 1, SHOWN_NOTES = 4 };
 
+/* The encoder's effort, where 1 is enough for a few instruments. */
+#define LEAST_ENCODER_EFFORT 0.4
+#define ENCODER_INSTRUMENTS 12.0 /* for each further unit of it */
+
 typedef struct {
     const TrainJob *job;
     Loop *loop;
-    Syllabus syllabus;
+    Model *library;
+    Syllabus syllabus, drums;
     Trial trial;
-    NoteFit *fit;
+    NoteFit *fit, *drum_fit; /* the second is NULL without drums, and is trained last */
     Model *model;
 } Run;
 
@@ -98,27 +105,30 @@ static bool read_validation(Run *run, Error *error)
 /* The epochs that are done, the steps since, and whether the trial is among the tensors. */
 enum { EPOCH, STEP, HAS_TRIAL, POSITIONS };
 
-static void list_state(const NoteFit *fit, float position[POSITIONS], Tensor tensors[STATE_TENSORS])
+static void list_state(const NoteFit *fit, const char *prefix, float position[POSITIONS],
+                       Tensor tensors[STATE_TENSORS])
 {
     static const char *const names[] = {"parameters", "trial", "means", "squares"};
     Tensor *next = tensors;
-    *next++ = (Tensor){"position", .columns = POSITIONS, .values = position};
+    *next = (Tensor){.columns = POSITIONS, .values = position};
+    snprintf(next->name, sizeof next->name, "%sposition", prefix);
+    next++;
     for (int n = 0; n < NOTE_NETWORKS; n++) {
         const Adam *adam = &fit->optimisers[n];
         float *arrays[] = {fit->networks[n]->parameters, fit->trial[n], adam->means, adam->squares};
         for (int i = 0; i < COUNT(names); i++, next++) {
             *next = (Tensor){.columns = adam->size, .values = arrays[i]};
-            snprintf(next->name, sizeof next->name, "%s.%s", n ? "traits" : "decoder", names[i]);
+            snprintf(next->name, sizeof next->name, "%s%s.%s", prefix, n ? "traits" : "decoder",
+                     names[i]);
         }
     }
 }
 
-static const char *read_state(const Safetensors *source, void *context)
+static const char *read_fit(const Safetensors *source, const char *prefix, NoteFit *fit)
 {
-    NoteFit *fit = context;
     float position[POSITIONS];
     Tensor tensors[STATE_TENSORS];
-    list_state(fit, position, tensors);
+    list_state(fit, prefix, position, tensors);
     if (!checkpoint_read(source, tensors, STATE_TENSORS) || position[EPOCH] < 0 ||
         position[STEP] < 0)
         return "is damaged";
@@ -130,10 +140,39 @@ static const char *read_state(const Safetensors *source, void *context)
     return NULL;
 }
 
-static void describe_recipe(const NoteRecipe *recipe, char *text, size_t size)
+static const char *read_state(const Safetensors *source, void *context)
 {
-    snprintf(text, size, "octone train --learning-rate %g --batch %d --seed %d", recipe->rate,
-             recipe->batch, recipe->seed);
+    Run *run = context;
+    const char *fault = read_fit(source, "", run->fit);
+    return fault || !run->drum_fit ? fault : read_fit(source, "kit.", run->drum_fit);
+}
+
+static void describe_recipe(const Run *run, char *text, size_t size)
+{
+    const NoteRecipe *recipe = &run->fit->recipe;
+    snprintf(text, size, "octone train%s --learning-rate %g --batch %d --seed %d",
+             run->job->is_orchestra ? " --gm" : "", recipe->rate, recipe->batch, recipe->seed);
+}
+
+static bool open_library(Run *run, Error *error)
+{
+    char path[PATH_MAX];
+    run->syllabus.library = run->library =
+        paths_shipped("models/orchestra.safetensors", path, error) ? model_load(path, false, error)
+                                                                   : NULL;
+    return run->library;
+}
+
+/* Gives the instruments their places, and makes the networks that will learn them. */
+static NoteFit *new_fit(Syllabus *syllabus, const NoteRecipe *recipe)
+{
+    syllabus_survey(syllabus);
+    if (!syllabus->library)
+        syllabus_lay_out(syllabus);
+    NoteFit *fit = note_fit_new(syllabus, recipe);
+    if (syllabus->library)
+        kinship_settle(syllabus, fit);
+    return fit;
 }
 
 static bool start_fit(Run *run, Error *error)
@@ -142,8 +181,10 @@ static bool start_fit(Run *run, Error *error)
     Checkpoint *checkpoint = &run->loop->checkpoint;
     NoteRecipe recipe = {job->epochs ? job->epochs : NOTE_FIT_EPOCHS, job->recipe.batch,
                          job->recipe.seed, job->recipe.rate};
-    syllabus_arrange(&run->syllabus);
-    run->fit = note_fit_new(&run->syllabus, &recipe);
+    if (!job->is_orchestra && run->syllabus.count <= MOST_FROM_LIBRARY && !open_library(run, error))
+        return false;
+    run->fit = new_fit(&run->syllabus, &recipe);
+    run->drum_fit = run->drums.count ? new_fit(&run->drums, &recipe) : NULL;
     uint64_t hash = !job->validation_name;
     for (const Lesson *lesson = run->syllabus.lessons;
          lesson < run->syllabus.lessons + run->syllabus.count; lesson++)
@@ -151,22 +192,27 @@ static bool start_fit(Run *run, Error *error)
             hash = checkpoint_hash(hash + (uint64_t)(128 * note->key + note->velocity),
                                    (const float *)&note->traits, NOTE_TRAIT_VALUES);
     char text[128];
-    describe_recipe(&recipe, text, sizeof text);
+    describe_recipe(run, text, sizeof text);
     snprintf(checkpoint->identity, sizeof checkpoint->identity, "%s %016" PRIx64, text, hash);
-    return job->restart || checkpoint_resume(checkpoint, read_state, run->fit, error);
+    return job->restart || checkpoint_resume(checkpoint, read_state, run, error);
 }
 
-static float step(void *run)
+static float step(void *context)
 {
-    return note_fit_step(((Run *)run)->fit);
+    Run *run = context;
+    return note_fit_step(run->fit->step < run->fit->steps || !run->drum_fit ? run->fit
+                                                                            : run->drum_fit);
 }
 
 static double progress(void *context, char *detail, size_t size, float loss)
 {
-    const NoteFit *fit = ((Run *)context)->fit;
+    const NoteFit *fit = ((Run *)context)->fit, *drums = ((Run *)context)->drum_fit;
+    double done =
+        (double)(fit->step + (drums ? drums->step : 0)) / (fit->steps + (drums ? drums->steps : 0));
     snprintf(detail, size, "epoch %d/%d, error %.1f dB",
-             MIN(fit->step / fit->epoch_steps + 1, fit->recipe.epochs), fit->recipe.epochs, loss);
-    return (double)fit->step / fit->steps;
+             MIN((int)(done * fit->recipe.epochs) + 1, fit->recipe.epochs), fit->recipe.epochs,
+             loss);
+    return done;
 }
 
 static void make_model(Run *run)
@@ -174,7 +220,9 @@ static void make_model(Run *run)
     char recipe[128];
     model_free(run->model);
     Model *model = run->model = note_fit_export(run->fit, false);
-    describe_recipe(&run->fit->recipe, recipe, sizeof recipe);
+    if (run->drum_fit)
+        orchestra_add_kit(model, note_fit_export(run->drum_fit, false));
+    describe_recipe(run, recipe, sizeof recipe);
     snprintf(model->recipe, sizeof model->recipe, "%s --epochs %d", recipe,
              run->fit->recipe.epochs);
     loop_label(run->loop, model);
@@ -183,12 +231,19 @@ static void make_model(Run *run)
 static bool save_checkpoint(void *context, Error *error)
 {
     Run *run = context;
-    div_t done = div(run->fit->step, run->fit->epoch_steps);
-    float position[] = {(float)done.quot, (float)done.rem, run->fit->has_trial};
-    Tensor tensors[STATE_TENSORS];
-    list_state(run->fit, position, tensors);
+    const NoteFit *fits[] = {run->fit, run->drum_fit};
+    float positions[COUNT(fits)][POSITIONS];
+    Tensor tensors[COUNT(fits) * STATE_TENSORS];
+    int count = run->drum_fit ? 2 : 1;
+    for (int i = 0; i < count; i++) {
+        div_t done = div(fits[i]->step, fits[i]->epoch_steps);
+        memcpy(positions[i], (float[]){(float)done.quot, (float)done.rem, fits[i]->has_trial},
+               sizeof *positions);
+        list_state(fits[i], i ? "kit." : "", positions[i], tensors + i * STATE_TENSORS);
+    }
     make_model(run);
-    return checkpoint_save(&run->loop->checkpoint, tensors, STATE_TENSORS, run->model, error);
+    return checkpoint_save(&run->loop->checkpoint, tensors, count * STATE_TENSORS, run->model,
+                           error);
 }
 
 static const Model *finish(void *context)
@@ -197,7 +252,8 @@ static const Model *finish(void *context)
     const NoteRecipe *recipe = &run->fit->recipe;
     make_model(run);
     note_encoder_fit(run->model, (uint64_t)recipe->seed,
-                     fmin((double)recipe->epochs / NOTE_FIT_EPOCHS, 1));
+                     fmin((double)recipe->epochs / NOTE_FIT_EPOCHS, 1) *
+                         (LEAST_ENCODER_EFFORT + run->syllabus.count / ENCODER_INSTRUMENTS));
     return run->model;
 }
 
@@ -246,12 +302,17 @@ bool train_notes(Loop *loop, Source *source, Error *error)
 {
     Run run = {.job = loop->job, .loop = loop};
     bool done =
-        study_source(&run, source, error) &&
+        (source
+             ? study_source(&run, source, error)
+             : orchestra_study(&run.job->source, &run.syllabus, &run.drums, &run.trial, error)) &&
         (!run.job->validation_name || read_validation(&run, error)) && start_fit(&run, error) &&
         loop_run(loop, &(Learner){&run, step, progress, save_checkpoint, finish, report, draw},
                  error);
     model_free(run.model);
     note_fit_free(run.fit);
+    note_fit_free(run.drum_fit);
+    model_free(run.library);
+    syllabus_clear(&run.drums);
     trial_clear(&run.trial);
     syllabus_clear(&run.syllabus);
     return done;

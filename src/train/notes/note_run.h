@@ -3,4 +3,5 @@
 
 #include "train/loop.h"
 
+/* `source` is NULL for an orchestra, which reads its font itself. */
 bool train_notes(Loop *loop, Source *source, Error *error);

@@ -12,11 +12,12 @@ enum { BANDS = MODEL_NOISE_BANDS };
 #define UNHEARD_WEIGHT 0.05f    /* of being quieter still */
 /* Errors count by their square within this, and by their size beyond. */
 #define SQUARED_WITHIN_DB 6.0f
-#define SQUARED_WITHIN_UNITS 0.5f /* the same for a trait */
+#define SQUARED_WITHIN_UNITS 0.5f  /* the same for a trait */
+#define SQUARED_WITHIN_TUNING 0.1f /* and for one that puts a partial in tune */
 /* Instruments mix by loudness, so that neither drags the other to silence. */
 #define BLEND_EXPONENT 0.3f
-#define NEARLY_ABSENT_DB (ABSENT_DB + 20) /* even after a velocity's tilt */
-#define TILT_OCTAVES 5.0f
+#define NEARLY_ABSENT_DB (ABSENT_DB + 20)
+#define ABSENT_MARGIN_DB 30.0f /* under HEARD_DB, for a mode that the instrument does not have */
 #define BEYOND_DB 1.5f /* by which each harmonic above the recordings' range is under the last */
 /* Weights in the loss, where a low harmonic's is 1: */
 #define NOISE_WEIGHT 0.6f
@@ -25,6 +26,10 @@ enum { BANDS = MODEL_NOISE_BANDS };
 /* For a mode that is too loud, since one note's lack of it is weak evidence. */
 #define LOUD_MODE_WEIGHT 0.5f
 #define RESOLVED_HARMONICS 6.0f /* higher ones count for less and less */
+#define BODY_WEIGHT 0.5f
+#define FAINT_DB (-55.0f) /* under it, the level's course weighs less: */
+#define FAINT_WEIGHT 0.15f
+#define LEAST_PRESENCE 0.02f /* keeps a silent mode near its home */
 #define BODY_SMOOTHNESS 0.06f
 #define BODY_SIZE 0.005f
 
@@ -70,7 +75,7 @@ void objective_start(Objective *objective)
     FILL(units->detune, 15);
     FILL(units->moves, 2);
     fill((float *)weights, NOTE_TRAIT_VALUES, 2);
-    FILL(weights->level, 1);
+    FILL(weights->level, 2);
     FILL(weights->bend, 0.2f);
     FILL(weights->vibrato, 0.2f);
     FILL(weights->modes, 1);
@@ -79,6 +84,10 @@ void objective_start(Objective *objective)
         for (int p = 0; p < NOTE_PARTIALS; p++)
             weights->moves[move][p] = 0.1f * objective->weights[p];
     weights->stiffness = 10;
+    weights->loudness = 8;
+    weights->fade = 4;
+    fill((float *)&objective->trait_sharpness, NOTE_TRAIT_VALUES, 1 / SQUARED_WITHIN_UNITS);
+    FILL(objective->trait_sharpness.modes, 1 / SQUARED_WITHIN_TUNING);
 }
 
 static void levels_at(const NoteLesson *note, float knot, float levels[NOTE_LEVELS])
@@ -106,29 +115,57 @@ static void blend(float levels[NOTE_LEVELS], float other[NOTE_LEVELS], float mix
         levels[k] *= (float)M_LN2 / nepers;
 }
 
+void levels_change(const Objective *objective, const NoteChange *change,
+                   const float octaves[NOTE_PARTIALS], float levels[NOTE_LEVELS])
+{
+    for (int k = 0; k < NOTE_LEVELS; k++) {
+        float octave = k < NOTE_PARTIALS ? octaves[k] : objective->band_octaves[k - NOTE_PARTIALS];
+        float place = clamp(octave - octaves[NOTE_MODES], 0, COLOUR_POINTS - 1.001f);
+        int point = (int)place;
+        if (levels[k] > ABSENT_DB || k >= NOTE_PARTIALS)
+            levels[k] +=
+                lerp(change->colour[point], change->colour[point + 1], place - (float)point) +
+                (k < NOTE_PARTIALS ? 0 : change->noise);
+    }
+}
+
+/* The second note's share of something that the two notes have in these amounts. */
+static float weighted_mix(float mix, float first, float second)
+{
+    return mix * second / ((1 - mix) * first + mix * second);
+}
+
+static float mode_mix(const Example *example, int mode)
+{
+    return weighted_mix(example->mix, example->notes[0]->presence[mode] + LEAST_PRESENCE,
+                        example->notes[1]->presence[mode] + LEAST_PRESENCE);
+}
+
 void frame_target(const Objective *objective, const Example *example, float knot,
                   FrameTarget *target)
 {
     const NoteLesson *first = example->notes[0], *second = example->notes[1];
-    float *levels = target->levels, time = note_knot_time(knot);
+    float *levels = target->levels, time = note_knot_time(knot) * exp2f(example->change.pace);
+    float own = note_level(&first->traits, time), others = note_level(&second->traits, time);
+    knot = note_knot_at(time);
     levels_at(first, knot, levels);
-    if (example->mix > 0) {
+    if (example->mix > 0) { /* a note that has died away has no colour to give */
         float other[NOTE_LEVELS];
         levels_at(second, knot, other);
-        blend(levels, other, example->mix);
+        blend(levels, other,
+              weighted_mix(example->mix, db_to_gain(BLEND_EXPONENT * own),
+                           db_to_gain(BLEND_EXPONENT * others)));
     }
+    float shifts[] = {(example->sounding - (float)first->key) / 12,
+                      (example->sounding - (float)second->key) / 12};
     for (int p = 0; p < NOTE_PARTIALS; p++)
-        target->octaves[p] = lerp(first->octaves[p], second->octaves[p], example->mix);
-    float key = target->octaves[NOTE_MODES];
-    for (int k = 0; example->tilt != 0 && k < NOTE_LEVELS; k++) {
-        float octave =
-            k < NOTE_PARTIALS ? target->octaves[k] : objective->band_octaves[k - NOTE_PARTIALS];
-        levels[k] += example->tilt * (clamp(octave - key, 0, TILT_OCTAVES) - 1);
-    }
+        target->octaves[p] =
+            lerp(first->octaves[p] + shifts[0], second->octaves[p] + shifts[1],
+                 p < NOTE_MODES && example->mix > 0 ? mode_mix(example, p) : example->mix);
+    if (example->change.colour[0] != 0 || example->change.colour[COLOUR_POINTS - 1] != 0)
+        levels_change(objective, &example->change, target->octaves, levels);
     target->partials = NOTE_MODES + MAX(first->harmonics, 1);
-    float level =
-        lerp(note_level(&first->traits, time), note_level(&second->traits, time), example->mix);
-    target->floor = fminf(HEARD_DB - level, -LEAST_DEPTH_DB);
+    target->floor = fminf(HEARD_DB - lerp(own, others, example->mix), -LEAST_DEPTH_DB);
 }
 
 static inline float slope_of(float error)
@@ -194,9 +231,8 @@ float frame_loss(const Objective *objective, const FrameTarget *target, const fl
     for (int k = 0; k < NOTE_LEVELS; k++) {
         float floor =
             target->floor - (k < NOTE_PARTIALS ? 0 : objective->band_widths_db[k - NOTE_PARTIALS]);
-        float least = target->levels[k] < NEARLY_ABSENT_DB && k < NOTE_MODES
-                          ? ABSENT_DB
-                          : floor - UNHEARD_MARGIN_DB;
+        bool is_absent = target->levels[k] < NEARLY_ABSENT_DB && k < NOTE_MODES;
+        float least = is_absent ? HEARD_DB - ABSENT_MARGIN_DB : floor - UNHEARD_MARGIN_DB;
         float error = made[k] - MAX(target->levels[k], least);
         slopes[k] = objective->weights[k] * slope_of(error) *
                     (target->levels[k] < least && error < 0 ? UNHEARD_WEIGHT : 1);
@@ -228,24 +264,71 @@ float frame_loss(const Objective *objective, const FrameTarget *target, const fl
     return loss;
 }
 
-void trait_target(const Objective *objective, const Example *example, float *target)
+void frame_keep(const Objective *objective, const float *kept, const float *outputs, float *slopes)
 {
-    NoteTraits traits = example->notes[0]->traits;
-    traits.stiffness = example->tuned->traits.stiffness;
-    memcpy(traits.modes, example->tuned->traits.modes, sizeof traits.modes);
-    const float *first = (const float *)&traits;
-    const float *second = (const float *)&example->notes[1]->traits;
-    const float *units = (const float *)&objective->units;
-    for (int i = 0; i < NOTE_TRAIT_VALUES; i++)
-        target[i] = lerp(first[i], second[i], example->mix) / units[i];
+    for (int k = 0; k < NOTE_FRAME_VALUES; k++) {
+        float made = FRAME_UNIT * outputs[k];
+        float floor = HEARD_DB - (k < NOTE_PARTIALS || k >= NOTE_LEVELS
+                                      ? 0
+                                      : objective->band_widths_db[k - NOTE_PARTIALS]);
+        slopes[k] = (k < NOTE_LEVELS ? objective->weights[k] : BODY_WEIGHT) *
+                    slope_of(made - kept[k]) * (MAX(made, kept[k]) < floor ? UNHEARD_WEIGHT : 1);
+    }
 }
 
-void trait_loss(const Objective *objective, const float *target, const float *outputs,
-                float *slopes)
+static float highest_of(const float course[NOTE_KNOTS])
 {
+    float highest = course[0];
+    for (int knot = 1; knot < NOTE_KNOTS; knot++)
+        highest = MAX(course[knot], highest);
+    return highest;
+}
+
+void trait_target(const Example *example, TraitTarget *target)
+{
+    NoteTraits *traits = &target->traits;
+    const NoteTraits *first = &example->notes[0]->traits, *second = &example->notes[1]->traits;
+    *traits = *first;
+    traits->stiffness = example->tuned->traits.stiffness;
+    for (int knot = 0; example->change.pace != 0 && knot < NOTE_KNOTS; knot++)
+        traits->level[knot] =
+            note_course(first->level, note_knot_time((float)knot) * exp2f(example->change.pace));
+    float *values = (float *)traits;
+    for (int i = 0; i < NOTE_TRAIT_VALUES; i++)
+        values[i] = lerp(values[i], ((const float *)second)[i], example->mix);
+    for (int mode = 0; mode < NOTE_MODES; mode++) {
+        traits->modes[mode] =
+            lerp(example->tuned->traits.modes[mode], second->modes[mode], mode_mix(example, mode));
+        target->presence[mode] = lerp(example->notes[0]->presence[mode],
+                                      example->notes[1]->presence[mode], example->mix);
+    }
+    /* Half-way from a short note to a slow one, neither's loudest moment would be left. */
+    float lost = lerp(highest_of(first->level), highest_of(second->level), example->mix) -
+                 highest_of(traits->level);
+    for (int knot = 0; example->mix > 0 && knot < NOTE_KNOTS; knot++)
+        traits->level[knot] += lost;
+}
+
+float trait_loss(const Objective *objective, const TraitTarget *target, const float *outputs,
+                 float *slopes)
+{
+    const float *wanted = (const float *)&target->traits, *units = (const float *)&objective->units;
     const float *weights = (const float *)&objective->trait_weights;
+    const float *sharpness = (const float *)&objective->trait_sharpness;
     for (int i = 0; i < NOTE_TRAIT_VALUES; i++) {
-        float x = (outputs[i] - target[i]) * (1 / SQUARED_WITHIN_UNITS);
+        float x = (outputs[i] - wanted[i] / units[i]) * sharpness[i];
         slopes[i] = weights[i] * MAX(MIN(x, 1), -1);
     }
+    NoteTraits *by_trait = (NoteTraits *)slopes;
+    for (int mode = 0; mode < NOTE_MODES; mode++)
+        by_trait->modes[mode] *= target->presence[mode] + LEAST_PRESENCE;
+    float error = 0;
+    for (int knot = 0; knot < NOTE_KNOTS; knot++) {
+        float made = ((const NoteTraits *)outputs)->level[knot] * objective->units.level[knot];
+        float louder = MAX(made, target->traits.level[knot]);
+        by_trait->level[knot] *= louder < FAINT_DB ? FAINT_WEIGHT : 1;
+        error += (MAX(louder, FAINT_DB) - MAX(MIN(made, target->traits.level[knot]), FAINT_DB)) /
+                 NOTE_KNOTS;
+    }
+    return error;
 }

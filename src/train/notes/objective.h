@@ -20,6 +20,7 @@ typedef struct {
     float weights[NOTE_LEVELS];
     unsigned char bands[NOTE_BODY_POINTS * 4]; /* the noise band at each quarter of a body point */
     NoteTraits units, trait_weights;
+    NoteTraits trait_sharpness; /* over the error, in units, from which it counts by its size */
 } Objective;
 
 void objective_start(Objective *objective);
@@ -31,7 +32,20 @@ void frame_target(const Objective *objective, const Example *example, float knot
 float frame_loss(const Objective *objective, const FrameTarget *target, const float *outputs,
                  float *slopes);
 
-/* Writes the NOTE_TRAIT_VALUES that the trait network should output. */
-void trait_target(const Objective *objective, const Example *example, float *target);
-void trait_loss(const Objective *objective, const float *target, const float *outputs,
-                float *slopes);
+/* The same, where the target is a finished decoder's output, in dB. */
+void frame_keep(const Objective *objective, const float *kept, const float *outputs, float *slopes);
+
+/* Changes the colour and the noise of a moment, whose partials lie at `octaves`. */
+void levels_change(const Objective *objective, const NoteChange *change,
+                   const float octaves[NOTE_PARTIALS], float levels[NOTE_LEVELS]);
+
+typedef struct {
+    NoteTraits traits;
+    float presence[NOTE_MODES]; /* how much each mode's pitch matters */
+} TraitTarget;
+
+void trait_target(const Example *example, TraitTarget *target);
+/* Takes NOTE_TRAIT_VALUES outputs and writes as many slopes. Returns the mean error in dB of the
+ * level's course. */
+float trait_loss(const Objective *objective, const TraitTarget *target, const float *outputs,
+                 float *slopes);

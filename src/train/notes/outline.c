@@ -37,6 +37,9 @@ enum { KNEE_STEPS = 25, EARLIEST_KNEE = 15, LATE_KNEE = 45, END_MARGIN = 4 };
 #define LATE_DECAY_RATE (-0.8f) /* and over its middle, unlike after an accent */
 #define SURE_DECAY_DB (-25.0f)
 enum { STRUCK_STEPS = 15 }; /* a struck or plucked note is near its loudest by then */
+/* A note that is still this loud when let go, after so long, was only swaying. */
+enum { LONG_HELD_STEPS = 350 };
+#define HELD_DB (-12.0f)
 #define PLATEAU_DB 5.0f
 
 /* Writes the level in dB from its highest, over 40 ms at each step. Returns the steps. */
@@ -161,7 +164,9 @@ size_t note_onset(const RecordedNote *recorded)
 bool study_outline(Study *study, const RecordedNote *recorded)
 {
     size_t onset = note_onset(recorded);
-    *study = (Study){.recorded = recorded, .length = (int)(recorded->length - onset)};
+    *study = (Study){.recorded = recorded,
+                     .pitch = (float)recorded->key,
+                     .length = (int)(recorded->length - onset)};
     if ((float)study->length < SHORTEST_SECONDS * NOTE_RATE)
         return false;
     study->samples = NEW(float, study->length);
@@ -172,14 +177,17 @@ bool study_outline(Study *study, const RecordedNote *recorded)
     int sounding = last_above(levels, count, SILENCE_DB) + 1;
     int held = recorded->held > onset ? (int)(recorded->held - onset) / STEP_SAMPLES : 0;
     bool is_let_go = held > END_MARGIN && held < sounding;
-    int knee = is_let_go ? held - 1 : find_knee(levels, sounding);
-    study->release = recorded->release > 0    ? recorded->release
-                     : levels[knee] > LOUD_DB ? measure_release(levels, count, knee, is_let_go)
-                                              : 0;
+    study->has_ended = held >= sounding;
+    int knee = held > END_MARGIN ? MIN(held, sounding) - 1 : find_knee(levels, sounding);
+    study->release = recorded->release > 0 ? recorded->release
+                     : levels[knee] > LOUD_DB && !study->has_ended
+                         ? measure_release(levels, count, knee, is_let_go)
+                         : recorded->faint_release;
     study->seconds = fmaxf((float)(knee - END_MARGIN) * STEP, SHORTEST_SECONDS);
     study->loud_seconds =
         clamp((float)last_above(levels, count, LOUD_DB) * STEP, SHORTEST_SECONDS, study->seconds);
-    study->decays = is_decaying(levels, knee);
+    study->decays = study->has_ended || (is_decaying(levels, knee) &&
+                                         (held < LONG_HELD_STEPS || levels[knee] < HELD_DB));
     return true;
 }
 

@@ -125,7 +125,7 @@ static void hold_pitch_still(Study *study, const float *curve)
 
 void study_pitch_curve(Study *study, Analyser *analyser)
 {
-    float hz = (float)note_to_hz(study->recorded->key), loudest = 0;
+    float hz = (float)note_to_hz(study->pitch), loudest = 0;
     int count = study->curve_count = (int)(study->seconds / CURVE_STEP) + 2;
     int length = (int)(fmaxf(PERIODS / hz, SHORTEST_WINDOW) * NOTE_RATE);
     Reading *readings = NEW(Reading, count);

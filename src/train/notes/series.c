@@ -16,6 +16,15 @@ enum { MOST_PEAKS = 2048, JUDGED_PEAKS = 12, COMB_HARMONICS = 6, FLOOR_POINTS = 
 #define CLOSEST_PEAKS 0.12f /* of the key's frequency; closer ones are one partial that beats */
 #define MOST_CENTS 70       /* from the key to the series */
 #define MOST_STIFFNESS 0.05f
+#define THUMP_HZ 250.0f       /* under it, the strongest peak is a mode however broad it is */
+#define UNDERTONE_REACH 0.04f /* of the key's frequency, from half-way between two harmonics */
+
+/* A sound with no pitch gets windows as short as its lowest strong peak allows. */
+#define LOWEST_HZ 32.0f
+#define STRONG_DB (-20.0f)
+#define SPACING_FACTOR 6.0f
+#define NARROWEST_SPACING 300.0f /* Hz */
+#define WIDEST_SPACING 700.0f
 
 static float floor_around(const Analyser *analyser, int bin, int reach)
 {
@@ -27,13 +36,13 @@ static float floor_around(const Analyser *analyser, int bin, int reach)
     return quantile(values, FLOOR_POINTS, 0.5f);
 }
 
-/* Lists the peaks from the lowest up. */
-static int find_peaks(const Analyser *analyser, float hz, Peak peaks[MOST_PEAKS])
+/* Lists the peaks from `lowest_hz` up, for partials that are `hz` apart. */
+static int find_peaks(const Analyser *analyser, float hz, float lowest_hz, Peak peaks[MOST_PEAKS])
 {
     const float *power = analyser->power;
     int lobe = 4 * analyser->bins / analyser->length + 1, count = 0;
     int near = MAX((int)(CLOSEST_PEAKS * hz / analyser->bin_hz), lobe);
-    int first = MAX((int)(LOWEST_RATIO * hz / analyser->bin_hz), near);
+    int first = MAX((int)(lowest_hz / analyser->bin_hz), 1);
     int last = MIN((int)(NOTE_TOP_HZ / analyser->bin_hz), analyser->bins - near - 1);
     float strongest = 1e-20f;
     for (int m = first; m <= last; m++)
@@ -42,8 +51,10 @@ static int find_peaks(const Analyser *analyser, float hz, Peak peaks[MOST_PEAKS]
     for (int m = first; m <= last && count < MOST_PEAKS; m++) {
         bool is_top = power[m] > weakest;
         for (int step = 1; is_top && step <= near; step++)
-            is_top = power[m] > power[m - step] && power[m] >= power[m + step];
-        if (!is_top || power[m] < db_to_power(PROMINENCE_DB) * floor_around(analyser, m, 4 * near))
+            is_top = power[m] > power[MAX(m - step, 0)] && power[m] >= power[m + step];
+        bool is_thump = power[m] == strongest && (float)m * analyser->bin_hz < THUMP_HZ;
+        if (!is_top || (!is_thump && power[m] < db_to_power(PROMINENCE_DB) *
+                                                    floor_around(analyser, m, 4 * near)))
             continue;
         peaks[count] = analyser_peak(analyser, m);
         peaks[count++].level -= power_to_db(strongest);
@@ -123,17 +134,29 @@ static int strongest_first(const void *a, const void *b)
     return (difference > 0) - (difference < 0);
 }
 
-bool study_series(Study *study, Analyser *analyser)
+static void keep_strongest(Study *study, Peak *peaks, int count)
 {
-    float key_hz = (float)note_to_hz(study->recorded->key), stiffness;
+    qsort(peaks, (size_t)count, sizeof *peaks, strongest_first);
+    study->peak_count = MIN(count, MAX_STRAYS);
+    memcpy(study->peaks, peaks, (size_t)study->peak_count * sizeof *peaks);
+}
+
+static void analyse_whole(const Study *study, Analyser *analyser)
+{
     int length = (int)(fminf(study->loud_seconds, LONGEST_WINDOW) * NOTE_RATE);
     analyser_run(analyser, study, WINDOW_STRUCK, 0, length, 2);
+}
+
+bool study_series(Study *study, Analyser *analyser)
+{
+    float key_hz = (float)note_to_hz(study->pitch), stiffness;
+    analyse_whole(study, analyser);
     Peak *peaks = NEW(Peak, MOST_PEAKS);
-    int count = find_peaks(analyser, key_hz, peaks);
+    int count = find_peaks(analyser, key_hz, LOWEST_RATIO * key_hz, peaks);
     float hz = comb_pitch(peaks, count, key_hz);
     /* A bow or a breath drives all the harmonics in step, so only a free string stretches them. */
     fit_series(peaks, count, study->decays, &hz, &stiffness);
-    study->hz = series_hz(hz, stiffness, 1);
+    study->hz = study->spacing = series_hz(hz, stiffness, 1);
     study->stiffness = stiffness;
     for (int k = 1; k <= MODEL_HARMONICS && series_hz(hz, stiffness, k) < NOTE_TOP_HZ; k++) {
         float expected = series_hz(hz, stiffness, k);
@@ -143,9 +166,7 @@ bool study_series(Study *study, Analyser *analyser)
             peak->is_harmonic = fabsf(peak->hz - expected) < 0.02f * hz + 0.006f * expected;
     }
 
-    qsort(peaks, (size_t)count, sizeof *peaks, strongest_first);
-    study->peak_count = MIN(count, MAX_STRAYS);
-    memcpy(study->peaks, peaks, (size_t)study->peak_count * sizeof *peaks);
+    keep_strongest(study, peaks, count);
     float harmonic = 0, all = 1e-9f;
     for (int i = 0; i < MIN(count, JUDGED_PEAKS); i++) {
         all += db_to_gain(peaks[i].level / 2);
@@ -154,4 +175,34 @@ bool study_series(Study *study, Analyser *analyser)
     study->harmonic_share = harmonic / all;
     free(peaks);
     return count > 0;
+}
+
+float study_undertone_share(const Study *study)
+{
+    float between = 0, all = 1e-9f;
+    for (int i = 0; i < MIN(study->peak_count, JUDGED_PEAKS); i++) {
+        float ratio = study->peaks[i].hz / study->hz,
+              weight = db_to_gain(study->peaks[i].level / 2);
+        all += weight;
+        between += fabsf(ratio - floorf(ratio) - 0.5f) < UNDERTONE_REACH ? weight : 0;
+    }
+    return between / all;
+}
+
+void study_unpitched(Study *study, Analyser *analyser)
+{
+    analyse_whole(study, analyser);
+    Peak *peaks = NEW(Peak, MOST_PEAKS);
+    int count = find_peaks(analyser, NARROWEST_SPACING, LOWEST_HZ, peaks), lowest = 0;
+    while (lowest < count && peaks[lowest].level < STRONG_DB)
+        lowest++;
+    study->spacing =
+        lowest < count ? clamp(SPACING_FACTOR * peaks[lowest].hz, NARROWEST_SPACING, WIDEST_SPACING)
+                       : WIDEST_SPACING;
+    keep_strongest(study, peaks, find_peaks(analyser, study->spacing, LOWEST_HZ, peaks));
+    free(peaks);
+    study->hz = (float)note_to_hz(study->pitch);
+    study->is_unpitched = study->is_modal = true;
+    study->curve_count = 2;
+    study->curve = NEW(float, study->curve_count);
 }

@@ -15,6 +15,10 @@
 #define MOST_LOUDNESS_DB 8.0f /* of a note over the instrument's median */
 #define USUAL_VIBRATO_HZ 5.5f
 #define STIFFNESS_RANGE 2.5f /* a note's own is believed within this factor of its neighbours' */
+/* A note sounds an octave down if this share of its peaks lies between its key's harmonics, and
+ * this share on the lower series in all. */
+#define LEAST_UNDERTONES 0.12f
+#define UNDERTONE_SERIES 0.7f
 
 /* Seconds to fall by 60 dB once let go, where the recordings do not show it. */
 #define SUSTAINED_RELEASE 0.25f
@@ -31,13 +35,13 @@ static int outline_notes(const RecordedInstrument *recorded, Study *studies, boo
          note++) {
         if (study_outline(&studies[count], note))
             decaying += studies[count++].decays;
-        else
+        else if (!recorded->is_as_played)
             log_note("Left out %s: too short to be a note", note->name);
     }
     *sustains = 2 * decaying < count;
     for (int n = 0; n < count; n++) {
         studies[n].decays = !*sustains;
-        if (*sustains)
+        if (*sustains && (!recorded->is_as_played || studies[n].has_ended))
             study_trim_plateau(&studies[n]);
     }
     return count;
@@ -132,7 +136,7 @@ static void balance_loudness(Lesson *lesson)
         traits->loudness -= isnan(measured) ? 0 : measured * velocity_db(&lesson->notes[n]);
         at_full[n] = traits->loudness;
     }
-    float median = quantile(at_full, lesson->count, 0.5f);
+    float median = lesson->loudness = quantile(at_full, lesson->count, 0.5f);
     for (int n = 0; n < lesson->count; n++)
         lesson->notes[n].traits.loudness =
             fminf(lesson->notes[n].traits.loudness - median, MOST_LOUDNESS_DB);
@@ -164,8 +168,10 @@ static void study_notes(Lesson *lesson, Study *studies, Analyser *analysers)
         LevelTracks tracks = study_tracks(&studies[n], analysers);
         study_course(&studies[n], &tracks, lesson->sustains, note);
         study_movement(&studies[n], &tracks, lesson->sustains, &note->traits);
+        study_loudness(&studies[n], note);
         level_tracks_clear(&tracks);
     }
+    study_slots(studies, lesson);
     choose_releases(lesson, studies);
     balance_loudness(lesson);
     share_vibrato_rate(lesson);
@@ -173,17 +179,45 @@ static void study_notes(Lesson *lesson, Study *studies, Analyser *analysers)
     lesson->instrument.highest_key = lesson->notes[lesson->count - 1].key;
 }
 
+/* Whether most of a few notes from the middle of the keyboard sound an octave under their keys. */
+static bool has_undertones(const Study *studies, int count, Analyser *analyser)
+{
+    enum { TRIED = 7 };
+    int found = 0;
+    for (int i = 0; i < TRIED; i++) {
+        Study study = studies[count / 4 + i * count / (2 * TRIED)];
+        study_series(&study, analyser);
+        found += study_undertone_share(&study) > LEAST_UNDERTONES &&
+                 study_undertone_share(&study) + study.harmonic_share > UNDERTONE_SERIES;
+    }
+    return 2 * found > TRIED;
+}
+
+/* Returns false for a note with no tone, unless the instrument is to be learned as it is. */
+static bool find_partials(const RecordedInstrument *recorded, Study *study, Analyser *analysers)
+{
+    if (recorded->is_unpitched) {
+        study->pitch = lerp(MODEL_DRUM_NOTE, study->pitch, recorded->key_follow);
+        study_unpitched(study, &analysers[1]);
+        return true;
+    }
+    study_pitch_curve(study, &analysers[0]);
+    return study_series(study, &analysers[1]) || recorded->is_as_played;
+}
+
 Lesson study_instrument(const RecordedInstrument *recorded)
 {
-    Lesson lesson = {.instrument.program = recorded->program};
+    Lesson lesson = {.instrument.program = recorded->program, .pull = 1};
     memcpy(lesson.instrument.name, recorded->name, NAME_SIZE);
     memcpy(lesson.instrument.family, recorded->family, NAME_SIZE);
     Study *studies = NEW(Study, recorded->count);
     Analyser analysers[2] = {0};
     int outlined = outline_notes(recorded, studies, &lesson.sustains);
+    bool sounds_lower = recorded->is_as_played && !recorded->is_unpitched && outlined &&
+                        has_undertones(studies, outlined, &analysers[1]);
     for (Study *study = studies; study < studies + outlined; study++) {
-        study_pitch_curve(study, &analysers[0]);
-        if (study_series(study, &analysers[1])) {
+        study->pitch -= sounds_lower ? 12 : 0;
+        if (find_partials(recorded, study, analysers)) {
             studies[lesson.count++] = *study;
         } else {
             log_note("Left out %s: it is noise, with no tone", study->recorded->name);

@@ -1,6 +1,6 @@
 /* Measures recorded notes. After the first two functions come the steps, and what they pass to each
  * other. In order:
- * outline.c, pitch_curve.c, series.c, modes.c, tracks.c, course.c and movement.c. */
+ * outline.c, pitch_curve.c, series.c, modes.c, tracks.c, course.c, movement.c and slots.c. */
 #pragma once
 
 #include "dsp/fft.h"
@@ -26,18 +26,22 @@ typedef struct {
 
 typedef struct {
     const RecordedNote *recorded;
-    float *samples; /* from the onset; later with the pitch held still */
+    float pitch;       /* the MIDI note whose series it is measured by; most often its key */
+    bool is_unpitched; /* `pitch` only says how its modes move from key to key */
+    float *samples;    /* from the onset; later with the pitch held still */
     int length;
 
     float seconds; /* until the key is let go or the recording fades */
     float release; /* seconds to fall by 60 dB from there; 0 if the recording does not show it */
     float loud_seconds; /* for which it stays within 40 dB of its loudest */
     bool decays;
+    bool has_ended; /* before its key was let go */
 
     int curve_count;
     float *curve; /* cents from the note's usual pitch */
 
     float hz, stiffness;  /* of the first harmonic; B */
+    float spacing;        /* Hz that the windows must resolve: `hz`, if it is pitched */
     float harmonic_share; /* of the strongest peaks that lie on the series */
     int peak_count;
     Peak peaks[MAX_STRAYS];
@@ -79,6 +83,11 @@ void study_pitch_curve(Study *study, Analyser *analyser);
 /* Finds the peaks, and the stiff string's series that explains most of them. Returns false if there
  * is no peak at all. */
 bool study_series(Study *study, Analyser *analyser);
+/* The share of its strongest peaks that lie half-way between harmonics, as the partials of an
+ * organ's sixteen-foot stop do. */
+float study_undertone_share(const Study *study);
+/* In place of the last two steps, finds the peaks of a sound with no pitch. */
+void study_unpitched(Study *study, Analyser *analyser);
 
 /* Matches the peaks that are no harmonics from note to note, so that a mode has the same number on
  * every key, and writes their ratios. Returns how many modes there are. */
@@ -97,12 +106,19 @@ LevelTracks study_tracks(const Study *study, Analyser *analysers /* two */);
 void level_tracks_clear(LevelTracks *tracks);
 
 /* Smooths the tracks into the levels at each knot, and carries them on to the horizon. Sets the
- * level's course, the fade, and the loudness in dB from full scale. */
+ * level's course and the fade. */
 void study_course(const Study *study, const LevelTracks *tracks, bool sustains, NoteLesson *note);
 
 /* Measures what the smoothing left out: wander, tremolo, vibrato, drift and bend. */
 void study_movement(const Study *study, const LevelTracks *tracks, bool sustains,
                     NoteTraits *traits);
+
+/* Sets the loudness in dB from full scale, once the course and the movement are known. */
+void study_loudness(const Study *study, NoteLesson *note);
+
+/* Numbers the partials of the finished notes as every other instrument's are numbered, and as
+ * multiples of their keys. */
+void study_slots(const Study *studies, Lesson *lesson);
 
 static inline float power_to_db(float power)
 {

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "kernel/kernels.h"
 
 enum { FLASH_LENGTH = 192, FLASH_HOP = 16, FLASH_FRAMES = 1200, BANDS = MODEL_NOISE_BANDS };
 
@@ -26,10 +27,15 @@ static const Resolution GAPS = {WINDOW_BLACKMAN, 9, 0.012f, 0.07f, 3};
 static const Resolution MODES = {WINDOW_BLACKMAN, 22, 0.02f, 0.07f, 3};
 
 #define DRIFT 0.003f          /* of a partial's frequency: room for its movement */
+#define CHORUS_DRIFT 0.01f    /* the same for a sustained note, which may be many players */
 #define WINDOW_GROWTH 1.5f    /* its length over the time so far */
 #define EARLIEST_CENTRE 0.45f /* of its length; the onset then lies where it is nearly zero */
 #define FLASH_SECONDS 0.15f
-#define FLASH_SPAN 0.35f      /* of the time so far, on each side of a moment */
+#define FLASH_SPAN 0.35f /* of the time so far, on each side of a moment */
+/* The share of Gaussian noise's power that each kind of mean gives: exp(-Euler's constant), and pi
+ * / 4. */
+#define NOISE_LOG_MEAN 0.5615f
+#define NOISE_MAGNITUDE_MEAN 0.7854f
 #define MOST_FLASH_GAIN 30.0f /* in power */
 
 /* The sums over time of a very short window's power in each noise band, for the attack. */
@@ -43,6 +49,7 @@ typedef struct {
     float band_places[NOTE_PARTIALS]; /* each partial's fractional band */
     Flashes flashes;
     float *weights; /* for each bin, 0 under a partial and 1 between */
+    float *values;  /* and what is averaged of it */
 } Tracker;
 
 static float band_place(const float band_hz[BANDS], float hz)
@@ -98,21 +105,23 @@ static void analyse(const Tracker *tracker, Analyser *analyser, const Resolution
                     float time, float gains[BANDS])
 {
     const Study *study = tracker->study;
-    float least = fmaxf(resolution->periods / study->hz, resolution->shortest);
+    float least = fmaxf(resolution->periods / study->spacing, resolution->shortest);
     float seconds = fmaxf(fminf(WINDOW_GROWTH * time, resolution->longest), least);
     float centre = fmaxf(fminf(time, study->seconds - seconds / 4), EARLIEST_CENTRE * seconds);
     analyser_run(analyser, study, resolution->shape, (int)((centre - seconds / 2) * NOTE_RATE),
                  (int)(seconds * NOTE_RATE), 1);
-    float span = FLASH_SPAN * time, window = seconds / 5;
-    /* Within a period the power pulses, which is no change in the tone. */
-    span = fmaxf(span, fminf(0.5f / study->hz, time));
-    for (int band = 0; band < BANDS; band++)
+    float window = seconds / 5;
+    for (int band = 0; band < BANDS; band++) {
+        /* Within a period the power pulses, which is no change in the tone. */
+        float pulse_hz = study->is_unpitched ? tracker->band_hz[band] : study->hz;
+        float span = fmaxf(FLASH_SPAN * time, fminf(0.5f / pulse_hz, time));
         gains[band] =
             time < FLASH_SECONDS && (span < window || centre > time)
                 ? fminf(flash_power(&tracker->flashes, band, time - span, time + span) /
                             flash_power(&tracker->flashes, band, centre - window, centre + window),
                         MOST_FLASH_GAIN)
                 : 1;
+    }
 }
 
 /* The Hz on each side of a partial that count as its own, at most `share` of the key's frequency.
@@ -121,18 +130,26 @@ static float partial_reach(const Study *study, const Analyser *analyser,
                            const Resolution *resolution, int partial, float share)
 {
     float lobe = resolution->lobe * NOTE_RATE / (float)analyser->length;
-    return fminf(lobe + DRIFT * study->partial_hz[partial], share * study->hz);
+    return fminf(lobe + (study->decays ? DRIFT : CHORUS_DRIFT) * study->partial_hz[partial],
+                 share * study->spacing);
 }
 
-/* The noise power in 1 Hz at each band, from the bins between the partials. A mean of magnitudes
- * takes less notice of stray peaks there than a mean of powers. */
+/* The noise power in 1 Hz at each band, from the bins between the partials. In a sustained tone it
+ * is their mean in dB, since the skirts of a chorus's partials would otherwise be played as hiss.
+ * Elsewhere it is their mean magnitude, which gives the peaks that were not kept their due. */
 static void measure_noise(Tracker *tracker, Analyser *analyser, const Resolution *resolution,
                           float densities[BANDS])
 {
     const Study *study = tracker->study;
     float *weights = tracker->weights, bin_hz = analyser->bin_hz;
-    for (int m = 0; m < analyser->bins; m++)
-        weights[m] = m > 1;
+    float *values = tracker->values;
+    bool in_db = !study->is_modal && !study->decays;
+    if (in_db)
+        kernels()->logarithm(values, analyser->power, analyser->bins - 1, 1e-20f);
+    for (int m = 0; m < analyser->bins; m++) {
+        weights[m] = m > 1 && m < analyser->bins - 1;
+        values[m] = in_db ? values[m] : sqrtf(analyser->power[m]);
+    }
     for (int p = 0; p < NOTE_PARTIALS; p++) {
         float hz = study->partial_hz[p],
               reach = partial_reach(study, analyser, resolution, p, 0.38f);
@@ -148,12 +165,13 @@ static void measure_noise(Tracker *tracker, Analyser *analyser, const Resolution
             for (int m = (int)fmaxf(centre - reach + 1, 0);
                  m < analyser->bins && (float)m < centre + reach; m++) {
                 float share = weights[m] * (1 - fabsf((float)m - centre) / reach);
-                sum += share * sqrtf(analyser->power[m]);
+                sum += share * values[m];
                 weight += share;
             }
         }
-        /* The mean magnitude of Gaussian noise is sqrt(pi / 4) of its RMS. */
-        densities[band] = (sum / weight) * (sum / weight) / ((float)M_PI_4 * bin_hz);
+        float mean = sum / weight;
+        densities[band] =
+            (in_db ? exp2f(mean) / NOISE_LOG_MEAN : mean * mean / NOISE_MAGNITUDE_MEAN) / bin_hz;
     }
 }
 
@@ -202,8 +220,10 @@ LevelTracks study_tracks(const Study *study, Analyser *analysers)
 {
     Tracker *tracker = NEW(Tracker, 1);
     tracker->study = study;
-    tracker->weights =
-        NEW(float, power_of_two_above(fmaxf(MODES.periods / study->hz, MODES.longest) * NOTE_RATE));
+    int most_bins =
+        power_of_two_above(fmaxf(MODES.periods / study->spacing, MODES.longest) * NOTE_RATE);
+    tracker->weights = NEW(float, most_bins);
+    tracker->values = NEW(float, most_bins);
     for (int band = 0; band < BANDS; band++)
         tracker->band_hz[band] = model_noise_hz(band);
     for (int p = 0; p < NOTE_PARTIALS; p++)
@@ -222,6 +242,7 @@ LevelTracks study_tracks(const Study *study, Analyser *analysers)
         measure_moment(tracker, analysers, tracks.times[i], tracks.levels[i], tracks.noise[i]);
     }
     free(tracker->weights);
+    free(tracker->values);
     free(tracker);
     return tracks;
 }

@@ -19,21 +19,19 @@
 #include "train/source/unpack.h"
 #include "train/source/words.h"
 
-enum { PROGRAMS = 128 };
-
 typedef struct {
     const SourceRequest *request;
     Catalog *catalog;
-    bool programs[PROGRAMS];
+    bool programs[GENERAL_PROGRAMS];
     int loose;   /* the entry of the sound files that were named one by one, or -1 */
     int surplus; /* instruments beyond the limit */
     /* For the folder being listed, as tsearch trees of real paths: */
     void *mapped_samples, *mapped_folders;
 } Lister;
 
-static bool parse_programs(const char *text, bool *programs, Error *error)
+bool catalog_parse_programs(const char *text, bool programs[GENERAL_PROGRAMS], Error *error)
 {
-    for (int i = 0; i < PROGRAMS; i++)
+    for (int i = 0; i < GENERAL_PROGRAMS; i++)
         programs[i] = !text;
     for (char *at = (char *)text; at;) {
         const char *start = at;
@@ -44,7 +42,7 @@ static bool parse_programs(const char *text, bool *programs, Error *error)
             last = strtol(start = at + 1, &at, 10);
         read &= at != start;
         at += strspn(at, " ");
-        if (!read || first < 0 || last < first || last >= PROGRAMS || (*at && *at != ','))
+        if (!read || first < 0 || last < first || last >= GENERAL_PROGRAMS || (*at && *at != ','))
             return fail_usage(
                 error,
                 "--programs: '%s' is not a list of programs from 0 to 127; write it as 0,24-31,73",
@@ -93,7 +91,7 @@ static bool add_soundfont(Lister *lister, const char *path, Error *error)
         return false;
     int count, chosen = 0, kits = soundfont_drum_kits(font);
     const FontPreset *presets = soundfont_presets(font, &count);
-    bool taken[PROGRAMS] = {0};
+    bool taken[GENERAL_PROGRAMS] = {0};
     for (const FontPreset *preset = presets; preset < presets + count; preset++) {
         /* A list of programs asks for each once, and not for its variations in higher banks. */
         if (!lister->programs[preset->number] ||
@@ -347,7 +345,7 @@ bool catalog_make(const SourceRequest *request, Catalog *catalog, Error *error)
 {
     *catalog = (Catalog){.entries = NEW(CatalogEntry, SOURCE_MAX_INSTRUMENTS)};
     Lister lister = {request, catalog, .loose = -1};
-    bool done = parse_programs(request->programs, lister.programs, error);
+    bool done = catalog_parse_programs(request->programs, lister.programs, error);
     for (int i = 0; done && i < request->count; i++)
         done = add_operand(&lister, request->paths[i], error);
     bool has_font = false;

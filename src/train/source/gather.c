@@ -163,9 +163,10 @@ void gather_sfz(const char *path, bool glance, NoteSet *set)
 void gather_preset(SoundFont *font, const FontPreset *preset, NoteSet *set)
 {
     static const int velocities[] = {40, 80, 120};
-    int keys[PRESET_MAX_KEYS], count = soundfont_select(font, preset, PRESET_MAX_KEYS, keys);
+    int keys[PRESET_MAX_KEYS], count = soundfont_choose_keys(font, preset, PRESET_MAX_KEYS, keys);
     set->keys = set->velocities = STATED_BY_MAP;
     for (int i = 0; i < count; i++)
         for (int layer = 0; layer < COUNT(velocities); layer++)
-            note_set_add(set, soundfont_play(font, keys[i], velocities[layer]));
+            note_set_add(set,
+                         soundfont_play(font, keys[i], velocities[layer], PRESET_HELD_SECONDS));
 }

@@ -62,9 +62,10 @@ static bool play_soundfont(const char *path, SoundTaker *take, void *context, Er
     const FontPreset *presets = soundfont_presets(font, &count);
     for (int i = 0; i < count; i++) {
         int most = MAX(MIN(FONT_NOTES / count, PRESET_MAX_KEYS), FEWEST_KEYS);
-        int chosen = soundfont_select(font, &presets[i], most, keys);
+        int chosen = soundfont_choose_keys(font, &presets[i], most, keys);
         for (int k = 0; k < chosen; k++)
-            give(soundfont_play(font, keys[k], USUAL_VELOCITY), (double)i / count, take, context);
+            give(soundfont_play(font, keys[k], USUAL_VELOCITY, PRESET_HELD_SECONDS),
+                 (double)i / count, take, context);
     }
     soundfont_free(font);
     return count ||

@@ -1,6 +1,7 @@
 /* The recordings of an instrument's single notes, as training takes them. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "base/paths.h"
@@ -21,6 +22,8 @@ typedef struct {
     int velocity;  /* 1 to 127 */
     size_t held;   /* samples until the key was let go; 0 if that is not known */
     float release; /* seconds to fall by 60 dB once let go, if the source states it, or else 0 */
+    float faint_release; /* the same, to fall back on if the note is too faint by then to show it */
+    float pan;           /* -1 to 1, where it lay before it was mixed to mono */
 } RecordedNote;
 
 typedef struct {
@@ -29,6 +32,11 @@ typedef struct {
     int program;            /* General MIDI's, from 0, or -1 */
     int count;              /* at least 1 */
     RecordedNote *notes;    /* by key, then velocity; round robins share both */
+
+    /* Its keys are those that were pressed, and it may sound an octave under them, or as noise. */
+    bool is_as_played;
+    bool is_unpitched; /* its keys do not tune it, though they may move it: */
+    float key_follow;  /* by so many semitones a key */
 } RecordedInstrument;
 
 void recorded_instrument_clear(RecordedInstrument *instrument);

@@ -19,9 +19,6 @@
 
 enum {
     BLOCK = 64, /* FluidSynth starts and stops notes on multiples of this */
-    HELD = 3 * NOTE_RATE / BLOCK * BLOCK,
-    LONGEST = 5 * NOTE_RATE / BLOCK * BLOCK,
-    DRUM_BANK = 128,
     GM2_DRUM_BANK = 120,
     FEW_PRESETS = 16, /* a smaller font may number its presets in no General MIDI order */
     CLOSEST_KEYS = 3, /* semitones */
@@ -30,6 +27,11 @@ enum {
 
 #define MASTER_GAIN 1.0
 #define TAIL_DB 80.0f /* under the peak, where the recording ends */
+#define TAIL_SECONDS 1.5f
+/* A release is measured on a note this short, until it has fallen so far or for so long. */
+#define EARLY_SECONDS 0.08f
+#define RELEASE_FALL_DB 25.0
+#define PROBE_SECONDS 0.5f
 
 struct SoundFont {
     fluid_settings_t *settings;
@@ -109,7 +111,7 @@ static void list_presets(SoundFont *font)
     for (fluid_preset_t *found; (found = fluid_sfont_iteration_next(loaded));) {
         FontPreset preset = {.bank = fluid_preset_get_banknum(found),
                              .number = fluid_preset_get_num(found)};
-        if (preset.bank == DRUM_BANK || preset.bank == GM2_DRUM_BANK) {
+        if (preset.bank == FONT_DRUM_BANK || preset.bank == GM2_DRUM_BANK) {
             font->drum_kits++;
         } else if (preset.number >= 0 && preset.number < 128) {
             name_preset(&preset, fluid_preset_get_name(found));
@@ -206,10 +208,14 @@ static int list_sounding_keys(SoundFont *font, KeyRange range, int *keys)
     return count;
 }
 
-int soundfont_select(SoundFont *font, const FontPreset *preset, int most, int *keys)
+bool soundfont_select(SoundFont *font, int bank, int number)
 {
-    if (fluid_synth_program_select(font->synth, 0, font->id, preset->bank, preset->number) !=
-        FLUID_OK)
+    return fluid_synth_program_select(font->synth, 0, font->id, bank, number) == FLUID_OK;
+}
+
+int soundfont_choose_keys(SoundFont *font, const FontPreset *preset, int most, int *keys)
+{
+    if (!soundfont_select(font, preset->bank, preset->number))
         return 0;
     int sounding[128],
         count = list_sounding_keys(font, general_midi_range(preset->program), sounding);
@@ -222,19 +228,76 @@ int soundfont_select(SoundFont *font, const FontPreset *preset, int most, int *k
     return chosen;
 }
 
-RecordedNote soundfont_play(SoundFont *font, int key, int velocity)
+float soundfont_key_follow(SoundFont *font, int key)
 {
-    Sound sound = {NOTE_RATE, 2, LONGEST, NEW(float, 2 * (size_t)LONGEST)};
-    fluid_synth_noteon(font->synth, 0, key, velocity);
-    render(font, sound.samples, HELD);
-    fluid_synth_noteoff(font->synth, 0, key);
-    render(font, sound.samples + 2 * (size_t)HELD, LONGEST - HELD);
+    fluid_voice_t *voices[2] = {NULL, NULL};
+    fluid_synth_noteon(font->synth, 0, key, PROBE_VELOCITY);
+    fluid_synth_get_voicelist(font->synth, voices, 1, -1);
+    float cents = voices[0] ? fluid_voice_gen_get(voices[0], GEN_SCALETUNE) : 100;
     silence(font);
+    return clamp(cents / 100, 0, 1);
+}
+
+static int whole_blocks(float seconds)
+{
+    return (int)(seconds * NOTE_RATE) / BLOCK * BLOCK;
+}
+
+static Sound record(SoundFont *font, int key, int velocity, int held, int tail)
+{
+    Sound sound = {NOTE_RATE, 2, (size_t)(held + tail), NEW(float, 2 * (size_t)(held + tail))};
+    fluid_synth_noteon(font->synth, 0, key, velocity);
+    render(font, sound.samples, held);
+    fluid_synth_noteoff(font->synth, 0, key);
+    render(font, sound.samples + 2 * (size_t)held, tail);
+    silence(font);
+    for (size_t i = 0; i < 2 * sound.frames; i++)
+        sound.samples[i] = isfinite(sound.samples[i]) ? sound.samples[i] : 0;
+    return sound;
+}
+
+static double energy_of(const float *samples, size_t count, size_t step)
+{
+    double energy = 1e-20;
+    for (size_t i = 0; i < count; i++)
+        energy += (double)samples[i * step] * samples[i * step];
+    return energy;
+}
+
+/* A font plays a key alike each time, so a short note over a long one is the release alone. */
+float soundfont_release(SoundFont *font, int key)
+{
+    int early = whole_blocks(EARLY_SECONDS), tail = whole_blocks(PROBE_SECONDS), step = 4 * BLOCK;
+    Sound brief = record(font, key, PROBE_VELOCITY, early, tail);
+    Sound held = record(font, key, PROBE_VELOCITY, early + tail, 0);
+    double least = energy_of(held.samples, 2 * (size_t)step, 1) * 1e-7, fall = 0;
+    float seconds = 0;
+    for (int at = early; at + step <= early + tail && fall < RELEASE_FALL_DB; at += step) {
+        double whole = energy_of(held.samples + 2 * at, 2 * (size_t)step, 1);
+        if (whole < fmax(least, 1e-14))
+            break;
+        fall = 10 * log10(whole / energy_of(brief.samples + 2 * at, 2 * (size_t)step, 1));
+        seconds =
+            (float)((at + step / 2.0 - early) / NOTE_RATE * 60 / clamp((float)fall, 0.1f, 60));
+    }
+    free(brief.samples);
+    free(held.samples);
+    return seconds;
+}
+
+RecordedNote soundfont_play(SoundFont *font, int key, int velocity, float held_seconds)
+{
+    int held = whole_blocks(held_seconds);
+    Sound sound = record(font, key, velocity, held, whole_blocks(TAIL_SECONDS));
+    double left = energy_of(sound.samples, sound.frames, 2);
+    double right = energy_of(sound.samples + 1, sound.frames, 2);
     sound_mix_to_mono(&sound);
     float peak = 0;
+    float gain =
+        (float)fmin(sqrt((left + right) / 2 / energy_of(sound.samples, sound.frames, 1)), 2);
     for (size_t i = 0; i < sound.frames; i++) {
-        sound.samples[i] = isfinite(sound.samples[i]) ? sound.samples[i] : 0;
-        peak = fmaxf(peak, fabsf(sound.samples[i]));
+        sound.samples[i] *= gain;
+        peak = MAX(fabsf(sound.samples[i]), peak);
     }
     float least = peak * db_to_gain(-TAIL_DB);
     while (sound.frames > 1 && fabsf(sound.samples[sound.frames - 1]) <= least)
@@ -243,7 +306,8 @@ RecordedNote soundfont_play(SoundFont *font, int key, int velocity)
                          .length = sound.frames,
                          .key = key,
                          .velocity = velocity,
-                         .held = sound.frames > HELD ? HELD : 0};
+                         .held = (size_t)held,
+                         .pan = (float)((right - left) / (right + left))};
     snprintf(note.name, sizeof note.name, "%s at velocity %d", key_name(key).text, velocity);
     return note;
 }

@@ -3,7 +3,7 @@
 
 #include "train/source/recorded.h"
 
-enum { PRESET_MAX_KEYS = 13 };
+enum { PRESET_MAX_KEYS = 13, PRESET_HELD_SECONDS = 3, FONT_DRUM_BANK = 128 };
 
 typedef struct {
     char name[NAME_SIZE];
@@ -23,10 +23,20 @@ void soundfont_free(SoundFont *font);
 const FontPreset *soundfont_presets(const SoundFont *font, int *count);
 int soundfont_drum_kits(const SoundFont *font);
 
+/* Returns whether the font has that preset. */
+bool soundfont_select(SoundFont *font, int bank, int number);
+
 /* Selects a preset, and chooses up to `most` keys over the range in which it sounds and is usually
  * played. Returns how many; 0 if no key sounds. */
-int soundfont_select(SoundFont *font, const FontPreset *preset, int most, int *keys);
+int soundfont_choose_keys(SoundFont *font, const FontPreset *preset, int most, int *keys);
 
-/* Holds a key of the selected preset, lets it go, and records until the tail has died away. The
- * caller frees the samples. */
-RecordedNote soundfont_play(SoundFont *font, int key, int velocity);
+/* The semitones by which the selected preset's pitch rises for each key, around this one. */
+float soundfont_key_follow(SoundFont *font, int key);
+
+/* The seconds in which letting go takes 60 dB from a key of the selected preset, beside its own
+ * decay; 0 if it is over too soon to tell. */
+float soundfont_release(SoundFont *font, int key);
+
+/* Holds a key of the selected preset, lets it go, and records the tail too. The mono mix has the
+ * power of the two sides. The caller frees the samples. */
+RecordedNote soundfont_play(SoundFont *font, int key, int velocity, float held_seconds);

@@ -1,0 +1,13 @@
+/* Studies a General MIDI SoundFont as one orchestra, whose instruments and drums keep the font's
+ * balance. */
+#pragma once
+
+#include "train/notes/trial.h"
+#include "train/source/request.h"
+
+/* Fills both syllabuses with lessons, and the trial with notes that they do not hold. */
+bool orchestra_study(const SourceRequest *request, Syllabus *programs, Syllabus *drums,
+                     Trial *trial, Error *error);
+
+/* Gives the model its kit, which it takes over, and lists that among its instruments. */
+void orchestra_add_kit(Model *model, Model *kit);
