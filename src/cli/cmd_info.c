@@ -88,6 +88,9 @@ static void print_model(const Model *model, const char *path)
     if (model_has_notes(model))
         print_network("traits", &model->traits);
     print_network("encoder", &model->encoder);
+    if (model->kit)
+        printf("kit       %d drums, %ld parameters\n", model->kit->instrument_count,
+               parameter_count(&model->kit->decoder) + parameter_count(&model->kit->traits));
     if (model->noise.count)
         print_network("noise", &model->noise);
     if (model->kind == MODEL_SPECTRAL)

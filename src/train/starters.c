@@ -10,6 +10,8 @@
 
 enum { RATE = 48000, BLOCK = 240, MOST_SETTINGS = 9, NOTE_ON = 0x90, VELOCITY = 110 };
 
+#define TILT_FOR_KNOB (-2.5f) /* brightens about as much as a static model's whole first knob */
+
 typedef struct {
     const char *name, *category, *description;
     float x, y; /* it starts from the training sound nearest this place on the map */
@@ -39,6 +41,26 @@ static const Starter starters[] = {
 };
 // clang-format on
 
+/* Among whole notes a knob leads to other instruments, so each preset plays one that was learned,
+ * strays less from it, and takes its brightness from the tilt. The first is as it was recorded. */
+static void fit_to_instrument(const Starter *starter, const Model *model, Patch *patch)
+{
+    static const ModSource brighteners[] = {MOD_VELOCITY, MOD_ENV};
+    int index = (int)(starter - starters) % (model->instrument_count - (model->kit != NULL));
+    model_instrument_knobs(model, &model->instruments[index], patch->values + PARAM_LATENT1);
+    for (int i = 0; i < COUNT(brighteners); i++) {
+        float amount = routes_amount(&patch->routes, brighteners[i], MOD_LATENT1);
+        routes_set(&patch->routes, (Route){brighteners[i], MOD_LATENT1, 0});
+        routes_set(&patch->routes, (Route){brighteners[i], MOD_TILT,
+                                           starter == starters ? 0 : TILT_FOR_KNOB * amount});
+    }
+    for (int i = 0; i < patch->routes.count; i++)
+        if (patch->routes.items[i].target <= MOD_LATENT8)
+            patch->routes.items[i].amount /= 2;
+    if (starter == starters)
+        patch->values[PARAM_ATTACK] = params[PARAM_ATTACK].initial;
+}
+
 static void make_patch(const Starter *starter, const Model *model, Patch *patch)
 {
     float nearest = INFINITY;
@@ -51,12 +73,8 @@ static void make_patch(const Starter *starter, const Model *model, Patch *patch)
             patch->values[PARAM_LATENT1 + knob] = roundf(100 * point->knobs[knob]) / 100;
         nearest = MIN(distance, nearest);
     }
-    /* The first preset of a model with instruments is the first of them, as it was recorded. */
-    if (starter == starters && model->instrument_count) {
-        model_instrument_knobs(model, model->instruments, patch->values + PARAM_LATENT1);
-        patch->values[PARAM_ATTACK] = params[PARAM_ATTACK].initial;
-        patch_set(patch, PARAM_VELOCITY_TO_LATENT1, 0);
-    }
+    if (model->instrument_count)
+        fit_to_instrument(starter, model, patch);
 }
 
 bool starters_write_presets(const char *folder, const char *model_path, const Model *model,

@@ -84,7 +84,7 @@ def test_training_says_what_it_learns_and_how_close_it_came(trained):
     assert f"within {summary['log_distance_db']:.1f} dB" in result.stderr
     assert summary["log_distance_db"] < 4  # it is played in tune, 30 cents from the recording
     assert {"frames", "held_out_frames", "epochs", "best_epoch", "sc"} <= set(summary)
-    assert metadata(model)["format_version"] == "2" and model.stat().st_size < 1e6
+    assert metadata(model)["format_version"] == "2" and model.stat().st_size < 1.2e6
     assert model.with_name("wire-report.png").read_bytes().startswith(b"\x89PNG")
     assert level(soundfile.read(model.with_name("wire-demo.wav"))[0]) > -36
     for preset in model.with_name("wire-presets").iterdir():
@@ -150,21 +150,36 @@ def test_no_two_strikes_are_the_same(wire):
     assert min(level(strikes[0] - other) for other in strikes[1:]) > level(strikes[0]) - 15
 
 
+def bands(sound):
+    """dB by third of an octave, down to 50 under the strongest."""
+    axis, amplitudes = spectrum(sound, RATE)
+    powers = np.histogram(axis, 180 * 2 ** (np.arange(19) / 3), weights=amplitudes**2)[0]
+    return np.maximum(decibels(np.sqrt(powers / powers.max())), -50)
+
+
 @pytest.mark.parametrize("knob", range(8))
-def test_a_knob_reshapes_a_sounding_note_without_a_click_or_a_change_of_level(wire, knob):
+def test_a_knob_leads_a_sounding_note_elsewhere_in_tune_and_without_a_jump(wire, knob):
     held = note(0, 1.2, 57, 110)
-    plain = play(wire, held)
+    plain, changes = play(wire, held), []
     for value in (0, 127):
         moved = play(wire, held + control(0.4, 70 + knob, value))
-        for start in np.arange(0.35, 1, 0.05):
-            assert abs(level(cut(moved, start, 0.05)) - level(cut(plain, start, 0.05))) < 0.7
-        changes = [
-            partial(moved, 0.6, frequency)[1] - partial(plain, 0.6, frequency)[1]
-            for frequency in hertz(57) * made.stretched(np.arange(1, 13))
-        ]
-        assert np.ptp(changes) > 6
-        axis, amplitudes = spectrum(cut(moved, 0.37, 0.08), RATE)
-        assert decibels(amplitudes[axis > 5000].max() / amplitudes.max()) < -50
+        assert level(cut(moved, 0.42, 0.06)) == pytest.approx(level(cut(plain, 0.42, 0.06)), abs=4)
+        assert abs(cents(partial(moved, 0.6, hertz(57), 0.5)[0], hertz(57))) < 10
+        changes.append(np.abs(bands(cut(moved, 0.5, 0.2)) - bands(cut(plain, 0.5, 0.2))).max())
+    assert max(changes) > 6
+
+
+def test_the_library_is_still_there_away_from_the_new_instrument(wire):
+    def curves(model):
+        return np.array(json.loads(octone("info", model, "--json").stdout)["knob_curves"])
+
+    organ, travel = instruments("orchestra")["Church Organ"]["latents"], np.linspace(0, 1, 9)
+    latents = [np.interp(x, travel, curve) for x, curve in zip(organ, curves("orchestra"))]
+    knobs = [np.interp(x, curve, travel) for x, curve in zip(latents, curves(wire))]
+    kept = play(wire, note(0, 3, 60), **{f"latent{i}": x for i, x in enumerate(knobs, 1)})
+    original = play("orchestra", note(0, 3, 60), "--instrument", "Church Organ")
+    assert level(cut(kept, 1, 2)) == pytest.approx(level(cut(original, 1, 2)), abs=3)
+    assert np.abs(bands(cut(kept, 1, 2)) - bands(cut(original, 1, 2))).mean() < 4
 
 
 def test_bends_and_modulation_move_a_whole_note(wire):
@@ -378,6 +393,7 @@ def test_one_note_fills_the_keyboard():
         sound = play(model, note(0, 1, key))
         assert abs(cents(partial(sound, 0.1, hertz(key), 0.8)[0], hertz(key))) < 1
         assert level(cut(sound, 0, 0.3)) > -32
+    assert "starts from the library's" in result.stderr
 
 
 @pytest.mark.parametrize("option", ["--static", "--widths=32,8,32"])

@@ -30,7 +30,7 @@ def test_the_demo_renders_as_stereo_24_bit_without_limiting():
     result = octone("render", ROOT / "config" / "demo.mid", "-o", "out.wav", "--json")
     report, info = json.loads(result.stdout), soundfile.info("out.wav")
     assert (info.samplerate, info.channels, info.subtype) == (48000, 2, "PCM_24")
-    assert info.frames == report["frames"] and 10 < info.duration < 15
+    assert info.frames == report["frames"] and 28 < info.duration < 36
     assert -20 < report["peak_db"] and report["limiting_db"] == 0
 
 

@@ -9,9 +9,10 @@
 enum { SEARCH_ROWS = 32, DESCENT_ROWS = 64, DESCENT_STEPS = 40 };
 
 #define DESCENT_RATE 0.04
-#define FAMILY_FAVOUR 0.75f /* scales the error of the family that the instrument's name suggests \
-                             */
-#define REACH 0.75f         /* leaves each knob some way to go on both sides */
+#define FAMILY_FAVOUR                                                                     \
+    0.75f           /* scales the error of the family that the instrument's name suggests \
+                     */
+#define REACH 0.75f /* leaves each knob some way to go on both sides */
 
 /* The library is a guess, so only this share of its change is taken, and within limits. Struck
  * and plucked notes change with the key in much the same way; bowed and blown ones less so. */
