@@ -296,7 +296,8 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
                     MAX(seconds, LEAST_INTERVAL), oscillator_is_due(oscillator));
     oscillator_add_frame(oscillator, context->frames, partials,
                          gesture || voice->modulation.age < BRISK_AGE);
-    if (unfold_has_ended(&voice->timbre.unfolding) || is_drowned(voice, context))
+    if (unfold_has_ended(&voice->timbre.unfolding) || is_drowned(voice, context) ||
+        (voice->stroke.drum && voice->modulation.age > NOTE_HORIZON)) /* no key will end it */
         voice_fade(voice);
 
     aim_gains(voice, now);

@@ -31,6 +31,8 @@ orchestra: all
 	@$(call packages,orchestra)
 	$(BUILD)/octone train $(ORCHESTRA_FONT) --gm --bare -o models/orchestra.safetensors \
 		--credit '$(ORCHESTRA_CREDIT)'
+	$(PYTHON) tools/orchestra_presets.py $(BUILD)/octone config/presets
+	$(PYTHON) tools/make_demo.py $(BUILD)/octone config/demo.mid
 
 bench-orchestra: all
 	@$(call packages,orchestra bench-orchestra)
