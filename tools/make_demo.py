@@ -49,13 +49,13 @@ BAND_TUNE = [
 # channel: (program, volume, pan, reverb)
 KEYS, BASS, GUITAR, STRINGS, TRUMPET, SAX, DRUMS = 0, 1, 2, 3, 4, 5, 9
 BAND = {
-    KEYS: (4, 84, 42, 40),
-    BASS: (33, 98, 64, 0),
-    GUITAR: (25, 92, 96, 40),
-    STRINGS: (48, 84, 56, 70),
-    TRUMPET: (56, 104, 72, 60),
-    SAX: (66, 84, 46, 60),
-    DRUMS: (0, 116, 64, 24),
+    KEYS: (4, 100, 42, 40),
+    BASS: (33, 116, 64, 0),
+    GUITAR: (25, 110, 96, 40),
+    STRINGS: (48, 102, 56, 70),
+    TRUMPET: (56, 124, 72, 60),
+    SAX: (66, 100, 46, 60),
+    DRUMS: (0, 127, 64, 24),
 }
 
 
@@ -98,7 +98,7 @@ def play_piano(score: Score) -> None:
         score.control(4 * bar + 0.1, PEDAL, 127)
         score.control(4 * bar + 3.98, PEDAL, 0)
         for eighth, place in enumerate((0, 1, 2, 3, 4, 3, 2, 3)):
-            score.note(4 * bar + eighth / 2, 0.5, chord[place], 84 if place == 0 else 62)
+            score.note(4 * bar + eighth / 2, 0.5, chord[place], 90 if place == 0 else 68)
     for event in PIANO_TUNE:
         score.note(*event)
 
@@ -116,7 +116,7 @@ def play_morph(score: Score, places: Sequence[Sequence[float]]) -> None:
         score.note(beat, 3.9, bass, 80)
         if bar + 1 == len(MORPH_CHORDS):
             for i, key in enumerate(chord):
-                score.note(beat + i / 2, 3.9 - i / 2, key, 88 + 6 * i)
+                score.note(beat + i / 2, 3.9 - i / 2, key, 72 + 3 * i)
             continue
         for eighth, place in enumerate((0, 1, 2, 3, 2, 3, 1, 2)):
             score.note(beat + eighth / 2, 0.55, chord[place], 92)

@@ -43,9 +43,9 @@ RECIPES = [
     Recipe("piano-to-flute", "The wheel turns a piano into a flute", PIANO, "Flute", "wheel", WHEEL),
     Recipe("cello-to-trumpet", "The wheel turns a cello into a trumpet", "Cello", "Trumpet", "wheel", {**WHEEL, "slur": "on"}),
     Recipe("vibes-to-guitar", "A vibraphone when played softly, and an overdriven guitar when hard", "Vibraphone", "Overdriven Guitar", "velocity", {**ROOM, "dynamics": 0.6}),
-    Recipe("piano-bloom", "Each piano note becomes strings as it decays", PIANO, "String Ensemble 1", "env", {**HALL, "env_decay": 3}),
-    Recipe("bell-voices", "A bell that rings on as a choir", "Tubular Bells", "Choir Aahs", "env", {**HALL, "env_decay": 6}),
-    Recipe("harp-wind", "A harp string that ends as a shakuhachi", "Orchestral Harp", "Shakuhachi", "env", {**HALL, "env_decay": 2.5}),
+    Recipe("piano-bloom", "Each piano note becomes strings as it decays", PIANO, "String Ensemble 1", "env", {**HALL, "env_decay": 9}),
+    Recipe("bell-voices", "A bell that rings on as a choir", "Tubular Bells", "Choir Aahs", "env", {**HALL, "env_decay": 16}),
+    Recipe("harp-wind", "A harp string that ends as a shakuhachi", "Orchestral Harp", "Shakuhachi", "env", {**HALL, "env_decay": 6}),
     Recipe("wanderer", "Each note drifts between an oboe and a pad", "Oboe", "Halo Pad", "lfo1", {**HALL, "lfo1_rate": 0.17, "lfo1_start": "random", "attack": 0.08, "release": 1.2}),
 ]
 # fmt: on
@@ -103,10 +103,14 @@ def main() -> None:
     for program, recipe in enumerate(RECIPES):
         path = Path(folder, f"{recipe.name}.ini")
         settings = {**place(recipe, places), **recipe.settings, **EXPRESSION}
-        if recipe.way == "env":  # a key that is let go ends as what it has become
+        if recipe.way == "env":  # so that a key that is let go goes on changing at the same pace
             settings["env_release"] = settings["env_decay"]
         write(path, program, recipe, settings)
-        write(path, program, recipe, {"gain": round(LEVEL - measure(octone, path), 1), **settings})
+        level = measure(octone, path)
+        if recipe.way == "wheel":  # both ends are equally loud
+            write(path, program, recipe, {**settings, **place(recipe._replace(way=1.0), places)})
+            settings["wheel_to_gain"] = round(level - measure(octone, path), 1)
+        write(path, program, recipe, {"gain": round(LEVEL - level, 1), **settings})
 
 
 if __name__ == "__main__":

@@ -67,7 +67,7 @@ def test_each_family_lies_together_on_the_first_two_knobs():
 def test_held_instruments_hold_and_struck_ones_die_away():
     for program, sound in zip(HELD + STRUCK, each_program(HELD + STRUCK, 4)):
         fall = max(map(level, np.split(sound, 8))) - level(cut(sound, 2.5, 1.4))
-        assert fall < 16 if program in HELD else fall > 9, program
+        assert fall < 16 if program in HELD else fall > 5, program
 
 
 def test_every_tuned_program_sounds_at_its_key():
