@@ -20,8 +20,8 @@ static void show(int columns, char *line, size_t size)
     progress.started = progress.shown -= 60;
     dup2(terminal, STDERR_FILENO);
     progress_update(&progress, 0.25, detail);
-    dup2(kept, STDERR_FILENO);
     log_status_clear();
+    dup2(kept, STDERR_FILENO);
     ssize_t got = read(master, line, size - 1);
     check(got > 0, "nothing was shown");
     line[got] = 0;
