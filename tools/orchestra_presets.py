@@ -17,7 +17,7 @@ import soundfile
 BANK = 128  # CC 0 at 1, since a number in bank 0 could change how an existing song plays
 # Middle C at velocity 100, in dBFS: the mean of its RMS over 2 s and over its loudest fifth.
 LEVEL = -24.6
-EXPRESSION = {"pressure_to_tilt": -0.5, "pressure_to_gain": 2, "breath_to_tilt": -0.35}
+EXPRESSION = {"pressure_to_tilt": -0.5, "pressure_to_gain": 2, "breath_to_tilt": -0.5, "breath_to_gain": 2}
 Settings = dict[str, float | str]
 
 
