@@ -285,8 +285,8 @@ def test_the_way_between_instruments_is_playable_and_keeps_a_notes_loudness(band
 def test_the_tools_for_pitched_models_take_it(wire):
     soundfile.write("in.wav", made.string(57, 110, 1), made.RATE)
     assert json.loads(octone("eval", wire, "in.wav", "--json").stdout)["sc"] < 0.2
-    for command in ("resynth", "follow"):
-        octone(command, "in.wav", "-o", "again.wav", "--model", wire)
+    for command, *options in (("resynth",), ("follow", "--set", "follow_instrument=off")):
+        octone(command, "in.wav", "-o", "again.wav", "--model", wire, *options)
         sound, rate = soundfile.read("again.wav", always_2d=True)
         found = peak_near(sound[rate // 5 : rate * 4 // 5, 0], rate, made.SHARP * hertz(57))
         assert abs(cents(found[0], made.SHARP * hertz(57))) < 12 and found[1] > 0.01
