@@ -218,6 +218,10 @@ TEST(a_preset_is_saved_and_found_in_the_callers_folder_in_any_locale)
     OctoneParam param;
     int changed = 0;
     for (int index = 0; octone_param(index, &param); index++) {
+        if (param.id == id_of("gm_reset")) { /* which only the choice of a preset turns off */
+            assert_true(octone_get(octone, param.id) == 1 && octone_get(other, param.id) == 0);
+            continue;
+        }
         assert_near(octone_get(other, param.id), octone_get(octone, param.id), 0);
         changed += octone_get(other, param.id) != param.initial;
     }
