@@ -140,7 +140,7 @@ def play_band(score: Score) -> None:
             score.control(BAND_BEAT - 0.05, number, value, channel)
     score.control(BAND_BEAT - 0.05, CHORUS, 50, KEYS)
     for bar, (bass, *chord) in enumerate(BAND_CHORDS):
-        beat = BAND_BEAT + 4 * bar
+        beat = BAND_BEAT + 4.0 * bar
         play_drums(score, beat, bar + 1 == len(BAND_CHORDS))
         score.strum(beat, 4, [key + 12 for key in chord[::2]], 76, STRINGS)
         for at, length, step in ((0, 1.4, 0), (1.5, 0.9, 0), (2.5, 1, 0), (3.5, 0.5, 12)):
@@ -156,8 +156,8 @@ def play_band(score: Score) -> None:
     score.note(last, 3, LAST_CHORD[0], 108, BASS)
     for channel in (KEYS, GUITAR, STRINGS):
         score.strum(last, 3, LAST_CHORD[1:], 88, channel)
-    for beat, key in ((BAND_BEAT, CRASH), (last, CRASH), (last, KICK)):
-        score.note(beat, 0.5, key, 112, DRUMS)
+    for hit, key in ((BAND_BEAT, CRASH), (last, CRASH), (last, KICK)):
+        score.note(hit, 0.5, key, 112, DRUMS)
     score.control(END_BEAT + 1, EXPRESSION, 127)  # the cymbal rings until here
 
 

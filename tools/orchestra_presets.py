@@ -17,7 +17,12 @@ import soundfile
 BANK = 128  # CC 0 at 1, since a number in bank 0 could change how an existing song plays
 # Middle C at velocity 100, in dBFS: the mean of its RMS over 2 s and over its loudest fifth.
 LEVEL = -24.6
-EXPRESSION = {"pressure_to_tilt": -0.5, "pressure_to_gain": 2, "breath_to_tilt": -0.5, "breath_to_gain": 2}
+EXPRESSION = {
+    "pressure_to_tilt": -0.5,
+    "pressure_to_gain": 2,
+    "breath_to_tilt": -0.5,
+    "breath_to_gain": 2,
+}
 Settings = dict[str, float | str]
 
 
@@ -34,21 +39,70 @@ PIANO = "Acoustic Grand Piano"
 HALL: Settings = {"reverb": 0.3, "reverb_time": 2.6, "spread": 0.5}
 ROOM: Settings = {"reverb": 0.18, "spread": 0.3}
 WHEEL: Settings = {**ROOM, "wheel_vibrato": 0}
-# fmt: off
 RECIPES = [
     Recipe("bowed-piano", "A piano's hammer, and a cello's body", PIANO, "Cello", 0.42, ROOM),
-    Recipe("glass-flute", "Struck like a celesta, with a flute's breath", "Celesta", "Flute", 0.55, HALL),
+    Recipe(
+        "glass-flute",
+        "Struck like a celesta, with a flute's breath",
+        "Celesta",
+        "Flute",
+        0.55,
+        HALL,
+    ),
     Recipe("reed-guitar", "A plucked clarinet", "Nylon Guitar", "Clarinet", 0.45, ROOM),
     Recipe("horn-choir", "Half horns and half voices", "French Horn", "Choir Aahs", 0.5, HALL),
-    Recipe("piano-to-flute", "The wheel turns a piano into a flute", PIANO, "Flute", "wheel", WHEEL),
-    Recipe("cello-to-trumpet", "The wheel turns a cello into a trumpet", "Cello", "Trumpet", "wheel", {**WHEEL, "slur": "on"}),
-    Recipe("vibes-to-guitar", "A vibraphone when played softly, and an overdriven guitar when hard", "Vibraphone", "Overdriven Guitar", "velocity", {**ROOM, "dynamics": 0.6}),
-    Recipe("piano-bloom", "Each piano note becomes strings as it decays", PIANO, "String Ensemble 1", "env", {**HALL, "env_decay": 9}),
-    Recipe("bell-voices", "A bell that rings on as a choir", "Tubular Bells", "Choir Aahs", "env", {**HALL, "env_decay": 16}),
-    Recipe("harp-wind", "A harp string that ends as a shakuhachi", "Orchestral Harp", "Shakuhachi", "env", {**HALL, "env_decay": 6}),
-    Recipe("wanderer", "Each note drifts between an oboe and a pad", "Oboe", "Halo Pad", "lfo1", {**HALL, "lfo1_rate": 0.17, "lfo1_start": "random", "attack": 0.08, "release": 1.2}),
+    Recipe(
+        "piano-to-flute", "The wheel turns a piano into a flute", PIANO, "Flute", "wheel", WHEEL
+    ),
+    Recipe(
+        "cello-to-trumpet",
+        "The wheel turns a cello into a trumpet",
+        "Cello",
+        "Trumpet",
+        "wheel",
+        {**WHEEL, "slur": "on"},
+    ),
+    Recipe(
+        "vibes-to-guitar",
+        "A vibraphone when played softly, and an overdriven guitar when hard",
+        "Vibraphone",
+        "Overdriven Guitar",
+        "velocity",
+        {**ROOM, "dynamics": 0.6},
+    ),
+    Recipe(
+        "piano-bloom",
+        "Each piano note becomes strings as it decays",
+        PIANO,
+        "String Ensemble 1",
+        "env",
+        {**HALL, "env_decay": 9},
+    ),
+    Recipe(
+        "bell-voices",
+        "A bell that rings on as a choir",
+        "Tubular Bells",
+        "Choir Aahs",
+        "env",
+        {**HALL, "env_decay": 16},
+    ),
+    Recipe(
+        "harp-wind",
+        "A harp string that ends as a shakuhachi",
+        "Orchestral Harp",
+        "Shakuhachi",
+        "env",
+        {**HALL, "env_decay": 6},
+    ),
+    Recipe(
+        "wanderer",
+        "Each note drifts between an oboe and a pad",
+        "Oboe",
+        "Halo Pad",
+        "lfo1",
+        {**HALL, "lfo1_rate": 0.17, "lfo1_start": "random", "attack": 0.08, "release": 1.2},
+    ),
 ]
-# fmt: on
 CATEGORIES = {"wheel": "morph", "velocity": "morph", "env": "evolving", "lfo1": "evolving"}
 
 

@@ -114,7 +114,7 @@ def main() -> None:
     report_places(f"{CORNERS} corners", player.play(random.integers(0, 2, (CORNERS, KNOBS)) * 1.0))
 
     piano, flute = 0, 73
-    pairs = [(piano, flute), *(random.permutation(len(places))[:2] for _ in range(PATHS))]
+    pairs = [[piano, flute]] + [random.permutation(len(places))[:2].tolist() for _ in range(PATHS)]
     paths = [player.play(np.linspace(places[a], places[b], STEPS + 1)) for a, b in pairs]
     report_paths("Piano to flute", paths[:1])
     report_paths(f"{PATHS} random paths", paths[1:])

@@ -53,7 +53,8 @@ def score_family(octone: Path, model: str, members: list[dict[str, Any]]) -> lis
                     [takes.distance(frames, takes.spectrograms(take)) for take in (own, other)]
                     + [takes.level(own) - takes.level(wanted)]
                 )
-        scores.append(Score(member["name"], member["family"], *map(statistics.mean, zip(*rows))))
+        means = [statistics.fmean(column) for column in zip(*rows)]
+        scores.append(Score(member["name"], member["family"], *means))
     return scores
 
 

@@ -106,11 +106,8 @@ static void choose_notes(const Syllabus *syllabus, const Lesson *const lessons[2
     example->sounding = syllabus->is_sampled ? key : (float)example->notes[0]->key + key - within;
 }
 
-Example example_recorded(const Lesson *lesson, bool with_all, Random *random)
+static Example example_of_note(const Lesson *lesson, const NoteLesson *note, Random *random)
 {
-    const NoteLesson *note = any_note(lesson, random);
-    while (note->is_kept_out && !with_all)
-        note = any_note(lesson, random);
     Example example = {.key = (float)note->key,
                        .velocity = (float)note->velocity / 127,
                        .notes = {note, note},
@@ -119,6 +116,24 @@ Example example_recorded(const Lesson *lesson, bool with_all, Random *random)
     for (int i = 0; i < KNOBS; i++)
         example.latents[i] = lesson->instrument.latents[i] + PLACE_SPREAD * random_signed(random);
     return example;
+}
+
+Example example_recorded(const Lesson *lesson, bool with_all, Random *random)
+{
+    const NoteLesson *note = any_note(lesson, random);
+    while (note->is_kept_out && !with_all)
+        note = any_note(lesson, random);
+    return example_of_note(lesson, note, random);
+}
+
+Example example_to_test(const Syllabus *syllabus, bool is_kept_out, Random *random)
+{
+    for (;;) {
+        const Lesson *lesson = any_lesson(syllabus, random);
+        const NoteLesson *note = any_note(lesson, random);
+        if (note->is_kept_out == is_kept_out)
+            return example_of_note(lesson, note, random);
+    }
 }
 
 static Example example_of(const Syllabus *syllabus, const Lesson *lesson, bool with_all,

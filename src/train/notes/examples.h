@@ -20,5 +20,7 @@ typedef struct {
 Example example_draw(const Syllabus *syllabus, bool with_all, Random *random);
 /* One of a lesson's own notes, at its place. */
 Example example_recorded(const Lesson *lesson, bool with_all, Random *random);
+/* A recorded note that is kept out, or one that is not. There must be such a note. */
+Example example_to_test(const Syllabus *syllabus, bool is_kept_out, Random *random);
 /* A place of the syllabus's library that is clear of its lessons. It has no notes. */
 Example example_of_library(const Syllabus *syllabus, Random *random);

@@ -4,7 +4,8 @@
 
 #include "base/memory.h"
 
-#define TRIAL_SHARE 0.3 /* of the steps */
+#define TRIAL_SHARE 0.3  /* of the steps */
+#define LEFT_OUT_KNOT 24 /* with one knot each way: from 0.23 to 0.33 s */
 /* Scales the last layer's random weights, so that it starts near the mean. */
 #define FIRST_OUTPUT_SCALE 0.1f
 
@@ -128,6 +129,7 @@ NoteFit *note_fit_new(const Syllabus *syllabus, const NoteRecipe *recipe)
     Random random = {(uint64_t)recipe->seed};
     fit->syllabus = syllabus;
     fit->recipe = *recipe;
+    fit->held_out = NAN;
     fit->settings = new_settings(syllabus);
     fit->epoch_steps = steps_for(syllabus) / NOTE_FIT_EPOCHS;
     fit->steps = (int)fmin((double)recipe->epochs * fit->epoch_steps, 1 << 24);
@@ -165,8 +167,32 @@ typedef struct {
     int rows, library_rows; /* the second follow the first */
     const Lesson *lesson;   /* whose recorded notes they are, or NULL for the whole syllabus */
     bool with_all;
+    bool is_test; /* only what is left out */
     Random *random;
 } Batch;
+
+static bool leaves_moment_out(const NoteFit *fit)
+{
+    return fit->syllabus->library && !fit->trial_steps && fit->step < TRIAL_SHARE * fit->steps;
+}
+
+static float draw_knot(const NoteFit *fit, const Batch *batch)
+{
+    float knot = any_knot(batch->random);
+    while (leaves_moment_out(fit) && (fabsf(knot - LEFT_OUT_KNOT) < 1) != batch->is_test)
+        knot = any_knot(batch->random);
+    return knot;
+}
+
+static Example draw_example(const NoteFit *fit, const Batch *batch, int row)
+{
+    if (row >= batch->rows)
+        return example_of_library(fit->syllabus, batch->random);
+    if (batch->is_test)
+        return example_to_test(fit->syllabus, fit->trial_steps > 0, batch->random);
+    return batch->lesson ? example_recorded(batch->lesson, batch->with_all, batch->random)
+                         : example_draw(fit->syllabus, batch->with_all, batch->random);
+}
 
 static float *input_of(const Network *network, int row)
 {
@@ -177,10 +203,7 @@ static float *input_of(const Network *network, int row)
 static Example draw_row(const NoteFit *fit, Network *network, const Batch *batch, int row,
                         float time)
 {
-    Example example = row >= batch->rows ? example_of_library(fit->syllabus, batch->random)
-                      : batch->lesson
-                          ? example_recorded(batch->lesson, batch->with_all, batch->random)
-                          : example_draw(fit->syllabus, batch->with_all, batch->random);
+    Example example = draw_example(fit, batch, row);
     float inputs[KNOBS + MODEL_NOTE_INPUTS];
     memcpy(inputs, example.latents, sizeof example.latents);
     note_inputs(fit->settings, example.key, example.velocity, time, inputs + KNOBS);
@@ -207,7 +230,7 @@ static float run_frames(NoteFit *fit, const Batch *batch)
     int rows = batch->rows + batch->library_rows;
     float loss = 0;
     for (int row = 0; row < rows; row++) {
-        float knot = any_knot(batch->random);
+        float knot = draw_knot(fit, batch);
         Example example = draw_row(fit, network, batch, row, note_knot_time(knot));
         if (row < batch->rows)
             frame_target(&fit->objective, &example, knot, &fit->targets[row]);
@@ -304,11 +327,15 @@ float note_fit_step(NoteFit *fit)
         Network *network = fit->networks[n];
         int rows = rows_for(n, fit->recipe.batch),
             kept = fit->syllabus->library ? rows / LIBRARY_SHARE : 0;
-        losses[n] = run_batch(fit, n, &(Batch){rows - kept, kept, NULL, with_all, &random});
+        losses[n] =
+            run_batch(fit, n, &(Batch){rows - kept, kept, .with_all = with_all, .random = &random});
         network_backward(network, rows, false);
         adam_update(&fit->optimisers[n], network->parameters, network->gradients, fit->step,
                     (float)adam_rate(fit->recipe.rate, done), 0);
     }
+    if (fit->step % fit->epoch_steps == 0 && (!with_all || leaves_moment_out(fit)))
+        fit->held_out =
+            run_frames(fit, &(Batch){fit->recipe.batch, .is_test = true, .random = &(Random){0}});
     return losses[NOTE_DECODER];
 }
 

@@ -2,7 +2,8 @@
  * that it can stop at any step and go on later.
  *
  * A first, shorter run leaves out the notes that are kept for testing, and what it learned is put
- * aside as the trial. The second goes on with every note.
+ * aside as the trial. The second goes on with every note. A source with no key to spare has one
+ * run, which at first leaves out a moment of its notes instead.
  *
  * Given a library, the networks start as copies of its own, and part of every batch holds them to
  * what it plays at its other places. */
@@ -31,6 +32,7 @@ typedef struct {
     float *trial[NOTE_NETWORKS]; /* the parameters after the first run */
     bool has_trial;
     int epoch_steps, steps, trial_steps, step;
+    float held_out; /* the error in dB on what is left out, when last measured; NaN if never */
     FrameTarget *targets;
     TraitTarget *trait_targets;
     MlpScratch *scratch; /* for the library */

@@ -209,9 +209,11 @@ static double progress(void *context, char *detail, size_t size, float loss)
     const NoteFit *fit = ((Run *)context)->fit, *drums = ((Run *)context)->drum_fit;
     double done =
         (double)(fit->step + (drums ? drums->step : 0)) / (fit->steps + (drums ? drums->steps : 0));
-    snprintf(detail, size, "epoch %d/%d, error %.1f dB",
-             MIN((int)(done * fit->recipe.epochs) + 1, fit->recipe.epochs), fit->recipe.epochs,
-             loss);
+    int length = snprintf(detail, size, "epoch %d/%d, error %.2f",
+                          MIN((int)(done * fit->recipe.epochs) + 1, fit->recipe.epochs),
+                          fit->recipe.epochs, loss);
+    if (!isnan(fit->held_out))
+        snprintf(detail + length, size - (size_t)length, ", held out %.2f", fit->held_out);
     return done;
 }
 
