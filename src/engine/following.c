@@ -100,7 +100,7 @@ const Gesture *following_render(Engine *engine)
     if (engine->gesture_source)
         listen_to_input(engine);
     FollowMode mode = follow_mode(engine);
-    bool strikes = engine->gesture.style == STYLE_STRUCK || engine->gesture.style == STYLE_DRUMS;
+    bool strikes = gesture_strikes(&engine->gesture);
     render_followed_voice(engine, mode == FOLLOW_VOICE && !strikes);
     play_notes(engine, mode == FOLLOW_VOICE && strikes);
     return mode == FOLLOW_CHORD ? &engine->gesture : NULL;

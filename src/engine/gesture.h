@@ -85,6 +85,11 @@ typedef struct {
     Calibration calibration; /* the one in use; it changes when follow_calibrate goes off */
 } Gesture;
 
+static inline bool gesture_strikes(const Gesture *gesture)
+{
+    return gesture->style == STYLE_STRUCK || gesture->style == STYLE_DRUMS;
+}
+
 /* A followed latent after its knob's offset. `values` holds every parameter. */
 static inline float gesture_latent(const Gesture *gesture, const float *values, int knob)
 {

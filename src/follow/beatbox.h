@@ -1,6 +1,6 @@
 /* Hears beats in the input, and tells from the first 18 ms of each which drum it is: a kick if it
- * is dull, a hi-hat if it is mostly hiss, and otherwise a snare. A hi-hat is open unless it is
- * already dying away. */
+ * is mostly a low thump, a hi-hat if it is mostly hiss, and otherwise a snare. A hi-hat is open
+ * unless it is already dying away. */
 #pragma once
 
 #include "engine/gesture.h"
@@ -9,11 +9,11 @@
 /* General MIDI's keys. */
 enum { DRUM_KICK = 36, DRUM_SNARE = 38, DRUM_CLOSED_HAT = 42, DRUM_OPEN_HAT = 46 };
 
-enum { BAND_WHOLE, BAND_BRIGHT, BAND_HISS, BEAT_BANDS };
+enum { BAND_WHOLE, BAND_THUMP, BAND_BRIGHT, BAND_HISS, BEAT_BANDS };
 
 typedef struct {
     int rate;
-    Filter bright, hiss;
+    Filter thump, bright, hiss;
     float powers[BEAT_BANDS], backgrounds[BEAT_BANDS];
     float age; /* seconds since the last beat began */
     /* Of that beat: the powers before it, the energies that it has added, and its hiss in two

@@ -16,10 +16,13 @@
 
 /* A room returns some pitches far more strongly than the finder's average. So where the echo is
  * strong, a sound that will not die away is tested with a dip. If the input falls with it and then
- * stops falling, it was mostly the echo. A singer either does not fall, or is ending the note. */
-#define RISKY_LOOP 0.28f       /* -11 dB around the loop, as estimated */
+ * stops falling, twice in a row, it was mostly the echo. A singer either does not fall, or is
+ * ending the note. */
+#define RISKY_LOOP 0.24f /* -12 dB around the loop as it is turned down, by the finder's gain */
 #define PATIENCE_SECONDS 0.6f  /* for which a sound may hold or grow before it is tested */
 #define DYING_RATIO 0.35f      /* -9 dB from its loudest: a sound that falls so far needs no test */
+#define HOLDING_RATIO 0.85f    /* one that is tested is this near its loudest, */
+#define SLOW_DB_PER_SECOND 6   /* which falls at this rate */
 #define DIP 0.6f               /* -4.4 dB */
 #define ANSWER_SECONDS 0.14f   /* that the room is given to answer, after the echo's delay */
 #define ECHO_FALL 0.63f        /* -4 dB */
@@ -49,6 +52,7 @@ struct Feedback {
     float mark;    /* the input's level as the stage began, or its loudest while waiting */
     float passed;  /* its level when it last passed the test, or 0 */
     float passed_note;
+    bool is_retest;
     float gain;
 };
 
@@ -94,9 +98,9 @@ static void take_echo(FeedbackPath *path, Echo echo)
         *path = (FeedbackPath){0};
 }
 
-static void wait_to_test(Feedback *feedback, bool risky, float heard, float note)
+static void wait_to_test(Feedback *feedback, bool risky, float heard, float note, float seconds)
 {
-    feedback->mark = MAX(feedback->mark, heard);
+    feedback->mark = fmaxf(feedback->mark * db_to_gain(-SLOW_DB_PER_SECOND * seconds), heard);
     if (heard < DYING_RATIO * feedback->mark || feedback->played < SILENT_POWER) {
         feedback->mark = heard;
         feedback->seconds = feedback->passed = 0;
@@ -104,9 +108,11 @@ static void wait_to_test(Feedback *feedback, bool risky, float heard, float note
     bool changed = heard > CHANGED_RATIO * feedback->passed ||
                    CHANGED_RATIO * heard < feedback->passed ||
                    fabsf(note - feedback->passed_note) > CHANGED_SEMITONES;
-    if (risky && changed && feedback->seconds > PATIENCE_SECONDS) {
+    if (risky && changed && heard > HOLDING_RATIO * feedback->mark &&
+        feedback->seconds > PATIENCE_SECONDS) {
         feedback->test = TEST_DIPPING;
         feedback->passed_note = note;
+        feedback->is_retest = false;
         feedback->seconds = 0;
         feedback->mark = heard;
     }
@@ -118,7 +124,8 @@ static void run_test(Feedback *feedback, FeedbackPath *path, float forward, floa
     float heard = sqrtf(feedback->heard);
     feedback->seconds += seconds;
     if (feedback->test == TEST_WAITING) {
-        wait_to_test(feedback, loop_of(path, forward) > RISKY_LOOP, heard, note);
+        wait_to_test(feedback, path->gain * forward * feedback->gain > RISKY_LOOP, heard, note,
+                     seconds);
         return;
     }
     if (feedback->seconds < path->delay + ANSWER_SECONDS)
@@ -128,9 +135,11 @@ static void run_test(Feedback *feedback, FeedbackPath *path, float forward, floa
         feedback->test = fell ? TEST_RECOVERING : TEST_WAITING;
         feedback->passed = fell ? 0 : feedback->mark;
     } else {
-        if (heard > FURTHER_FALL * feedback->mark)
+        bool failed = heard > FURTHER_FALL * feedback->mark;
+        if (failed && feedback->is_retest)
             turn_down(path, forward, DIP);
-        feedback->test = TEST_WAITING;
+        feedback->is_retest = failed && !feedback->is_retest;
+        feedback->test = feedback->is_retest ? TEST_DIPPING : TEST_WAITING;
     }
     feedback->seconds = 0;
     feedback->mark = heard;
@@ -161,7 +170,10 @@ float feedback_process(Feedback *feedback, const float *heard, const float *play
     feedback->heard = lerp(feedback->heard, mean_square(heard, frames), pull);
     feedback->played = lerp(feedback->played, mean_square(played, frames), pull);
     stop_howling(feedback, path, forward, seconds);
-    run_test(feedback, path, forward, note, seconds);
+    if (!isnan(note))
+        run_test(feedback, path, forward, note, seconds);
+    else
+        feedback->test = TEST_WAITING;
 
     float goal = feedback_gain(path, forward) * (feedback->test == TEST_DIPPING ? DIP : 1);
     feedback->gain =

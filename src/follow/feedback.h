@@ -10,7 +10,8 @@ Feedback *feedback_new(int rate);
 void feedback_free(Feedback *feedback);
 
 /* Takes samples that were heard and played at the same moments, and keeps `path` up to date.
- * `note` is the input's last pitch, and `forward` the gain from input to output. Returns the gain
+ * `note` is the input's last pitch, or NaN if what is playing does not follow the input's level.
+ * `forward` is the gain from input to output. Returns the gain
  * to apply, at most 1. */
 float feedback_process(Feedback *feedback, const float *heard, const float *played, int frames,
                        float note, float forward, FeedbackPath *path);

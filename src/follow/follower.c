@@ -114,7 +114,8 @@ static float guard(Follower *follower, const float *played, int frames, const fl
     else
         gain = feedback_process(follower->feedback,
                                 sample_history_end(&follower->input_gate->history) - frames, played,
-                                frames, follower->tracker->note, forward, &gesture->path);
+                                frames, gesture_strikes(gesture) ? NAN : follower->tracker->note,
+                                forward, &gesture->path);
     gesture->input.feedback = -gain_to_db(feedback_gain(&gesture->path, forward));
     return gain;
 }

@@ -13,8 +13,9 @@
 #define START_SEMITONES 0.1f
 #define START_DB 0.9f
 #define LATEST_START_TICKS TICKS(65)
-#define WILD_SEMITONES 1.0f /* a pitch that moves more in START_TICKS is no note yet */
-#define RISE_AHEAD 1.5f     /* in START_TICKS */
+#define LONGEST_RISE_TICKS TICKS(80) /* but a slow attack is given this long */
+#define WILD_SEMITONES 1.0f          /* a pitch that moves more in START_TICKS is no note yet */
+#define RISE_AHEAD 1.2f              /* in START_TICKS */
 
 /* The pitch has come to rest when it stays within so many semitones for so long. */
 #define REST_TICKS TICKS(25)
@@ -36,11 +37,11 @@
 #define KEY_SEMITONES 0.8f
 
 /* A syllable is a dip in level and then a rise, or a steep rise alone. */
-#define DIP_DB 6.0f
+#define DIP_DB 5.0f
 #define RISE_DB 4.0f
 #define LEAP_DB 9.0f
 #define LEAP_TICKS TICKS(30)
-#define FADE_DB_PER_SECOND 40.0f /* a slower fall is no dip */
+#define FADE_DB_PER_SECOND 30.0f /* a slower fall is no dip */
 #define SHORTEST_TICKS TICKS(90) /* of a note, before it can be struck again */
 
 static float mean_of(const float *values, int count)
@@ -77,9 +78,10 @@ static void await_start(NoteFinder *finder)
     if (++finder->waited <= START_TICKS)
         return;
     float moved = range_of(finder->pitches, START_TICKS + 1);
-    bool steady =
-        moved < START_SEMITONES && finder->levels[0] - finder->levels[START_TICKS] < START_DB;
-    if (steady || (finder->waited >= LATEST_START_TICKS && moved < WILD_SEMITONES))
+    bool settled = moved < (finder->waited < LATEST_START_TICKS ? START_SEMITONES : WILD_SEMITONES);
+    bool risen = finder->levels[0] - finder->levels[START_TICKS] < START_DB ||
+                 finder->waited >= LONGEST_RISE_TICKS;
+    if (settled && risen)
         begin(finder, 2 * finder->pitches[0] - finder->pitches[START_TICKS], START_TICKS, true);
 }
 

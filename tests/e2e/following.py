@@ -158,7 +158,9 @@ def envelope_distance(wanted, output):
 def held(path, knobs, *arguments):
     """The output when only pitch and level are followed."""
     fixed = {f"latent{k + 1}": f"{value:.4f}" for k, value in enumerate(np.clip(knobs, 0, 1))}
-    return follow(path, *arguments, follow_freeze="on", follow_table=16, **fixed).sound
+    return follow(
+        path, *arguments, follow_freeze="on", follow_table=16, gate_learn="off", **fixed
+    ).sound
 
 
 def best_fixed_latent(path, starts, *arguments):
@@ -193,7 +195,7 @@ FM_SETTINGS = [
 def fm_distance(source, *arguments, **parameters):
     """The paper's measure at its rate, window and overlap: the mean distance between weighted,
     normalised power spectra, with the output taken one window later."""
-    fixed = dict(follow_process="fm", follow_window=2048, follow_overlap=2)
+    fixed = dict(gate_learn="off", follow_process="fm", follow_window=2048, follow_overlap=2)
     output = follow(source, *arguments, rate=44100, **fixed, **parameters).sound
     hz = np.fft.rfftfreq(2048, 1 / 44100)
     weights = (hz <= 8000) * hz**2 / ((100**2 + hz**2) * (3000**2 + hz**2))

@@ -1,4 +1,4 @@
-"""Prints the figures in docs/microphone.md. Usage: measure_following.py DATA [PART]..."""
+"""Prints the figures in docs/performance.md. Usage: measure_following.py DATA [PART]..."""
 
 import os
 import subprocess
@@ -8,8 +8,12 @@ from pathlib import Path
 
 import following as f
 import numpy as np
+import singers
 import soundfile
 from common import BUILD, decibels
+
+
+STEADY = {"gate_learn": "off"}  # or the rain would be taken for the room
 
 
 def row(*cells):
@@ -19,10 +23,13 @@ def row(*cells):
 def timing(_):
     onsets = [
         f.onset_delay(f.follow(np.r_[f.silence(0.1), sound]).sound, 0.1, 0.1)
-        for sound in (f.noise(0.2), *(f.tone(hz, 0.2) for hz in (55, 110, 220, 440, 1760)))
+        for sound in (
+            f.noise(0.2),
+            *(f.tone(hz, 0.2) for hz in (41, 55, 110, 220, 440, 1760, 3000)),
+        )
     ]
     row("slowest onset, ms", 1e3 * max(onsets))
-    for pitches in (f.LEAPS, [110, 165, 82, 196, 98], [55, 73, 62]):
+    for pitches in (f.LEAPS, [110, 165, 82, 196, 98], [55, 73, 62], [41, 52, 44]):
         source, starts = f.melody(pitches)
         sound = f.follow(source).sound
         times = [1e3 * f.settling_time(sound, *note) for note in zip(starts, pitches)]
@@ -39,7 +46,7 @@ def fidelity(paths):
     row("file", "% in tune", "% in tune 15 ms later", "level correlation")
     pooled = []
     for path in paths:
-        source, sound = f.recording(path), f.follow(path).sound
+        source, sound = f.recording(path), f.follow(path, **STEADY).sound
         tracks = f.praat_pitch(source), f.praat_pitch(sound)
         hits = [f.in_tune(*tracks, delay) for delay in (0, 0.015)]
         pooled += [hits] if path.stem in f.PITCHED else []
@@ -63,10 +70,17 @@ def traced_pitch(samples, _):
 
 def trackers(paths):
     """Each tracker is allowed the delay that suits it best."""
-    row("tracker", "% of recordings", "delay, ms", "% of tones in noise", "slowest leap, ms")
+    row(
+        "tracker", "% of recordings", "delay, ms", "% with bleed", "% of tones in noise", "leap, ms"
+    )
     sources = [f.recording(path) for path in paths if path.stem in f.PITCHED + ["speech-male"]]
     references = [f.praat_pitch(source) for source in sources]
-    scale = 55 * 2 ** (np.arange(0, 61, 2) / 12)
+    # Each recording gets the next but one, 15 dB down and repeated to its length.
+    mixes = [
+        source + singers.at_level(np.resize(other, len(source)), source.std() * 10 ** (-15 / 20))
+        for source, other in zip(sources, sources[2:] + sources[:2])
+    ]
+    scale = 41.2 * 2 ** (np.arange(0, 75, 2) / 12)
     tones, starts = f.melody(scale)
     tones += f.noise(len(tones) / f.RATE, rms=0.01)
     times = starts[:, None] + np.arange(0.1, 0.2, 0.005)
@@ -85,7 +99,60 @@ def trackers(paths):
             for start, pitch in zip(leap_starts, f.LEAPS)
         )
         noisy = f.in_tune(truth, track(tones, name)).mean()
-        row(name, 100 * share, 1e3 * delay, 100 * noisy, 1e3 * slowest)
+        bled = [f.in_tune(right, track(mix, name), delay) for right, mix in zip(references, mixes)]
+        row(
+            name, 100 * share, 1e3 * delay, 100 * np.hstack(bled).mean(), 100 * noisy, 1e3 * slowest
+        )
+
+
+def octone_notes(samples, *arguments):
+    f.follow(samples, "--midi-out", "notes.mid", *arguments, follow_table=16)
+    return singers.read_notes("notes.mid")
+
+
+def aubio_notes(samples, *flags):
+    """With the times that it gives them, which are earlier than it could have sent them."""
+    soundfile.write("judged.wav", samples, f.RATE, "FLOAT")
+    lines = subprocess.check_output(["aubionotes", "-i", "judged.wav", *flags]).splitlines()
+    found = [[float(word) for word in line.split()] for line in lines]
+    return np.reshape([(note[1], note[0]) for note in found if len(note) == 3], (-1, 2))
+
+
+def notes(paths):
+    row("finder", "F-measure on the singer", "notes", "F-measure on synthetic singers")
+    real, wanted = singers.transcribed_singer(paths[0].parents[1])
+    songs = [singers.song(seed) for seed in range(100, 108)]
+    for find, *flags in [[octone_notes], [aubio_notes], [aubio_notes, "-B", "2048"]]:
+        found = find(real, *flags)
+        scores = [singers.f_measure(tune, find(samples, *flags)) for samples, tune in songs]
+        name = " ".join([find.__name__, *flags])
+        row(name, singers.f_measure(wanted, found), len(found), np.mean(scores))
+
+
+def beats(_):
+    random = np.random.default_rng(100)
+    keys = random.choice(singers.DRUMS, 200)
+    source = np.hstack([random.uniform(0.04, 0.2) * singers.mouth_drum(k, random) for k in keys])
+    found = octone_notes(np.r_[f.silence(0.25), source], "--instrument", "Standard Kit")
+    starts = 0.25 * np.arange(1, len(keys) + 1)
+    first = found[np.searchsorted(found[:-1, 0], starts)]
+    row(
+        "% right",
+        100 * np.mean(first[:, 1] == keys),
+        "slowest, ms",
+        1e3 * max(first[:, 0] - starts),
+    )
+
+
+def steadiness(_):
+    """The furthest that any latent moves, as a share of its travel."""
+    row("follow_formants", "up a fifth, mean", "most", "to another vowel, mean")
+    sung = [singers.held(key, 0.3, name) for name in singers.VOWELS for key in (45, 52, 59, 66)]
+    for formants in ("on", "off"):
+        trace = f.follow(np.hstack(sung), follow_formants=formants).trace
+        latents = f.latents(trace)[55::60].reshape(len(singers.VOWELS), 4, 8)
+        fifths, vowels = (np.abs(np.diff(latents, axis=axis)).max(axis=2) for axis in (1, 0))
+        row(formants, fifths.mean(), fifths.max(), vowels.mean())
 
 
 def timbre(paths):
@@ -106,7 +173,7 @@ def timbre(paths):
     for path in paths:
         wanted = f.mel_spectra(f.recording(path))
         runs = [
-            f.follow(path, *(["--corpus", path] if "corpus" in name else []), **way)
+            f.follow(path, *(["--corpus", path] if "corpus" in name else []), **way, **STEADY)
             for name, way in ways.items()
         ]
         followed = [f.latents(run.trace[run.trace["gate"] > 0]) for run in runs]
@@ -130,7 +197,7 @@ def fm(paths):
 def cost(paths):
     row("model and setting", "build", "of one core", "of the worst block's time")
     cases = ["default", "default follow_mapper encoder", "default follow_process fm", "canne"]
-    for case in cases + ["canne follow_mapper encoder"]:
+    for case in cases + ["canne follow_mapper encoder", "orchestra"]:
         command = [BUILD / "bench-follower", paths[0], *case.split()]
         row(case, subprocess.check_output(command, text=True).strip())
 
@@ -140,7 +207,7 @@ def main(data, *chosen):
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ.update(XDG_CONFIG_HOME=folder, XDG_DATA_HOME=folder)
-        for part in (timing, fidelity, trackers, timbre, fm, cost):
+        for part in (timing, fidelity, trackers, notes, beats, steadiness, timbre, fm, cost):
             if not chosen or part.__name__ in chosen:
                 print(f"\n## {part.__name__}\n")
                 part(paths)

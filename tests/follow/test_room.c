@@ -21,8 +21,9 @@ typedef struct {
     float noise;         /* RMS */
     float ring_hz, ring; /* a resonance of the noise: where, and its pole's radius */
     float past[2];
-    float echo; /* gain */
-    int delay;  /* samples, at least BLOCK */
+    float echo;      /* gain */
+    int delay;       /* samples, at least BLOCK */
+    int reflections; /* that come after it, one every 3 ms or so, each 14 dB weaker at first */
     float played[ECHO_SIZE];
     unsigned now;
     Random random;
@@ -70,6 +71,16 @@ static float make_noise(Room *room)
     return room->past[0] = sample;
 }
 
+static float echo_at(const Room *room, unsigned now)
+{
+    float sum = room->played[(now - room->delay) % ECHO_SIZE], gain = 0.2f;
+    for (int r = 1; r <= room->reflections; r++) {
+        sum += gain * room->played[(now - room->delay - 47 * r - r * r % 31) % ECHO_SIZE];
+        gain *= r % 3 ? -0.97f : 0.97f;
+    }
+    return room->echo * sum;
+}
+
 /* Returns the output's dBFS. */
 static float run(Room *room, double seconds)
 {
@@ -79,7 +90,7 @@ static float run(Room *room, double seconds)
     for (int block = 0; block < blocks; block++, room->now += BLOCK) {
         for (unsigned i = 0; i < BLOCK; i++)
             input[i] = tanhf(play(&room->singer) + play(&room->other) + make_noise(room) +
-                             room->echo * room->played[(room->now + i - room->delay) % ECHO_SIZE]);
+                             echo_at(room, room->now + i));
         float *left = room->played + room->now % ECHO_SIZE;
         engine_process(room->engine, input, left, right, BLOCK);
         power += mean_square(left, BLOCK) / (float)blocks;
@@ -93,11 +104,13 @@ static float run(Room *room, double seconds)
 
 TEST(feedback_ends_with_the_singer_and_is_reported)
 {
-    const int rooms[][2] = {{1, 15}, {8, 6}, {0, 70}, {3, 160}}; /* dB and ms */
+    const int rooms[][3] = {
+        {1, 15}, {8, 6}, {0, 70}, {3, 160}, {0, 20, 50}}; /* dB, ms, reflections */
     for (int r = 0; r < COUNT(rooms); r++) {
         Room *room = room_new();
         room->echo = db_to_gain((float)rooms[r][0]);
         room->delay = rooms[r][1] * RATE / 1000;
+        room->reflections = rooms[r][2];
         room->noise = r % 2 ? 0 : db_to_gain(-65);
         for (int note = 0; note < 2; note++) {
             room->singer = (Player){note ? 294 : 196, -20, 0};
