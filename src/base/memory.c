@@ -1,7 +1,10 @@
 #include "base/memory.h"
 
 #include <setjmp.h>
+#include <stdint.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "base/program.h"
 
@@ -127,6 +130,20 @@ static bool total_bytes(size_t count, size_t size, size_t *bytes)
     return !overflows;
 }
 
+/* Page faults are most of the time that launch takes, and one request for many pages costs less
+ * than a fault for each. A kernel that does not know the request faults them in as usual. */
+static void ask_for_pages(char *block, size_t bytes)
+{
+#ifdef MADV_POPULATE_WRITE
+    enum { FEWEST_PAGES = 2 }; /* that are worth a system call */
+    size_t page = (size_t)getpagesize(), before = (uintptr_t)block % page;
+    if (bytes >= FEWEST_PAGES * page)
+        madvise(block - before, bytes + before, MADV_POPULATE_WRITE);
+#else
+    (void)block, (void)bytes;
+#endif
+}
+
 void *memory_try_new(size_t count, size_t size)
 {
     size_t bytes;
@@ -135,6 +152,7 @@ void *memory_try_new(size_t count, size_t size)
         posix_memalign(&block, ALIGNMENT, bytes) != 0)
         return NULL;
     hold(block, __real_free);
+    ask_for_pages(block, bytes);
     return memset(block, 0, bytes);
 }
 
