@@ -99,13 +99,10 @@ static void take_settings(Delay *delay, DelaySettings settings)
     }
 }
 
-void delay_process(Delay *shared, DelaySettings settings, const float *const input[2],
-                   float *const output[2], int count)
+/* Returns the sum of the sizes of what went into the line. */
+static inline float run(Delay *delay, DelaySettings settings, const float *const input[2],
+                        float *const output[2], int count)
 {
-    if (!input && delay_is_silent(shared))
-        return;
-    take_settings(shared, settings);
-    Delay copy = *shared, *delay = &copy; /* in registers */
     float rate = (float)delay->rate, dullness = settings.damping * settings.damping;
     float pole = dullness > 0 ? expf(-(float)TAU * DULLEST_HZ / (dullness * rate)) : 0;
     float feedback_step = (settings.feedback - delay->feedback) / (float)count;
@@ -128,15 +125,25 @@ void delay_process(Delay *shared, DelaySettings settings, const float *const inp
         delay->at = delay->at + 1 < delay->length ? delay->at + 1 : 0;
         delay->filled += delay->filled < delay->length;
     }
-    delay->quiet_for = loudness > SILENCE * (float)count ? 0 : delay->quiet_for + count;
-    *shared = copy;
+    return loudness;
+}
 
-    if (delay->quiet_for > MAX(delay->time, delay->next_time) || delay->fade == 0 ||
-        !isfinite(loudness))
-        delay_reset(shared);
+void delay_process(Delay *delay, DelaySettings settings, const float *const input[2],
+                   float *const output[2], int count)
+{
+    if (!input && delay_is_silent(delay))
+        return;
+    take_settings(delay, settings);
+    Delay now = *delay; /* in registers */
+    float loudness = run(&now, settings, input, output, count);
+    now.quiet_for = loudness > SILENCE * (float)count ? 0 : now.quiet_for + count;
+    *delay = now;
+
+    if (now.quiet_for > MAX(now.time, now.next_time) || now.fade == 0 || !isfinite(loudness))
+        delay_reset(delay);
     /* The echo of a note that plays through a hush must not begin with a step. */
-    if (delay->fade == 0 && input)
-        shared->opened = 0;
+    if (now.fade == 0 && input)
+        delay->opened = 0;
 }
 
 void delay_scale(Delay *delay, float gain)

@@ -22,7 +22,7 @@ float frames_top_hz(int rate)
 
 static float lobe_at(int row, int bin)
 {
-    float distance = (float)(bin - (LOBE_BINS / 2 - 1)) - (float)row / LOBE_ROWS;
+    float distance = (float)bin - (0.5f * LOBE_BINS - 1) - (float)row / LOBE_ROWS;
     return exp2f(-LOBE_CURVE * distance * distance);
 }
 

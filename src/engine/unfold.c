@@ -28,73 +28,25 @@
 /* That limit falls, down to MOVING_HOP, for a note that moves. Frames are steady and are
  * cross-faded, which leaves sidebands at the frame rate in proportion to how far they differ. */
 #define MOVING_HOP 0.012f
-#define MOST_CHANGE 0.1f /* of the amplitudes in one hop, for sidebands 43 dB down */
-#define MOVING_CENTS \
-    8.0f /* of vibrato, which needs MOVING_HOP; the error goes as the hop squared */
-#define LENIENCE_DB 15.0f /* each fall by this much allows a note's tail MOST_CHANGE more */
-#define UNREST_SECONDS \
-    0.2f /* to forget a change, so that a tremolo's turning points do not count */
-
-/* Movement starts at a share of its depth, as strings and players do, and grows to all of it. */
-#define FIRST_MOVEMENT 0.35f
-#define MOVEMENT_SECONDS 0.35f
-#define MOST_DEVIATIONS 2.2f /* of a random value, so that no partial leaps out */
-#define RATE_SPREAD 0.04f    /* RMS share by which one strike's vibrato differs from the next */
-#define DEPTH_SPREAD 0.1f
-
-enum { SPARES = UNFOLD_RUN - NOTE_PARTIALS };
+#define MOST_CHANGE 0.1f    /* of the amplitudes in one hop, for sidebands 43 dB down */
+#define MOVING_CENTS 8.0f   /* of vibrato, which needs MOVING_HOP; a quarter allows twice that */
+#define LENIENCE_DB 15.0f   /* each fall by this much allows a note's tail MOST_CHANGE more */
+#define UNREST_SECONDS 0.2f /* to forget a change, so that a tremolo's turns do not count */
 
 void unfold_context_start(UnfoldContext *context, Random *random, MlpScratch *scratch, float top_hz,
                           uint64_t seed)
 {
-    context->random = random;
     context->scratch = scratch;
     context->top_hz = top_hz;
-    Random own = {seed};
-    for (int i = 0; i < COUNT(context->normals); i++)
-        context->normals[i] = clamp(random_normal(&own), -MOST_DEVIATIONS, MOST_DEVIATIONS);
+    chance_start(&context->chance, random, seed);
     for (int band = 0; band < MODEL_NOISE_BANDS; band++)
         context->band_roots[band] = sqrtf(model_noise_width(band));
-}
-
-static int any_run(UnfoldContext *context)
-{
-    return (int)random_below(context->random, UNFOLD_RANDOMS);
-}
-
-/* Glides last for uneven times, so that the movement has no rhythm. */
-static void wander_step(Wander *wander, UnfoldContext *context, float seconds, float period)
-{
-    wander->progress += seconds * wander->speed;
-    if (wander->progress < 1)
-        return;
-    *wander = (Wander){wander->to, any_run(context), fmodf(wander->progress, 1),
-                       (1 + 0.3f * random_signed(context->random)) / period};
-}
-
-static Wander wander_start(UnfoldContext *context, float period)
-{
-    return (Wander){any_run(context), any_run(context), random_uniform(context->random),
-                    1 / period};
-}
-
-/* The weights are a cosine and a sine, which keeps the variance at 1 all the way. */
-static void wander_values(const Wander *wander, const UnfoldContext *context, float *values,
-                          int count)
-{
-    float x = wander->progress, angle = (float)M_PI_2 * x * x * (3 - 2 * x);
-    const float *from = context->normals + wander->from, *to = context->normals + wander->to;
-    kernels()->combine(values, (const float *[]){from, to, to},
-                       (float[]){cosf(angle), sinf(angle), 0}, count, MOST_DEVIATIONS);
 }
 
 static void start(Unfolding *unfolding, UnfoldContext *context)
 {
     unfolding->age = unfolding->carry = unfolding->unrest = unfolding->heard_noise = 0;
-    unfolding->slow = wander_start(context, NOTE_SLOW_SECONDS);
-    unfolding->fast = wander_start(context, NOTE_FAST_SECONDS);
-    unfolding->tremolo = wander_start(context, 1);
-    unfolding->vibrato_phase = random_uniform(context->random);
+    movement_start(&unfolding->movement, &context->chance);
     memset(unfolding->heard, 0, sizeof unfolding->heard);
 }
 
@@ -260,42 +212,6 @@ static bool follow_course(Unfolding *unfolding, UnfoldContext *context, const Mo
     return is_asked;
 }
 
-/* Writes the dB by which each partial has strayed from its course, and returns
- * the pitch's distance from the key in cents. */
-static float move(Unfolding *unfolding, UnfoldContext *context, float seconds, float knot,
-                  float strays[NOTE_PARTIALS])
-{
-    const NoteTraits *traits = &unfolding->traits;
-    float slow[UNFOLD_RUN], fast[UNFOLD_RUN], tremolo[NOTE_PARTIALS];
-    int count = unfolding->count;
-    wander_step(&unfolding->slow, context, seconds, NOTE_SLOW_SECONDS);
-    wander_step(&unfolding->fast, context, seconds, NOTE_FAST_SECONDS);
-    wander_values(&unfolding->slow, context, slow, SPARES + count);
-    wander_values(&unfolding->fast, context, fast, SPARES + count);
-
-    /* The values before the partials' own vary the pitch, and the vibrato's speed and depth. */
-    unfolding->vibrato_phase += seconds * traits->vibrato_rate * (1 + RATE_SPREAD * slow[0]);
-    unfolding->vibrato_phase -= (float)(int)unfolding->vibrato_phase;
-    float depth = 1 + DEPTH_SPREAD * slow[1];
-    float sine = depth * sinf((float)TAU * unfolding->vibrato_phase);
-    float cosine = depth * cosf((float)TAU * unfolding->vibrato_phase);
-
-    /* Part of the tremolo is in step for all partials; for the rest each has its own phase. */
-    float apart = sqrtf(1 - traits->together * traits->together);
-    const float *first = context->normals + unfolding->tremolo.from;
-    const float *second = context->normals + unfolding->tremolo.to;
-    kernels()->combine(tremolo, (const float *[]){first, second, second},
-                       (float[]){apart * sine, apart * cosine, 0}, count, MOST_DEVIATIONS);
-    float shared = (float)M_SQRT2 * traits->together * sine;
-    float grown = lerp(FIRST_MOVEMENT, 1, MIN(unfolding->age / MOVEMENT_SECONDS, 1));
-    for (int p = 0; p < count; p++)
-        strays[p] = grown * (traits->moves[MOVE_SLOW][p] * slow[SPARES + p] +
-                             traits->moves[MOVE_FAST][p] * fast[SPARES + p] +
-                             traits->moves[MOVE_TREMOLO][p] * (tremolo[p] + shared));
-    return note_course_at(traits->bend, knot) + note_course_at(traits->vibrato, knot) * sine +
-           traits->drift * (float)M_SQRT1_2 * (slow[2] + fast[0]);
-}
-
 /* Measures how far the frame differs from the last. `gain` brings the amplitudes to their level. */
 static void measure_unrest(Unfolding *unfolding, const float *amplitudes, float gain,
                            Balance balance, float seconds)
@@ -328,7 +244,7 @@ static float next_hop(const Unfolding *unfolding, UnfoldContext *context, float 
     float limit = is_played ? MOVING_HOP : clamp(MIN(for_pitch, for_level), MOVING_HOP, STEADY_HOP);
     /* The early hops are uneven, so that the notes of a chord make their frames at different times.
      */
-    float early = HOP_SHARE * unfolding->age * (1 + 0.25f * random_signed(context->random));
+    float early = HOP_SHARE * unfolding->age * (1 + 0.25f * random_signed(context->chance.random));
     return clamp(early, FIRST_HOP, limit);
 }
 
@@ -352,7 +268,8 @@ Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *m
     unfolding->age = moment->age;
     unfolding->carry = MIN(unfolding->carry, MAX(-course, 0) + ATTACK_ROOM_DB);
     unfolding->fallen = course + unfolding->carry;
-    float cents = move(unfolding, context, seconds, knot, factors);
+    float cents = movement_step(&unfolding->movement, &context->chance, traits, moment->age, knot,
+                                factors, count);
     note_to_amplitudes(factors, count);
 
     float bands[MODEL_NOISE_BANDS];
@@ -367,7 +284,8 @@ Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *m
     for (int p = 0; p < count; p++) {
         float hz = partials->hz[p] = pitch * unfolding->ratios[p],
               moved = amplitudes[p] * factors[p];
-        partials->amplitudes[p] = (amplitudes[p] > weakest) & (hz < top_hz) ? moved : 0;
+        bool is_audible = (amplitudes[p] > weakest) & (hz < top_hz);
+        partials->amplitudes[p] = is_audible ? moved : 0;
     }
     for (int mode = 0; mode < NOTE_MODES; mode++)
         numbers[mode] = MAX(unfolding->ratios[mode], 1);

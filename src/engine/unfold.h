@@ -4,36 +4,22 @@
  * second. Safe in the audio callback. */
 #pragma once
 
-#include "base/random.h"
+#include "engine/movement.h"
 #include "engine/partials.h"
-#include "model/note.h"
 
-enum {
-    UNFOLD_RANDOMS = 8192,
-    UNFOLD_RUN = NOTE_PARTIALS + 16, /* random values: one for each partial, and some to spare */
-};
+/* dB an octave from no force to full, on top of the model's own. */
+#define UNFOLD_SWELL_SLOPE 3.0f
 
-#define UNFOLD_SWELL_SLOPE                                                \
-    3.0f /* dB an octave from no force to full, on top of the model's own \
-          */
-
-/* What all voices share: working memory, and values drawn once from a normal distribution. */
+/* What all voices share. */
 typedef struct {
-    Random *random;
+    Chance chance;
     MlpScratch *scratch;
     float top_hz;
-    float normals[UNFOLD_RANDOMS + UNFOLD_RUN];
     float band_roots[MODEL_NOISE_BANDS]; /* of each band's width */
 } UnfoldContext;
 
 void unfold_context_start(UnfoldContext *context, Random *random, MlpScratch *scratch, float top_hz,
                           uint64_t seed);
-
-/* Smooth random values, which glide from one run of the shared normals to another. */
-typedef struct {
-    int from, to;
-    float progress, speed; /* from 0 to 1, and per second */
-} Wander;
 
 /* The decoder's answer for one moment. */
 typedef struct {
@@ -53,11 +39,9 @@ typedef struct {
     int count; /* of those that may lie under the top frequency; a multiple of KERNEL_STEP */
     Knot from, to;
     float age;
-    float carry;         /* dB that keep the level from jumping when a knob changes its course */
-    float fallen;        /* dB from its loudest */
-    float vibrato_phase; /* in turns */
-    Wander slow, fast;
-    Wander tremolo; /* stands still: its two runs give each partial a phase */
+    float carry;  /* dB that keep the level from jumping when a knob changes its course */
+    float fallen; /* dB from its loudest */
+    Movement movement;
     /* The last frame, with the engine's standard level at 1: */
     float heard[NOTE_PARTIALS], heard_noise;
     float unrest; /* the share of itself by which it has lately changed in a second */

@@ -45,7 +45,7 @@ RIG_TEST(each_partial_takes_the_analogue_filters_gain)
         double plain[] = {rig_amplitude(rig, 0, notes[0]), rig_amplitude(rig, 0, notes[1])};
         SET(FILTER, kind), SET(CUTOFF, cutoff), SET(RESONANCE, resonance), SET(FILTER_SLOPE, steep);
         SET(FILTER_TRACKING, tracking), SET(VELOCITY_TO_CUTOFF, octaves), play(rig, key);
-        double moved = cutoff * exp2(tracking * (key - 60) / 12 + octaves);
+        double moved = cutoff * exp2(tracking * (key - 60) / 12.0 + octaves);
         for (int i = 0; i < 2; i++) {
             double hz = note_to_hz(notes[i]), gain = analogue(kind, hz, moved, q_of(resonance));
             gain *= steep ? analogue(kind, hz, moved, M_SQRT1_2) : 1;

@@ -11,7 +11,7 @@ from songs import band
 VOICES = 32
 SHORT, LONG = 0.25, 1.25  # seconds; their difference leaves out the start and the note-ons
 SONG_VOICES = 64
-BAR = 2  # seconds; the second bar is counted, by when the song has taken every voice
+BAR = 2  # seconds; the second bar is counted, by when the pedals have taken every voice
 HALF_A_PI_4 = 0.75e9  # instructions a second, assuming one a cycle at 1.5 GHz
 
 
@@ -48,7 +48,7 @@ def main() -> None:
             each = count_second(build, song, ["--model", model], SHORT, LONG) / VOICES
             print(f"{model}: {each / 1e6:.2f} million arm64 instructions a voice-second at 48 kHz")
         options = ["--gm", "--set", f"gm_voices={SONG_VOICES}"]
-        each = count_second(build, band(song, 2 * BAR), options, BAR, 2 * BAR)
+        each = count_second(build, band(song, 2 * BAR, pedalled=True), options, BAR, 2 * BAR)
         print(
             f"band on {SONG_VOICES} voices, with effects: {each / 1e6:.0f} million a second, "
             f"which would be {each / HALF_A_PI_4:.0%} of half a Pi 4 core"

@@ -91,13 +91,14 @@ BAND = {
 BENT, SWELLED, WHEELED = 11, 3, 5
 
 
-def band(path: Path, seconds: float) -> Path:
+def band(path: Path, seconds: float, pedalled: bool = False) -> Path:
     """Sixteen parts that never rest, with a bend, a swell and a wheel: 56 notes a second."""
     score = Score(seconds)
     for channel in range(16):
         score.add(0, "program_change", channel, program=BAND.get(channel, (0,))[0])
         for number, value in ((7, 70), (10, 8 * channel), (91, 50), (93, 30 * (channel % 3 == 0))):
             score.control(0, channel, number, value)
+        score.control(0, channel, 64, 127 * pedalled)
     for bar, root in score.bars():
         for channel, (_, lowest, length, notes) in BAND.items():
             for step in range(round(4 / length)):
