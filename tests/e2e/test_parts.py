@@ -39,7 +39,7 @@ def test_a_split_is_the_sum_of_its_presets():
 
     octone("presets", "--save", "copy", "--preset", "split.ini", "--program", 77)
     assert np.array_equal(alone(low + high, "copy"), alone(low + high, "split.ini"))
-    changed = render(program(0, 77) + low + high, *SHORT)
+    changed = render(program(0, 77) + low + high, *SHORT, gm_reset="off")
     assert np.allclose(changed, alone(low + high, "copy"), atol=STEP)
 
 
@@ -59,7 +59,7 @@ def test_a_configurations_parts_take_programs_by_channel():
 
 def test_only_what_needs_version_2_is_saved_in_it():
     Path("named.ini").write_text("instrument = oboe\nlatent1 = 0.5\n")
-    for source, version in (("tine", 1), (FIXTURES / "preset-v2.ini", 2), ("named.ini", 2)):
+    for source, version in (("init", 1), (FIXTURES / "preset-v2.ini", 2), ("named.ini", 2)):
         octone("presets", "--save", "./copy.ini", "--preset", source)
         assert f"version = {version}\n" in Path("copy.ini").read_text()
     assert "instrument = oboe\nlatent1 = 0.5\n" in Path("copy.ini").read_text()
@@ -91,10 +91,10 @@ def test_a_program_that_cannot_load_stops_only_a_song_that_chooses_it():
 
 
 @pytest.mark.asan
-def test_all_96_routes_work_at_once_by_their_names():
+def test_all_routes_work_at_once_by_their_names():
     table = json.loads(octone("params", "--json").stdout)
     routes = {row["name"]: row["max"] / 256 for row in table if row["group"] == "Modulation"}
-    assert len(routes) == 96
+    assert len(routes) == 9 * 14  # sources and targets
     events = note(0, 0.3, 72) + [(0, [0xD0, 90]), (0, [0xB0, 1, 30])]
     Path("all.ini").write_text("".join(f"{name} = {value}\n" for name, value in routes.items()))
     by_set = alone(events, "init", **routes)

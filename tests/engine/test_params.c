@@ -118,6 +118,11 @@ TEST(ids_never_change)
         {"gm", 101},
         {"gm_reset", 102},
         {"gm_voices", 103},
+        {"gate_learn", 160},
+        {"feedback_guard", 161},
+        {"follow_instrument", 162},
+        {"follow_vowel", 163},
+        {"follow_formants", 164},
     };
     for (int i = 0; i < COUNT(later); i++, count++)
         assert_int_equal(id_of(later[i].name), later[i].id);
