@@ -13,11 +13,15 @@ from scipy import signal
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("OCTONE_BUILD", ROOT / "build"))
 OCTONE = Path(os.environ.get("OCTONE_PROGRAM", BUILD / "octone"))
+# In a virtual machine, most of a short run is page faults, and large pages avoid them.
+LARGE_PAGES = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=33554432"
 
 
 def octone(*arguments, status=0, **options):
     """Runs octone, checks its exit status and returns the finished process."""
     command = [OCTONE, *map(str, arguments)]
+    if not options:  # some limit its memory
+        options = {"env": os.environ | {"GLIBC_TUNABLES": LARGE_PAGES}}
     result = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
     assert result.returncode == status, result.stderr
     return result

@@ -1,3 +1,4 @@
+import ctypes
 import os
 from pathlib import Path
 
@@ -5,6 +6,11 @@ import pytest
 from live import jack, no_jack, play  # noqa: F401
 from remotes import remote  # noqa: F401
 from uploading import scratch  # noqa: F401
+
+# NumPy's arrays then reuse memory, rather than fault in fresh pages for each.
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
+ctypes.CDLL(None).mallopt(M_TRIM_THRESHOLD, 1 << 29)
+ctypes.CDLL(None).mallopt(M_MMAP_THRESHOLD, 1 << 25)
 
 
 @pytest.fixture(autouse=True)

@@ -62,12 +62,12 @@ ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-p
 
 test-asan:
 	@$(call packages,build test browser convert)
-	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' programs test-unit
-	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' test-e2e MARK='asan and not data'
+	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g1' SANITIZE='$(ASAN)' programs test-unit
+	@$(MAKE) -j$(JOBS) BUILD=build/asan CFLAGS='-O1 -g1' SANITIZE='$(ASAN)' test-e2e MARK='asan and not data'
 
 # Threads meet in the unit tests named *_threads.c.
 test-tsan:
-	@$(MAKE) -j$(JOBS) BUILD=build/tsan CFLAGS='-O1 -g' SANITIZE=-fsanitize=thread \
+	@$(MAKE) -j$(JOBS) BUILD=build/tsan CFLAGS='-O1 -g1' SANITIZE=-fsanitize=thread \
 		test-unit ONLY=_threads
 
 # make fuzz [ONLY=name] [SECONDS=300] runs each tests/fuzz/fuzz_NAME.c under libFuzzer,
