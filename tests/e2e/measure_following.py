@@ -197,7 +197,7 @@ def fm(paths):
 def cost(paths):
     row("model and setting", "build", "of one core", "of the worst block's time")
     cases = ["default", "default follow_mapper encoder", "default follow_process fm", "canne"]
-    for case in cases + ["canne follow_mapper encoder", "orchestra"]:
+    for case in cases + ["canne follow_mapper encoder"]:
         command = [BUILD / "bench-follower", paths[0], *case.split()]
         row(case, subprocess.check_output(command, text=True).strip())
 
