@@ -37,9 +37,8 @@
 #define CALM_SHARE 0.6f
 #define HOWLING_LOOP 0.14f /* -17 dB */
 #define HOWL_DB_PER_SECOND 20
-#define MOST_HOWL_RATIO                                                      \
-    8 /* of resonance to gain: beyond 18 dB it is no howl, but a loud singer \
-       */
+/* The ratio of resonance to gain. Beyond 18 dB it is no howl, but a loud singer. */
+#define MOST_HOWL_RATIO 8
 #define LEAST_GAIN 0.01f
 
 struct Feedback {

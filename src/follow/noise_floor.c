@@ -8,8 +8,8 @@
 
 /* Spans are the room's if they are near the quietest in level, and steady within themselves. */
 #define NEAR_RATIO 1.5f /* 3.5 dB */
-#define STEADY_RATIO \
-    10.0f /* 20 dB from lowest to highest, which rumble keeps to and a beat does not */
+/* 20 dB from lowest to highest, which rumble keeps to and a beat does not. */
+#define STEADY_RATIO 10.0f
 enum { LEAST_ROOM_SPANS = 3 }; /* more than a breath lasts */
 
 /* The gate opens twice as far over the noise's mean as its usual crests reach, and this much more.
@@ -18,9 +18,8 @@ enum { LEAST_ROOM_SPANS = 3 }; /* more than a breath lasts */
 
 /* A performer is too quiet who stays within this ratio (6 dB) of the gate. */
 #define HEADROOM 2.0f
-#define LOUD_MEMORY_SECONDS                                                                      \
-    10.0f                        /* so that a soft ending, or a pause, is no cause for a warning \
-                                  */
+/* So that a soft ending, or a pause, is no cause for a warning. */
+#define LOUD_MEMORY_SECONDS 10.0f
 #define FAINTEST_PERFORMER 1e-4f /* -80 dBFS */
 enum { LEAST_ACTIVE_SPANS = 3 };
 

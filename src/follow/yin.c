@@ -15,8 +15,8 @@ enum {
 #define SEMITONE_RATIO 1.06f
 #define HEADROOM_RATIO 1.1f /* the search goes this far above the highest pitch */
 
-#define COARSE_LAG \
-    24 /* under this a period is too few samples long, and a multiple gives the pitch */
+/* Under this a period is too few samples long, and a multiple gives the pitch. */
+#define COARSE_LAG 24
 
 /* Two players share a long period that neither plays. It is taken for that when a whole fraction of
  * it fits not much worse, and it either lacks its own fundamental or fits loosely itself. */
