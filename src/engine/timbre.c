@@ -383,8 +383,6 @@ static void shape_frame(Decoder *decoder, const Tone *tone)
     for (int m = 0; m < WHOLE_FRAME_BINS; m++)
         hz[m] = (float)m * decoder->layers.bin_hz;
     fade_top(hz, decoder->frame, WHOLE_FRAME_BINS, decoder->top_hz);
-    if (filter_is_on(&tone->filter))
-        filter_partials(&tone->filter, hz, decoder->frame, WHOLE_FRAME_BINS);
     if (tone->tilt == 0)
         return;
     for (int m = 0; m < WHOLE_FRAME_BINS; m++)
@@ -400,7 +398,8 @@ static void filter_noise(const Filter *filter, NoiseSpectrum *noise)
         noise->powers[region] *= gains[region];
 }
 
-/* Whether the voice plays its whole frame. Shimmer, unison and the follower need the partials. */
+/* Whether the voice plays its whole frame. Shimmer, unison and the follower need the partials. So
+ * does the filter, whose slope would tilt each of the frame's peaks out of tune. */
 static bool settle(Timbre *timbre, float ratio, bool needs_partials, float interval)
 {
     timbre->settling = needs_partials || fabsf(ratio - 1) > UNTRANSPOSED
@@ -437,7 +436,9 @@ static void shape_layers(Timbre *timbre, Decoder *decoder, const Model *model, c
 
     float ratio = layers->bin_hz * WHOLE_FRAME_SIZE / (float)model->rate;
     layers->frame = NULL;
-    if (settle(timbre, ratio, tint || tone->shimmer > 0 || tone->unison.extra > 0, interval)) {
+    bool needs_partials =
+        tint || tone->shimmer > 0 || tone->unison.extra > 0 || filter_is_on(&tone->filter);
+    if (settle(timbre, ratio, needs_partials, interval)) {
         shape_frame(decoder, tone);
         layers->frame = decoder->frame;
         layers->frame_rms = sqrtf(power_of(decoder));

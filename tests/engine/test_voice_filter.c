@@ -31,17 +31,32 @@ RIG_TEST(each_partial_takes_the_analogue_filters_gain)
 {
     Random random = {4};
     const float c = (float)note_to_hz(60);
-    Model *models[] = {tiny_pitched_model(), tiny_spectral_model((float[]){c, 3 * c}, 2)};
+    const struct {
+        Model *model;
+        float latent2;
+        double ratios[2]; /* of two partials to the key */
+    } kinds[] = {
+        {tiny_pitched_model(), 0.5f, {1, 3}},
+        {tiny_spectral_model((float[]){c, 3 * c}, 2), 0.5f, {1, 3}},
+        {model_load("tests/fixtures/model-v2-spectral.safetensors", false, NULL),
+         0,
+         {440 / c, 1320 / c}},
+        {rig->notes, 0.5f, {1, 2}},
+    };
+    assert_non_null(kinds[2].model);
     SET(JITTER, 0), SET(GAIN, -6);
-    for (int round = 0; round < 24; round++) {
+    for (int round = 0; round < 36; round++) {
         FilterKind kind = FILTER_LOW + round % 3;
-        int key = 48 + (int)random_below(&random, 24);
-        bool steep = round % 4 > 1;
+        /* At middle C, the third model plays its whole frame until it is filtered. */
+        int which = round / 3 % COUNT(kinds),
+            key = round < 12 ? 60 : 48 + (int)random_below(&random, 24);
+        bool steep = random_below(&random, 2);
         float cutoff = 200 + 900 * random_uniform(&random), resonance = random_uniform(&random);
         float tracking = random_uniform(&random), octaves = random_signed(&random);
-        engine_set_model(rig->engine, models[round % 2]);
+        engine_set_model(rig->engine, kinds[which].model), SET(LATENT2, kinds[which].latent2);
         SET(FILTER, FILTER_OFF), play(rig, key);
-        double notes[] = {key, key + 12 * log2(3)};
+        double notes[] = {key + 12 * log2(kinds[which].ratios[0]),
+                          key + 12 * log2(kinds[which].ratios[1])};
         double plain[] = {rig_amplitude(rig, 0, notes[0]), rig_amplitude(rig, 0, notes[1])};
         SET(FILTER, kind), SET(CUTOFF, cutoff), SET(RESONANCE, resonance), SET(FILTER_SLOPE, steep);
         SET(FILTER_TRACKING, tracking), SET(VELOCITY_TO_CUTOFF, octaves), play(rig, key);
@@ -53,7 +68,8 @@ RIG_TEST(each_partial_takes_the_analogue_filters_gain)
         }
     }
     engine_set_model(rig->engine, rig->model), engine_reset(rig->engine);
-    model_free(models[0]), model_free(models[1]);
+    for (int i = 0; kinds[i].model != rig->notes; i++)
+        model_free(kinds[i].model);
 }
 
 static double mean_power(Rig *rig, int key)
