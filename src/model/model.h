@@ -116,8 +116,8 @@ static inline bool model_has_notes(const Model *model)
 /* The oldest format that holds it, which is the one that it is saved in. */
 int model_format_version(const Model *model);
 
-/* Finds an instrument by its name, or by a part of it that no other shares. Returns NULL with an
- * error that suggests one. */
+/* Finds an instrument by its name, by a part of it that no other shares, or by what musicians call
+ * its General MIDI program. Returns NULL with an error that suggests one. */
 const Instrument *model_find_instrument(const Model *model, const char *name, Error *error);
 void model_instrument_knobs(const Model *model, const Instrument *instrument, float knobs[KNOBS]);
 /* The drum of the model's kit that a key plays, or NULL. Safe in the audio callback. */

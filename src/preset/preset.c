@@ -227,8 +227,9 @@ void preset_visit_instruments(void (*visit)(const Preset *preset, void *context)
     model_free(orchestra);
 }
 
-/* Replaces the error if an instrument is a likelier meaning than any file: the first whose name
- * holds the word, or one that is spelt more like it. */
+/* Replaces the error if an instrument is a likelier meaning than any file: the one that
+ * --instrument would take, the first whose name holds the word, or one that is spelt more like it.
+ */
 static void suggest_instrument(const Model *orchestra, const char *typed, Error *error)
 {
     int count;
@@ -237,8 +238,9 @@ static void suggest_instrument(const Model *orchestra, const char *typed, Error 
     for (int i = 0; i < count; i++)
         text_offer(&nearest, files[i].name);
     bool is_typo = nearest.best && nearest.distance <= LIKELY_TYPO;
-    const Instrument *best = NULL;
-    for (int i = 0; i < orchestra->instrument_count; i++) {
+    const Instrument *meant = is_typo ? NULL : model_find_instrument(orchestra, typed, &(Error){0});
+    const Instrument *best = meant;
+    for (int i = 0; !meant && i < orchestra->instrument_count; i++) {
         const Instrument *instrument = &orchestra->instruments[i];
         text_offer(&nearest, instrument->name);
         bool holds = !is_typo && strcasestr(instrument->name, typed);

@@ -58,6 +58,44 @@ def test_it_holds_general_midi_in_a_few_megabytes():
     assert sum(path.stat().st_size for path in models) < 8e6
 
 
+def test_instruments_answer_to_their_everyday_names():
+    places = {each["name"]: each["latents"] for each in listed()}
+    for typed, meant in {
+        "piano": "Acoustic Grand Piano",
+        "electric piano": "Electric Piano 1",
+        "Rhodes": "Electric Piano 1",
+        "honky tonk": "Honky-tonk Piano",
+        "slap bass": "Slap Bass 1",
+        "double bass": "Contrabass",
+        "acoustic guitar": "Steel Guitar",
+        "strings": "String Ensemble 1",
+        "sax": "Alto Sax",
+        "tenor saxophone": "Tenor Sax",
+        "steel drum": "Steel Drums",
+        "drums": "Standard Kit",
+    }.items():
+        octone("presets", "--save", "found", "--instrument", typed)
+        lines = Path("xdg/config/octone/presets/found.ini").read_text().splitlines()
+        saved = dict(line.split(" = ") for line in lines if " = " in line)
+        knobs = [float(saved.get(f"latent{i + 1}", 0.5)) for i in range(8)]
+        assert knobs == pytest.approx(places[meant], abs=0.001), typed
+
+
+@pytest.mark.parametrize(
+    "option, typed, advice",
+    [
+        ("--instrument", "nylno guitar", "'Nylon Guitar'?"),
+        ("--instrument", "upright piano", "'Acoustic Grand Piano'?"),
+        ("--instrument", "ukulele", "'octone instruments' lists them"),
+        ("--instrument", "pad", "'New Age Pad', 'Warm Pad' or 6 more"),
+        ("--preset", "drums", "'standard-kit'?"),
+    ],
+)
+def test_a_doubtful_name_gets_advice_and_no_guess(option, typed, advice):
+    status = 1 if option == "--preset" else 2
+    assert advice in refusal("render", "-o", "out.wav", option, typed, status=status)
+
+
 def test_each_family_lies_together_on_the_first_two_knobs():
     places = np.array([instrument["latents"][:2] for instrument in listed()[:128]])
     spreads = np.linalg.norm(places.reshape(16, 8, 2).std(1), axis=1)

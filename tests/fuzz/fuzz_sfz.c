@@ -6,8 +6,8 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "train/source/sfz_choice.h"
-#include "train/source/words.h"
 
 static const char *included;
 

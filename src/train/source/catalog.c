@@ -12,12 +12,13 @@
 #include "base/numbers.h"
 #include "base/sound_file.h"
 #include "base/text.h"
+#include "base/words.h"
+#include "model/program_names.h"
 #include "train/files.h"
 #include "train/source/folder_names.h"
 #include "train/source/general_midi.h"
 #include "train/source/loose_path.h"
 #include "train/source/unpack.h"
-#include "train/source/words.h"
 
 typedef struct {
     const SourceRequest *request;

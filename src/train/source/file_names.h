@@ -3,7 +3,7 @@
  * the third layer or a velocity of 3. */
 #pragma once
 
-#include "train/source/words.h"
+#include "base/words.h"
 
 typedef struct {
     int key;      /* or NO_KEY */

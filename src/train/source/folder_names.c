@@ -6,8 +6,8 @@
 
 #include "base/scratch.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "train/source/unpack.h"
-#include "train/source/words.h"
 
 #define NESTING_WORDS                                                                            \
     "sample samples sound sounds audio note notes data files recordings raw wav wavs wave flac " \

@@ -12,9 +12,6 @@ int general_midi_choke(int key);
 /* The family of a program from 0 to 127, in lower case; "" for any other number. */
 const char *general_midi_family(int program);
 
-/* The program that a name such as "SplendidGrandPiano" plainly means, or -1. */
-int general_midi_guess(const char *name);
-
 typedef struct {
     int lowest, highest;
 } KeyRange;

@@ -2,10 +2,10 @@
  * settled. It stays within a bounded size however many are added. */
 #pragma once
 
+#include "base/words.h"
 #include "train/source/hearing.h"
 #include "train/source/recorded.h"
 #include "train/source/remarks.h"
-#include "train/source/words.h"
 
 typedef struct {
     RecordedNote recording; /* its key and velocity are as stated, or NO_KEY and 0 */

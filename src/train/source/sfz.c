@@ -10,7 +10,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "train/source/words.h"
+#include "base/words.h"
 
 enum { OPCODE_SIZE = 48, LARGEST_KEY_OFFSET = 127 };
 

@@ -14,8 +14,9 @@
 #include "base/numbers.h"
 #include "base/sound_file.h"
 #include "base/text.h"
+#include "base/words.h"
+#include "model/program_names.h"
 #include "train/source/general_midi.h"
-#include "train/source/words.h"
 
 enum {
     BLOCK = 64, /* FluidSynth starts and stops notes on multiples of this */

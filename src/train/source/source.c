@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "model/program_names.h"
 #include "train/source/gather.h"
 #include "train/source/general_midi.h"
 #include "train/source/keys.h"

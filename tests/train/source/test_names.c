@@ -1,6 +1,7 @@
 #include "support/check.h"
 
 #include "base/numbers.h"
+#include "model/program_names.h"
 #include "train/source/file_names.h"
 #include "train/source/folder_names.h"
 #include "train/source/general_midi.h"

@@ -4,8 +4,8 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "base/words.h"
 #include "train/source/sfz_choice.h"
-#include "train/source/words.h"
 
 static Sfz sfz;
 static SfzChoice choice;

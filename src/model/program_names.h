@@ -1,0 +1,8 @@
+/* What musicians call the programs of General MIDI. */
+#pragma once
+
+/* The program that a name such as "SplendidGrandPiano" plainly means, or -1. */
+int general_midi_guess(const char *name);
+
+/* The same, but -1 unless it accounts for every word: "bass drum" is no bass. */
+int general_midi_named(const char *name);
