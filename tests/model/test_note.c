@@ -67,7 +67,8 @@ TEST(instruments_come_back_from_a_file_and_are_found_by_name)
     assert_memory_equal(model->instruments, saved->instruments, 2 * sizeof(Instrument));
     assert_ptr_equal(model_find_instrument(model, "CELLO,_muted", &error), model->instruments + 1);
     assert_ptr_equal(model_find_instrument(model, "dvořák", &error), model->instruments);
-    assert_null(model_find_instrument(model, "cello", &error));
+    assert_ptr_equal(model_find_instrument(model, "cello", &error), model->instruments);
+    assert_null(model_find_instrument(model, "cell", &error));
     assert_contains(error.text, "could be");
     assert_null(model_find_instrument(model, "Cello, mutde", &error));
     assert_contains(error.text, "did you mean 'Cello, muted'");
