@@ -364,6 +364,7 @@ def test_every_parameter_has_a_named_control_that_fits_the_screen(page, remote):
         for tab in [tab for tab in page.all("[role=tab]") if tab.is_displayed()]:
             run("arguments[0].click()", tab)
             assert not run(sticking_out, size[0])
+            assert page.one("#hint").get_attribute("textContent") == tab.get_attribute("data-help")
             if size == DESKTOP:
                 for node in page.command("Accessibility.getFullAXTree")["nodes"]:
                     if node["role"]["value"] in ("slider", "button", "combobox", "tab", "meter"):
