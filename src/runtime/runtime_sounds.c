@@ -148,7 +148,7 @@ bool runtime_load_model(Runtime *runtime, const char *name, Error *error)
 }
 
 /* The preset of one of the orchestra's instruments becomes that of the next, so that the name on
- * show is the one that is heard. */
+ * show is the one that is heard. `slur` follows too, unless the player has changed it. */
 static bool follow_instrument(Runtime *runtime, const void *name, Error *error)
 {
     (void)error;
@@ -160,7 +160,13 @@ static bool follow_instrument(Runtime *runtime, const void *name, Error *error)
     if (!instrument || paths_find_name(RESOURCE_PRESET, sound.name, (char[PATH_MAX]){0}, NULL))
         return true;
     preset_of_instrument(model, instrument, &next);
+    const Instrument *last = instrument_of_preset(model, sound.name);
+    Patch usual = {0};
+    if (last)
+        instrument_patch(model, last, &usual);
     runtime_lock(runtime);
+    if (last && sound.patch.values[PARAM_SLUR] == usual.values[PARAM_SLUR])
+        runtime_send_value(runtime, PARAM_SLUR, next.patch.values[PARAM_SLUR]);
     Preset *current = &runtime->setup.preset;
     memcpy(current->name, next.name, sizeof next.name);
     memcpy(current->description, next.description, sizeof next.description);
@@ -168,6 +174,17 @@ static bool follow_instrument(Runtime *runtime, const void *name, Error *error)
     current->program = next.program;
     runtime_unlock(runtime);
     return true;
+}
+
+static bool load_orchestra_instrument(Runtime *runtime, const void *name, Error *error)
+{
+    Preset preset;
+    Model *orchestra = orchestra_load(error);
+    const Instrument *instrument = orchestra ? model_find_instrument(orchestra, name, error) : NULL;
+    if (instrument)
+        preset_of_instrument(orchestra, instrument, &preset);
+    model_free(orchestra);
+    return instrument && load_preset(runtime, preset.name, error);
 }
 
 bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
@@ -181,7 +198,10 @@ bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
     const Preset *current = &runtime->setup.preset;
     bool follows = instrument && !runtime->is_aside && strcmp(current->model, ORCHESTRA) == 0 &&
                    instrument_of_preset(runtime->model, current->name);
+    bool needs_orchestra = !runtime->model->instrument_count && !runtime->setup.has_model;
     runtime_unlock(runtime);
+    if (needs_orchestra)
+        return runtime_run_job(runtime, load_orchestra_instrument, name, name, error);
     if (follows)
         runtime_run_job(runtime, follow_instrument, name, name, &(Error){0});
     return instrument != NULL;

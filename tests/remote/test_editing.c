@@ -180,6 +180,28 @@ TEST(an_instruments_preset_follows_the_instrument_and_no_other_does)
     assert_string_equal(status.preset, "my drums");
 }
 
+TEST(an_instrument_is_slurred_as_its_preset_is_unless_the_player_says)
+{
+    const float *slur = &playing.patch.values[PARAM_SLUR];
+    ASK("preset", "name": "grand-piano");
+    ASK("instrument", "name": "violin");
+    assert_true(*slur == 1);
+    ASK("instrument", "name": "piano");
+    assert_true(*slur == 0);
+    ASK("set", "values": {"slur": 1});
+    ASK("instrument", "name": "kit");
+    assert_true(*slur == 1);
+}
+
+TEST(a_sound_without_instruments_gives_way_to_the_orchestras)
+{
+    ASK("preset", "name": "tine");
+    REFUSED("did you mean 'Violin'", "instrument", "name": "voilin");
+    assert_string_equal(status.preset, "tine");
+    ASK("instrument", "name": "piano");
+    assert_string_equal(status.preset, "grand-piano");
+}
+
 /* The parts that a key on a channel, from 1, starts a voice in. */
 static int parts_struck(int channel, int key)
 {
@@ -340,6 +362,8 @@ int main(void)
         PANEL_TEST(a_renamed_preset_keeps_its_star_and_takes_no_other_name),
         PANEL_TEST(an_edit_is_noticed_and_reverted),
         PANEL_TEST(an_instruments_preset_follows_the_instrument_and_no_other_does),
+        PANEL_TEST(an_instrument_is_slurred_as_its_preset_is_unless_the_player_says),
+        PANEL_TEST(a_sound_without_instruments_gives_way_to_the_orchestras),
         PANEL_TEST(splits_and_layers_are_made_moved_and_taken_apart),
         PANEL_TEST(there_are_sixteen_parts_at_most),
         PANEL_TEST(general_midi_is_mixed_through_its_resets_and_leaves_the_own_parts_alone),
