@@ -65,11 +65,41 @@ bool runtime_open_preset(Runtime *runtime, const char *name, Preset *preset, Err
     return done;
 }
 
+/* A preset of the orchestra is a place in that model. Under --model it would keep its name and play
+ * something else, unless that model has the instrument too. */
+static bool ends_model_option(Runtime *runtime, const char *name)
+{
+    Preset preset;
+    runtime_lock(runtime);
+    const Model *model = runtime->program->parts[0].model; /* none is freed during a job */
+    bool is_replaced = runtime->setup.has_model && !setup_wants_gm(&runtime->setup) &&
+                       strcmp(model->name, ORCHESTRA) != 0;
+    runtime_unlock(runtime);
+    return is_replaced && preset_open_name(name, &preset, &(Error){0}) &&
+           strcmp(preset.model, ORCHESTRA) == 0 &&
+           !model_find_instrument(model, preset.instrument, &(Error){0});
+}
+
+static void set_model_option(Runtime *runtime, bool is_in_force)
+{
+    runtime_lock(runtime);
+    runtime->setup.has_model = is_in_force;
+    runtime_unlock(runtime);
+}
+
 static bool load_preset(Runtime *runtime, const void *name, Error *error)
 {
     Preset preset;
-    return runtime_open_preset(runtime, name, &preset, error) &&
-           runtime_change_sound(runtime, &preset, COMMAND_LOAD, error);
+    bool ends_option = ends_model_option(runtime, name);
+    if (ends_option)
+        set_model_option(runtime, false);
+    bool done = runtime_open_preset(runtime, name, &preset, error) &&
+                runtime_change_sound(runtime, &preset, COMMAND_LOAD, error);
+    if (ends_option && done)
+        runtime_renew_programs(runtime);
+    else if (ends_option)
+        set_model_option(runtime, true);
+    return done;
 }
 
 bool runtime_load_preset(Runtime *runtime, const char *name, Error *error)
@@ -198,10 +228,14 @@ bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
     const Preset *current = &runtime->setup.preset;
     bool follows = instrument && !runtime->is_aside && strcmp(current->model, ORCHESTRA) == 0 &&
                    instrument_of_preset(runtime->model, current->name);
-    bool needs_orchestra = !runtime->model->instrument_count && !runtime->setup.has_model;
+    bool needs_orchestra =
+        !instrument && !runtime->setup.has_model && strcmp(runtime->model->name, ORCHESTRA) != 0;
+    /* If the orchestra lacks it too, a model with instruments has given the better advice. */
+    bool is_advised = runtime->model->instrument_count > 0;
     runtime_unlock(runtime);
     if (needs_orchestra)
-        return runtime_run_job(runtime, load_orchestra_instrument, name, name, error);
+        return runtime_run_job(runtime, load_orchestra_instrument, name, name,
+                               is_advised ? &(Error){0} : error);
     if (follows)
         runtime_run_job(runtime, follow_instrument, name, name, &(Error){0});
     return instrument != NULL;

@@ -8,6 +8,7 @@ import pytest
 from band_model import install_band
 from common import decibels, hertz, note, octone, peak_near, refusal, render
 from live import has_key, osc, sounds
+from remotes import Panel, Remote
 
 KEY = note(0, 0.5, 57)
 
@@ -94,6 +95,22 @@ def test_a_saved_latent_beats_the_instrument_of_its_preset(jack, play):
     play()
     jack.keyboard("again").send([0x90, 57, 100])
     assert latents_heard(jack.listen_until(sounds)) == [1, 0.75]
+
+
+def test_the_orchestra_is_within_reach_of_another_model(jack, play):
+    def becomes(preset, model):
+        expected = {"preset": preset, "model": model}.items()
+        panel.until(lambda: expected <= panel.told["state"].items())
+
+    panel = Panel(Remote(jack, play, "--model", "band"))
+    panel.send("preset", name="tine")
+    becomes("tine", "band")
+    panel.send("preset", name="cello")
+    becomes("cello", "orchestra")
+    panel.send("model", name="band")
+    becomes("cello", "band")
+    panel.send("instrument", name="sax")
+    becomes("alto-sax", "orchestra")
 
 
 def test_a_change_of_model_goes_to_its_first_instrument_and_leaves_held_notes(jack, play):
