@@ -23,6 +23,9 @@ EXPRESSION = {
     "breath_to_tilt": -0.5,
     "breath_to_gain": 2,
 }
+# Of the step in level from one end of the wheel to the other. Evening out all of it would take as
+# much from a decayed note that the wheel turns into a sustained one.
+EVENED_SHARE = 0.3
 Settings = dict[str, float | str]
 
 
@@ -161,9 +164,11 @@ def main() -> None:
             settings["env_release"] = settings["env_decay"]
         write(path, program, recipe, settings)
         level = measure(octone, path)
-        if recipe.way == "wheel":  # both ends are equally loud
+        if recipe.way == "wheel":
             write(path, program, recipe, {**settings, **place(recipe._replace(way=1.0), places)})
-            settings["wheel_to_gain"] = round(level - measure(octone, path), 1)
+            step = measure(octone, path) - level
+            settings["wheel_to_gain"] = round(-EVENED_SHARE * step, 1)
+            level += (1 - EVENED_SHARE) * step / 2
         write(path, program, recipe, {"gain": round(LEVEL - level, 1), **settings})
 
 
