@@ -72,8 +72,9 @@ static int sample_bytes(int format)
 static bool mend_wav(SoundDecoder *decoder, SF_INFO found)
 {
     int64_t frame_size = (int64_t)sample_bytes(found.format) * found.channels;
+    int64_t stated = MIN(found.frames, decoder->layout.size); /* an unknown length is the largest */
     sf_count_t start = frame_size ? sound_layout_overrun(fileno(decoder->file), &decoder->layout,
-                                                         found.frames * frame_size)
+                                                         stated * frame_size)
                                   : 0;
     if (!start)
         return true;
