@@ -31,6 +31,15 @@ FILE *file_open(const char *path, Error *error)
     return file;
 }
 
+FILE *file_open_bytes(const void *bytes, size_t size)
+{
+    FILE *file = fmemopen((void *)bytes, size, "rb");
+    if (!file)
+        memory_exhausted(0);
+    memory_watch(file, close_stream);
+    return file;
+}
+
 void file_close(FILE *file)
 {
     memory_forget(file);

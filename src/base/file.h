@@ -10,6 +10,8 @@
 
 /* Opens a file for reading, such that an abandoned memory_guard closes it. */
 FILE *file_open(const char *path, Error *error);
+/* The same for bytes in memory, which are borrowed. */
+FILE *file_open_bytes(const void *bytes, size_t size);
 /* Accepts NULL. */
 void file_close(FILE *file);
 

@@ -1,18 +1,46 @@
 /* Keeps the player's own sound while General MIDI or a song has the parts, and gives it back. */
 #include "engine/engine_internal.h"
 
+int engine_own_parts(const Engine *engine, PartSetup parts[MAX_PARTS])
+{
+    if (engine_is_aside(engine)) {
+        memcpy(parts, engine->aside.parts, (size_t)engine->aside.part_count * sizeof *parts);
+        return engine->aside.part_count;
+    }
+    for (int part = 0; part < engine->part_count; part++) {
+        const LiveSound *sound = engine->parts[part].sound;
+        parts[part].placement = sound->placement;
+        parts[part].model = sound->loaded.model;
+        /* Most of a patch is room for a path, and a plug-in copies it in every automated block. */
+        const Patch *patch = &sound->values.patch;
+        memcpy(&parts[part].patch, patch,
+               offsetof(Patch, path.points) + (size_t)patch->path.count * sizeof(PathPoint));
+    }
+    return engine->part_count;
+}
+
+void engine_set_own(Engine *engine, ParamId id, float value)
+{
+    if (!engine_is_aside(engine) || params[id].setup) {
+        engine_set(engine, id, value);
+        return;
+    }
+    patch_set(&engine->aside.parts->patch, id, param_constrain(id, value));
+    engine->edits++;
+}
+
+float engine_get_own(const Engine *engine, ParamId id)
+{
+    bool is_aside = engine_is_aside(engine) && !params[id].setup;
+    return patch_get(is_aside ? &engine->aside.parts->patch : engine_patch(engine, 0), id);
+}
+
 void engine_set_aside(Engine *engine)
 {
     Aside *aside = &engine->aside;
     if (aside->part_count)
         return;
-    aside->part_count = engine->part_count;
-    for (int part = 0; part < engine->part_count; part++) {
-        const LiveSound *sound = engine->parts[part].sound;
-        aside->parts[part].placement = sound->placement;
-        aside->parts[part].model = sound->loaded.model;
-        aside->parts[part].patch = sound->values.patch;
-    }
+    aside->part_count = engine_own_parts(engine, aside->parts);
     memcpy(aside->channels, engine->keys.channels, sizeof aside->channels);
     aside->retuning = engine->keys.retuning;
 }

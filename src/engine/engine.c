@@ -95,6 +95,16 @@ void engine_reset(Engine *engine)
     engine_update_drone(engine);
 }
 
+void engine_align(Engine *engine, int64_t frame)
+{
+    VoiceContext *context = &engine->context;
+    if (engine->pool.count || engine->gesture_source || engine->quiet_quanta < OUTPUT_QUANTA)
+        return;
+    int offset = (int)((frame % context->quantum + context->quantum) % context->quantum);
+    context->quanta += offset < context->offset; /* its clock never goes back */
+    context->offset = offset;
+}
+
 int engine_latency(int rate)
 {
     return OUTPUT_QUANTA * frames_quantum(rate);

@@ -33,6 +33,10 @@ void engine_reset(Engine *engine);
 /* `input` is mono, or NULL for silence. The output is finite and within full scale. */
 void engine_process(Engine *engine, const float *input, float *left, float *right, size_t frames);
 
+/* Says which frame of a song this is. If nothing sounds, the engine's quanta then fall where they
+ * would had it started with the song, so that a note's waveform is the same in every take. */
+void engine_align(Engine *engine, int64_t frame);
+
 /* Samples from an event to the start of its sound. */
 int engine_latency(int rate);
 
@@ -74,6 +78,13 @@ void engine_set_aside(Engine *engine);
  * Whatever replaces or moves a part or its model does this first. */
 void engine_take_back(Engine *engine);
 bool engine_is_aside(const Engine *engine);
+/* These three are about the player's own parts: those set aside, or else those that play. The first
+ * copies them and returns their number, and the others are for the first part. */
+int engine_own_parts(const Engine *engine, PartSetup parts[MAX_PARTS]);
+void engine_set_own(Engine *engine, ParamId id, float value);
+float engine_get_own(const Engine *engine, ParamId id);
+/* Counts the parameters that engine_set and MIDI have changed, and the parts' new sounds. */
+unsigned engine_edits(const Engine *engine);
 
 bool engine_is_gm(const Engine *engine);
 /* Whether a sequencer's reset would turn it on. */

@@ -53,6 +53,7 @@ struct Engine {
     int sound_count;
     LiveSound *sounds[ENGINE_MAX_SOUNDS];
     LiveSound *sound_memory;
+    unsigned edits;        /* see engine_edits */
     unsigned model_serial; /* the last that was given out */
 
     SysexReader sysex;

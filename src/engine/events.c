@@ -106,6 +106,7 @@ static void set_param(Engine *engine, int part, ParamId id, float value)
     value = patch_get(&own->values.patch, id);
     if (value == before)
         return;
+    engine->edits++;
     switch (id) {
     case PARAM_CHANNEL:
     case PARAM_MPE_LOWER:

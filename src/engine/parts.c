@@ -111,6 +111,7 @@ static LoadedModel number_model(Engine *engine, const Model *model)
 LiveSound *parts_start_sound(Engine *engine, int part, const Model *model, Placement placement)
 {
     engine_end_lone_sound(engine);
+    engine->edits++;
     LoadedModel loaded = number_model(engine, model);
     LiveSound *old = engine->parts[part].sound, *sound = take_free_sound(engine);
     *sound = *first_sound(engine);
@@ -225,6 +226,11 @@ void engine_set_programs(Engine *engine, const ProgramTable *programs)
 {
     engine->programs = programs;
     gm_update(engine);
+}
+
+unsigned engine_edits(const Engine *engine)
+{
+    return engine->edits;
 }
 
 int engine_part_count(const Engine *engine)

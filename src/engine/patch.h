@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     float values[PARAM_FIRST_ROUTE]; /* the engine ignores those marked `setup` */
     Routes routes;
-    LatentPath path;
+    LatentPath path; /* last, so that a copy may stop at its last point */
 } Patch;
 
 /* Everything here is safe in the audio callback. */

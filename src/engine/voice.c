@@ -147,7 +147,8 @@ float voice_loudness(const Voice *voice)
 /* The semitones that the player adds to a key. */
 static float bend_of(const Voice *voice, const float *now)
 {
-    return voice->stroke.finger.pitch + channel_pitch(voice->stroke.channel, now[PARAM_BEND_RANGE]);
+    return voice->stroke.finger.pitch + voice->stroke.touch.pitch +
+           channel_pitch(voice->stroke.channel, now[PARAM_BEND_RANGE]);
 }
 
 /* Steps the modulation on, and writes how far it moves each target. */
@@ -161,12 +162,14 @@ static void modulate(Voice *voice, const MusicalTime *time, float seconds,
           vibrato = 0;
     if (channel) {
         sources[MOD_VELOCITY] = 2 * stroke->velocity - 1;
-        sources[MOD_PRESSURE] = MAX(channel->pressure, stroke->finger.pressure);
-        sources[MOD_WHEEL] = channel->wheel;
-        sources[MOD_SLIDE] = stroke->finger.slide;
+        sources[MOD_PRESSURE] =
+            fmaxf(MAX(channel->pressure, stroke->finger.pressure), stroke->touch.pressure);
+        sources[MOD_WHEEL] = MAX(channel->wheel, stroke->touch.wheel);
+        sources[MOD_SLIDE] = stroke->finger.slide + stroke->touch.slide;
         sources[MOD_BREATH_CONTROL] = channel->breath;
-        vibrato = channel->wheel * (channel->wheel_vibrato < 0 ? values->now[PARAM_WHEEL_VIBRATO]
-                                                               : channel->wheel_vibrato);
+        vibrato =
+            sources[MOD_WHEEL] * (channel->wheel_vibrato < 0 ? values->now[PARAM_WHEEL_VIBRATO]
+                                                             : channel->wheel_vibrato);
     }
     modulation_step(&voice->modulation, values, time, seconds, vibrato, sources, offsets);
     if (channel)
@@ -221,12 +224,17 @@ static unsigned changes_of(const Voice *voice)
     return voice->sound->values.changes + (channel ? channel->changes : 0);
 }
 
+static float expression_of(const Voice *voice)
+{
+    return voice->stroke.channel->expression * (1 - voice->stroke.touch.less_expression);
+}
+
 static Strike strike_of(const Voice *voice, const Gesture *gesture)
 {
     const Stroke *stroke = &voice->stroke;
     const Channel *channel = stroke->channel;
     bool is_blown = hears_breath(voice) || !channel;
-    float force = channel   ? (is_blown ? channel->breath : stroke->velocity) * channel->expression
+    float force = channel   ? (is_blown ? channel->breath : stroke->velocity) * expression_of(voice)
                   : gesture ? gesture->force
                             : 0;
     return (Strike){
@@ -247,10 +255,11 @@ static void aim_gains(Voice *voice, const float *now)
     float gain = 1,
           pan = now[PARAM_PAN] + voice->sound->placement.pan + now[PARAM_SPREAD] * voice->side;
     if (channel) {
-        float fader = channel->volume * channel->expression;
-        gain = fader * fader * voice_key_gain(voice);
+        float fader = channel->volume * expression_of(voice);
+        gain = fader * fader * voice_key_gain(voice) * (1 + voice->stroke.touch.more_gain);
         voice->breath_heard = channel->breath;
-        pan += channel->pan + (voice->stroke.drum ? voice->stroke.drum->pan : 0);
+        pan += channel->pan + voice->stroke.touch.pan +
+               (voice->stroke.drum ? voice->stroke.drum->pan : 0);
     }
     pan = clamp(pan, -1, 1);
     voice->goals[0] = gain * sqrtf(1 - pan);

@@ -37,6 +37,15 @@ typedef struct {
     float pressure, slide;
 } Finger;
 
+/* What a host adds to one note; see touch.h. Zeroed, it adds nothing. */
+typedef struct {
+    unsigned number; /* of the note, or 0 */
+    float pitch;     /* semitones */
+    float pressure, slide, wheel, pan;
+    float more_gain;       /* the gain, less 1 */
+    float less_expression; /* 1, less what CC 11 would be */
+} Touch;
+
 /* How a note is played. */
 typedef struct {
     float note;              /* a fractional MIDI note, from the tuning */
@@ -46,6 +55,7 @@ typedef struct {
     const Channel *channel;  /* NULL for the follower's voice, which has no envelope either */
     int member;              /* the MIDI channel that it came on */
     Finger finger;
+    Touch touch;
     float knobs[KNOBS];     /* added to the latents: the vowel that a singer struck it with */
     bool is_sung;           /* the follower's voice plays a whole note, and not a steady timbre */
     bool is_drone;          /* never stolen */

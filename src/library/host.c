@@ -75,8 +75,9 @@ static bool path_in(const char *folder, const char *setting, const char *file, c
 
 bool paths_user(UserFolder folder, const char *file, char path[PATH_MAX], Error *error)
 {
-    (void)folder;
-    return path_in(current->host->user_folder, "user_folder", file, path, error);
+    const Host *host = current->host;
+    return path_in(folder == USER_DATA ? host->user_data_folder : host->user_folder, "user_folder",
+                   file, path, error);
 }
 
 bool paths_shipped(const char *file, char path[PATH_MAX], Error *error)

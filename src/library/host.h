@@ -8,7 +8,8 @@
 #include "library/octone.h"
 
 typedef struct {
-    char data_folder[PATH_MAX], user_folder[PATH_MAX];                  /* each may be "" */
+    /* Each may be "". */
+    char data_folder[PATH_MAX], user_folder[PATH_MAX], user_data_folder[PATH_MAX];
     void (*log)(void *context, OctoneLogLevel level, const char *line); /* or NULL */
     void *log_context;
 } Host;

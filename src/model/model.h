@@ -105,6 +105,8 @@ Model *model_new(ModelKind kind);
 Model *model_new_notes(void);
 /* Without the encoder a model loads faster and smaller, and can only play. */
 Model *model_load(const char *path, bool with_encoder, Error *error);
+/* The same from a file's bytes, without the encoder. `path` gives its name. */
+Model *model_read(const char *path, const void *bytes, size_t size, Error *error);
 bool model_save(const Model *model, const char *path, Error *error);
 void model_free(Model *model);
 

@@ -264,21 +264,34 @@ static bool read_version_2(const Safetensors *source, Model *model, Error *error
            read_instruments(source, "", model, error) && read_kit(source, model, error);
 }
 
-Model *model_load(const char *path, bool with_encoder, Error *error)
+/* Closes the source. */
+static Model *read_model(Safetensors *source, bool is_open, bool with_encoder, Error *error)
 {
-    Safetensors source;
     int version;
     Model *model = model_new(MODEL_SPECTRAL);
-    bool loaded = safetensors_open(&source, path, error) &&
-                  check_format(&source, &version, error) && read_settings(&source, model, error) &&
-                  read_network(&source, "decoder", &model->decoder, error) &&
-                  (!with_encoder || read_network(&source, "encoder", &model->encoder, error)) &&
-                  read_curves(&source, model, error) && read_map(&source, model, error) &&
-                  (version < 2 || read_version_2(&source, model, error)) &&
-                  model_check(model, path, error);
-    safetensors_close(&source);
+    bool loaded = is_open && check_format(source, &version, error) &&
+                  read_settings(source, model, error) &&
+                  read_network(source, "decoder", &model->decoder, error) &&
+                  (!with_encoder || read_network(source, "encoder", &model->encoder, error)) &&
+                  read_curves(source, model, error) && read_map(source, model, error) &&
+                  (version < 2 || read_version_2(source, model, error)) &&
+                  model_check(model, source->path, error);
+    safetensors_close(source);
     if (loaded)
         return model;
     model_free(model);
     return NULL;
+}
+
+Model *model_load(const char *path, bool with_encoder, Error *error)
+{
+    Safetensors source;
+    return read_model(&source, safetensors_open(&source, path, error), with_encoder, error);
+}
+
+Model *model_read(const char *path, const void *bytes, size_t size, Error *error)
+{
+    Safetensors source;
+    return read_model(&source, safetensors_open_bytes(&source, path, bytes, size, error), false,
+                      error);
 }

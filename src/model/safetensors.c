@@ -210,6 +210,14 @@ bool safetensors_open(Safetensors *source, const char *path, Error *error)
            check_extent(source, status.st_size - source->data_start, error);
 }
 
+bool safetensors_open_bytes(Safetensors *source, const char *path, const void *bytes, size_t size,
+                            Error *error)
+{
+    *source = (Safetensors){.path = path, .file = file_open_bytes(bytes, size)};
+    return read_header(source, error) && check_metadata(source, error) &&
+           check_extent(source, (json_int_t)size - source->data_start, error);
+}
+
 void safetensors_close(Safetensors *source)
 {
     file_close(source->file);

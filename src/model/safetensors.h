@@ -30,6 +30,9 @@ typedef struct {
 
 /* Reads the header and checks that the tensors fill the file. Close it even after a failure. */
 bool safetensors_open(Safetensors *source, const char *path, Error *error);
+/* The same for a file's bytes, which are borrowed. */
+bool safetensors_open_bytes(Safetensors *source, const char *path, const void *bytes, size_t size,
+                            Error *error);
 void safetensors_close(Safetensors *source);
 
 /* Checks the metadata against its checksum, if the file has any. */

@@ -15,6 +15,8 @@ struct ListedModel {
 
 const Model *model_list_open(ModelList *list, const char *path, Error *error)
 {
+    if (list->borrow)
+        return list->borrow(list, path, error);
     /* A file that has gone has no stamp, and goes on playing from memory. */
     uint64_t stamp = file_stamp(path);
     for (const ListedModel *listed = list->newest; listed; listed = listed->older)

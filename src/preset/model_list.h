@@ -7,9 +7,11 @@ typedef struct ListedModel ListedModel;
 
 /* Zeroed, it is empty. Opening a model changes nothing but `newest`, so a caller that may give up
  * half-way works on a copy of the list, and keeps that copy only if it succeeds. */
-typedef struct {
+typedef struct ModelList {
     ListedModel *newest;
     bool with_encoders; /* see model_load */
+    /* If this is set, it opens the models and keeps them, and the list stays empty. */
+    const Model *(*borrow)(struct ModelList *list, const char *path, Error *error);
 } ModelList;
 
 /* Loads the file, unless the list has it and it has not changed since. The list owns the model. */

@@ -28,15 +28,15 @@ def test_it_cannot_exit_print_or_change_the_process() -> None:
     assert "TEXTREL" not in tool("readelf", "-d", LIBRARY)
 
 
-def test_it_has_no_mutable_globals() -> None:
+def test_its_instances_share_only_kernels_and_models() -> None:
     """All that may be written is the choice of kernels for the processor, which is made once and
-    always the same, and what the compiler's own start-up code keeps."""
+    always the same, the list of shared models, and what the compiler's own start-up code keeps."""
     rows = [line.split() for line in tool("objdump", "-t", LIBRARY).splitlines()]
     writable = {
         row[-1].split(".")[0] for row in rows if {".data", ".bss"} & set(row) and "O" in row
     }
     compilers = {"completed", "__dso_handle", "__TMC_END__", "__cpu_model", "__cpu_features2"}
-    assert writable - compilers == {"chosen"}
+    assert writable - compilers == {"chosen", "shared_models"}
 
 
 def test_the_manuals_example_sounds_as_render_does() -> None:

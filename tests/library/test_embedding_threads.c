@@ -129,9 +129,13 @@ TEST(a_sound_loads_while_another_plays_and_is_used_until_its_notes_end)
 {
     Log log = {0};
     Octone *octone = start((OctoneSettings){0}, &log);
-    OctoneSound *organ = octone_sound_load(octone, "organ");
-    check(organ, "%s", log.last);
-    octone_sound_play(octone, organ);
+    OctoneSnapshot *snapshot = octone_snapshot_new(octone);
+    octone_snapshot_take(octone, snapshot);
+    OctoneSound *own =
+        octone_sound_load_model(octone, "tests/fixtures/model-v1.safetensors", snapshot);
+    octone_snapshot_free(snapshot);
+    check(own, "%s", log.last);
+    octone_sound_play(octone, own);
     pthread_t loader;
     pthread_create(&loader, NULL, load_flute, octone);
     float left[FRAMES], right[FRAMES];
@@ -139,12 +143,12 @@ TEST(a_sound_loads_while_another_plays_and_is_used_until_its_notes_end)
     pthread_join(loader, NULL);
     check(loaded, "%s", log.last);
     octone_sound_play(octone, loaded);
-    assert_true(octone_sound_is_used(octone, organ));
+    assert_true(octone_sound_is_used(octone, own));
     octone_midi(octone, (const uint8_t[]){0x80, 69, 0}, 3);
     for (int i = 0; i < 8; i++)
         octone_process(octone, NULL, left, right, FRAMES);
-    assert_false(octone_sound_is_used(octone, organ));
-    octone_sound_free(organ);
+    assert_false(octone_sound_is_used(octone, own));
+    octone_sound_free(own);
     play_note(octone, left);
     assert_true(amplitude_at(left, 440) > 1e-4);
     octone_free(octone);

@@ -42,6 +42,17 @@ static bool save(void *path, Error *error)
     return outcome(octone_save_preset(octone, path), error);
 }
 
+static bool save_and_restore(void *snapshot, Error *error)
+{
+    size_t size;
+    void *saved = octone_state_save(octone, snapshot, "extra", 6, &size);
+    OctoneSound *sound = saved ? octone_state_load(octone, saved, size) : NULL;
+    bool restored = sound != NULL;
+    free(saved);
+    octone_sound_free(sound);
+    return outcome(restored, error);
+}
+
 static void check_it_sounds(void *context)
 {
     (void)context;
@@ -64,6 +75,22 @@ TEST(nothing_is_made_or_changed_without_its_memory)
     octone_free(octone);
 }
 
+TEST(nor_is_saved_state_with_a_users_model)
+{
+    octone = octone_new(&(OctoneSettings){8000, ".", .log = keep_error});
+    OctoneSnapshot *snapshot = octone_snapshot_new(octone);
+    octone_snapshot_take(octone, snapshot);
+    OctoneSound *sound =
+        octone_sound_load_model(octone, "tests/fixtures/model-v1.safetensors", snapshot);
+    assert_non_null(sound);
+    octone_sound_play(octone, sound);
+    octone_snapshot_take(octone, snapshot);
+    assert_true(try_until_memory_suffices(save_and_restore, NULL, snapshot) > 0);
+    octone_snapshot_free(snapshot);
+    octone_free(octone);
+    octone_sound_free(sound);
+}
+
 TEST(nor_is_a_follower)
 {
     octone = octone_new(&(OctoneSettings){8000, ".", .follow_input = true, .log = keep_error});
@@ -76,6 +103,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nothing_is_made_or_changed_without_its_memory),
+        cmocka_unit_test(nor_is_saved_state_with_a_users_model),
         cmocka_unit_test(nor_is_a_follower),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
