@@ -30,7 +30,7 @@ packages = tools/install-packages $(wildcard $(1:%=tools/packages/%*.txt))
 
 # The trainer is a program of its own, so that the instrument never loads OpenBLAS.
 TRAIN_SOURCES := $(call sources,src/train)
-LIB_SOURCES := $(filter-out src/cli/main.c src/cli/trainer.c src/train/% src/library/%,$(call sources,src))
+LIB_SOURCES := $(filter-out src/cli/main.c src/cli/trainer.c src/train/% src/library/% src/plugin/%,$(call sources,src))
 LIB := $(BUILD)/liboctone.a
 TRAIN_LIB := $(BUILD)/liboctone-train.a
 PROGRAMS := $(BUILD)/octone $(if $(TRAIN_SOURCES),$(BUILD)/octone-train)

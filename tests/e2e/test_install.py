@@ -45,14 +45,18 @@ def test_a_staged_installation_plays_and_is_documented(home):
     assert files_in(stage) == []
 
 
-def test_the_users_own_files_outlive_an_installation(home):
+def test_the_users_own_files_outlive_an_installation(home, monkeypatch):
+    monkeypatch.setenv("HOME", str(home))
     prefix = home / ".local"
     own = [prefix / "etc/octone/octone.conf", prefix / "share/octone/models/mine.safetensors"]
     for path in own:
         path.parent.mkdir(parents=True)
         path.write_text("mine")
     make("install", f"PREFIX={prefix}")
+    found = [home / ".clap/octone.clap", home / ".lv2/octone.lv2"]
+    assert found[0].is_file() and (found[1] / "manifest.ttl").is_file()
     make("uninstall", f"PREFIX={prefix}")
+    assert not any(path.is_symlink() for path in found)
     assert files_in(prefix) == own and own[0].read_text() == "mine"
 
 

@@ -155,6 +155,13 @@ __attribute__((destructor)) static void report(void)
     dprintf(STDERR_FILENO, "longest callback: %.2f ms\n", 1e3 * longest);
 }
 
+/* For a plug-in's test host, which finds it with dlsym. */
+void callback_guard_run(void (*work)(void));
+void callback_guard_run(void (*work)(void))
+{
+    relay(work);
+}
+
 /* ---- JACK ---- */
 
 static struct {

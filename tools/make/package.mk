@@ -10,13 +10,14 @@ NATIVE_ARCH = $(shell dpkg --print-architecture)
 ARCH = $(NATIVE_ARCH)
 ARM_ARCHS := arm64 armhf
 
-installer = BUILD='$(BUILD)' MAN_PAGE='$(MAN_PAGE)' DESTDIR='$(1)' PREFIX='$(2)' SYSCONFDIR='$(3)' \
+installer = BUILD='$(BUILD)' MAN_PAGE='$(MAN_PAGE)' LV2_MANIFEST='$(LV2_MANIFEST)' DESTDIR='$(1)' PREFIX='$(2)' SYSCONFDIR='$(3)' \
 	tools/package/install
 
 $(BUILD)/octone.1: $(PROGRAMS) tools/package/man-page tools/package/octone.1.in
 	@tools/package/man-page $(BUILD)/octone $(VERSION) >$@
 
 install: all
+	@$(MAKE) plugins
 	@$(MAKE) -s $(MAN_PAGE)
 	@$(call installer,$(DESTDIR),$(PREFIX),$(SYSCONFDIR)) add
 	@echo "Installed $(DESTDIR)$(PREFIX)/bin/octone"
@@ -29,10 +30,10 @@ deb: all
 	@$(call packages,package $(addprefix cross-,$(filter-out $(NATIVE_ARCH),$(ARCH))))
 	@$(MAKE) -j$(JOBS) $(ARCH:%=deb-%)
 
-deb-%: $(MAN_PAGE)
+deb-%: $(MAN_PAGE) $(BUILD)/octone.lv2/manifest.ttl
 	@$(MAKE) $(if $(filter $*,$(NATIVE_ARCH)),ARCH=$* deb-file,cross-$* GOALS='deb-file $(GOALS)')
 
-deb-file: $(PROGRAMS)
+deb-file: $(PROGRAMS) plugin-files
 	@rm -rf $(BUILD)/stage
 	@$(call installer,$(BUILD)/stage,/usr,/etc) add
 	@ARCH=$(ARCH) VERSION=$(VERSION) MAINTAINER='$(MAINTAINER)' SYSROOT='$(SYSROOT)' \
@@ -47,6 +48,7 @@ cross-%: folders = $(sysroot)/usr/lib/$(triplet) $(sysroot)/lib/$(triplet)
 cross-armhf: processor = -marm -march=armv6 -mfpu=vfp
 cross-%: $(BUILD)/%/sysroot/shlibs
 	@$(MAKE) -s BUILD=$(BUILD)/$* ARCH=$* SYSROOT=$(sysroot) MAN_PAGE=$(MAN_PAGE) CC=$(triplet)-gcc \
+		LV2_MANIFEST=$(LV2_MANIFEST) \
 		CFLAGS='-O2 $(processor) --sysroot=$(sysroot)' AR=$(triplet)-ar \
 		LDFLAGS='$(addprefix -L,$(folders)) -Wl,--allow-shlib-undefined' \
 		PKG_CONFIG='PKG_CONFIG_SYSROOT_DIR=$(sysroot) PKG_CONFIG_LIBDIR=$(firstword $(folders))/pkgconfig:$(sysroot)/usr/share/pkgconfig pkg-config' \
