@@ -36,6 +36,7 @@ struct Core {
     Octone *octone;
     OctoneParam controls[CONTROL_COUNT];
     Shown first_shown;
+    int latency;
 
     /* Between the threads. */
     _Atomic(Offer *) offered, spent;
@@ -125,6 +126,7 @@ static bool start(Core *core)
         core->shown.ports[i] =
             port_of_value(&core->controls[i], octone_get(core->octone, core->controls[i].id));
     core->first_shown = core->shown;
+    core->latency = rate_bridge_latency(&core->bridge, octone_latency(core->octone));
     publish(core);
     return true;
 }
@@ -176,7 +178,7 @@ const OctoneParam *core_controls(const Core *core)
 
 int core_latency(const Core *core)
 {
-    return rate_bridge_latency(&core->bridge, octone_latency(core->octone));
+    return core->latency;
 }
 
 /* ---- The other threads. The static functions need the lock. ---- */
