@@ -43,11 +43,11 @@ static inline float sum_of(const float *values, int count)
 static inline float mean_square(const float *samples, int count)
 {
     float sums[LANES] = {0}, sum = 0;
-    int i = 0;
-    for (; i + LANES <= count; i += LANES)
+    int whole = count - count % LANES;
+    for (int i = 0; i < whole; i += LANES)
         for (int lane = 0; lane < LANES; lane++)
             sums[lane] += samples[i + lane] * samples[i + lane];
-    for (; i < count; i++)
+    for (int i = whole; i < count; i++)
         sum += samples[i] * samples[i];
     for (int lane = 0; lane < LANES; lane++)
         sum += sums[lane];
