@@ -88,10 +88,10 @@ test-plugins-hosts: $(BUILD)/octone plugin-files $(BUILD)/plugin-checks $(LIVE_P
 
 # These share their objects with test-asan and test-tsan.
 test-plugins-asan:
-	@$(MAKE) BUILD=build/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' test-plugin-host
+	@$(MAKE) BUILD=build/asan CFLAGS='-O1 -g1' SANITIZE='$(ASAN)' test-plugin-host
 
 test-plugins-tsan:
-	@$(MAKE) BUILD=build/tsan CFLAGS='-O1 -g' SANITIZE=-fsanitize=thread test-plugin-host \
+	@$(MAKE) BUILD=build/tsan CFLAGS='-O1 -g1' SANITIZE=-fsanitize=thread test-plugin-host \
 		ONLY='*thread*'
 
 bench-plugins:
