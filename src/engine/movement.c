@@ -4,7 +4,6 @@
 
 /* Movement starts at a share of its depth, as strings and players do, and grows to all of it. */
 #define FIRST_MOVEMENT 0.35f
-#define MOVEMENT_SECONDS 0.35f
 #define MOST_DEVIATIONS 2.2f /* of a random value, so that no partial leaps out */
 #define RATE_SPREAD 0.04f    /* RMS share by which one strike's vibrato differs from the next */
 #define DEPTH_SPREAD 0.1f
@@ -82,7 +81,7 @@ float movement_step(Movement *movement, Chance *chance, const NoteTraits *traits
     kernels()->combine(tremolo, (const float *[]){first, second, second},
                        (float[]){apart * sine, apart * cosine, 0}, count, MOST_DEVIATIONS);
     float shared = (float)M_SQRT2 * traits->together * sine;
-    float grown = lerp(FIRST_MOVEMENT, 1, MIN(age / MOVEMENT_SECONDS, 1));
+    float grown = lerp(FIRST_MOVEMENT, 1, MIN(age / NOTE_MOVEMENT_SECONDS, 1));
     for (int p = 0; p < count; p++)
         strays[p] = grown * (traits->moves[MOVE_SLOW][p] * slow[SPARES + p] +
                              traits->moves[MOVE_FAST][p] * fast[SPARES + p] +

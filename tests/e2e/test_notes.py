@@ -28,7 +28,8 @@ from common import (
     spectrum,
 )
 from scipy import signal
-from test_train import metadata, read_safetensors
+from test_train import metadata
+from weight_files import read_safetensors
 
 RATE = 48000
 FIXTURE = ROOT / "tests/fixtures/model-v2-notes.safetensors"
@@ -311,7 +312,7 @@ def test_calibrating_leaves_every_instrument_as_it_sounded(band):
 
 
 def test_the_networks_follow_the_format(wire):
-    settings, tensors = read_safetensors(wire)
+    tensors, settings = read_safetensors(wire)
     lowest, highest = float(settings["lowest_note"]), float(settings["highest_note"])
     for trial in json.loads(octone("decode", wire, "--count", 5).stdout):
         t = trial["seconds"]

@@ -12,6 +12,7 @@ import pytest
 import soundfile
 import test_sound
 from common import OCTONE, ROOT, decibels, hertz, level, note, octone, refusal, render
+from weight_files import read_safetensors
 
 QUICK = ("--widths", "32,8,32", "--threads", 1)
 
@@ -35,21 +36,8 @@ def sounds():
     return Path("sounds")
 
 
-def read_safetensors(path):
-    """(metadata, tensors)."""
-    data = Path(path).read_bytes()
-    start = 8 + int.from_bytes(data[:8], "little")
-    header = json.loads(data[8:start])
-
-    def tensor(dtype, shape, data_offsets):
-        kind = {"F16": "<f2", "F32": "<f4"}[dtype]
-        return np.frombuffer(data, kind, np.prod(shape), start + data_offsets[0]).reshape(shape)
-
-    return header.pop("__metadata__"), {name: tensor(**entry) for name, entry in header.items()}
-
-
 def metadata(path):
-    return read_safetensors(path)[0]
+    return read_safetensors(path)[1]
 
 
 def scores(*arguments):
@@ -135,7 +123,7 @@ def test_a_stopped_run_plays_and_resumes(sounds, number):
     assert level(render(note(0, 0.3, 60), "--model", "my.checkpoint.safetensors")) > -40
     assert "--restart" in refusal(*call, 5, "--seed", 1, "--quiet")
 
-    data, epoch = state.read_bytes(), read_safetensors(state)[1]["position"][0]
+    data, epoch = state.read_bytes(), read_safetensors(state)[0]["position"][0]
     state.write_bytes(data[:-1] + bytes([data[-1] ^ 1]))
     assert "damaged" in refusal(*call, int(epoch) + 1, "--quiet")
     state.write_bytes(data)
@@ -187,7 +175,7 @@ def test_wrong_calls_are_refused(sounds):
 
 def test_eval_agrees_with_numpy():
     soundfile.write("in.wav", tone(57, seconds=0.3) + NOISE[:13230] / 50, 44100, "FLOAT")
-    settings, tensors = read_safetensors(ROOT / "models/canne.safetensors")
+    tensors, settings = read_safetensors(ROOT / "models/canne.safetensors")
     padded = np.pad(soundfile.read("in.wav")[0], 2048)
     frames = np.lib.stride_tricks.sliding_window_view(padded, 4096)[::1024]
     target = np.abs(np.fft.rfft(frames * np.hanning(4097)[:-1]))

@@ -75,7 +75,7 @@ def test_a_piece_sounds_as_it_does_here(arch, cpu):
     song = write_midi(
         "song.mid", note(0, 0.4, 45) + note(0.1, 0.3, 64) + note(0.2, 0.3, 84) + sweep
     )
-    for model in ("default", "canne"):
+    for model in ("default", "canne", "orchestra"):
         call = ["render", song, "--model", model, "--seconds", 0.6, "-o"]
         octone(*call, "here.wav")
         emulate(arch, cpu, "root/usr/bin/octone", *call, "there.wav")
