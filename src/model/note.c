@@ -57,11 +57,6 @@ float note_body_place(float log2_hz)
                  NOTE_BODY_POINTS - 1.001f);
 }
 
-float note_body_hz(int point)
-{
-    return exp2f(BODY_LOWEST_OCTAVE + BODY_OCTAVES * (float)point / (NOTE_BODY_POINTS - 1));
-}
-
 void note_inputs(const Model *model, float note, float velocity, float seconds, float *inputs)
 {
     seconds = clamp(seconds, 0, NOTE_HORIZON);

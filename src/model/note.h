@@ -85,7 +85,6 @@ float note_level_at(const NoteTraits *traits, float place, float seconds);
 
 /* A frequency's fractional place among the body's points. */
 float note_body_place(float log2_hz);
-float note_body_hz(int point);
 
 /* Writes the MODEL_NOTE_INPUTS values that follow the latents. Velocity is from 0 to 1. */
 void note_inputs(const Model *model, float note, float velocity, float seconds, float *inputs);

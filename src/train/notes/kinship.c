@@ -9,9 +9,8 @@
 enum { SEARCH_ROWS = 32, DESCENT_ROWS = 64, DESCENT_STEPS = 40 };
 
 #define DESCENT_RATE 0.04
-#define FAMILY_FAVOUR                                                                     \
-    0.75f           /* scales the error of the family that the instrument's name suggests \
-                     */
+/* Scales the error of the family that the instrument's name suggests. */
+#define FAMILY_FAVOUR 0.75f
 #define REACH 0.75f /* leaves each knob some way to go on both sides */
 
 /* The library is a guess, so only this share of its change is taken, and within limits. Struck
@@ -63,17 +62,15 @@ static void find_place(NoteFit *fit, Lesson *lesson)
 static void add_colour(const float levels[NOTE_LEVELS], const float ratios[NOTE_PARTIALS],
                        float share, NoteChange *outline)
 {
-    float powers[COLOUR_POINTS] = {0}, noise = 0, whole = 0;
+    float powers[COLOUR_POINTS] = {0}, noise = noise_power_of(levels), whole = 0;
     for (int p = 0; p < NOTE_PARTIALS; p++) {
         float place = clamp(log2f(ratios[p]), 0, COLOUR_POINTS - 1.001f);
-        float power = db_to_gain(2 * levels[p]);
+        float power = db_to_power(levels[p]);
         int point = (int)place;
         powers[point] += power * ((float)point + 1 - place);
         powers[point + 1] += power * (place - (float)point);
         whole += power;
     }
-    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
-        noise += db_to_gain(2 * levels[NOTE_PARTIALS + band]) * model_noise_width(band);
     for (int point = 0; point < COLOUR_POINTS; point++)
         outline->colour[point] +=
             share * fmaxf(gain_to_db(powers[point] / (whole + noise)) / 2, FLOOR_DB);

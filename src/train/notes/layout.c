@@ -35,15 +35,12 @@ typedef struct {
 static void describe_moment(const NoteLesson *note, int knot, float values[PER_KNOT])
 {
     const float *levels = note->levels[knot];
-    float noise = 0;
     values[UPPER] = values[MODE] = FLOOR_DB;
     for (int p = 0; p < NOTE_PARTIALS; p++) {
         float *value = &values[p < NOTE_MODES ? MODE : MIN(p - NOTE_MODES, UPPER)];
         *value = fmaxf(levels[p], value >= values + UPPER ? *value : FLOOR_DB);
     }
-    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
-        noise += db_to_gain(2 * levels[NOTE_PARTIALS + band]) * model_noise_width(band);
-    values[NOISE] = fmaxf(gain_to_db(noise) / 2, FLOOR_DB);
+    values[NOISE] = fmaxf(gain_to_db(noise_power_of(levels)) / 2, FLOOR_DB);
     for (int i = UPPER; i < LEVEL; i++)
         values[i] *= GROUP_WEIGHT;
     values[LEVEL] = LEVEL_WEIGHT * fmaxf(note->traits.level[knot], FLOOR_DB);

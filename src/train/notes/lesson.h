@@ -52,3 +52,17 @@ typedef struct {
     int count;
     NoteLesson *notes; /* by key, then velocity; the owner frees them */
 } Lesson;
+
+static inline float db_to_power(float decibels)
+{
+    return db_to_gain(2 * decibels);
+}
+
+/* The power of all the noise bands of one moment. */
+static inline float noise_power_of(const float levels[NOTE_LEVELS])
+{
+    float power = 0;
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
+        power += db_to_power(levels[NOTE_PARTIALS + band]) * model_noise_width(band);
+    return power;
+}

@@ -6,6 +6,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "preset/orchestra.h"
 #include "train/notes/kinship.h"
 #include "train/notes/note_encoder.h"
 #include "train/notes/note_fit.h"
@@ -158,8 +159,9 @@ static bool open_library(Run *run, Error *error)
 {
     char path[PATH_MAX];
     run->syllabus.library = run->library =
-        paths_shipped("models/orchestra.safetensors", path, error) ? model_load(path, false, error)
-                                                                   : NULL;
+        paths_shipped("models/" ORCHESTRA ".safetensors", path, error)
+            ? model_load(path, false, error)
+            : NULL;
     return run->library;
 }
 

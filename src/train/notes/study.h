@@ -124,8 +124,3 @@ static inline float power_to_db(float power)
 {
     return 10 * log10f(power + 1e-14f);
 }
-
-static inline float db_to_power(float decibels)
-{
-    return db_to_gain(2 * decibels);
-}
