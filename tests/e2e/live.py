@@ -76,13 +76,17 @@ def end(process, number=signal.SIGTERM):
 class Keyboard:
     """A JACK client with the MIDI port NAME:out."""
 
-    def __init__(self, name, eighths_a_minute=0):
+    def __init__(self, name, eighths_a_minute, tries):
         self.port = f"{name}:out"
+        command = [BUILD / "jack-keys", name, str(eighths_a_minute)]
         pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-        with opening_a_client():
-            command = [BUILD / "jack-keys", name, str(eighths_a_minute)]
-            self.process = subprocess.Popen(command, **pipes)
-            assert self.process.stdout.readline() == "ready\n"
+        for _ in range(tries):
+            with opening_a_client():
+                self.process = subprocess.Popen(command, **pipes)
+                if self.process.stdout.readline() == "ready\n":
+                    return
+            self.unplug()
+        pytest.fail(f"the server refused {name}")
 
     def send(self, *messages):
         """Returns when JACK has taken them, each message as one event."""
@@ -99,6 +103,8 @@ class Keyboard:
 
 class Jack:
     """JACK has room for eight servers a machine, so each checkout and worker keeps to one name."""
+
+    tries = 1  # that a test's own client gets to join the server
 
     def __init__(self):
         worker = os.environ.get("PYTEST_XDIST_WORKER", "gw0")
@@ -148,7 +154,7 @@ class Jack:
         wait_until(lambda: self.run("jack_connect", source, target).returncode == 0, source)
 
     def keyboard(self, name="keys", connect=True, eighths_a_minute=0):
-        self.keyboards.append(Keyboard(name, eighths_a_minute))
+        self.keyboards.append(Keyboard(name, eighths_a_minute, self.tries))
         if connect:
             self.connect(f"{name}:out", "octone:midi_in")
         return self.keyboards[-1]
@@ -156,7 +162,11 @@ class Jack:
     def listen(self, seconds=0.3, ports=("octone:out_1", "octone:out_2")):
         """(frames, ports) samples, with none missing."""
         command = [BUILD / "jack-ear", str(round(seconds * self.rate)), *ports]
-        heard = subprocess.run(command, capture_output=True, check=True, timeout=PATIENCE + seconds)
+        for _ in range(self.tries):
+            heard = subprocess.run(command, capture_output=True, timeout=PATIENCE + seconds)
+            if heard.returncode == 0:
+                break
+        assert heard.returncode == 0, heard.stderr
         return np.frombuffer(heard.stdout, np.float32).reshape(-1, len(ports)).astype(float)
 
     def listen_until(self, condition, seconds=0.3):

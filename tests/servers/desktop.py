@@ -43,6 +43,10 @@ def is_unbroken(samples):
 
 
 class Desktop(Jack):
+    # PipeWire 0.3.65's JACK library fails whichever call is under way when another program's port
+    # goes, as Octone's do when it follows a change of rate.
+    tries = 20
+
     def __init__(self, play, monkeypatch, stack):
         super().__init__()
         self.start_synth, self.servers = play, []
@@ -148,6 +152,20 @@ class Desktop(Jack):
         if connect:
             self.link(keys.port, "octone:midi_in")
         return keys
+
+    @contextlib.contextmanager
+    def jack_program(self, port, *command):
+        """Runs one of JACK's own tools, from when it has made `port`."""
+        for _ in range(self.tries):
+            with self.client(*command) as tool:
+                wait_until(lambda: tool.poll() is not None or port in self.port_names(), port)
+                if tool.poll() is None:
+                    yield
+                    return
+        pytest.fail(f"the server refused {command}")
+
+    def port_names(self):
+        return self.run("pw-link", "-i", "-o").stdout
 
     @contextlib.contextmanager
     def microphone(self, name, *keys):

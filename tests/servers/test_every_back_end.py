@@ -1,9 +1,11 @@
 """What must hold on PipeWire by each way in: natively, under pw-jack, and through ALSA."""
 
+import json
 import signal
 from pathlib import Path
 
 import pytest
+from common import BUILD, octone
 from desktop import DRONE, KEY
 from live import wait_until
 
@@ -38,6 +40,14 @@ def test_a_restarted_server_is_waited_for_quietly_and_keeps_its_card(desktop, sy
     assert synth.stop() == 0
     assert "sysdefault" not in synth.log and "Expression" not in synth.log
     assert len(synth.log) < 3000
+
+
+def test_pw_jack_is_joined_while_other_programs_come_and_go(desktop):
+    """PipeWire refuses about one client in ten here. Octone must not take that for no server."""
+    ears = ("sh", "-c", f"while :; do '{BUILD}/jack-ear' 0 speakers:monitor_FL; done 2>/dev/null")
+    with desktop.client(*ears), desktop.client(*ears), desktop.client(*ears):
+        for _ in range(20):
+            assert json.loads(octone("devices", "--json").stdout)["jack"]
 
 
 def test_portaudio_keeps_clear_of_pipewires_jack(desktop):

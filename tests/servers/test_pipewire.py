@@ -107,7 +107,7 @@ def test_events_keep_their_place_within_a_cycle(desktop):
         return len(onsets) >= 5 and abs(onsets[1:] - onsets[:-1] - 5000).max() <= 48
 
     desktop.play("pipewire", "--preset", "init", "--block", 1024, "--midi", "seq")
-    with desktop.client("jack_midiseq", "seq", 5000, 0, 81, 1000):
+    with desktop.jack_program("seq:out", "jack_midiseq", "seq", 5000, 0, 81, 1000):
         desktop.listen_at("speakers", has_even_onsets, 0.7)
 
 
@@ -138,7 +138,9 @@ def test_with_none_for_a_device_the_ports_wait_to_be_linked_by_hand(desktop):
 def test_the_callbacks_are_pure_and_the_followed_notes_go_out(desktop):
     busy = (*FOLLOW, "--set", "follow_midi=notes", "--record", "take.wav", "--input-device", "mic")
     synth = desktop.play("pipewire", *busy, env=guarded())
-    with desktop.client("sh", "-c", "exec stdbuf -oL jack_midi_dump ear >sent.txt"):
+    with desktop.jack_program(
+        "ear:input", "sh", "-c", "exec stdbuf -oL jack_midi_dump ear >sent.txt"
+    ):
         desktop.link("octone:midi_out", "ear:input")
         with desktop.microphone("mic", LOW):
             wait_until(lambda: f"90 {LOW:02x}" in Path("sent.txt").read_text())

@@ -1,6 +1,7 @@
 /* jack-ear FRAMES PORT...: writes so many frames from JACK ports, as interleaved floats. */
 #include <jack/jack.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -31,26 +32,38 @@ static int process(jack_nframes_t frames, void *context)
     return 0;
 }
 
+static int complain(const char *what)
+{
+    fprintf(stderr, "jack-ear: cannot %s\n", what);
+    return 1;
+}
+
 int main(int argc, char **argv)
 {
     port_count = argc - 2;
+    if (port_count < 1 || port_count > MOST_PORTS)
+        return complain("listen to that many ports");
     char name[32]; /* its own, since clients of one name that open at once collide */
     snprintf(name, sizeof name, "ear-%d", (int)getpid());
     jack_client_t *client = jack_client_open(name, JackNoStartServer, NULL);
-    if (!client || port_count < 1 || port_count > MOST_PORTS)
-        return 1;
+    if (!client)
+        return complain("join the server");
     wanted = strtol(argv[1], NULL, 10);
     samples = calloc((size_t)wanted * port_count, sizeof *samples);
-    for (int k = 0; k < port_count; k++)
+    bool ready = samples;
+    for (int k = 0; k < port_count && ready; k++) {
         ports[k] = jack_port_register(client, (char[]){'1' + k, 0}, JACK_DEFAULT_AUDIO_TYPE,
                                       JackPortIsInput, 0);
+        ready = ports[k];
+    }
     jack_set_process_callback(client, process, NULL);
-    int failed = !samples || jack_activate(client);
-    for (int k = 0; k < port_count && !failed; k++)
-        failed = jack_connect(client, argv[2 + k], jack_port_name(ports[k]));
-    while (!failed && heard < wanted)
+    ready = ready && jack_activate(client) == 0;
+    for (int k = 0; k < port_count && ready; k++)
+        ready = jack_connect(client, argv[2 + k], jack_port_name(ports[k])) == 0;
+    while (ready && heard < wanted)
         clock_sleep(0.005);
     jack_client_close(client);
-    return failed ||
-           fwrite(samples, sizeof *samples * port_count, wanted, stdout) != (size_t)wanted;
+    if (!ready)
+        return complain("make and connect its ports");
+    return fwrite(samples, sizeof *samples * port_count, wanted, stdout) != (size_t)wanted;
 }

@@ -11,6 +11,7 @@
 #include "drivers/audio/pipewire_graph.h"
 
 enum { MOST_FRESH = 256 };
+enum { MOST_TRIES = 20 }; /* to join a server that answers; each takes about 10 ms */
 
 typedef struct {
     AudioDevice device;
@@ -128,9 +129,15 @@ static void on_latency(jack_latency_callback_mode_t mode, void *context)
         report_latency(jack, mode);
 }
 
+/* PipeWire 0.3.65 refuses a client if another program's port happens to go while it joins. */
 static jack_client_t *join(const char *name)
 {
-    return jack_client_open(name, JackNoStartServer, NULL);
+    jack_client_t *client = NULL;
+    jack_status_t status = JackInitFailure;
+    int tries = jack_library_is_pipewire() ? MOST_TRIES : 1;
+    while (!client && (status & JackInitFailure) && tries--)
+        client = jack_client_open(name, JackNoStartServer, &status);
+    return client;
 }
 
 static bool is_usable(jack_client_t *client, const AudioSettings *settings, Error *error)
@@ -238,7 +245,10 @@ static bool start(AudioDevice *device, Error *error)
     jack_set_latency_callback(client, on_latency, jack);
     jack_on_shutdown(client, on_shutdown, jack);
     if (jack_activate(client) != 0 || !add_ports(&jack->ports, device->settings.input))
-        return fail(error, "JACK refuses Octone's ports; restart it, with a higher --port-max");
+        return fail(error, "%s",
+                    jack_library_is_pipewire()
+                        ? "PipeWire was changing, and did not take Octone's ports"
+                        : "JACK refuses Octone's ports; restart it, with a higher --port-max");
     jack->ready = true;
     /* Under PipeWire this lasts while we run. JACK's own server would change for good. */
     if (device->settings.block && jack_library_is_pipewire())
