@@ -21,6 +21,8 @@ static const struct {
     [RESOURCE_MAP] = {"controller map", "ini", "config/maps", "maps", USER_CONFIG},
     [RESOURCE_SCALE] = {"scale", "scl", "config/tunings", "tunings", USER_CONFIG},
     [RESOURCE_KEY_MAP] = {"keyboard map", "kbm", "config/tunings", "tunings", USER_CONFIG},
+    [RESOURCE_DELETED_MODEL] = {"model", "safetensors", NULL, "models/deleted", USER_DATA},
+    [RESOURCE_ADOPTION] = {"model", "adopted", NULL, "models", USER_STATE},
 };
 
 static void close_folder(void *folder)
@@ -33,7 +35,7 @@ static DIR *open_folder(Resource kind, bool user, char folder[PATH_MAX])
 {
     Error ignored;
     bool known = user ? paths_user(kinds[kind].user_folder, kinds[kind].user, folder, &ignored)
-                      : paths_shipped(kinds[kind].shipped, folder, &ignored);
+                      : kinds[kind].shipped && paths_shipped(kinds[kind].shipped, folder, &ignored);
     DIR *opened = known ? opendir(folder) : NULL;
     if (opened)
         memory_watch(opened, close_folder);
@@ -127,9 +129,15 @@ bool paths_is_users(Resource kind, const char *name)
     return find_in(kind, true, name, (char[PATH_MAX]){0});
 }
 
+bool paths_find_users(Resource kind, const char *name, char path[PATH_MAX])
+{
+    return find_in(kind, true, name, path);
+}
+
 bool paths_find_name(Resource kind, const char *name, char path[PATH_MAX], Error *error)
 {
-    if (find_in(kind, true, name, path) || find_in(kind, false, name, path))
+    if (find_in(kind, true, name, path) || find_in(kind, false, name, path) ||
+        (kind == RESOURCE_MODEL && find_in(RESOURCE_DELETED_MODEL, true, name, path)))
         return true;
     int count;
     ResourceEntry *entries = paths_list(kind, &count);

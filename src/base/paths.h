@@ -13,7 +13,10 @@ typedef enum {
     RESOURCE_PRESET,
     RESOURCE_MAP,
     RESOURCE_SCALE,
-    RESOURCE_KEY_MAP
+    RESOURCE_KEY_MAP,
+    /* Only the user has these; see preset/own_models.h. */
+    RESOURCE_DELETED_MODEL, /* a model's name finds one too, if it finds no other */
+    RESOURCE_ADOPTION,      /* an empty file, named after a model */
 } Resource;
 
 enum { NAME_SIZE = 96 };
@@ -27,6 +30,7 @@ bool paths_find(Resource kind, const char *name_or_file, char path[PATH_MAX], Er
 /* Whether Octone ships one of this name, even if one of the user's hides it. */
 bool paths_is_shipped(Resource kind, const char *name);
 bool paths_is_users(Resource kind, const char *name);
+bool paths_find_users(Resource kind, const char *name, char path[PATH_MAX]);
 
 /* Whether something could be saved under this name. */
 bool paths_check_name(Resource kind, const char *name, Error *error);

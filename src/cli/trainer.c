@@ -249,18 +249,13 @@ static bool run_calibrate(int argc, char **argv, Error *error)
     return done;
 }
 
-static bool run_job(int argc, char **argv, Error *error)
-{
-    return panel_job_run(argc, argv, run_train, error);
-}
-
 int main(int argc, char **argv)
 {
     const Command *const commands[] = {&command_train, &command_eval, &command_calibrate};
     bool (*const runs[])(int, char **, Error *) = {run_train, run_eval, run_calibrate};
     denormals_flush();
     if (argc > 1 && strcmp(argv[1], "job") == 0)
-        return command_run(&(Command){"job", .run = run_job}, argc - 2, argv + 2);
+        return command_run(&(Command){"job", .run = panel_job_run}, argc - 2, argv + 2);
     for (int i = 0; argc > 1 && i < COUNT(commands); i++) {
         Command command = *commands[i];
         command.run = runs[i];

@@ -17,7 +17,7 @@
 
 enum { HIGHEST_NUMBER = 1000000000 };
 
-static bool backup_path(const char *name, int number, char path[PATH_MAX], Error *error)
+bool backup_path(const char *name, int number, char path[PATH_MAX], Error *error)
 {
     char file[2 * NAME_SIZE];
     snprintf(file, sizeof file, FOLDER "/%s.%d.ini", name, number);
@@ -133,18 +133,32 @@ bool backup_keep(const char *path, Error *error)
     return done;
 }
 
-bool backup_restore(const char *name, int number, Error *error)
+/* Only what is listed counts, so that a name cannot lead out of the folder. */
+static bool find_backup(const char *name, int number, char path[PATH_MAX], Error *error)
 {
-    char path[PATH_MAX];
     int count, found = 0;
     Backup *all = backups_list(&count);
     while (found < count && (all[found].number != number || strcmp(all[found].name, name) != 0))
         found++;
-    size_t size = 0;
-    char *bytes = found < count ? read_backup(&all[found], &size, error) : NULL;
     free(all);
-    if (found == count)
-        return fail(error, "%s has no backup %d; choose another", name, number);
+    return found < count ? backup_path(name, number, path, error)
+                         : fail(error, "%s has no backup %d; choose another", name, number);
+}
+
+bool backup_erase(const char *name, int number, Error *error)
+{
+    char path[PATH_MAX];
+    return find_backup(name, number, path, error) &&
+           (unlink(path) == 0 || fail_system(error, path, "delete", errno));
+}
+
+bool backup_restore(const char *name, int number, Error *error)
+{
+    char path[PATH_MAX];
+    size_t size = 0;
+    char *bytes = find_backup(name, number, path, error)
+                      ? file_read(path, INI_FILE_MAX_SIZE, &size, error)
+                      : NULL;
     bool done = bytes && paths_for_saving(RESOURCE_PRESET, name, path, error) &&
                 backup_keep(path, error) && file_write(path, bytes, size, error);
     free(bytes);

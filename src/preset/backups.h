@@ -19,6 +19,8 @@ typedef struct {
 bool backup_keep(const char *path, Error *error);
 /* Makes a backup the user's preset of its name again, after keeping the one that is there. */
 bool backup_restore(const char *name, int number, Error *error);
+bool backup_erase(const char *name, int number, Error *error);
+bool backup_path(const char *name, int number, char path[PATH_MAX], Error *error);
 
 /* The newest first. The caller frees them. */
 Backup *backups_list(int *count);

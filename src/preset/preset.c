@@ -9,6 +9,7 @@
 #include "base/sound_file.h"
 #include "base/text.h"
 #include "engine/instrument_patch.h"
+#include "model/program_names.h"
 #include "preset/backups.h"
 #include "preset/orchestra.h"
 
@@ -256,11 +257,24 @@ static void suggest_instrument(const Model *orchestra, const char *typed, Error 
     free(files);
 }
 
+/* "piano", "rhodes" or "drums", but no mere part of a name, which may be a preset that is missing.
+ */
+static const Instrument *everyday_instrument(const Model *orchestra, const char *name)
+{
+    int program = general_midi_named(name);
+    if (program >= 0)
+        return instrument_of_program(orchestra, INSTRUMENT_PROGRAMS + program);
+    const Instrument *found = model_find_instrument(orchestra, name, &(Error){0});
+    return found && found->is_kit && strcasestr(name, "drum") ? found : NULL;
+}
+
 /* For a name that no file has. `missing` says so, and becomes the error if no instrument has it. */
 static bool open_instrument(const char *name, Preset *preset, Error *missing, Error *error)
 {
     Model *orchestra = orchestra_load(&(Error){0});
     const Instrument *instrument = orchestra ? instrument_of_preset(orchestra, name) : NULL;
+    if (orchestra && !instrument)
+        instrument = everyday_instrument(orchestra, name);
     if (instrument)
         preset_of_instrument(orchestra, instrument, preset);
     else if (orchestra && strstr(missing->text, "did you mean"))

@@ -45,6 +45,12 @@ COMMAND(restore)
                                   error);
 }
 
+COMMAND(erase)
+{
+    return runtime_erase_backup(remote->runtime, arguments[0].text, whole_or(arguments[1], 0),
+                                error);
+}
+
 COMMAND(revert)
 {
     RuntimeStatus status;
@@ -168,6 +174,7 @@ const RemoteCommand editing_commands[] = {
     {"rename", rename_preset, {TEXT("name"), TEXT("from")}, FOR_PANEL, .done = "Renamed to"},
     {"delete", delete_preset, {TEXT("name")}, FOR_PANEL, .done = "Deleted"},
     {"restore", restore, {TEXT("name"), NUMBER("backup", 1, 1e9)}, FOR_PANEL, .done = "Restored"},
+    {"erase", erase, {TEXT("name"), NUMBER("backup", 1, 1e9)}, FOR_PANEL, .done = "Erased"},
     {"favourite",
      favourite,
      {TEXT("name"), OPTIONAL_NUMBER("on", 0, 1), OPTIONAL_TEXT("kind")},

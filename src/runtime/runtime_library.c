@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "preset/backups.h"
 #include "preset/morph.h"
+#include "preset/own_models.h"
 #include "preset/own_presets.h"
 #include "runtime/runtime_programs.h"
 #include "runtime/runtime_sounds.h"
@@ -14,6 +15,10 @@
 /* For a job, with neither lock. */
 static bool announce_change(Runtime *runtime)
 {
+    Preset *playing = NEW(Preset, 1);
+    runtime_sound(runtime, playing);
+    own_models_tidy(playing, DELETED_MODELS_MAX_BYTES);
+    free(playing);
     runtime_lock(runtime);
     runtime->library_revision++;
     runtime_unlock(runtime);
@@ -152,6 +157,28 @@ static bool restore_preset(Runtime *runtime, const void *argument, Error *error)
 bool runtime_restore_preset(Runtime *runtime, const char *name, int backup, Error *error)
 {
     return runtime_run_job(runtime, restore_preset, &(Edit){name, .backup = backup}, name, error);
+}
+
+static bool erase_backup(Runtime *runtime, const void *argument, Error *error)
+{
+    const Edit *edit = argument;
+    return backup_erase(edit->name, edit->backup, error) && announce_change(runtime);
+}
+
+bool runtime_erase_backup(Runtime *runtime, const char *name, int backup, Error *error)
+{
+    return runtime_run_job(runtime, erase_backup, &(Edit){name, .backup = backup}, name, error);
+}
+
+static bool take_in(Runtime *runtime, const void *argument, Error *error)
+{
+    (void)argument, (void)error;
+    return announce_change(runtime);
+}
+
+void runtime_take_in_presets(Runtime *runtime)
+{
+    runtime_run_job(runtime, take_in, NULL, "the presets", &(Error){0});
 }
 
 static bool set_favourite(Runtime *runtime, const void *argument, Error *error)

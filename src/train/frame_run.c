@@ -9,6 +9,8 @@
 
 enum {
     FEWEST_FRAMES = 64,
+    SKETCH_TESTED_ONE_IN = 16,
+    MOST_SKETCH_STEPS = 1500,      /* a handful of frames is learned by then */
     MOST_PITCHED_FRAMES = 400000,  /* 260 MB */
     MOST_SPECTRAL_FRAMES = 130000, /* 1.07 GB */
 };
@@ -53,9 +55,16 @@ static bool gather_frames(Run *run, const Model *settings, Error *error)
     ScanReport report;
     run->training = corpus_start(settings, limit, (uint64_t)job->recipe.seed);
     run->held_out = corpus_start(settings, limit / 3, (uint64_t)job->recipe.seed);
-    if (!scan_files(&job->sounds, job->name, settings, corpus_take, &run->training, &report,
-                    error) ||
-        !judge_material(run, &report, (double)settings->hop / settings->rate, error))
+    if (!scan_files(&job->sounds, job->name, settings, corpus_take, &run->training, &report, error))
+        return false;
+    if (job->visits) {
+        for (int i = 0; i < run->training.count; i += SKETCH_TESTED_ONE_IN) {
+            Frame frame = corpus_frame(&run->training, i);
+            corpus_take(&run->held_out, &frame);
+        }
+        return true;
+    }
+    if (!judge_material(run, &report, (double)settings->hop / settings->rate, error))
         return false;
     if (job->validation_name)
         return scan_files(&job->validation, job->validation_name, settings, corpus_take,
@@ -63,6 +72,14 @@ static bool gather_frames(Run *run, const Model *settings, Error *error)
     if (!corpus_hold_out(&run->training, report.clips, &run->held_out))
         log_note("Too few clips to hold one out, so the last tenth of the sound is the test");
     return true;
+}
+
+static int choose_epochs(const TrainJob *job, int frames)
+{
+    if (job->epochs)
+        return job->epochs;
+    return job->visits ? MAX(MIN(job->visits / frames, MOST_SKETCH_STEPS), 1)
+                       : recipe_epochs(&job->recipe, frames);
 }
 
 static bool start_fit(Run *run, Error *error)
@@ -73,13 +90,14 @@ static bool start_fit(Run *run, Error *error)
     model_free(settings);
     if (!gathered)
         return false;
-    int epochs = job->epochs ? job->epochs : recipe_epochs(&job->recipe, run->training.count);
+    int epochs = choose_epochs(job, run->training.count);
     Fit *fit = run->fit = fit_new(&job->recipe, epochs, &run->training, &run->held_out);
     fit_state_identify(fit, &run->loop->checkpoint);
     if (!job->restart && !fit_state_resume(fit, &run->loop->checkpoint, error))
         return false;
     log_note("Training a %s model for %d epochs on %d frames, with %d held out",
-             model_kind_names[job->recipe.kind], epochs, run->training.count, run->held_out.count);
+             model_kind_names[job->recipe.kind], epochs, run->training.count,
+             job->visits ? 0 : run->held_out.count);
     return true;
 }
 
@@ -108,8 +126,8 @@ static void report(void *context)
     }
     Scores scores = scorer_result(scorer);
     scorer_free(scorer);
-    log_note("Kept epoch %d. On the held-out sound: SC %.3f, log distance %.1f dB",
-             fit->best_epoch + 1, scores.sc, scores.log_distance);
+    log_note("Kept epoch %d. On the %s sound: SC %.3f, log distance %.1f dB", fit->best_epoch + 1,
+             run->job->visits ? "learned" : "held-out", scores.sc, scores.log_distance);
     if (!run->job->json)
         return;
     json_t *summary =

@@ -10,13 +10,17 @@ typedef struct {
     bool is_static;    /* learn timbre alone, even from single notes */
     bool is_orchestra; /* learn a General MIDI font whole; see notes/orchestra.h */
     int epochs;        /* 0 chooses */
-    const char *name;  /* of the material, for messages */
+    /* If not 0, an autoencoder makes a sketch: it visits about this many frames in all, learns
+     * every frame that there is, and is content with very few. */
+    int visits;
+    const char *name; /* of the material, for messages */
     SourceRequest source;
     FileList sounds;     /* the same material, for an autoencoder */
     FileList validation; /* if empty, some of the sounds are held out */
     const char *validation_name;
     const char *output, *credit;
     bool restart; /* ignore a checkpoint */
-    bool bare;    /* write the model alone */
-    bool json;    /* print a summary */
+    bool skips_checkpoints;
+    bool bare; /* write the model alone */
+    bool json; /* print a summary */
 } TrainJob;

@@ -83,12 +83,14 @@ static bool learn(Loop *loop, const Learner *learner, Error *error)
         shown = lerp(shown, loss, (float)fmax(0.02, 1 / steps));
         done = learner->progress(learner->run, detail, sizeof detail, shown);
         progress_update(&progress, (done - start) / (1 - start), detail);
-        if (now > due && done < 1) {
+        if (now > due && done < 1 && !loop->job->skips_checkpoints) {
             if (!learner->save_checkpoint(learner->run, error))
                 return false;
             due = now + fmax(CHECKPOINT_SECONDS, (clock_now() - now) / CHECKPOINT_SHARE);
         }
     }
+    if (done < 1 && loop->job->skips_checkpoints)
+        return fail(error, "%s: the training was stopped; start it again", loop->job->name);
     return done >= 1 ||
            (learner->save_checkpoint(learner->run, error) &&
             fail(error,

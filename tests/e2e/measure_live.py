@@ -1,6 +1,7 @@
 """`make bench-live`: start-up time, resident memory, recovery time, the longest callback, and the
-time from a dropped note to playing it."""
+time from a dropped recording to playing it."""
 
+import os
 import re
 import signal
 import statistics
@@ -11,7 +12,7 @@ from pathlib import Path
 from common import OCTONE, ROOT
 from live import file_device, guarded, osc
 from remotes import Panel, Remote
-from uploading import plucked
+from uploading import beats, in_hiss, plucked, slide, wav_of
 
 DRONE = ("--preset", "init", "--set", "drone=1")
 
@@ -122,3 +123,25 @@ def test_upload_to_playing(no_jack, play):
     longest = remote.synth.wait_for("longest callback: (.*)")[1]
     print(f"\nFrom uploading a note of 4 s to playing it: {summary(times)}")
     print(f"Meanwhile, longest callback of 5.33 ms: {longest}; {xruns} xruns")
+
+
+def test_other_uploads_to_playing(no_jack, play):
+    """The trainer's own time is given too, since a busy machine hardly changes that."""
+    no_jack.start(48000, 256)
+    remote = Remote(no_jack, play)
+    panel = Panel(remote)
+
+    def trainer_seconds():
+        fields = Path(f"/proc/{remote.synth.process.pid}/stat").read_text().split()
+        return (int(fields[15]) + int(fields[16])) / os.sysconf("SC_CLK_TCK")
+
+    for name, sound in {
+        "a clap in hiss": in_hiss(beats([1500])),
+        "a beat of 4 min": beats([100, 8000, 1000, 8000] * 150),
+        "a sliding tone of 1 min": slide(60),
+    }.items():
+        body, before, start = wav_of(sound), trainer_seconds(), time.monotonic()
+        assert remote.request("POST", "/train", body, name=name)[0] == 202
+        panel.until(lambda: panel.told["state"]["preset"] == name)
+        print(f"\nFrom uploading {name} to playing it: {time.monotonic() - start:.1f} s", end="")
+        print(f"; {trainer_seconds() - before:.1f} s of the trainer's CPU time")

@@ -60,7 +60,7 @@ def test_every_instrument_is_a_preset_that_its_bank_and_program_reach():
         named = take(KEY, "--preset", listed[bank * 128, program]["name"])
         changed = take([*control(0, 0, bank), (0, [0xC0, program]), *KEY])
         assert np.abs(named).max() > 1e-3 and np.abs(changed - named).max() < 1e-4
-    line = refusal("render", "-o", "out.wav", "--preset", "piano")
+    line = refusal("render", "-o", "out.wav", "--preset", "acoustic grand")
     assert "'acoustic-grand-piano'" in line
 
 

@@ -13,10 +13,11 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from common import ROOT, note, render, write_midi
+from common import ROOT, cents, hertz, note, peak_near, render, write_midi
 from live import has_key, wait_until
-from remotes import Panel, Remote
-from uploading import ended_job, job_when, own_files, plucked, zip_of
+from remotes import RATE, Panel, Remote
+from scipy.signal import spectrogram
+from uploading import beats, ended_job, in_hiss, job_when, own_files, plucked, slide, wav_of, zip_of
 
 pytestmark = pytest.mark.usefixtures("scratch")
 ENDLESS = 10000  # epochs
@@ -60,6 +61,24 @@ def test_a_zip_of_notes_becomes_the_playing_sound(no_jack, play):
         "archive|avcodec|blas", Path(f"/proc/{remote.synth.process.pid}/maps").read_text()
     )
     assert remote.request("POST", "/train", pack, name=name.replace("F", "f"))[0] == 409
+
+
+def test_beats_in_hiss_are_played_as_they_were_recorded(remote):
+    memo = wav_of(in_hiss(beats([500, 5000, 500])))
+    assert remote.request("POST", "/train", memo, name="beats", epochs=60)[0] == 202
+    assert "middle C plays it as recorded" in ended_job(remote)["text"]
+    sound = render(note(0, 2, 60), "--preset", "beats").mean(1)
+    axis, _, power = spectrogram(sound, RATE, "boxcar", RATE // 20, 0)
+    starts = power[:, [0, 8, 16]]  # a beat every 0.4 s
+    assert np.abs(np.log2(axis @ starts / starts.sum(0) / [500, 5000, 500])).max() < 1
+    assert power[:, [6, 14, 24]].sum(0).max() < starts.sum(0).min() / 100
+
+
+def test_a_slide_becomes_a_tone_that_is_in_tune(remote):
+    assert remote.request("POST", "/train", wav_of(slide()), name="slide", epochs=5)[0] == 202
+    assert "every key plays its tone" in ended_job(remote)["text"]
+    sound = render(note(0, 0.5, 64), "--preset", "slide").mean(1)
+    assert abs(cents(peak_near(sound, RATE, hertz(64))[0], hertz(64))) < 2
 
 
 @pytest.mark.asan
@@ -159,10 +178,14 @@ def test_an_import_is_whole_or_nothing_and_opens_no_path(remote, home):
         assert remote.request("POST", "/import", body, name="a")[0] == 202
         assert cause in ended_job(remote)["text"] and not own_files()
     remote.request("POST", "/import", model, file="mine.safetensors")
-    assert ended_job(remote)["state"] == "done" and own_files() == {
-        "models/mine.safetensors": model
-    }
-    assert Panel(remote).told["state"]["model"] == "mine"
+    assert ended_job(remote)["state"] == "done"
+    assert set(own_files()) == {"models/mine.safetensors", "presets/mine.ini"}
+    assert own_files()["models/mine.safetensors"] == model
+    panel = Panel(remote)
+    assert panel.told["state"]["model"] == panel.told["state"]["preset"] == "mine"
+    panel.send("delete", name="mine")
+    panel.until(lambda: "mine" not in [item["name"] for item in panel.told["library"]["models"]])
+    assert own_files()["models/deleted/mine.safetensors"] == model
 
 
 def test_notes_are_recorded_from_the_input(jack, play):

@@ -10,15 +10,45 @@ import pytest
 import soundfile
 from common import hertz
 from live import wait_until
+from scipy import signal
+
+RATE = 44100
 
 
-def plucked(key, rate=44100, seconds=1):
+def wav_of(sound, rate=RATE):
+    file = io.BytesIO()
+    soundfile.write(file, sound, rate, format="WAV")
+    return file.getvalue()
+
+
+def plucked(key, rate=RATE, seconds=1):
     """A WAV file's bytes."""
     time = np.arange(seconds * rate) / rate
     partials = sum(np.sin(2 * np.pi * p * hertz(key) * time) / p for p in range(1, 6))
-    file = io.BytesIO()
-    soundfile.write(file, 0.2 * partials * np.exp(-4 * time / seconds), rate, format="WAV")
-    return file.getvalue()
+    return wav_of(0.2 * partials * np.exp(-4 * time / seconds), rate)
+
+
+def beats(centres):
+    """A burst of noise every 0.4 s, an octave wide around each of these frequencies."""
+    random, time = np.random.default_rng(1), np.arange(RATE * 2 // 5) / RATE
+    bands = (
+        signal.butter(4, [0.7 * hz, 1.4 * hz], "band", fs=RATE, output="sos") for hz in centres
+    )
+    bursts = (signal.sosfilt(band, random.normal(size=len(time))) for band in bands)
+    return np.concatenate([0.15 * burst / burst.std() * np.exp(-20 * time) for burst in bursts])
+
+
+def slide(seconds=2):
+    """A tone that glides up and down by three semitones, once in two seconds."""
+    keys = 57 + 3 * np.sin(np.pi * np.arange(seconds * RATE) / RATE)
+    phase = 2 * np.pi * np.cumsum(hertz(keys)) / RATE
+    return 0.2 * sum(np.sin(p * phase) / p for p in range(1, 6))
+
+
+def in_hiss(sound):
+    """As a phone records it, with a second of the room before and after."""
+    padded = np.pad(sound, RATE)
+    return padded + 1e-3 * np.random.default_rng(2).normal(size=len(padded))
 
 
 def zip_of(entries):

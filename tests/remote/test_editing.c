@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "midi/parser.h"
 #include "preset/backups.h"
+#include "preset/own_models.h"
 #include "preset/own_presets.h"
 #include "remote/web/request.h"
 #include "runtime/compare.h"
@@ -74,6 +75,32 @@ static int count_backups(const char *name, int *newest)
     return found;
 }
 
+/* A model with a preset of its name, as the panel's training leaves them if it is `adopted`. */
+static void add_instrument(const char *name, bool adopted)
+{
+    char path[PATH_MAX];
+    size_t size;
+    assert_true(paths_find_name(RESOURCE_MODEL, "default", path, &error));
+    void *bytes = file_read(path, 1 << 24, &size, &error);
+    assert_true(paths_for_saving(RESOURCE_MODEL, name, path, &error) &&
+                file_write(path, bytes, size, &error));
+    free(bytes);
+    preset_reset(&preset);
+    snprintf(preset.model, sizeof preset.model, "%s", name);
+    assert_true(preset_save_as(&preset, name, path, &error));
+    if (adopted)
+        own_model_adopt(name);
+}
+
+typedef enum { ERASED, DELETED, LISTED } Fate;
+
+static Fate fate_of(const char *model)
+{
+    return paths_is_users(RESOURCE_MODEL, model)           ? LISTED
+           : paths_is_users(RESOURCE_DELETED_MODEL, model) ? DELETED
+                                                           : ERASED;
+}
+
 /* clang-format off */
 
 TEST(a_replaced_or_deleted_preset_can_be_restored)
@@ -98,6 +125,68 @@ TEST(a_replaced_or_deleted_preset_can_be_restored)
     assert_near(saved_value("my keep", PARAM_TILT), 1, 0);
     REFUSED("no backup", "restore", "name": "../my keep", "backup": 1);
     REFUSED("not one of your own", "delete", "name": "nobody's");
+}
+
+TEST(a_trained_model_goes_with_its_last_preset_and_comes_back_with_it)
+{
+    int backup = 0;
+    add_instrument("hum", true);
+    add_instrument("by hand", false);
+    ASK("preset", "name": "hum");
+    ASK("save", "name": "other hum");
+    ASK("rename", "from": "hum", "name": "drone");
+    ASK("delete", "name": "other hum");
+    ASK("preset", "name": "drone");
+    assert_int_equal(fate_of("hum"), LISTED);
+    ASK("preset", "name": "init");
+    ASK("delete", "name": "drone");
+    ASK("delete", "name": "by hand");
+    assert_int_equal(fate_of("hum"), DELETED);
+    assert_int_equal(fate_of("by hand"), LISTED);
+    ASK("undo");
+    assert_string_equal(status.model, "hum");
+
+    count_backups("drone", &backup);
+    assert_true(runtime_restore_preset(remote.runtime, "drone", backup, &error));
+    assert_int_equal(fate_of("hum"), LISTED);
+    ASK("delete", "name": "drone");
+    assert_true(runtime_erase_backup(remote.runtime, "drone", backup, &error));
+    count_backups("other hum", &backup);
+    assert_true(runtime_erase_backup(remote.runtime, "other hum", backup, &error));
+    assert_int_equal(fate_of("hum"), DELETED); /* it is still playing */
+    ASK("preset", "name": "init");
+    runtime_take_in_presets(remote.runtime);
+    assert_int_equal(fate_of("hum"), ERASED);
+    REFUSED("no backup", "erase", "name": "../by hand", "backup": 1);
+}
+
+TEST(deleted_models_are_bounded_unless_a_preset_cannot_be_read)
+{
+    int backup = 0;
+    char path[PATH_MAX];
+    add_instrument("older", true);
+    add_instrument("newer", true);
+    ASK("delete", "name": "older");
+    ASK("delete", "name": "newer");
+    assert_true(paths_for_saving(RESOURCE_PRESET, "typo", path, &error) &&
+                file_write(path, "modl = older", strlen("modl = older"), &error));
+    own_models_tidy(&playing, 1);
+    assert_int_equal(fate_of("older"), DELETED);
+    assert_int_equal(remove(path), 0);
+    own_models_tidy(&playing, 1);
+    assert_int_equal(fate_of("older"), ERASED);
+    assert_int_equal(count_backups("older", &backup), 0);
+    assert_int_equal(fate_of("newer"), DELETED);
+}
+
+TEST(an_everyday_name_is_a_preset_and_a_fragment_is_none)
+{
+    ASK("preset", "name": "Piano");
+    assert_string_equal(status.preset, "grand-piano");
+    ASK("preset", "name": "drums");
+    assert_string_equal(status.preset, "standard-kit");
+    REFUSED("did you mean 'standard-kit'", "preset", "name": "standard");
+    REFUSED("no preset", "preset", "name": "my piano");
 }
 
 TEST(backups_are_bounded_and_saving_the_same_sound_displaces_none)
@@ -356,6 +445,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         PANEL_TEST(a_replaced_or_deleted_preset_can_be_restored),
+        PANEL_TEST(a_trained_model_goes_with_its_last_preset_and_comes_back_with_it),
+        PANEL_TEST(deleted_models_are_bounded_unless_a_preset_cannot_be_read),
+        PANEL_TEST(an_everyday_name_is_a_preset_and_a_fragment_is_none),
         PANEL_TEST(backups_are_bounded_and_saving_the_same_sound_displaces_none),
         PANEL_TEST(a_morph_is_saved_as_heard_and_plays_on_unchanged),
         PANEL_TEST(the_sounding_latents_include_modulation),

@@ -12,6 +12,7 @@
 #include "base/scratch.h"
 #include "remote/web/helper.h"
 #include "remote/web/messages.h"
+#include "runtime/runtime_library.h"
 
 enum { MOST_LINES = 40, MOST_INSTRUMENTS = 32 }; /* that are kept for the panels */
 
@@ -220,9 +221,10 @@ static bool play_result(Job *job, const json_t *result, Error *error)
     const char *model = json_string_value(json_object_get(result, "model"));
     if (!preset || !model)
         return fail_memory(error, "the result");
-    snprintf(job->request.name, NAME_SIZE, "%s", *preset ? preset : model);
+    snprintf(job->request.name, NAME_SIZE, "%s", preset);
+    runtime_take_in_presets(job->runtime);
     undo_mark(job->undo);
-    bool played = !*preset || runtime_load_preset(job->runtime, preset, error);
+    bool played = runtime_load_preset(job->runtime, preset, error);
     RuntimeStatus status;
     runtime_status(job->runtime, &status);
     if (played && *model && strcmp(status.model, model) != 0)
@@ -236,7 +238,11 @@ static void conclude(Job *job)
     Error error;
     const json_t *result = helper_result(job->helper, &error);
     if (result && play_result(job, result, &error)) {
-        error_set(&job->outcome, false, "%s is ready to play.", job->request.name);
+        const char *remark = json_string_value(json_object_get(result, "remark"));
+        if (remark && *remark)
+            error_set(&job->outcome, false, "%s is ready to play. %s.", job->request.name, remark);
+        else
+            error_set(&job->outcome, false, "%s is ready to play.", job->request.name);
         log_note("%s", job->outcome.text);
         set_state(job, DONE);
     } else if (!result && job->state == CANCELLING) {

@@ -118,6 +118,20 @@ static bool take_preset(const Import *import, const char *file, char name[NAME_S
     return done;
 }
 
+static bool take_lone_model(const Import *import, const char *file, char name[NAME_SIZE],
+                            bool replaces, char model[NAME_SIZE])
+{
+    Preset *preset = NEW(Preset, 1);
+    memcpy(model, name, NAME_SIZE);
+    bool done =
+        preset_of_model(file, name, preset, import->error) && install_model(import, file, model);
+    memcpy(preset->model, model, NAME_SIZE);
+    snprintf(preset->category, sizeof preset->category, "Imported");
+    done = done && install_preset(preset, name, replaces, import->error);
+    free(preset);
+    return done;
+}
+
 /* The archive's one preset, or else its one model. */
 static const char *find_main_file(const Import *import, Resource *kind)
 {
@@ -151,21 +165,22 @@ static bool is_model(const char *path)
     return is_of_kind(path, RESOURCE_MODEL) || (is_read && !head[6] && !head[7] && head[8] == '{');
 }
 
-bool import_file(const char *path, char name[NAME_SIZE], bool replaces, Resource *kind,
+bool import_file(const char *path, char name[NAME_SIZE], bool replaces, char model[NAME_SIZE],
                  Error *error)
 {
     Import import = {path, .error = error};
     const char *file = path;
-    *kind = is_model(path) ? RESOURCE_MODEL : RESOURCE_PRESET;
+    *model = 0;
+    Resource kind = is_model(path) ? RESOURCE_MODEL : RESOURCE_PRESET;
     if (unpack_is_archive(path))
-        file = file_list_add(&import.files, path, error) ? find_main_file(&import, kind) : NULL;
+        file = file_list_add(&import.files, path, error) ? find_main_file(&import, &kind) : NULL;
     bool done = file != NULL;
     if (done) {
         import.installation = installation_new();
-        done =
-            installation_end(import.installation, *kind == RESOURCE_MODEL
-                                                      ? install_model(&import, file, name)
-                                                      : take_preset(&import, file, name, replaces));
+        done = installation_end(import.installation,
+                                kind == RESOURCE_MODEL
+                                    ? take_lone_model(&import, file, name, replaces, model)
+                                    : take_preset(&import, file, name, replaces));
     }
     file_list_clear(&import.files);
     return done;

@@ -8,6 +8,8 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "preset/orchestra.h"
+#include "preset/own_models.h"
 #include "preset/program_load.h"
 
 Installation *installation_new(void)
@@ -20,8 +22,14 @@ Installation *installation_new(void)
 
 bool installation_end(Installation *installation, bool succeeded)
 {
-    for (int i = 0; !succeeded && i < installation->count; i++)
-        unlink(installation->paths[i]);
+    for (int i = 0; i < installation->count; i++) {
+        char name[NAME_SIZE];
+        file_stem(installation->paths[i], name, sizeof name);
+        if (!succeeded)
+            unlink(installation->paths[i]);
+        else if (strcmp(file_extension(installation->paths[i]), "safetensors") == 0)
+            own_model_adopt(name);
+    }
     free(installation);
     return succeeded;
 }
@@ -38,10 +46,11 @@ void name_with_number(const char *name, int number, char numbered[NAME_SIZE])
 
 bool install_has(Resource kind, const char *name)
 {
-    Preset *preset = NEW(Preset, 1);
-    bool found = paths_find_name(kind, name, (char[PATH_MAX]){0}, NULL) ||
-                 (kind == RESOURCE_PRESET && preset_open_name(name, preset, &(Error){0}));
-    free(preset);
+    if (paths_find_name(kind, name, (char[PATH_MAX]){0}, NULL))
+        return true;
+    Model *orchestra = kind == RESOURCE_PRESET ? orchestra_load(&(Error){0}) : NULL;
+    bool found = orchestra && instrument_of_preset(orchestra, name);
+    model_free(orchestra);
     return found;
 }
 
@@ -96,6 +105,19 @@ static bool plays(const Preset *preset, Error *error)
     free(copy);
     model_list_clear(&models);
     return is_loaded;
+}
+
+bool preset_of_model(const char *file, const char *name, Preset *preset, Error *error)
+{
+    Model *model = model_load(file, false, error);
+    if (!model)
+        return false;
+    preset_reset(preset);
+    for (int i = 0; i < model->instrument_count; i++)
+        if (i == 0 || text_same_name(model->instruments[i].name, name))
+            memcpy(preset->instrument, model->instruments[i].name, NAME_SIZE);
+    model_free(model);
+    return true;
 }
 
 bool install_preset(Preset *preset, char name[NAME_SIZE], bool replaces, Error *error)

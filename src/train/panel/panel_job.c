@@ -1,5 +1,6 @@
 #include "train/panel/panel_job.h"
 
+#include <cblas.h>
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
@@ -11,9 +12,11 @@
 #include "base/memory.h"
 #include "base/scratch.h"
 #include "base/text.h"
+#include "train/fit.h"
 #include "train/panel/export.h"
 #include "train/panel/import.h"
 #include "train/panel/install.h"
+#include "train/panel/learn.h"
 #include "train/source/soundfont.h"
 
 typedef struct {
@@ -49,86 +52,46 @@ static bool name_upload(const char *sent, char path[PATH_MAX], Error *error)
     return symlink("/proc/self/fd/0", path) == 0 || fail_system(error, path, "open", errno);
 }
 
-static bool learn(Job *job, char *model, char *epochs, bool spectral, Trainer *train, Error *error)
+/* `remark` is for the player, and may be empty. */
+static void tell_result(const char *preset, const char *model, const char *remark)
 {
-    char *words[] = {job->upload,
-                     "-o",
-                     model,
-                     "--name",
-                     job->name,
-                     "--bare",
-                     "--restart",
-                     "--progress",
-                     "json",
-                     "--threads",
-                     "1",
-                     "--kind",
-                     spectral ? "spectral" : "pitched",
-                     "--epochs",
-                     epochs,
-                     NULL};
-    int count = (int)(sizeof words / sizeof *words) - (*epochs ? 1 : 3);
-    words[count] = NULL;
-    return train(count, words, error);
+    log_event(json_pack("{ss so so ss}", "event", "result", "preset", log_json_text(preset),
+                        "model", log_json_text(model), "remark", remark));
 }
 
-/* Plays the instrument as it was recorded. */
-static bool make_preset(const Job *job, const char *file, Preset *preset, Error *error)
-{
-    Model *model = model_load(file, false, error);
-    if (!model)
-        return false;
-    preset_reset(preset);
-    snprintf(preset->category, sizeof preset->category, "Trained");
-    for (int i = 0; i < model->instrument_count; i++)
-        if (i == 0 || text_same_name(model->instruments[i].name, job->name))
-            memcpy(preset->instrument, model->instruments[i].name, NAME_SIZE);
-    memcpy(preset->model, job->name, NAME_SIZE);
-    model_free(model);
-    return true;
-}
-
-static void tell_result(const char *preset, const char *model)
-{
-    log_event(json_pack("{ss so so}", "event", "result", "preset", log_json_text(preset), "model",
-                        log_json_text(model)));
-}
-
-/* Where the trainer's advice is a spectral model, as for drums and noise, the job takes it. */
-static bool run_training(Job *job, char *epochs, Trainer *train, Error *error)
+static bool run_training(Job *job, const char *epochs, Error *error)
 {
     char folder[PATH_MAX], model[PATH_MAX + 32];
-    if (!scratch_folder(folder, error))
+    Learning learning = {job->upload, job->name, .model = model};
+    if ((*epochs && !ini_integer("epochs", epochs, 1, FIT_MAX_EPOCHS, &learning.epochs, error)) ||
+        !scratch_folder(folder, error))
         return false;
     snprintf(model, sizeof model, "%s/model.safetensors", folder);
-    Error refusal = {0};
-    if (!learn(job, model, epochs, false, train, &refusal)) {
-        if (!strstr(refusal.text, "--kind spectral"))
-            return fail(error, "%s", refusal.text);
-        if (!learn(job, model, epochs, true, train, error))
-            return false;
-    }
+    openblas_set_num_threads(1);
     Preset *preset = NEW(Preset, 1);
-    /* The user may have saved a preset under this name meanwhile. One of Octone's is only hidden.
-     */
-    bool replaces = job->replaces || !paths_is_users(RESOURCE_PRESET, job->name);
-    Installation *installation = installation_new();
-    bool done = installation_end(
-        installation, make_preset(job, model, preset, error) &&
-                          install_file(installation, RESOURCE_MODEL, model, preset->model, error) &&
-                          install_preset(preset, job->name, replaces, error));
+    bool done = learn_upload(&learning, preset, error);
+    if (done) {
+        snprintf(preset->category, sizeof preset->category, "Trained");
+        memcpy(preset->model, job->name, NAME_SIZE);
+        /* The user may have saved a preset of this name meanwhile. One of Octone's is hidden. */
+        bool replaces = job->replaces || !paths_is_users(RESOURCE_PRESET, job->name);
+        Installation *installation = installation_new();
+        done = installation_end(
+            installation, install_file(installation, RESOURCE_MODEL, model, preset->model, error) &&
+                              install_preset(preset, job->name, replaces, error));
+    }
     if (done)
-        tell_result(job->name, preset->model);
+        tell_result(job->name, preset->model, preset->description);
     free(preset);
     return done;
 }
 
 static bool run_import(Job *job, Error *error)
 {
-    Resource kind;
-    if (!import_file(job->upload, job->name, job->replaces, &kind, error))
+    char model[NAME_SIZE];
+    if (!import_file(job->upload, job->name, job->replaces, model, error))
         return false;
-    tell_result(kind == RESOURCE_PRESET ? job->name : "", kind == RESOURCE_MODEL ? job->name : "");
+    tell_result(job->name, model, "");
     return true;
 }
 
@@ -141,7 +104,7 @@ static bool run_export(const char *name, Error *error)
     return true;
 }
 
-bool panel_job_run(int argc, char **argv, Trainer *train, Error *error)
+bool panel_job_run(int argc, char **argv, Error *error)
 {
     bool trains = argc == 5 && strcmp(argv[0], "train") == 0;
     bool imports = argc == 4 && strcmp(argv[0], "import") == 0;
@@ -154,5 +117,5 @@ bool panel_job_run(int argc, char **argv, Trainer *train, Error *error)
     Job job = {.replaces = strcmp(argv[3], "replace") == 0};
     text_copy_printable(job.name, sizeof job.name, argv[1]);
     return name_upload(argv[2], job.upload, error) &&
-           (trains ? run_training(&job, argv[4], train, error) : run_import(&job, error));
+           (trains ? run_training(&job, argv[4], error) : run_import(&job, error));
 }

@@ -7,13 +7,10 @@
  *
  * FILE is what the sender called it, and EPOCHS may be empty. Messages are lines of JSON, as with
  * `train --progress json`. The last is the event "result", with the `preset` and the `model` that
- * were installed, or the `extension` of the export. SIGUSR1 cancels the job, and so does the end of
- * the live program; it then leaves nothing behind. */
+ * were installed and a `remark` on them, or the `extension` of the export. SIGUSR1 cancels the job,
+ * and so does the end of the live program; it then leaves nothing behind. */
 #pragma once
 
 #include "base/error.h"
 
-/* Runs `octone train` with these arguments. */
-typedef bool Trainer(int argc, char **argv, Error *error);
-
-bool panel_job_run(int argc, char **argv, Trainer *train, Error *error);
+bool panel_job_run(int argc, char **argv, Error *error);
