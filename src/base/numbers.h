@@ -2,6 +2,7 @@
 #pragma once
 
 #include <math.h>
+#include <stddef.h>
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
@@ -30,6 +31,14 @@ static inline int power_of_two_above(double least)
     while (power < least)
         power *= 2;
     return power;
+}
+
+static inline double sum_of_squares(const float *values, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += (double)values[i] * values[i];
+    return sum;
 }
 
 static inline float db_to_gain(float decibels)

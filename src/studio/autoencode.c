@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/numbers.h"
 #include "dsp/pitch.h"
 #include "model/analysis.h"
 #include "model/encode.h"
@@ -35,12 +36,10 @@ typedef struct {
     MlpScratch scratch;
 } Autoencoder;
 
+/* Never 0, so that it can be divided by. */
 static float energy_of(const float *magnitudes, int bins)
 {
-    double energy = 1e-30;
-    for (int m = 0; m < bins; m++)
-        energy += (double)magnitudes[m] * magnitudes[m];
-    return (float)energy;
+    return (float)(1e-30 + sum_of_squares(magnitudes, bins));
 }
 
 /* The Hann window's spectrum, 1 at its centre. */

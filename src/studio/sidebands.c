@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/numbers.h"
 #include "studio/arithmetic.h"
 #include "studio/harmonic_wavelets.h"
 
@@ -27,14 +28,6 @@ static void fade_ends(float *samples, size_t length, size_t fade)
         samples[i] *= gain;
         samples[length - 1 - i] *= gain;
     }
-}
-
-static double energy_of(const float *values, int count)
-{
-    double energy = 0;
-    for (int i = 0; i < count; i++)
-        energy += (double)values[i] * values[i];
-    return energy;
 }
 
 typedef struct {
@@ -70,7 +63,7 @@ static Sideband regress(WaveletShape shape, float *values, int band, double to_p
 {
     double logs[MOST_LEVELS + 1];
     for (int n = 1; n <= shape.levels; n++) {
-        double energy = energy_of(wavelets_level(shape, values, band, n), shape.periods >> n);
+        double energy = sum_of_squares(wavelets_level(shape, values, band, n), shape.periods >> n);
         /* The logarithm of a mean of N squares is 1 / N too low on average. */
         logs[n] = log2(energy * to_power + 1e-30) + n + M_LOG2E / (shape.periods >> n);
     }
@@ -107,8 +100,8 @@ static Partial measure_partial(WaveletShape shape, float *values, int number, do
         int band = 2 * number - 1 + side;
         const float *residue = wavelets_residue(shape, values, band);
         partial.side[side] = regress(shape, values, band, to_power);
-        partial.power += to_power * energy_of(residue, shape.periods);
-        steady += to_power * energy_of(residue, shape.periods >> shape.levels) -
+        partial.power += to_power * sum_of_squares(residue, shape.periods);
+        steady += to_power * sum_of_squares(residue, shape.periods >> shape.levels) -
                   residue_power(partial.side[side], shape.levels);
         modelled += sideband_power(partial.side[side], shape.levels);
     }

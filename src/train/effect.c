@@ -16,9 +16,7 @@ int effect_spectrum(const Model *model, int knob, float position, float note, Ml
     double step =
         model->kind == MODEL_PITCHED ? note_to_hz(note) : (double)model->rate / model->frame_size;
     int count = (int)fmin(model_partials(model), fmax(TOP_HZ / step, 1));
-    double power = 1e-60;
-    for (int i = 0; i < count; i++)
-        power += (double)frame[i] * frame[i];
+    double power = 1e-60 + sum_of_squares(frame, count);
     for (int i = 0; i < count; i++)
         decibels[i] = fmaxf(gain_to_db((float)(frame[i] / sqrt(power))), FLOOR_DB);
     return count;

@@ -4,14 +4,6 @@
 #include "base/random.h"
 #include "studio/harmonic_wavelets.h"
 
-static double energy_of(const float *values, int count)
-{
-    double energy = 0;
-    for (int i = 0; i < count; i++)
-        energy += (double)values[i] * values[i];
-    return energy;
-}
-
 TEST(any_shape_keeps_energy_and_reconstructs_to_minus_120_db)
 {
     Random random = {1};
@@ -24,11 +16,12 @@ TEST(any_shape_keeps_energy_and_reconstructs_to_minus_120_db)
         for (int i = 0; i < size; i++)
             values[i] = signal[i] = random_normal(&random);
         wavelets_analyse(shape, values);
-        assert_near(energy_of(values, size) / energy_of(signal, size), 1, 1e-5);
+        assert_near(sum_of_squares(values, size) / sum_of_squares(signal, size), 1, 1e-5);
         wavelets_synthesise(shape, values);
         for (int i = 0; i < size; i++)
             values[i] -= signal[i];
-        assert_between(10 * log10(energy_of(values, size) / energy_of(signal, size)), -200, -120);
+        assert_between(10 * log10(sum_of_squares(values, size) / sum_of_squares(signal, size)),
+                       -200, -120);
         free(signal);
         free(values);
     }
@@ -45,10 +38,10 @@ TEST(a_burst_lands_in_its_sideband_level_and_time)
             double cycles = (3 + (side ? 0.75 : -0.75) * exp2(-level)) / shape.bands;
             for (int i = 0; i < size; i++)
                 values[i] = (float)(sin(TAU * cycles * i) * exp(-pow((4.0 * i / size - 1) * 4, 2)));
-            double total = energy_of(values, size);
+            double total = sum_of_squares(values, size);
             wavelets_analyse(shape, values);
             const float *found = wavelets_level(shape, values, 5 + side, level);
-            assert_near(energy_of(found, shape.periods >> (level + 1)) / total, 1, 0.01);
+            assert_near(sum_of_squares(found, shape.periods >> (level + 1)) / total, 1, 0.01);
         }
     free(values);
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/numbers.h"
 #include "train/notes/trend.h"
 
 #define SETTLED_SECONDS 0.25f /* movement is measured from here, after the attack */
@@ -26,10 +27,7 @@ enum { MOST_POINTS = 600, FEWEST_POINTS = 24 };
 
 static float mean_square(const float *values, int count)
 {
-    float sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += values[i] * values[i];
-    return sum / (float)MAX(count, 1);
+    return (float)(sum_of_squares(values, count) / MAX(count, 1));
 }
 
 /* Leaves the fast part in `values`, and returns the variance of the slow part. */

@@ -276,7 +276,7 @@ void frame_keep(const Objective *objective, const float *kept, const float *outp
     }
 }
 
-static float highest_of(const float course[NOTE_KNOTS])
+static float loudest_knot(const float course[NOTE_KNOTS])
 {
     float highest = course[0];
     for (int knot = 1; knot < NOTE_KNOTS; knot++)
@@ -303,8 +303,8 @@ void trait_target(const Example *example, TraitTarget *target)
                                       example->notes[1]->presence[mode], example->mix);
     }
     /* Half-way from a short note to a slow one, neither's loudest moment would be left. */
-    float lost = lerp(highest_of(first->level), highest_of(second->level), example->mix) -
-                 highest_of(traits->level);
+    float lost = lerp(loudest_knot(first->level), loudest_knot(second->level), example->mix) -
+                 loudest_knot(traits->level);
     for (int knot = 0; example->mix > 0 && knot < NOTE_KNOTS; knot++)
         traits->level[knot] += lost;
 }

@@ -66,8 +66,8 @@ static Lesson *add_lesson(Syllabus *syllabus, RecordedInstrument recorded)
     *lesson = study_instrument(&recorded);
     if (lesson->count) {
         syllabus->count++;
-        lesson->instrument.pan = recorded.program < 0 ? recorded.notes[recorded.count - 1].pan : 0;
-        lesson->pull = recorded.is_unpitched && recorded.program >= 0 ? EFFECT_PULL : 1;
+        lesson->instrument.pan = recorded.is_drum ? recorded.notes[recorded.count - 1].pan : 0;
+        lesson->pull = recorded.is_unpitched && !recorded.is_drum ? EFFECT_PULL : 1;
     } else {
         log_note("Left out %s: the font has no sound for it", recorded.name);
     }

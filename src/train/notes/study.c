@@ -38,8 +38,7 @@ static int outline_notes(const RecordedInstrument *recorded, Study *studies, boo
         else if (!recorded->is_as_played)
             log_note("Left out %s: too short to be a note", note->name);
     }
-    bool is_drum = recorded->is_unpitched && recorded->program < 0; /* no key will end it */
-    *sustains = 2 * decaying < count && !is_drum;
+    *sustains = 2 * decaying < count && !recorded->is_drum;
     for (int n = 0; n < count; n++) {
         studies[n].decays = !*sustains;
         if (*sustains && (!recorded->is_as_played || studies[n].has_ended))

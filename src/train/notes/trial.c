@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/numbers.h"
 #include "base/sound_file.h"
 #include "dsp/mel.h"
 #include "dsp/stft.h"
@@ -105,11 +106,8 @@ static void play_note(TrialNote *note, const Model *model)
 
 static void match_level(float *samples, const TrialNote *note)
 {
-    double own = 1e-20, wanted = 0;
-    for (int i = 0; i < note->length; i++) {
-        own += (double)samples[i] * samples[i];
-        wanted += (double)note->recorded[i] * note->recorded[i];
-    }
+    double own = 1e-20 + sum_of_squares(samples, note->length);
+    double wanted = sum_of_squares(note->recorded, note->length);
     for (int i = 0; i < note->length; i++)
         samples[i] *= (float)sqrt(wanted / own);
 }

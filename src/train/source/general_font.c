@@ -70,7 +70,7 @@ RecordedInstrument general_font_drum(SoundFont *font, int key)
     RecordedInstrument instrument = start_instrument(general_midi_drum(key), "drums", -1);
     if (!soundfont_select(font, FONT_DRUM_BANK, 0))
         return instrument;
-    instrument.is_unpitched = true;
+    instrument.is_drum = instrument.is_unpitched = true;
     for (int i = 0; i < COUNT(DRUM_VELOCITIES); i++) {
         RecordedNote note = soundfont_play(font, key, DRUM_VELOCITIES[i], HELD_SECONDS);
         note.key = MODEL_DRUM_NOTE;

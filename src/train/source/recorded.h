@@ -35,6 +35,7 @@ typedef struct {
 
     /* Its keys are those that were pressed, and it may sound an octave under them, or as noise. */
     bool is_as_played;
+    bool is_drum;      /* one of a kit: it rings out whatever its key does, and has its own pan */
     bool is_unpitched; /* its keys do not tune it, though they may move it: */
     float key_follow;  /* by so many semitones a key */
 } RecordedInstrument;
