@@ -246,7 +246,8 @@ static void try_choice(Connections *connections, Choice choice, const char *valu
     snprintf(report->values[choice], CHOICE_SIZE, "%s", value);
     bool changes = strcmp(value, trial->fallback) != 0 || choice >= CHOICE_SCALE;
     report->is_trying = changes && choice < CHOICE_MIDI;
-    tell(connections);
+    if (report->is_trying) /* any other value would read as accepted, before it is */
+        tell(connections);
     Error error;
     if (changes && !enforce(connections, choice, &error))
         fall_back(connections, &error);

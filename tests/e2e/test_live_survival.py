@@ -261,7 +261,8 @@ def test_sighup_changes_preset_morph_map_controllers_and_recording(jack, play):
     reload(f"{rig}preset = up\ninput = yes\n", 3)
     wait_until(lambda: "octone:in_1" in jack.ports())
     assert synth.stop() == 0
-    assert all(has_key(soundfile.read(take)[0], 67) for take in ("one.wav", "two.wav"))
+    for take in "one.wav", "two.wav":  # in pieces, since the key may be in a take's last moment
+        assert any(has_key(piece, 67) for piece in soundfile.blocks(take, 7200, fill_value=0))
 
 
 @pytest.mark.asan
