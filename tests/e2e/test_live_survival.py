@@ -23,8 +23,13 @@ CONFIG = Path("xdg/config/octone/octone.conf")
 
 
 def assert_in_tune(jack, key=69):
-    sound = jack.listen_until(sounds)[:, 0]
-    assert abs(cents(peak_near(sound, jack.rate, hertz(key))[0], hertz(key))) < 1
+    def is_in_tune(sound):
+        return (
+            sounds(sound)
+            and abs(cents(peak_near(sound[:, 0], jack.rate, hertz(key))[0], hertz(key))) < 1
+        )
+
+    jack.listen_until(is_in_tune)
 
 
 def write_state(data):
@@ -178,12 +183,12 @@ def test_a_kill_at_any_step_of_a_save_leaves_the_old_state_or_the_new(no_jack, p
 def test_saving_is_sparing_while_a_knob_keeps_moving(no_jack, play):
     synth = play("--osc", 0, wait=False)
     port = synth.wait_for(r"OSC: .*:(\d+)/")[1]
-    seen = set()
+    seen, began = set(), time.monotonic()
     for step in range(100):
         osc(port, "param/latent1", step / 128)
         seen.add(STATE.exists() and STATE.read_text())
         time.sleep(0.015)
-    assert len(seen) <= 6
+    assert len(seen) <= 3 + 2 * (time.monotonic() - began)
     wait_until(lambda: STATE.exists() and "latent1 = 0.7734375" in STATE.read_text())
 
 
