@@ -64,6 +64,8 @@ void engine_set_programs(Engine *engine, const ProgramTable *programs);
 int engine_part_count(const Engine *engine);
 /* A part's parameters as last set, before smoothing, morphing and modulation. */
 const Patch *engine_patch(const Engine *engine, int part);
+/* As engine_set does for the first, if there is such a part. */
+void engine_set_in_part(Engine *engine, int part, ParamId id, float value);
 /* Lists the models that a part or a voice plays, some perhaps twice, and returns their number.
  * A model that is neither among them nor in the program table may be freed. */
 int engine_models(const Engine *engine, const Model *models[ENGINE_MAX_SOUNDS]);
@@ -156,7 +158,8 @@ typedef struct {
     uint16_t parts;   /* a bit for each part whose present sound has a voice */
     /* Of the first part's newest voice, after all modulation; with none, after the morph. */
     float latents[KNOBS];
-    float peak[2];  /* since the last call */
+    float part_latents[MAX_PARTS][KNOBS]; /* the same for every part */
+    float peak[2];                        /* since the last call */
     float limiting; /* the deepest gain reduction since the last call, in dB; 0 for none */
     int dropped;    /* quanta since the last call that were not finite, and so were silenced */
     MidiMessage last_control; /* status 0 before the first */

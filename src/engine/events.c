@@ -141,6 +141,12 @@ void engine_set(Engine *engine, ParamId id, float value)
     set_param(engine, 0, id, value);
 }
 
+void engine_set_in_part(Engine *engine, int part, ParamId id, float value)
+{
+    if (part < engine->part_count)
+        set_param(engine, part, id, value);
+}
+
 const float *engine_values(const Engine *engine)
 {
     return engine_patch(engine, 0)->values;

@@ -210,16 +210,21 @@ void engine_place_part(Engine *engine, int part, Placement placement)
 
 void parts_status(const Engine *engine, EngineStatus *status)
 {
-    const float *latents = first_sound(engine)->values.goal + PARAM_LATENT1;
-    for (int i = 0; i <= engine->pool.count; i++) {
-        const Voice *voice = i < engine->pool.count ? engine->pool.voices[i] : &engine->followed;
-        for (int part = 0; part < engine->part_count; part++)
-            status->parts |= voice_plays(voice, engine->parts[part].sound) << part;
-        if (voice_plays(voice, first_sound(engine)) && voice_has_sounded(voice) &&
-            !voice->stroke.drum)
-            latents = voice->timbre.tone.knobs;
+    for (int part = 0; part < engine->part_count; part++) {
+        const LiveSound *sound = engine->parts[part].sound;
+        const float *latents = sound->values.goal + PARAM_LATENT1;
+        for (int i = 0; i <= engine->pool.count; i++) {
+            const Voice *voice =
+                i < engine->pool.count ? engine->pool.voices[i] : &engine->followed;
+            if (!voice_plays(voice, sound))
+                continue;
+            status->parts |= 1 << part;
+            if (voice_has_sounded(voice) && !voice->stroke.drum)
+                latents = voice->timbre.tone.knobs;
+        }
+        memcpy(status->part_latents[part], latents, sizeof status->latents);
     }
-    memcpy(status->latents, latents, sizeof status->latents);
+    memcpy(status->latents, status->part_latents[0], sizeof status->latents);
 }
 
 void engine_set_programs(Engine *engine, const ProgramTable *programs)

@@ -11,6 +11,7 @@ typedef struct {
     Runtime *runtime;
     Undo *undo;     /* NULL for OSC */
     int source;     /* of its notes */
+    int part;       /* from 0, that its knobs and keys act on; only a panel can choose another */
     double paid_at; /* the time by which its requests so far are within the rate limit */
 } Remote;
 

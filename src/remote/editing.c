@@ -107,6 +107,15 @@ COMMAND(part_sound)
     return runtime_set_part_sound(remote->runtime, part_of(arguments[0]), arguments[1].text, error);
 }
 
+/* Its keys would otherwise be lifted on another channel than they were pressed on. */
+COMMAND(edit_part)
+{
+    if (remote->part != part_of(arguments[0]))
+        runtime_release(remote->runtime, remote->source);
+    remote->part = part_of(arguments[0]);
+    return true;
+}
+
 COMMAND(add_part)
 {
     return runtime_add_part(remote->runtime, arguments[0].text,
@@ -181,6 +190,7 @@ const RemoteCommand editing_commands[] = {
      FOR_PANEL},
     {"revert", revert, CHANGES_SOUND},
     {"part", place_part, .arguments = {PART, PLACEMENT}},
+    {"edit_part", edit_part, {PART}, .a_second = SOUNDS_A_SECOND, .panel_only = true},
     {"part_sound", part_sound, {PART, TEXT("name")}, CHANGES_SOUND},
     {"add_part",
      add_part,

@@ -6,24 +6,21 @@
 #include "base/numbers.h"
 #include "base/random.h"
 #include "remote/editing.h"
+#include "runtime/runtime_parts.h"
 
 enum { BURST_SECONDS = 2 };
 
 static bool send_midi(Remote *remote, int type, long data1, long data2)
 {
-    RuntimeStatus status;
-    runtime_status(remote->runtime, &status);
-    int channel = MAX(status.channel - 1, 0);
-    runtime_midi(remote->runtime, remote->source,
-                 (MidiMessage){(uint8_t)(type | channel), (uint8_t)data1, (uint8_t)data2});
+    runtime_midi_for_part(remote->runtime, remote->part, remote->source,
+                          (MidiMessage){(uint8_t)type, (uint8_t)data1, (uint8_t)data2});
     return true;
 }
 
 COMMAND(note)
 {
-    runtime_note(remote->runtime, remote->source, (int)lround(arguments[0].number),
-                 (int)ceil(arguments[1].number));
-    return true;
+    return send_midi(remote, MIDI_NOTE_ON, lround(arguments[0].number),
+                     lround(ceil(arguments[1].number)));
 }
 
 COMMAND(bend)
@@ -60,12 +57,12 @@ COMMAND(morph)
 
 COMMAND(model)
 {
-    return runtime_load_model(remote->runtime, arguments[0].text, error);
+    return runtime_load_part_model(remote->runtime, remote->part, arguments[0].text, error);
 }
 
 COMMAND(instrument)
 {
-    return runtime_choose_instrument(remote->runtime, arguments[0].text, error);
+    return runtime_choose_part_instrument(remote->runtime, remote->part, arguments[0].text, error);
 }
 
 /* Favours the middle of each knob, where most of the training sounds lie. */
@@ -74,7 +71,8 @@ COMMAND(randomise)
     Random random = {(uint64_t)(1e9 * clock_now())};
     for (int i = 0; i < KNOBS; i++) {
         float first = random_uniform(&random);
-        runtime_set(remote->runtime, PARAM_LATENT1 + i, (first + random_uniform(&random)) / 2);
+        runtime_set_in_part(remote->runtime, remote->part, PARAM_LATENT1 + i,
+                            (first + random_uniform(&random)) / 2);
     }
     return true;
 }

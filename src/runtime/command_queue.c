@@ -5,13 +5,12 @@
 
 #include "base/memory.h"
 #include "base/ring.h"
+#include "engine/program.h"
 #include "runtime/sources.h"
 
-/* The backlog holds at most one command for each kind and number. Three kinds are numbered by
- * parameter and one by source; the margin is for the rest. */
-enum { BACKLOG_CAPACITY = 8192 };
-_Static_assert(BACKLOG_CAPACITY >= 2 * (3 * PARAM_COUNT + SOURCE_COUNT),
-               "the backlog is too small");
+/* The backlog holds at most one command for each kind and number. One kind is numbered by
+ * part and parameter, two by parameter and one by source; the margin is for the rest. */
+enum { BACKLOG_CAPACITY = (MAX_PARTS + 4) * PARAM_COUNT + 2 * SOURCE_COUNT };
 
 struct CommandQueue {
     Ring *ring;

@@ -11,7 +11,7 @@
 #include "model/model.h"
 
 typedef enum {
-    COMMAND_SET,     /* parameter `number` to `value` */
+    COMMAND_SET,     /* a parameter to `value`; `number` is its part * PARAM_COUNT + its id */
     COMMAND_MIDI,    /* `message` from source `number`; in the backlog it becomes a release */
     COMMAND_RELEASE, /* source `number` */
     COMMAND_PANIC,

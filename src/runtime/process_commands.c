@@ -105,7 +105,8 @@ static int apply(Process *process, const ProcessCommand *command)
     Engine *engine = process->engine;
     switch (command->kind) {
     case COMMAND_SET:
-        engine_set(engine, (ParamId)command->number, command->value);
+        engine_set_in_part(engine, command->number / PARAM_COUNT,
+                           (ParamId)(command->number % PARAM_COUNT), command->value);
         return command->number == PARAM_MORPH ? SLOW_COMMAND_COST : 1;
     case COMMAND_MIDI:
         process_play(process, command->number, command->message);

@@ -10,12 +10,17 @@ typedef struct Runtime Runtime;
 
 enum { RUNTIME_SCOPE_FRAMES = 8192, DEVICE_NAME_SIZE = 160 };
 
-/* ---- Playing. These are quick, and hold up in a flood. Knobs are the first part's. ---- */
+/* ---- Playing. These are quick, and hold up in a flood. ----
+ * Knobs are the first part's, unless a function takes a `part`. That counts from 0, and one that
+ * does not exist stands for the first. */
 
 /* The last value always arrives. */
 void runtime_set(Runtime *runtime, ParamId id, float value);
+void runtime_set_in_part(Runtime *runtime, int part, ParamId id, float value);
 /* If a message finds no room, its source is released instead, so no note sticks. */
 void runtime_midi(Runtime *runtime, int source, MidiMessage message);
+/* The same, on the channel that a part listens to. */
+void runtime_midi_for_part(Runtime *runtime, int part, int source, MidiMessage message);
 /* A key, on whichever channel the instrument obeys. Velocity 0 lifts it. */
 void runtime_note(Runtime *runtime, int source, int key, int velocity);
 void runtime_release(Runtime *runtime, int source);
@@ -42,8 +47,8 @@ bool runtime_apply_sound(Runtime *runtime, const Preset *sound, Error *error);
 /* Everything about the sound as it is now, with `setup` parameters in the preset's patch. */
 void runtime_setup(Runtime *runtime, SoundSetup *setup);
 
-/* The first part's model. It stays valid until it is returned, even if another has replaced it. */
-const Model *runtime_borrow_model(Runtime *runtime);
+/* A part's model. It stays valid until it is returned, even if another has replaced it. */
+const Model *runtime_borrow_model(Runtime *runtime, int part);
 void runtime_return_model(Runtime *runtime);
 
 /* ---- Songs. ---- */
@@ -87,7 +92,8 @@ typedef struct {
     char preset[NAME_SIZE], morph[NAME_SIZE], model[NAME_SIZE]; /* `morph` may be "" */
     /* Each rises at a change: of the model, the controller map, and the saved presets. */
     unsigned model_revision, map_revision, library_revision;
-    int channel;  /* from 1, that the first part listens to; 0 for all */
+    int part;     /* whose `values`, `model`, `channel` and `engine.latents` these are */
+    int channel;  /* from 1, that it listens to; 0 for all */
     int learning; /* the ParamId that waits for a knob, or -1 */
 
     char device[DEVICE_NAME_SIZE]; /* "" while there is none */
@@ -96,7 +102,7 @@ typedef struct {
     unsigned xruns;
     int voice_limit;   /* under ENGINE_MAX_VOICES while an overload holds it down */
     bool input;        /* a follower is listening; engine.gesture.input is its meter */
-    bool general_midi; /* it is on, and `preset` says so; `values` are those of channel 1 */
+    bool general_midi; /* it is on, and `preset` says so; the parts are its channels */
     bool song;         /* one from runtime_play_song is playing */
     bool demo;         /* the demonstration is playing */
 
@@ -106,6 +112,7 @@ typedef struct {
 } RuntimeStatus;
 
 void runtime_status(Runtime *runtime, RuntimeStatus *status);
+void runtime_part_status(Runtime *runtime, int part, RuntimeStatus *status);
 
 /* The newest output, mixed to mono, oldest first. `frames` is at most RUNTIME_SCOPE_FRAMES. */
 void runtime_scope(Runtime *runtime, float *samples, int frames);

@@ -33,7 +33,7 @@ static bool guest_sound(Runtime *runtime, Preset *sound)
     bool is_aside = runtime->is_aside;
     if (is_aside) {
         preset_reset(sound);
-        patch_copy_sound(&sound->patch, &runtime->guest_patch);
+        patch_copy_sound(&sound->patch, &runtime->guest_patches[0]);
         memcpy(sound->model, runtime->model->name, NAME_SIZE);
     }
     runtime_unlock(runtime);

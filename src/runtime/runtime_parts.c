@@ -4,12 +4,13 @@
 
 #include "base/file.h"
 #include "base/memory.h"
+#include "engine/instrument_patch.h"
 #include "preset/orchestra.h"
 #include "runtime/runtime_sounds.h"
 
 typedef struct {
     int part;
-    const char *preset;
+    const char *preset, *model;
     Placement placement;
     bool splits;
 } Edit;
@@ -213,6 +214,51 @@ bool runtime_set_part_sound(Runtime *runtime, int part, const char *preset, Erro
     return is_gm ? done
                  : runtime_run_job(runtime, set_sound, &(Edit){part, .preset = preset}, preset,
                                    error);
+}
+
+bool runtime_choose_part_instrument(Runtime *runtime, int part, const char *name, Error *error)
+{
+    runtime_lock(runtime);
+    part = runtime_known_part(runtime, part);
+    const Instrument *instrument =
+        part ? model_find_instrument(runtime_heard_model(runtime, part), name, error) : NULL;
+    if (instrument)
+        runtime_send_instrument(runtime, part, instrument);
+    if (instrument && !runtime->is_aside)
+        memcpy(runtime->setup.preset.parts.items[part].instrument, instrument->name, NAME_SIZE);
+    runtime_unlock(runtime);
+    return part ? instrument != NULL : runtime_choose_instrument(runtime, name, error);
+}
+
+/* Where the knobs stood for the last model means nothing among this one's instruments. */
+static bool set_model(Runtime *runtime, const void *argument, Error *error)
+{
+    const Edit *edit = argument;
+    char path[PATH_MAX];
+    Preset sound;
+    runtime_sound(runtime, &sound);
+    Model *model = NULL;
+    if (!part_check_number(edit->part, MAX(sound.parts.count, 1), error) ||
+        !paths_find_name(RESOURCE_MODEL, edit->model, path, error) ||
+        !(model = model_load(path, false, error)))
+        return false;
+    PresetPart *part = &sound.parts.items[edit->part];
+    memcpy(part->model, model->name, NAME_SIZE);
+    snprintf(part->instrument, NAME_SIZE, "%s",
+             model->instrument_count ? model->instruments[0].name : "");
+    for (ParamId id = 0; model->instrument_count && id < PARAM_FIRST_ROUTE; id++)
+        if (instrument_places(id))
+            part->values[id] = NAN;
+    model_free(model);
+    return runtime_change_sound(runtime, &sound, COMMAND_EDIT, error);
+}
+
+bool runtime_load_part_model(Runtime *runtime, int part, const char *name, Error *error)
+{
+    if (!part)
+        return runtime_load_model(runtime, name, error);
+    return check_not_gm(runtime, error) &&
+           runtime_run_job(runtime, set_model, &(Edit){part, .model = name}, name, error);
 }
 
 static void make_room(PresetParts *parts, const Placement *lower)

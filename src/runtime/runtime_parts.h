@@ -19,6 +19,10 @@ int runtime_parts(Runtime *runtime, PartStatus parts[MAX_PARTS]);
 bool runtime_place_part(Runtime *runtime, int part, Placement placement, Error *error);
 /* Gives it the first sound of a preset, and leaves the other parts alone. */
 bool runtime_set_part_sound(Runtime *runtime, int part, const char *preset, Error *error);
+/* For the first part these are runtime_choose_instrument and runtime_load_model. A later one keeps
+ * its other knobs, and takes only the instruments of its own model. */
+bool runtime_choose_part_instrument(Runtime *runtime, int part, const char *name, Error *error);
+bool runtime_load_part_model(Runtime *runtime, int part, const char *name, Error *error);
 
 /* With `splits`, the parts on its channel that reach above its highest key give up their keys from
  * there down. */

@@ -8,11 +8,16 @@ static void send(Runtime *runtime, ProcessCommand command)
     runtime_unlock(runtime);
 }
 
-void runtime_set(Runtime *runtime, ParamId id, float value)
+void runtime_set_in_part(Runtime *runtime, int part, ParamId id, float value)
 {
     runtime_lock(runtime);
-    runtime_send_value(runtime, id, value);
+    runtime_send_part_value(runtime, runtime_known_part(runtime, part), id, value);
     runtime_unlock(runtime);
+}
+
+void runtime_set(Runtime *runtime, ParamId id, float value)
+{
+    runtime_set_in_part(runtime, 0, id, value);
 }
 
 void runtime_midi(Runtime *runtime, int source, MidiMessage message)
@@ -20,13 +25,18 @@ void runtime_midi(Runtime *runtime, int source, MidiMessage message)
     send(runtime, (ProcessCommand){COMMAND_MIDI, source, .message = message});
 }
 
-void runtime_note(Runtime *runtime, int source, int key, int velocity)
+void runtime_midi_for_part(Runtime *runtime, int part, int source, MidiMessage message)
 {
     runtime_lock(runtime);
-    MidiMessage message =
-        on_listening_channel((MidiMessage){MIDI_NOTE_ON, key, velocity}, runtime_channel(runtime));
+    message =
+        on_listening_channel(message, runtime_channel(runtime, runtime_known_part(runtime, part)));
     runtime_send(runtime, (ProcessCommand){COMMAND_MIDI, source, .message = message});
     runtime_unlock(runtime);
+}
+
+void runtime_note(Runtime *runtime, int source, int key, int velocity)
+{
+    runtime_midi_for_part(runtime, 0, source, (MidiMessage){MIDI_NOTE_ON, key, velocity});
 }
 
 void runtime_release(Runtime *runtime, int source)

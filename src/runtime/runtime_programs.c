@@ -99,10 +99,10 @@ void runtime_update_programs(Runtime *runtime)
     free_unused_models(runtime);
 }
 
-const Model *runtime_borrow_model(Runtime *runtime)
+const Model *runtime_borrow_model(Runtime *runtime, int part)
 {
     runtime_lock(runtime);
-    const Model *model = runtime->model;
+    const Model *model = runtime_heard_model(runtime, runtime_known_part(runtime, part));
     runtime->borrowers++;
     runtime_unlock(runtime);
     return model;

@@ -136,13 +136,13 @@ bool runtime_load_morph(Runtime *runtime, const char *name, Error *error)
     return runtime_run_job(runtime, load_morph, name, name, error);
 }
 
-static void send_instrument(Runtime *runtime, const Instrument *instrument)
+void runtime_send_instrument(Runtime *runtime, int part, const Instrument *instrument)
 {
     Patch placed = {0};
-    instrument_place(runtime->model, instrument, &placed);
+    instrument_place(runtime_heard_model(runtime, part), instrument, &placed);
     for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
         if (instrument_places(id))
-            runtime_send_value(runtime, id, placed.values[id]);
+            runtime_send_part_value(runtime, part, id, placed.values[id]);
 }
 
 static bool load_model(Runtime *runtime, const void *name, Error *error)
@@ -163,7 +163,7 @@ static bool load_model(Runtime *runtime, const void *name, Error *error)
     runtime->model_sent = runtime_send(runtime, (ProcessCommand){COMMAND_MODEL, .model = model});
     /* Where the knobs stood for the last model means nothing among this one's instruments. */
     if (is_another && model->instrument_count)
-        send_instrument(runtime, &model->instruments[0]);
+        runtime_send_instrument(runtime, 0, &model->instruments[0]);
     runtime_keep_choice(runtime);
     bool is_in_table = runtime->setup.has_model; /* it takes the place of --model's */
     runtime_unlock(runtime);
@@ -184,7 +184,7 @@ static bool follow_instrument(Runtime *runtime, const void *name, Error *error)
     (void)error;
     Preset sound, next;
     runtime_sound(runtime, &sound);
-    const Model *model = runtime_borrow_model(runtime);
+    const Model *model = runtime_borrow_model(runtime, 0);
     runtime_return_model(runtime); /* none is freed during a job */
     const Instrument *instrument = model_find_instrument(model, name, &(Error){0});
     if (!instrument || paths_find_name(RESOURCE_PRESET, sound.name, (char[PATH_MAX]){0}, NULL))
@@ -222,7 +222,7 @@ bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
     runtime_lock(runtime);
     const Instrument *instrument = model_find_instrument(runtime->model, name, error);
     if (instrument) {
-        send_instrument(runtime, instrument);
+        runtime_send_instrument(runtime, 0, instrument);
         runtime_keep_choice(runtime);
     }
     const Preset *current = &runtime->setup.preset;

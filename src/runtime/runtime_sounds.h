@@ -24,5 +24,7 @@ bool runtime_prepare_sound(Runtime *runtime, Preset *preset, NewSound *sound, Er
 
 /* `kind` is COMMAND_LOAD or COMMAND_EDIT. */
 void runtime_send_sound(Runtime *runtime, const NewSound *sound, CommandKind kind);
+/* Turns a part's latents to one of its model's instruments. */
+void runtime_send_instrument(Runtime *runtime, int part, const Instrument *instrument);
 /* `patch` is a copy of the target's; both are NULL for none. */
 void runtime_send_morph(Runtime *runtime, const Preset *target, const char *source, Parcel *patch);

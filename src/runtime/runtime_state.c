@@ -23,6 +23,7 @@ static void keep_part(Runtime *runtime, int to, const Program *program, int from
 {
     PartSetup *part = &runtime->program->parts[to];
     Patch scratch;
+    runtime->part_models_revision += part->model != program->parts[from].model;
     part->model = program->parts[from].model;
     part->patch = *program_patch(program, from, &scratch);
 }
@@ -37,10 +38,23 @@ void runtime_keep_program(Runtime *runtime, const Program *program)
     runtime_keep_first_model(runtime, program->parts[0].model);
 }
 
-Patch *runtime_heard_patch(Runtime *runtime, ParamId id)
+int runtime_known_part(const Runtime *runtime, int part)
 {
-    return runtime->is_aside && !params[id].setup ? &runtime->guest_patch
-                                                  : &runtime->setup.preset.patch;
+    int count = runtime->is_aside ? runtime->report->part_count : runtime->program->part_count;
+    return part < count ? part : 0;
+}
+
+Patch *runtime_heard_patch(Runtime *runtime, int part, ParamId id)
+{
+    if (runtime->is_aside && !params[id].setup)
+        return &runtime->guest_patches[part];
+    return part && !params[id].setup ? &runtime->program->parts[part].patch
+                                     : &runtime->setup.preset.patch;
+}
+
+const Model *runtime_heard_model(const Runtime *runtime, int part)
+{
+    return part && !runtime->is_aside ? runtime->program->parts[part].model : runtime->model;
 }
 
 /* Does to the runtime's copy what a program change has done to the engine. */
@@ -93,6 +107,8 @@ static void follow_values(Runtime *runtime, int part)
     const ProcessReport *report = runtime->report;
     const PartValues *reported = &report->parts[part];
     Preset *preset = &runtime->setup.preset;
+    if (report->applied < runtime->part_sent[part])
+        return;
     Patch *patch = part ? &runtime->program->parts[part].patch : &preset->patch;
     ParamId end = routes_equal(&patch->routes, &reported->routes) ? PARAM_FIRST_ROUTE : PARAM_COUNT;
     for (ParamId id = 0; id < end; id++) {
@@ -112,11 +128,19 @@ static void follow_guest(Runtime *runtime)
 {
     const ProcessReport *report = runtime->report;
     const PartValues *reported = &report->parts[0];
-    bool same_routes = routes_equal(&runtime->guest_patch.routes, &reported->routes);
+    Patch *first = &runtime->guest_patches[0];
+    bool same_routes = routes_equal(&first->routes, &reported->routes);
     for (ParamId id = 0; id < (same_routes ? PARAM_FIRST_ROUTE : PARAM_COUNT); id++)
         if (report->applied >= runtime->value_sent[id])
-            patch_set(params[id].setup ? &runtime->setup.preset.patch : &runtime->guest_patch, id,
+            patch_set(params[id].setup ? &runtime->setup.preset.patch : first, id,
                       param_read(reported->values, &reported->routes, id));
+    for (int part = 1; part < report->part_count; part++) {
+        Patch *patch = &runtime->guest_patches[part];
+        if (report->applied < runtime->part_sent[part])
+            continue;
+        memcpy(patch->values, report->parts[part].values, sizeof patch->values);
+        patch->routes = report->parts[part].routes;
+    }
 }
 
 /* Follows the program changes and the knobs that have reached the engine by MIDI. */
@@ -167,11 +191,11 @@ void runtime_unlock(Runtime *runtime)
     pthread_mutex_unlock(&runtime->lock);
 }
 
-int runtime_channel(const Runtime *runtime)
+int runtime_channel(const Runtime *runtime, int part)
 {
     if (runtime->is_aside && runtime->report->is_gm)
-        return 1;
-    return placement_channel(&runtime->program->parts[0].placement,
+        return part + 1;
+    return placement_channel(&runtime->program->parts[runtime->is_aside ? 0 : part].placement,
                              runtime->setup.preset.patch.values);
 }
 
@@ -196,10 +220,24 @@ uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, Parcel *copy)
 void runtime_send_value(Runtime *runtime, ParamId id, float value)
 {
     value = param_constrain(id, value);
-    patch_set(runtime_heard_patch(runtime, id), id, value);
+    patch_set(runtime_heard_patch(runtime, 0, id), id, value);
     runtime->calibrating |= id == PARAM_FOLLOW_CALIBRATE;
     runtime->value_sent[id] =
         runtime_send(runtime, (ProcessCommand){COMMAND_SET, (int)id, .value = value});
+}
+
+void runtime_send_part_value(Runtime *runtime, int part, ParamId id, float value)
+{
+    if (!part || params[id].setup) {
+        runtime_send_value(runtime, id, value);
+        return;
+    }
+    value = param_constrain(id, value);
+    patch_set(runtime_heard_patch(runtime, part, id), id, value);
+    if (!runtime->is_aside)
+        runtime->setup.preset.parts.items[part].values[id] = value;
+    runtime->part_sent[part] = runtime_send(
+        runtime, (ProcessCommand){COMMAND_SET, part * PARAM_COUNT + (int)id, .value = value});
 }
 
 void runtime_keep_choice(Runtime *runtime)

@@ -33,16 +33,18 @@ struct Runtime {
     /* The same as the engine takes it, for a new one; the first part's patch is the setup's. */
     Program *program;
     /* General MIDI or a song has the engine's parts, and those two hold the sound that is set
-     * aside. The first part's patch is then this one, but for its `setup` parameters. */
+     * aside. The parts' patches are then these, but for their `setup` parameters. */
     bool is_aside;
-    Patch guest_patch;
+    Patch guest_patches[MAX_PARTS];
     /* That the first part plays; it stays in memory for as long as either lock is held. */
     const Model *model;
     uint64_t value_sent[PARAM_COUNT], sound_sent, model_sent, table_sent, follower_sent;
+    uint64_t part_sent[MAX_PARTS]; /* as value_sent, for any parameter of a later part */
     uint64_t map_sent, learning_sent, song_sent;
     uint64_t choices_seen; /* see ProgramChoices */
     int learning, learning_end;
     unsigned map_revision, model_revision, library_revision;
+    unsigned part_models_revision; /* rises when a later part may have another model */
 
     Placement gm_trims[MIDI_CHANNELS]; /* see engine_trim_gm_part */
 
@@ -90,13 +92,17 @@ void runtime_catch_up(Runtime *runtime);
 /* Takes a program, or its first part's model, as what the engine plays or soon will. */
 void runtime_keep_program(Runtime *runtime, const Program *program);
 void runtime_keep_first_model(Runtime *runtime, const Model *model);
-/* The patch that holds a parameter of the first part as it is heard. */
-Patch *runtime_heard_patch(Runtime *runtime, ParamId id);
+/* `part` if there is such a part, and otherwise the first. The functions below take only those. */
+int runtime_known_part(const Runtime *runtime, int part);
+/* The patch that holds a part's parameter as it is heard, and the model that it plays. */
+Patch *runtime_heard_patch(Runtime *runtime, int part, ParamId id);
+const Model *runtime_heard_model(const Runtime *runtime, int part);
 /* The player has chosen a sound, which a General MIDI reset must not take away. */
 void runtime_keep_choice(Runtime *runtime);
-int runtime_channel(const Runtime *runtime); /* see engine_channel */
+int runtime_channel(const Runtime *runtime, int part); /* see engine_channel */
 uint64_t runtime_send(Runtime *runtime, ProcessCommand command);
-void runtime_send_value(Runtime *runtime, ParamId id, float value);
+void runtime_send_value(Runtime *runtime, ParamId id, float value); /* the first part's */
+void runtime_send_part_value(Runtime *runtime, int part, ParamId id, float value);
 /* Sends what parcel_copy gave, and takes it over. */
 uint64_t runtime_send_copy(Runtime *runtime, CommandKind kind, Parcel *copy);
 

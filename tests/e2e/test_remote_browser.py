@@ -249,6 +249,27 @@ def test_a_split_is_one_tap_and_its_point_moves_both_parts(page, remote):
     panel.until(lambda: [part["lowest_key"] for part in panel.told["parts"]["parts"]] == [0])
 
 
+def test_a_chosen_part_has_the_list_the_map_and_the_knobs_of_this_page_alone(page, remote):
+    page.open_tab("parts")
+    page.one("#layer").click()
+    page.one("[aria-label='Edit part 2']").click()
+    wait_until(lambda: page.one("#map-caption").text == "String Ensemble 1")
+    page.one("#search").send_keys("rhodes")
+    wait_until(lambda: listed(page) == ["tine", "Electric Piano 1", "Electric Piano 2"])
+    page.one("[aria-label='Electric Piano 2']").click()
+    wait_until(lambda: page.one("#map-caption").text == "Electric Piano 2")
+    page.open_tab("sound")
+    page.slider("transpose").send_keys(Keys.ARROW_UP)
+    other = Panel(remote)
+    assert other.told["state"]["preset"] == "init" and other.values["transpose"] == 0
+    other.send("edit_part", part=2)
+    other.until(lambda: other.values["transpose"] == 1)
+    page.one("#part-bar button").click()
+    page.shows("transpose", "0 st")
+    page.one("[aria-label=tine]").click()
+    page.one("#part-bar[hidden]")
+
+
 def test_a_scale_and_a_microphone_are_chosen(page, remote, home):
     panel = Panel(remote)
     page.open_tab("setup")

@@ -355,6 +355,66 @@ TEST(splits_and_layers_are_made_moved_and_taken_apart)
     assert_int_equal(parts_struck(1, 54), 0x2);
 }
 
+static RuntimeStatus status_of_part(int part)
+{
+    RuntimeStatus found;
+    runtime_part_status(remote.runtime, part, &found);
+    return found;
+}
+
+TEST(a_chosen_part_takes_the_knobs_instruments_models_and_keys)
+{
+    ASK("save", "name": "plain");
+    ASK("part", "part": 1, "channel": 1);
+    ASK("add_part", "name": "piano", "channel": 2);
+    ASK("edit_part", "part": 2);
+    ASK("set", "values": {"tilt": 2, "volume": -3, "velocity_to_latent2": 0.25});
+    ASK("instrument", "name": "violin");
+    ASK("note", "note": 60, "velocity": 127);
+    for (int i = 0; i < 20; i++)
+        ASK("wheel", "value": 0);
+    assert_int_equal(status.engine.parts, 0x2);
+    assert_near(status.values[PARAM_TILT], 0, 0);
+    assert_near(status.values[PARAM_VOLUME], -3, 0);
+    assert_near(status_of_part(1).values[PARAM_TILT], 2, 0);
+    assert_near(status_of_part(1).engine.latents[0], VIOLIN_KNOB, 0.01);
+    assert_true(status_of_part(1).engine.latents[1] > status_of_part(1).values[PARAM_LATENT2] + 0.05f);
+    assert_string_equal(status_of_part(1).model, "orchestra");
+    runtime_parts(remote.runtime, parts);
+    assert_string_equal(parts[1].sound, "Violin");
+
+    ASK("save", "name": "duet");
+    ASK("model", "name": "spectral");
+    assert_string_equal(status_of_part(1).model, "spectral");
+    assert_string_equal(status.model, "pitched");
+    ASK("undo");
+    assert_string_equal(status_of_part(1).model, "orchestra");
+    ASK("edit_part", "part": 1);
+    assert_int_equal(status.engine.keys[60 / 8], 0);
+    ASK("preset", "name": "plain");
+    ASK("edit_part", "part": 2); /* which is gone, so the first stands for it */
+    ASK("set", "values": {"tilt": 1});
+    assert_near(status.values[PARAM_TILT], 1, 0);
+    ASK("preset", "name": "duet");
+    assert_near(status_of_part(1).values[PARAM_TILT], 2, 0);
+    assert_near(status_of_part(1).values[PARAM_LATENT1], VIOLIN_KNOB, 1e-6);
+}
+
+TEST(a_channel_of_general_midi_is_shaped_alone)
+{
+    ASK("set", "values": {"gm": 1});
+    ASK("edit_part", "part": 5);
+    ASK("set", "values": {"tilt": 2});
+    ASK("note", "note": 60, "velocity": 100);
+    assert_int_equal(status.engine.parts, 0x10);
+    for (int part = 0; part < MIDI_CHANNELS; part++)
+        assert_int_equal(status_of_part(part).values[PARAM_TILT] == 2, part == 4);
+    REFUSED("turn it off", "model", "name": "spectral");
+    ASK("set", "values": {"gm": 0});
+    assert_near(status.values[PARAM_TILT], 0, 0);
+    assert_int_equal(playing.parts.count, 0);
+}
+
 TEST(there_are_sixteen_parts_at_most)
 {
     ASK("save", "name": "many");
@@ -457,6 +517,8 @@ int main(void)
         PANEL_TEST(an_instrument_is_slurred_as_its_preset_is_unless_the_player_says),
         PANEL_TEST(a_sound_without_instruments_gives_way_to_the_orchestras),
         PANEL_TEST(splits_and_layers_are_made_moved_and_taken_apart),
+        PANEL_TEST(a_chosen_part_takes_the_knobs_instruments_models_and_keys),
+        PANEL_TEST(a_channel_of_general_midi_is_shaped_alone),
         PANEL_TEST(there_are_sixteen_parts_at_most),
         PANEL_TEST(general_midi_is_mixed_through_its_resets_and_leaves_the_own_parts_alone),
         PANEL_TEST(a_scala_file_is_checked_and_kept_and_replaces_no_other),

@@ -127,7 +127,7 @@ static void save_spare_model(Runtime *runtime)
 {
     char path[PATH_MAX];
     assert_done(paths_for_saving(RESOURCE_MODEL, "spare", path, &error) &&
-                model_save(runtime_borrow_model(runtime), path, &error));
+                model_save(runtime_borrow_model(runtime, 0), path, &error));
     runtime_return_model(runtime);
 }
 

@@ -44,7 +44,7 @@ TEST(floods_and_model_changes_leave_the_last_values_and_no_note)
         players[i] = (Player){runtime, i};
         pthread_create(&threads[i], NULL, flood, &players[i]);
     }
-    const Model *borrowed = runtime_borrow_model(runtime);
+    const Model *borrowed = runtime_borrow_model(runtime, 0);
     Error error;
     float scope[RUNTIME_SCOPE_FRAMES];
     for (int i = 0; i < 5; i++) {

@@ -67,7 +67,8 @@ int client_receive(Client *client, const char *bytes, size_t size)
 
 int client_send(Client *client, const Feed *feed)
 {
-    char *text = client->remark ? client->remark : feed_next(feed, &client->reader);
+    char *text =
+        client->remark ? client->remark : feed_next(feed, &client->reader, client->remote.part);
     client->remark = NULL;
     if (!text)
         return 0;

@@ -39,8 +39,9 @@ void feed_free(Feed *feed);
 /* Takes over the message. Panels are sent it only if it differs from the last on its topic. */
 void feed_publish(Feed *feed, Topic topic, json_t *message);
 
-/* Looks at the instrument again. */
-void feed_tick(Feed *feed, double now);
+/* Looks at the instrument again. `edited_parts` has a bit for each part that a panel edits. */
+void feed_tick(Feed *feed, double now, unsigned edited_parts);
 
-/* The next message for a panel, or NULL if it knows everything. The caller frees it. */
-char *feed_next(const Feed *feed, Reader *reader);
+/* The next message for a panel, or NULL if it knows everything. The values, model, meters and
+ * shapes are those of the part that it edits. The caller frees it. */
+char *feed_next(const Feed *feed, Reader *reader, int part);

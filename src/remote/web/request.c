@@ -30,7 +30,7 @@ static bool set_values(Remote *remote, json_t *object, Error *error)
             return false;
     }
     for (int i = 0; i < count; i++)
-        runtime_set(remote->runtime, ids[i], values[i]);
+        runtime_set_in_part(remote->runtime, remote->part, ids[i], values[i]);
     return true;
 }
 

@@ -60,7 +60,10 @@ static void update_panels(Web *web, const char *remark)
     if (web->job_revision != job_revision(web->files.job))
         feed_publish(web->feed, TOPIC_JOB, job_message(web->files.job));
     web->job_revision = job_revision(web->files.job);
-    feed_tick(web->feed, clock_now());
+    unsigned edited_parts = 0;
+    for (int i = 0; i < MAX_PANELS; i++)
+        edited_parts |= web->clients[i] ? 1u << web->clients[i]->remote.part : 0;
+    feed_tick(web->feed, clock_now(), edited_parts);
     for (int i = 0; i < MAX_PANELS; i++) {
         if (web->clients[i] && remark)
             client_tell(web->clients[i], strdup(remark));

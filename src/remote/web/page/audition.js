@@ -1,5 +1,6 @@
 // Sounds a note while the map is touched, unless somebody is playing.
 
+import { parts, shapedPart } from "./chosen_part.js";
 import { button, clamp, isPressed, setPressed } from "./dom.js";
 import { nearestInstrument } from "./instruments.js";
 import { isAnyDown, press, release } from "./notes.js";
@@ -39,7 +40,8 @@ export function strike(instrument) {
     clearTimeout(timer);
     if (holds) end();
     if (!isPressed(toggle) || isAnyDown(own) || valueOf("drone") || valueOf("latch")) return;
-    key = keyFor(instrument);
+    const { lowest_key = 0, highest_key = 127 } = parts[shapedPart() - 1] || {};
+    key = clamp(keyFor(instrument), lowest_key, highest_key);
     holds = true;
     struckAt = performance.now();
     press(holder, key, VELOCITY);

@@ -1,17 +1,23 @@
 // The list of presets and instruments: search, categories, favourites and backups.
 
+import { chooseInstrument, choosePart, chosenPart, isGeneralMidi } from "./chosen_part.js";
+import { onPartsChanged, parts } from "./chosen_part.js";
+import { confirm } from "./dialog.js";
 import { find, make, part, setOptions, setPressed } from "./dom.js";
 import { families, presentInstrument } from "./instruments.js";
 import { byCategory, entries, isFavourite, library, onLibraryChanged } from "./library.js";
 import { on, send } from "./link.js";
 import { LATENTS, setValues, valueOf, watch } from "./params.js";
 import { askToRename } from "./saving.js";
+import { matches, plain } from "./search.js";
 
 /** @typedef {import("./library.js").Entry} Entry */
 
 // A category's value in the menu is its name after a colon, so that none can pass for one of these.
 const SHELVES = { all: "All sounds", favourites: "Favourites", own: "Your own" };
 const BACKUPS = "Deleted and replaced";
+const ERASING =
+    "This copy goes for good. So does its model, if you made it here and nothing else plays it.";
 const EMPTY = {
     favourites: "Tap the star beside a sound to keep it here. The arrows then step through these.",
     own: "Sounds that you save appear here.",
@@ -21,30 +27,17 @@ const EMPTY = {
 const search = find("search", HTMLInputElement);
 const shelf = find("shelf", HTMLSelectElement);
 const list = part("preset-list");
-let current = "";
+let preset = "";
+let current = ""; // that preset, or the sound of the chosen part
+let listsGeneralMidi = false; // only its instruments can go on one of its channels
 let revealed = ""; // a preset may be listed only some time after it has begun to play
 /** @type {Map<Entry, HTMLElement>} */
 let picks = new Map();
 
-/** @param {string} text */
-const plain = (text) =>
-    text
-        .normalize("NFD")
-        .replace(/\p{M}/gu, "")
-        .toLowerCase()
-        .replace(/[-_]/g, " ");
-
-/** @param {string[]} texts */
-function isSought(...texts) {
-    const all = plain(texts.join(" "));
-    return plain(search.value)
-        .split(" ")
-        .every((word) => all.includes(word));
-}
-
 /** @param {Entry} entry */
 function isShown(entry) {
-    if (!isSought(entry.name, entry.title, entry.category, entry.description)) return false;
+    const { name, title, category, description } = entry;
+    if (!matches(search.value, `${name} ${title} ${category}`, description)) return false;
     if (shelf.value === "favourites") return isFavourite(entry);
     if (shelf.value === "own") return entry.user;
     return !shelf.value.startsWith(":") || shelf.value === `:${entry.category}`;
@@ -56,15 +49,20 @@ function isShown(entry) {
  */
 export function loadPreset(name) {
     if (valueOf("morph")) setValues({ morph: 0 });
+    choosePart(0);
     send("preset", { name });
 }
 
 /** @param {Entry} entry */
-const choose = ({ kind, name }) => (kind === "preset" ? loadPreset(name) : send(kind, { name }));
+function choose({ kind, name }) {
+    if (kind === "instrument") chooseInstrument(name);
+    else if (chosenPart) send("part_sound", { part: chosenPart, name });
+    else loadPreset(name);
+}
 
 /** @param {Entry} entry */
-function isChosen({ kind, name }) {
-    if (kind === "preset") return name === current;
+function isChosen({ kind, name, title }) {
+    if (kind === "preset") return name === current || (chosenPart > 0 && title === current);
     const present = presentInstrument();
     return present !== null && present.name === name;
 }
@@ -76,9 +74,9 @@ function isChosen({ kind, name }) {
 export function step(direction) {
     const presets = entries.filter(({ kind }) => kind === "preset");
     const shown = presets.some(isShown) ? presets.filter(isShown) : presets;
-    const here = shown.findIndex(isChosen);
+    const here = shown.findIndex(({ name }) => name === preset);
     const next = shown[here < 0 ? 0 : (here + direction + shown.length) % shown.length];
-    if (next) choose(next);
+    if (next) loadPreset(next.name);
 }
 
 /** @param {Entry} entry */
@@ -110,7 +108,12 @@ function backupRow({ name, backup, made }) {
     const when = `${date.toLocaleDateString()} ${date.toLocaleTimeString()}`;
     const restore = make("button", { "aria-label": `Restore ${name} of ${when}` }, "Restore");
     restore.onclick = () => send("restore", { name, backup });
-    return make("div", { class: "backup" }, make("b", {}, name), make("small", {}, when), restore);
+    const erase = make("button", { class: "erase", "aria-label": `Erase ${name} of ${when}` }, "×");
+    const agree = () => send("erase", { name, backup });
+    erase.onclick = () =>
+        confirm({ title: `Erase ${name}?`, note: ERASING, action: "Erase", agree });
+    const words = [make("b", {}, name), make("small", {}, when)];
+    return make("div", { class: "backup" }, ...words, restore, erase);
 }
 
 function showChosen() {
@@ -130,10 +133,11 @@ function revealChosen() {
 function showList() {
     const focused = list.contains(document.activeElement) ? document.activeElement : null;
     picks = new Map();
+    const offered = entries.filter(({ isOfOrchestra }) => isOfOrchestra || !listsGeneralMidi);
     const rows =
         shelf.value === "backups"
-            ? library.backups.filter(({ name }) => isSought(name)).map(backupRow)
-            : byCategory(entries.filter(isShown)).map(groupFor);
+            ? library.backups.filter(({ name }) => matches(search.value, name)).map(backupRow)
+            : byCategory(offered.filter(isShown)).map(groupFor);
     const why = search.value ? undefined : EMPTY[/** @type {keyof EMPTY} */ (shelf.value)];
     list.replaceChildren(...(rows.length ? rows : [make("p", {}, why || "Nothing here matches.")]));
     showChosen();
@@ -150,6 +154,18 @@ function showLibrary() {
     if (revealed !== current) revealChosen();
 }
 
+function followCurrent() {
+    const sound = chosenPart ? parts[chosenPart - 1].sound : preset;
+    if (listsGeneralMidi !== (isGeneralMidi && chosenPart > 0)) {
+        listsGeneralMidi = !listsGeneralMidi;
+        showList();
+    }
+    if (sound === current) return;
+    current = sound;
+    showChosen();
+    revealChosen();
+}
+
 export function buildBrowser() {
     search.oninput = shelf.onchange = () => {
         showList();
@@ -164,10 +180,9 @@ export function buildBrowser() {
     onLibraryChanged(showLibrary);
     for (const name of [...LATENTS, "drums"]) watch(name, showChosen);
     new ResizeObserver(revealChosen).observe(list);
-    on("state", ({ preset }) => {
-        if (preset === current) return;
-        current = preset;
-        showChosen();
-        revealChosen();
+    onPartsChanged(followCurrent);
+    on("state", (state) => {
+        preset = state.preset;
+        followCurrent();
     });
 }

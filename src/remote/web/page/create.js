@@ -186,13 +186,13 @@ function sharingModule() {
     const help = make("p");
     on("state", (state) => {
         preset.onclick = () => report(download({ preset: state.preset }));
-        model.onclick = () => report(download({ model: state.model }));
         setText(
             help,
             `Export “${state.preset}” as it was last saved, with all that it needs to play on ` +
                 "another Octone. Importing replaces nothing of yours."
         );
     });
+    on("model", ({ name }) => (model.onclick = () => report(download({ model: name }))));
     on("job", (message) => (button.disabled = isBusy(message)));
     return moduleOf("Share", help, row(preset, model, button, input));
 }

@@ -18,6 +18,7 @@ export let families = new Map();
 
 on("model", (model) => {
     instruments = model.instruments;
+    for (const instrument of instruments) instrument.title = instrument.name;
     const names = [...new Set(instruments.map(({ family }) => family))];
     families = new Map(names.map((name, index) => [name, INKS[index % INKS.length]]));
 });

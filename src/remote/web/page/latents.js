@@ -1,6 +1,7 @@
 // The eight faders. Behind each lie the spectra that it passes through, bottom to top, with the
 // other seven where they are. The filled one is what sounds, and words say what each way does.
 
+import { isShapedPartHeard } from "./chosen_part.js";
 import { continuous } from "./controls.js";
 import { clamp, colour, make, painter, part, setText } from "./dom.js";
 import { on } from "./link.js";
@@ -127,7 +128,7 @@ function fader(name, index) {
 export function buildLatents() {
     on("shapes", ({ levels }) => (shapes = levels));
     on("meters", ({ latents, parts }) => {
-        sounding = parts.includes(1) || valueOf("morph") ? latents : [];
+        sounding = isShapedPartHeard(parts) ? latents : [];
     });
     part("latents").append(...LATENTS.map(fader));
 }

@@ -14,6 +14,7 @@ import { on } from "./link.js";
  * @property {string} category
  * @property {string} description
  * @property {boolean} user
+ * @property {boolean} isOfOrchestra it is the plain preset of one of the orchestra's instruments
  * @property {boolean} hides a factory preset of the same name
  */
 
@@ -81,6 +82,14 @@ function titleOf({ name, instrument, user }) {
     return !user && other && [other, `orchestra${other}`].includes(own) ? instrument : name;
 }
 
+/** A trained instrument goes by its preset's name, which the player may have changed. */
+function retitle() {
+    if (instruments.length !== 1) return;
+    const [only] = instruments;
+    const own = library.presets.filter(({ user, instrument }) => user && instrument === only.name);
+    only.title = own.length === 1 ? own[0].name : only.name;
+}
+
 /** The user's own come first, and the rest go by their program numbers. */
 function arrange() {
     /** @param {Library["presets"][0]} preset */
@@ -92,6 +101,7 @@ function arrange() {
             ...preset,
             kind: "preset",
             title: titleOf(preset),
+            isOfOrchestra: !preset.user && titleOf(preset) === preset.instrument,
             category: capitalised(preset.category) || (preset.user ? OWN : "Other"),
         }));
     for (const { name, family } of instruments) {
@@ -99,8 +109,10 @@ function arrange() {
             sameName(preset.instrument, name) || (preset.user && sameName(preset.name, name));
         if (library.presets.some(standsForIt)) continue;
         const facts = { category: capitalised(family) || "Instruments", description: "" };
-        all.push({ kind: "instrument", name, title: name, ...facts, user: false, hides: false });
+        const origin = { user: false, hides: false, isOfOrchestra: false };
+        all.push({ kind: "instrument", name, title: name, ...facts, ...origin });
     }
+    retitle();
     entries = byCategory(all).flatMap(([, members]) => members);
     for (const listener of listeners) listener();
 }

@@ -2,9 +2,11 @@
 // latents of those nearby.
 
 import { letGo, strike, strikeAgain } from "./audition.js";
+import { chooseInstrument, isShapedPartHeard } from "./chosen_part.js";
 import { button, clamp, find, make, painter, part, setPressed, setText } from "./dom.js";
 import { apart, families, nearestInstrument, presentInstrument } from "./instruments.js";
-import { on, send } from "./link.js";
+import { onLibraryChanged } from "./library.js";
+import { on } from "./link.js";
 import { followGestures } from "./map_gestures.js";
 import { DOT, around, overlap } from "./map_labels.js";
 import { Picture } from "./map_picture.js";
@@ -85,7 +87,7 @@ function tap(pixel) {
         return;
     }
     dragged = null;
-    send("instrument", { name: landmark.instrument.name });
+    chooseInstrument(landmark.instrument.name);
     strike(landmark.instrument);
 }
 
@@ -109,12 +111,12 @@ function locate(all) {
  */
 function describe(all, blend) {
     const names = blend.flatMap(({ place: { instrument }, weight }) =>
-        instrument && weight >= AUDIBLE ? [instrument.name] : []
+        instrument && weight >= AUDIBLE ? [instrument.title] : []
     );
     const nearest = nearestInstrument();
-    if (nearest && nearest.exactly) return nearest.instrument.name;
+    if (nearest && nearest.exactly) return nearest.instrument.title;
     if (names.length > 1) return names.join(" + ");
-    if (nearest) return `Near ${names[0] || nearest.instrument.name}`;
+    if (nearest) return `Near ${names[0] || nearest.instrument.title}`;
     return all.sounds.length ? `${all.sounds.length} sounds` : "Fader 1 across, 2 upwards";
 }
 
@@ -199,9 +201,13 @@ export function buildMap() {
             repaint();
         });
     on("meters", ({ latents, parts }) => {
-        const heard = parts.includes(1) || valueOf("morph") ? latents : [];
+        const heard = isShapedPartHeard(parts) ? latents : [];
         if (heard.join() !== sounding.join()) repaint();
         sounding = heard;
+    });
+    onLibraryChanged(() => {
+        picture.layout = ""; // a name may have changed
+        repaint();
     });
     on("model", ({ map, instruments }) => {
         places = new Places(map, instruments);

@@ -74,7 +74,7 @@ export function placeLabels(landmarks, view, measure, obstacles, padding = 0, ga
     for (const landmark of landmarks) {
         const dot = view.pixel(landmark);
         if (!view.holds(dot)) continue;
-        const width = measure(landmark.instrument.name) + 2 * (AIR + padding);
+        const width = measure(landmark.instrument.title) + 2 * (AIR + padding);
         const box = candidates(dot, width, LINE + 2 * padding, gap).find(isFree);
         if (box) labels.push({ ...box, landmark });
     }

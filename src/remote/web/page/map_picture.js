@@ -194,7 +194,7 @@ export class Picture {
                 pen.fillRect(left, top, width, height);
                 pen.fillStyle = glass;
             }
-            pen.fillText(landmark.instrument.name, left + width / 2, top + height / 2 + 0.5);
+            pen.fillText(landmark.instrument.title, left + width / 2, top + height / 2 + 0.5);
         }
     }
 

@@ -27,6 +27,7 @@ export interface Instrument {
     lowest_key: number;
     highest_key: number;
     kit: boolean;
+    title: string; // its name on the map, which the page adds
 }
 
 export interface Preset {

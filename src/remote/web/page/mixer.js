@@ -1,8 +1,10 @@
 // The parts: a strip for each, and splits and layers at a tap.
 
+import { choosePart, chosenPart, inkOfPart, isGeneralMidi } from "./chosen_part.js";
+import { onPartsChanged, parts, shapedPart } from "./chosen_part.js";
 import { continuous, menu } from "./controls.js";
 import { Dial } from "./dial.js";
-import { button, clamp, make, part, setText } from "./dom.js";
+import { button, clamp, make, part, setPressed, setText } from "./dom.js";
 import { fillInstrumentMenu, fillPresetMenu, findPreset, onLibraryChanged } from "./library.js";
 import { on, send } from "./link.js";
 import { lowestKeyDown } from "./notes.js";
@@ -39,9 +41,6 @@ const SETTINGS = {
 };
 const NAMES = /** @type {Setting[]} */ (Object.keys(SETTINGS));
 
-/** @type {Part[]} */
-let parts = [];
-let isGeneralMidi = false;
 /** @type {ReturnType<typeof makeStrip>[]} */
 const strips = [];
 
@@ -148,28 +147,34 @@ function makeStrip(index) {
     const names = { "aria-label": `Part ${number} settings`, "aria-expanded": "false" };
     const opener = make("button", { class: "opener", ...names });
     opener.onclick = () => open(details.hidden ? index : -1);
+    const badge = make("button", { class: "number", "aria-label": `Edit part ${number}` });
+    setText(badge, `${number}`);
+    badge.onclick = () => choosePart(chosenPart === number ? 0 : number);
     const element = make(
         "li",
-        { "data-ink": `latent${((5 + 3 * index) % 8) + 1}` },
-        make("b", {}, `${number}`),
+        { "data-ink": inkOfPart(number) },
+        badge,
         sound,
         continuous(dials.level, "slider", "Level"),
         opener,
         ...makeRange(dials),
         details
     );
-    return { element, dials, sound, remove, details, opener };
+    return { element, badge, dials, sound, remove, details, opener };
 }
 
 function showParts() {
     const before = strips.length;
+    part("parts").classList.toggle("general-midi", isGeneralMidi);
     for (const { element } of strips.splice(parts.length)) element.remove();
     while (strips.length < parts.length) {
         strips.push(makeStrip(strips.length));
         part("strips").append(strips[strips.length - 1].element);
     }
     parts.forEach((shown, index) => {
-        const { dials, sound, remove } = strips[index];
+        const { element, badge, dials, sound, remove } = strips[index];
+        element.classList.toggle("chosen", chosenPart === index + 1);
+        setPressed(badge, chosenPart === index + 1);
         for (const setting of NAMES) dials[setting].report(shown[setting]);
         (isGeneralMidi ? fillInstrumentMenu : fillPresetMenu)(sound, shown.sound);
         remove.disabled = parts.length === 1;
@@ -186,14 +191,14 @@ function starter(names) {
 }
 
 function addLayer() {
-    const { channel, lowest_key, highest_key } = parts[0];
+    const { channel, lowest_key, highest_key } = parts[shapedPart() - 1];
     const name = starter(STARTERS.layer);
     send("add_part", { name, channel, lowest_key, highest_key, level: LAYER_DB });
 }
 
 /** Splits under the key that is held; else at middle C, or further up if that is split already. */
 function addSplit() {
-    const { channel, lowest_key, highest_key } = parts[0];
+    const { channel, lowest_key, highest_key } = parts[shapedPart() - 1];
     const wish = lowestKeyDown() || Math.max(MIDDLE_C, lowest_key + 12);
     const point = clamp(wish, lowest_key + 1, highest_key);
     const name = starter(STARTERS.split);
@@ -214,12 +219,7 @@ export function buildMixer() {
     button("add-channel").onclick = addChannel;
     onLibraryChanged(showParts);
     on("error", showParts); // a refused choice must not stay in its menu
-    on("parts", (message) => {
-        parts = message.parts;
-        isGeneralMidi = message.general_midi;
-        part("parts").classList.toggle("general-midi", isGeneralMidi);
-        showParts();
-    });
+    onPartsChanged(showParts);
     on("meters", (meters) =>
         strips.forEach(({ element }, index) =>
             element.classList.toggle("sounding", meters.parts.includes(index + 1))

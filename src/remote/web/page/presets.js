@@ -7,7 +7,8 @@ import { on, send } from "./link.js";
 import { valueOf, watch } from "./params.js";
 import { askToSave } from "./saving.js";
 
-let current = { preset: "", morph: "", model: "", edited: false };
+let current = { preset: "", morph: "", edited: false };
+let model = ""; // of the part that has the knobs
 
 const menus = {
     preset: find("preset", HTMLSelectElement),
@@ -25,7 +26,7 @@ function showChoices() {
     fillPresetMenu(menus.preset, current.preset);
     fillPresetMenu(menus.morph, current.morph, true);
     const models = library.models.map(({ name }) => [name, name]);
-    setOptions(menus.model, models, current.model);
+    setOptions(menus.model, models, model);
     showEdited();
 }
 
@@ -48,5 +49,9 @@ export function buildPresets() {
         showChoices();
     });
     on("error", showChoices); // a refused choice must not stay in its menu
-    on("model", ({ kind, credit }) => setText(part("credit"), `A ${kind} model. ${credit}`));
+    on("model", ({ name, kind, credit }) => {
+        model = name;
+        setText(part("credit"), `A ${kind} model. ${credit}`);
+        showChoices();
+    });
 }

@@ -1,5 +1,6 @@
 // The questions before a preset is saved, renamed or deleted.
 
+import { shapedPart } from "./chosen_part.js";
 import { ask, confirm } from "./dialog.js";
 import { part } from "./dom.js";
 import { nearestInstrument } from "./instruments.js";
@@ -59,7 +60,7 @@ function saveAs(name, category) {
 /** @param {{preset: string, morph: string}} state */
 export function askToSave({ preset, morph }) {
     const current = findPreset(preset);
-    const nearest = nearestInstrument();
+    const nearest = shapedPart() === 1 ? nearestInstrument() : null;
     const own = current && current.user ? current : null;
     const like = nearest && (!current || current.instrument || preset === "init") ? nearest : null;
     const base = like ? like.instrument.name : preset === "init" ? "sound" : preset;
