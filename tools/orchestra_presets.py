@@ -23,9 +23,7 @@ EXPRESSION = {
     "breath_to_tilt": -0.5,
     "breath_to_gain": 2,
 }
-# Of the step in level from one end of the wheel to the other. Evening out all of it would take as
-# much from a decayed note that the wheel turns into a sustained one.
-EVENED_SHARE = 0.3
+TAIL_DB = -3  # the level at which a note that changes as it decays ends up, beside its start
 Settings = dict[str, float | str]
 
 
@@ -162,13 +160,19 @@ def main() -> None:
         settings = {**place(recipe, places), **recipe.settings, **EXPRESSION}
         if recipe.way == "env":  # so that a key that is let go goes on changing at the same pace
             settings["env_release"] = settings["env_decay"]
+        if recipe.way in (
+            "wheel",
+            "env",
+        ):  # a note takes the level of the instrument that it becomes
+            levels = []
+            for end in (recipe._replace(way=0.0), recipe._replace(way=1.0)):
+                write(path, program, recipe, {**recipe.settings, **place(end, places)})
+                levels.append(measure(octone, path))
+            step = levels[1] - levels[0]
+            evened = -step if recipe.way == "wheel" else step - TAIL_DB
+            settings[f"{recipe.way}_to_gain"] = round(evened, 1)
         write(path, program, recipe, settings)
         level = measure(octone, path)
-        if recipe.way == "wheel":
-            write(path, program, recipe, {**settings, **place(recipe._replace(way=1.0), places)})
-            step = measure(octone, path) - level
-            settings["wheel_to_gain"] = round(-EVENED_SHARE * step, 1)
-            level += (1 - EVENED_SHARE) * step / 2
         write(path, program, recipe, {"gain": round(LEVEL - level, 1), **settings})
 
 

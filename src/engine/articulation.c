@@ -59,7 +59,8 @@ void voice_set_damper(Voice *voice, const VoiceContext *context, float lift)
     voice->damping = 1;
     if (lift == 1)
         return;
-    float release = MAX(voice->sound->values.now[PARAM_RELEASE], timbre_release(&voice->timbre));
+    float release = MAX(voice->sound->values.now[PARAM_RELEASE],
+                        voice_shaped_release(voice, timbre_release(&voice->timbre)));
     float longer = GRAZING_SECONDS * (powf(CLEARING_SECONDS / GRAZING_SECONDS, lift) - 1);
     voice->damping =
         (float)envelope_release_rate(release + longer, (double)context->quantum / context->rate);
@@ -122,11 +123,25 @@ void voice_take_over(Voice *voice, const Handover *handover)
         voice->modulation.path_time = handover->modulation.path_time;
 }
 
-void voice_slur(Voice *voice, const Handover *handover)
+/* Brings its envelope to where another is, to go on as that one would. */
+static void join_envelope(Voice *voice, const Envelope *old)
 {
-    const Envelope *old = &handover->envelope;
     envelope_join(&voice->envelope, envelope_level(old), SLUR_IN,
                   old->stage == ENVELOPE_JOIN ? old->next : old->stage);
+}
+
+void voice_blow_on(Voice *voice)
+{
+    voice->releases_in = -1;
+    if (voice->envelope.stage != ENVELOPE_RELEASE)
+        return;
+    join_envelope(voice, &voice->unreleased);
+    envelope_enter(&voice->modulation.envelope, ENVELOPE_DECAY);
+}
+
+void voice_slur(Voice *voice, const Handover *handover)
+{
+    join_envelope(voice, &handover->envelope);
     voice->modulation = handover->modulation;
     if (handover->is_released)
         envelope_enter(&voice->modulation.envelope, ENVELOPE_DECAY);

@@ -20,6 +20,10 @@ void voice_resume(Voice *voice);
 /* Whether a half pedal or a release that was undone has cost it much of its level. */
 bool voice_is_damped(const Voice *voice);
 
+/* Undoes its release, and gives back the level that this took, since the player is still blowing.
+ */
+void voice_blow_on(Voice *voice);
+
 /* Starts its envelopes again from where they are, at another velocity. */
 void voice_retrigger(Voice *voice, float velocity);
 

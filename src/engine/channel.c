@@ -79,6 +79,7 @@ void channel_restore(Channel *channel, const Channel *saved)
     channel->pan = saved->pan;
     channel->brightness = saved->brightness;
     channel->resonance = saved->resonance;
+    channel->shape = saved->shape;
     channel->bend_range = saved->bend_range;
     channel->wheel_vibrato = saved->wheel_vibrato;
     channel->fine_tuning = saved->fine_tuning;
@@ -100,12 +101,6 @@ void channels_set_zones(Channel channels[MIDI_CHANNELS], int lower, int upper)
             channels[i].manager = manager;
         }
     }
-}
-
-/* From -1 at 0, through 0 at `centre`, to 1 at the top. */
-static float bipolar(int value, int centre)
-{
-    return (float)(value - centre) / (float)(value < centre ? centre : centre - 1);
 }
 
 static void set_bend_range(Channel channels[MIDI_CHANNELS], int number, float range)
@@ -216,7 +211,7 @@ static void take_control(Channel *channel, int source, int control, int value)
         channel->hand_source = source;
         break;
     case CC_SLIDE:
-        channel->slide = bipolar(value, 64) / 2;
+        channel->slide = midi_bipolar(value, 64) / 2;
         channel->hand_source = source;
         break;
     case CC_VOLUME:
@@ -225,7 +220,7 @@ static void take_control(Channel *channel, int source, int control, int value)
         channel->level_source = source;
         break;
     case CC_PAN:
-        channel->pan = bipolar(value, 64);
+        channel->pan = midi_bipolar(value, 64);
         break;
     case CC_VELOCITY_PREFIX:
         channel->fine_velocity = value;
@@ -282,7 +277,7 @@ int channels_take(Channel channels[MIDI_CHANNELS], int source, MidiMessage messa
         return take_parameter_number(channels, midi_channel(message), message.data1, message.data2);
     }
     if (midi_type(message) == MIDI_BEND)
-        channel->bend = bipolar(message.data2 << 7 | message.data1, CENTRE);
+        channel->bend = midi_bipolar(message.data2 << 7 | message.data1, CENTRE);
     else
         channel->pressure = (float)message.data1 / 127;
     channel->hand_source = source;

@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 
+#include "engine/note_shape.h"
 #include "midi/message.h"
 
 enum { NO_SOURCE = -1, ANY = -2 };
@@ -15,6 +16,7 @@ typedef struct {
     float usual_volume;               /* that it goes back to */
     float pan;                        /* -1 to 1 */
     float brightness, resonance;      /* -1 to 1; they move the filter, see voice_filter.h */
+    NoteShape shape;                  /* from General MIDI's other sound controllers */
     float bend_range, wheel_vibrato;  /* semitones and cents; negative until an RPN sets them */
     float fine_tuning, coarse_tuning; /* semitones */
     float breath;                     /* 0 to 1 */

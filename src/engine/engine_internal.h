@@ -1,6 +1,7 @@
 /* The inside of an engine, shared by its files: events.c takes MIDI and parameters, parts.c
  * keeps the parts and their sounds, general_midi.c and aside.c take them over and give them back,
- * following.c plays the input, and engine.c makes the output. */
+ * sound_controls.c shapes General MIDI's, following.c plays the input, and engine.c makes the
+ * output. */
 #pragma once
 
 #include "engine/engine.h"
@@ -8,6 +9,7 @@
 #include "midi/gm_message.h"
 
 enum { MAX_NOTICES = 64 };
+enum { GM_SHAPERS = sizeof(NoteShape) / sizeof(float) };
 
 typedef struct {
     LiveSound *sound; /* for its next note; NULL if the program has fewer parts */
@@ -23,12 +25,13 @@ typedef struct {
 } Aside;
 
 typedef struct {
-    int program;                     /* or GM_KIT */
-    int last_change;                 /* the number in its last program change */
-    bool is_drum_part;               /* unless a bank says otherwise */
-    bool has_bank;                   /* one has been selected since the reset */
-    int nrpn;                        /* that is selected, or -1 */
-    uint8_t controls[CC_CHORUS + 1]; /* those that shape its sound, by number */
+    int program;           /* or GM_KIT */
+    int last_change;       /* the number in its last program change */
+    bool is_drum_part;     /* unless a bank says otherwise */
+    bool has_bank;         /* one has been selected since the reset */
+    int nrpn;              /* that is selected, or -1 */
+    int reverb, chorus;    /* the values of the two sends' controllers */
+    float own[GM_SHAPERS]; /* its instrument's values of the parameters that controllers shape */
 } GmPart;
 
 typedef struct {
@@ -135,6 +138,14 @@ bool gm_defines(MidiMessage message);
 void gm_reset(Engine *engine, GmDialect dialect);
 void gm_change_program(Engine *engine, int channel, int program);
 bool gm_take_control(Engine *engine, MidiMessage message);
+
+/* sound_controls.c */
+void sound_controls_reset(GmPart *part);
+/* Shapes a channel's new sound, whose patch is as its program has it. */
+void sound_controls_start(Engine *engine, int channel);
+void sound_controls_set_reverb_time(Engine *engine, float seconds);
+/* Returns false if the controller is none of its own. */
+bool sound_controls_take(Engine *engine, int number, int control, int value);
 
 /* events.c */
 /* These two follow their parameters, and whether General MIDI is on. */

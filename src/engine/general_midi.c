@@ -2,108 +2,13 @@
  * controllers that mean something else here. docs/general-midi.md has the chart. */
 #include "engine/engine_internal.h"
 
-enum { CENTRE = 64, USUAL_VOLUME = 100, USUAL_REVERB = 40, PROGRAMS_PER_FAMILY = 8 };
+enum { CENTRE = 64, USUAL_VOLUME = 100, PROGRAMS_PER_FAMILY = 8 };
 enum { BANK_XG_EFFECTS = 126 }; /* it and 127 hold XG's kits */
 
 /* dB on every part. With it, few songs reach the limiter; see docs/performance.md. */
 #define MIX_LEVEL (-5.0f)
-/* The sends when their controllers are at the top. */
-#define MOST_REVERB 0.5f
-#define MOST_CHORUS 1.0f
-/* What the sound controllers add at the top: seconds, but for the cents of vibrato. */
-#define MOST_ATTACK 1.5f
-#define MOST_RELEASE 4.0f
-#define MOST_VIBRATO 60.0f
-#define MOST_VIBRATO_DELAY 2.0f
-#define SHORTEST_DECAY 0.3f /* seconds, at the bottom of its controller */
-
-static const struct {
-    int control;
-    ParamId id;
-} shapes[] = {
-    {CC_RELEASE, PARAM_RELEASE},
-    {CC_ATTACK, PARAM_ATTACK},
-    {CC_DECAY, PARAM_DECAY},
-    {CC_DECAY, PARAM_SUSTAIN},
-    {CC_VIBRATO_RATE, PARAM_VIBRATO_RATE},
-    {CC_VIBRATO_DEPTH, PARAM_VIBRATO},
-    {CC_VIBRATO_DELAY, PARAM_VIBRATO_DELAY},
-    {CC_REVERB, PARAM_REVERB},
-    {CC_CHORUS, PARAM_CHORUS},
-};
 
 /* ---- A part's sound ---- */
-
-/* From -1 to 1. */
-static float relative(int value)
-{
-    return (float)(value - CENTRE) / (float)(value < CENTRE ? CENTRE : CENTRE - 1);
-}
-
-/* Pianos, mallets, guitars, basses, plucked strings and drums: only these have a decay to shorten.
- */
-static bool dies_away(int program)
-{
-    static const uint8_t spans[][2] = {{0, 15}, {24, 39}, {45, 47}, {104, 108}, {112, GM_KIT}};
-    for (int i = 0; i < COUNT(spans); i++)
-        if (program >= spans[i][0] && program <= spans[i][1])
-            return true;
-    return false;
-}
-
-static float stretch(float own, float amount, float most)
-{
-    return amount > 0 ? own + most * amount * amount : own * (1 + amount);
-}
-
-/* A parameter's value with its controller at `value`, where the instrument has it at `own`. */
-static float shaped(ParamId id, float own, int value, int program)
-{
-    float amount = relative(value);
-    bool shortens = amount < 0 && dies_away(program);
-    switch (id) {
-    case PARAM_RELEASE:
-        return stretch(own, amount, MOST_RELEASE);
-    case PARAM_ATTACK:
-        return stretch(own, amount, MOST_ATTACK);
-    case PARAM_DECAY:
-        return shortens ? SHORTEST_DECAY / (amount * amount) : own;
-    case PARAM_SUSTAIN:
-        return shortens ? 0 : own;
-    case PARAM_VIBRATO_RATE:
-        return own * exp2f(amount);
-    case PARAM_VIBRATO:
-        return amount > 0 ? own + MOST_VIBRATO * amount : own * (1 + amount);
-    case PARAM_VIBRATO_DELAY:
-        return stretch(own, amount, MOST_VIBRATO_DELAY);
-    default:
-        return (id == PARAM_REVERB ? MOST_REVERB : MOST_CHORUS) * (float)value / 127;
-    }
-}
-
-/* What the user has set holds against a song. */
-static void set_unless_held(Engine *engine, LiveSound *sound, ParamId id, float value)
-{
-    const float *settings = engine->programs->settings;
-    if (!settings || isnan(settings[id]))
-        param_smoother_set(&sound->values, id, value);
-}
-
-/* Applies one controller, or ANY, to a channel's sound, whose unshaped patch is `own`. */
-static void shape(Engine *engine, int channel, const Patch *own, int control)
-{
-    const GmPart *part = &engine->gm.parts[channel];
-    LiveSound *sound = engine->parts[channel].sound;
-    for (int i = 0; i < COUNT(shapes); i++) {
-        ParamId id = shapes[i].id;
-        if (control == ANY || control == shapes[i].control)
-            set_unless_held(
-                engine, sound, id,
-                shaped(id, own->values[id], part->controls[shapes[i].control], part->program));
-    }
-    if (control == ANY && engine->gm.reverb_time > 0)
-        set_unless_held(engine, sound, PARAM_REVERB_TIME, engine->gm.reverb_time);
-}
 
 static const Program *find_playable(const ProgramTable *table, int number)
 {
@@ -144,10 +49,9 @@ static void start_part(Engine *engine, int channel)
     const Program *program = find_program(engine->programs, engine->gm.parts[channel].program);
     Placement placement = part_placement(engine, channel);
     Patch scratch;
-    const Patch *patch = program_patch(program, 0, &scratch);
     LiveSound *sound = parts_start_sound(engine, channel, program->parts->model, placement);
-    param_smoother_set_patch(&sound->values, patch);
-    shape(engine, channel, patch, ANY);
+    param_smoother_set_patch(&sound->values, program_patch(program, 0, &scratch));
+    sound_controls_start(engine, channel);
     parts_settle_sound(engine, sound);
 }
 
@@ -188,8 +92,7 @@ void gm_reset(Engine *engine, GmDialect dialect)
         GmPart *part = &gm->parts[i];
         *part = (GmPart){.is_drum_part = i == DRUM_CHANNEL, .nrpn = -1};
         part->program = part->is_drum_part ? GM_KIT : 0;
-        memset(part->controls + CC_RESONANCE, CENTRE, CC_VIBRATO_DELAY - CC_RESONANCE + 1);
-        part->controls[CC_REVERB] = USUAL_REVERB;
+        sound_controls_reset(part);
         Channel *channel = &engine->keys.channels[i];
         channel->volume = channel->usual_volume = (float)USUAL_VOLUME / 127;
         start_part(engine, i);
@@ -291,11 +194,8 @@ void gm_take_sysex(Engine *engine, GmMessage message)
         set_master_volume(engine, message.value);
     else if (message.kind == GM_DRUM_PART)
         set_drum_part(engine, message.channel, message.value != 0);
-    if (message.kind != GM_REVERB_TIME)
-        return;
-    gm->reverb_time = message.value;
-    for (int i = 0; i < MIDI_CHANNELS; i++)
-        set_unless_held(engine, engine->parts[i].sound, PARAM_REVERB_TIME, message.value);
+    else if (message.kind == GM_REVERB_TIME)
+        sound_controls_set_reverb_time(engine, message.value);
 }
 
 /* GS keeps instruments in the banks where XG keeps its kits. Only XG takes a drum part back to
@@ -379,18 +279,8 @@ bool gm_take_control(Engine *engine, MidiMessage message)
         return true;
     if (control == CC_DATA)
         control = control_of_nrpn(part->nrpn);
-    if (control == CC_PAN) {
-        channel->pan = value == CENTRE ? 0 : pan_of(value);
-    } else if (control == CC_BRIGHTNESS || control == CC_RESONANCE) {
-        *(control == CC_BRIGHTNESS ? &channel->brightness : &channel->resonance) = relative(value);
-    } else if ((control >= CC_RELEASE && control <= CC_VIBRATO_DELAY) || control == CC_REVERB ||
-               control == CC_CHORUS) {
-        Patch scratch;
-        const Program *program = find_program(engine->programs, part->program);
-        part->controls[control] = (uint8_t)value;
-        shape(engine, number, program_patch(program, 0, &scratch), control);
-    } else {
-        return false;
-    }
+    if (control != CC_PAN)
+        return sound_controls_take(engine, number, control, value);
+    channel->pan = value == CENTRE ? 0 : pan_of(value);
     return true;
 }

@@ -68,11 +68,11 @@ void modulation_start(Modulation *modulation, const float *values, const Lfo sha
     envelope_enter(&modulation->envelope, ENVELOPE_ATTACK);
 }
 
-static float vibrato_semitones(const Modulation *modulation, const float *now, float extra)
+static float vibrato_semitones(Modulation *modulation, const float *now, float extra)
 {
     float delay = now[PARAM_VIBRATO_DELAY];
     float grown = modulation->age < delay ? (float)modulation->age / delay : 1;
-    float cents = now[PARAM_VIBRATO] * grown * grown + extra;
+    float cents = modulation->vibrato_cents = now[PARAM_VIBRATO] * grown * grown + extra;
     return cents > 0 ? cents / 100 * sinf((float)(TAU * modulation->vibrato_cycles)) : 0;
 }
 

@@ -24,6 +24,9 @@ typedef struct {
     double age, path_time; /* seconds since the note began, and along its latent path */
     bool path_has_level;   /* the path shapes the level too, as one traced from a recording does */
     double vibrato_cycles;
+    float vibrato_cents; /* its depth in the last step */
+    double lead;         /* seconds by which a whole note's course is ahead of `age` */
+    bool has_steered;    /* a route, the path or the morph has moved the note's latents */
 } Modulation;
 
 void modulation_start(Modulation *modulation, const float *values, const Lfo shared[LFOS],

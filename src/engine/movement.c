@@ -7,6 +7,7 @@
 #define MOST_DEVIATIONS 2.2f /* of a random value, so that no partial leaps out */
 #define RATE_SPREAD 0.04f    /* RMS share by which one strike's vibrato differs from the next */
 #define DEPTH_SPREAD 0.1f
+#define FALL_IN_SECONDS 0.03f /* in which the vibrato takes the phase of a far deeper one */
 
 enum { SPARES = MOVEMENT_RUN - NOTE_PARTIALS };
 
@@ -56,8 +57,18 @@ void movement_start(Movement *movement, Chance *chance)
     movement->vibrato_phase = random_uniform(chance->random);
 }
 
+/* The deeper the added vibrato is beside the learned one, the harder it pulls. */
+static float phase_pull(const Vibrato *vibrato, float phase, float seconds)
+{
+    if (vibrato->added_cents <= 0)
+        return 0;
+    float weight = vibrato->added_cents / (vibrato->added_cents + vibrato->cents);
+    float behind = vibrato->added_turns - phase;
+    return (behind - roundf(behind)) * weight * MIN(seconds / FALL_IN_SECONDS, 1);
+}
+
 float movement_step(Movement *movement, Chance *chance, const NoteTraits *traits, float age,
-                    float knot, float *strays, int count)
+                    float knot, const Vibrato *vibrato, float *strays, int count)
 {
     float seconds = age - movement->age;
     movement->age = age;
@@ -68,24 +79,25 @@ float movement_step(Movement *movement, Chance *chance, const NoteTraits *traits
     wander_values(&movement->fast, chance, fast, SPARES + count);
 
     /* The values before the partials' own vary the pitch, and the vibrato's speed and depth. */
-    movement->vibrato_phase += seconds * traits->vibrato_rate * (1 + RATE_SPREAD * slow[0]);
+    movement->vibrato_phase += seconds * vibrato->hz * (1 + RATE_SPREAD * slow[0]);
+    movement->vibrato_phase += phase_pull(vibrato, movement->vibrato_phase, seconds);
     movement->vibrato_phase -= (float)(int)movement->vibrato_phase;
     float depth = 1 + DEPTH_SPREAD * slow[1];
     float sine = depth * sinf((float)TAU * movement->vibrato_phase);
     float cosine = depth * cosf((float)TAU * movement->vibrato_phase);
 
     /* Part of the tremolo is in step for all partials; for the rest each has its own phase. */
-    float apart = sqrtf(1 - traits->together * traits->together);
+    float apart = vibrato->share * sqrtf(1 - traits->together * traits->together);
     const float *first = chance->normals + movement->tremolo.from;
     const float *second = chance->normals + movement->tremolo.to;
     kernels()->combine(tremolo, (const float *[]){first, second, second},
                        (float[]){apart * sine, apart * cosine, 0}, count, MOST_DEVIATIONS);
-    float shared = (float)M_SQRT2 * traits->together * sine;
+    float shared = (float)M_SQRT2 * traits->together * sine * vibrato->share;
     float grown = lerp(FIRST_MOVEMENT, 1, MIN(age / NOTE_MOVEMENT_SECONDS, 1));
     for (int p = 0; p < count; p++)
         strays[p] = grown * (traits->moves[MOVE_SLOW][p] * slow[SPARES + p] +
                              traits->moves[MOVE_FAST][p] * fast[SPARES + p] +
                              traits->moves[MOVE_TREMOLO][p] * (tremolo[p] + shared));
-    return note_course_at(traits->bend, knot) + note_course_at(traits->vibrato, knot) * sine +
-           traits->drift * (float)M_SQRT1_2 * (slow[2] + fast[0]);
+    return note_course_at(traits->bend, knot) + vibrato->cents * sine +
+           vibrato->share * traits->drift * (float)M_SQRT1_2 * (slow[2] + fast[0]);
 }

@@ -31,10 +31,18 @@ typedef struct {
     Wander tremolo; /* stands still: its two runs give each partial a phase */
 } Movement;
 
+/* How a note's learned vibrato is played at a moment. */
+typedef struct {
+    float hz, cents;
+    float share; /* of the tremolo and the drift that it has learned */
+    /* The sound's own vibrato, which the learned one falls in with so that the two do not beat. */
+    float added_cents, added_turns;
+} Vibrato;
+
 void movement_start(Movement *movement, Chance *chance);
 
 /* Steps on to an age in seconds, which is at this fractional knot of the traits. Writes the dB by
  * which each partial has strayed, for a multiple of KERNEL_STEP of them, and returns the pitch's
  * distance from the key in cents. */
 float movement_step(Movement *movement, Chance *chance, const NoteTraits *traits, float age,
-                    float knot, float *strays, int count);
+                    float knot, const Vibrato *vibrato, float *strays, int count);

@@ -123,7 +123,7 @@ static void play_alone(Keyboard *keyboard, LiveSound *sound, HeldKey *held, int 
                    ? MODE_LEGATO
                    : (int)sound->values.now[PARAM_MODE];
     if (last && is_blown_on(keyboard, last, held))
-        voice_resume(last);
+        voice_blow_on(last);
     bool is_joined = last && !voice_is_released(last) && !voice_is_damped(last);
     if (is_joined && mode != MODE_MONO) {
         slide_voice(keyboard, held, last, false);

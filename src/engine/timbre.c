@@ -189,15 +189,7 @@ static Balance list_note(Timbre *timbre, Decoder *decoder, LoadedModel loaded, c
                          const Strike *strike)
 {
     Partials *partials = &decoder->partials;
-    Moment moment = {tone->knobs,
-                     tone->note,
-                     strike->velocity,
-                     strike->dynamics,
-                     strike->age,
-                     strike->is_held,
-                     timbre->asked.model != loaded.serial,
-                     strike->force,
-                     strike->is_blown,
+    Moment moment = {tone->knobs, tone->note, strike, timbre->asked.model != loaded.serial,
                      strike->is_touched || !same_tone(tone, &timbre->tone)};
     timbre->asked = (Question){loaded.serial, .note = NAN};
     decoder->asked.model = 0; /* its answer is about to be overwritten */
@@ -481,6 +473,20 @@ static void apply_filter(Decoder *decoder, const Filter *filter)
         partials->noise[band] *= sqrtf(gains[band]);
 }
 
+/* Where a few partials hold most of the power, their slow wander is the whole note's. */
+static void apply_shimmer(Timbre *timbre, Decoder *decoder, const Tone *tone, float interval)
+{
+    Partials *partials = &decoder->partials;
+    float before = tone->keep_level != 0 ? power_of(decoder) : 0;
+    shimmer_apply(&timbre->shimmer, &decoder->random, tone->shimmer, tone->shimmer_exponent,
+                  interval, partials->amplitudes, partials->count);
+    if (before == 0)
+        return;
+    float scale = sqrtf(before / fmaxf(power_of(decoder), before / MOST_BOOST));
+    for (int i = 0; i < partials->count; i++)
+        partials->amplitudes[i] *= scale;
+}
+
 Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, const Tone *tone,
                       const Strike *strike, const Tint *tint, float interval, bool may_repeat)
 {
@@ -507,8 +513,7 @@ Partials *timbre_next(Timbre *timbre, Decoder *decoder, LoadedModel loaded, cons
                        tone->level * sqrtf(1 - tone->noise) * own.partials);
     }
     if (tone->shimmer > 0)
-        shimmer_apply(&timbre->shimmer, &decoder->random, tone->shimmer, tone->shimmer_exponent,
-                      interval, partials->amplitudes, partials->count);
+        apply_shimmer(timbre, decoder, tone, interval);
     /* Breath turns a share of the partials' power into noise, on top of the model's own. */
     float noise_power = own.noise * own.noise + tone->noise * own.partials * own.partials;
     partials->noisy = noise_power > 0 && !partials->layers;

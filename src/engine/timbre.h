@@ -23,19 +23,6 @@ typedef struct {
     Unison unison;
 } Tone;
 
-/* What a model of whole notes needs to know besides. */
-typedef struct {
-    float velocity, dynamics;
-    float age;    /* seconds since the note began */
-    bool is_held; /* it must not die away */
-    /* How hard it is being blown, bowed or sung, on the scale of a velocity; or 0 to stay at
-     * `velocity`. It sets the timbre of a note that sustains or is held, and not the level. It may
-     * jump in any frame: the timbre glides after it within 50 ms. */
-    float force;
-    bool is_blown;   /* the level of such a note must owe nothing to `velocity` either */
-    bool is_touched; /* a controller or a parameter has moved since its last frame */
-} Strike;
-
 /* Colours the partials and the noise before their level is set: dB at each model_noise_hz. */
 typedef struct {
     const float *partials, *noise;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/swell.h"
 #include "kernel/kernels.h"
 
 /* Each decoded moment is later than the last by this share of its time, and KNOT_LEAD seconds. The
@@ -12,6 +13,7 @@
 #define NOTE_LEAP 1.75f      /* and after which they are asked at once */
 #define ATTACK_SECONDS 0.15f /* until then a knob changes the level with the rest of the attack */
 #define ATTACK_ROOM_DB 6.0f  /* by which a carried level may pass the instrument's loudest */
+#define SWELL_SECONDS 0.3f   /* in which a carried level makes 63% of the way to a sustained one */
 #define ENDED_DB (-72.0f)
 #define WEAKEST_DB (-80.0f)  /* of a partial that is drawn, from the note's loudest moment */
 #define LEAST_DEPTH_DB 50.0f /* but a quiet frame keeps this much under its own level */
@@ -39,8 +41,10 @@ void unfold_context_start(UnfoldContext *context, Random *random, MlpScratch *sc
     context->scratch = scratch;
     context->top_hz = top_hz;
     chance_start(&context->chance, random, seed);
-    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++) {
         context->band_roots[band] = sqrtf(model_noise_width(band));
+        context->band_hz[band] = model_noise_hz(band);
+    }
 }
 
 static void start(Unfolding *unfolding, UnfoldContext *context)
@@ -53,30 +57,31 @@ static void start(Unfolding *unfolding, UnfoldContext *context)
 /* The time in the note's course at which a held note stops, if it would otherwise die away. */
 static float stop_of(const Unfolding *unfolding, const Moment *moment)
 {
-    return moment->is_held && unfolding->traits.fade > 0 ? NOTE_STEADY_SECONDS : INFINITY;
+    return moment->strike->is_held && unfolding->traits.fade > 0 ? NOTE_STEADY_SECONDS : INFINITY;
 }
 
 static float time_of(const Unfolding *unfolding, const Moment *moment)
 {
-    return fminf(moment->age, stop_of(unfolding, moment));
+    return fminf(moment->strike->age + moment->strike->lead, stop_of(unfolding, moment));
 }
 
 /* Nothing that the player does after the blow changes a struck note. */
 static bool takes_force(const Unfolding *unfolding, const Moment *moment)
 {
-    return moment->force > 0 && (moment->is_held || unfolding->traits.fade == 0);
+    return moment->strike->force > 0 && (moment->strike->is_held || unfolding->traits.fade == 0);
 }
 
 static float force_of(const Unfolding *unfolding, const Moment *moment)
 {
-    return takes_force(unfolding, moment) ? moment->force : moment->velocity;
+    return takes_force(unfolding, moment) ? moment->strike->force : moment->strike->velocity;
 }
 
 /* The dB that the traits add to the level's course. The voice applies the plain law of velocity. */
 static float own_loudness(const Unfolding *unfolding, const Moment *moment)
 {
     const NoteTraits *traits = &unfolding->traits;
-    float dynamics = moment->is_blown && takes_force(unfolding, moment) ? 0 : moment->dynamics;
+    float dynamics =
+        moment->strike->is_blown && takes_force(unfolding, moment) ? 0 : moment->strike->dynamics;
     return traits->loudness + (traits->dynamics - 1) * dynamics * unfolding->velocity_db;
 }
 
@@ -89,7 +94,7 @@ static float own_level(const Unfolding *unfolding, const Moment *moment)
 static bool has_new_question(const Unfolding *unfolding, const Moment *moment)
 {
     bool changed = fabsf(moment->note - unfolding->note) > NOTE_STEP ||
-                   moment->velocity != unfolding->velocity;
+                   moment->strike->velocity != unfolding->velocity;
     for (int i = 0; i < KNOBS; i++)
         changed |= moment->knobs[i] != unfolding->knobs[i];
     return changed;
@@ -110,32 +115,38 @@ static int count_partials(const Unfolding *unfolding)
 static void ask_traits(Unfolding *unfolding, UnfoldContext *context, const Model *model,
                        const Moment *moment)
 {
-    bool carries = unfolding->started && moment->age > ATTACK_SECONDS;
+    bool carries = unfolding->started && time_of(unfolding, moment) > ATTACK_SECONDS;
     float before = carries ? own_level(unfolding, moment) + unfolding->carry : 0;
     memcpy(unfolding->knobs, moment->knobs, sizeof unfolding->knobs);
     unfolding->note = moment->note;
-    unfolding->velocity = moment->velocity;
-    unfolding->velocity_db = gain_to_db(velocity_gain(moment->velocity, 1));
-    unfolding->asked_at = moment->age;
+    unfolding->velocity = moment->strike->velocity;
+    unfolding->velocity_db = gain_to_db(velocity_gain(moment->strike->velocity, 1));
+    unfolding->asked_at = moment->strike->age;
     float latents[MODEL_MAX_LATENTS];
     model_knobs_to_latents(model, unfolding->knobs, latents);
-    note_traits(model, latents, moment->note, moment->velocity, context->scratch,
+    note_traits(model, latents, moment->note, moment->strike->velocity, context->scratch,
                 &unfolding->traits);
     note_ratios(&unfolding->traits, unfolding->ratios);
     unfolding->count = count_partials(unfolding);
     unfolding->carry = carries ? before - own_level(unfolding, moment) : 0;
 }
 
-/* Many instruments are recorded at one strength only, so a swell tilts their partials as well. */
-static void brighten(const Unfolding *unfolding, const Moment *moment, float *levels)
+/* Under a breath controller a note is as recorded at the usual force, and otherwise at its
+ * velocity. */
+static void swell(const Unfolding *unfolding, const UnfoldContext *context, const Moment *moment,
+                  float *levels)
 {
-    float usual = moment->is_blown ? NOTE_STEADY_VELOCITY : moment->velocity;
-    if (moment->is_held || !takes_force(unfolding, moment) || moment->force == usual)
+    const Strike *strike = moment->strike;
+    if (strike->is_held || !takes_force(unfolding, moment) ||
+        (!strike->is_blown && strike->force == strike->velocity))
         return;
-    float octaves[NOTE_PARTIALS], slope = UNFOLD_SWELL_SLOPE * (moment->force - usual);
-    kernels()->logarithm(octaves, unfolding->ratios, NOTE_PARTIALS, 1);
-    for (int p = 0; p < NOTE_PARTIALS; p++)
-        levels[p] += slope * octaves[p];
+    float bands[MODEL_NOISE_BANDS], per_hz = 1 / (float)note_to_hz(unfolding->note);
+    for (int band = 0; band < MODEL_NOISE_BANDS; band++)
+        bands[band] = context->band_hz[band] * per_hz;
+    swell_tilt(levels, unfolding->ratios, bands,
+               strike->force / (strike->is_blown ? NOTE_STEADY_VELOCITY : strike->velocity));
+    if (strike->is_blown)
+        swell_overblow(levels, unfolding->ratios, strike->force);
 }
 
 /* Decodes the moment that is `ahead` seconds away, or the last one that the note will reach. */
@@ -144,14 +155,17 @@ static void decode_knot(Unfolding *unfolding, UnfoldContext *context, const Mode
 {
     Knot *to = &unfolding->to;
     unfolding->from = *to;
-    to->age = moment->age + ahead;
-    to->time = MIN(to->age, MIN(stop_of(unfolding, moment), NOTE_HORIZON));
+    const Strike *strike = moment->strike;
+    float lead = strike->lead + note_shape_lead(&strike->shape, &unfolding->traits,
+                                                strike->age + strike->lead, ahead);
+    to->age = strike->age + ahead;
+    to->time = MIN(to->age + lead, MIN(stop_of(unfolding, moment), NOTE_HORIZON));
     unfolding->force = force_of(unfolding, moment);
     float latents[MODEL_MAX_LATENTS];
     model_knobs_to_latents(model, unfolding->knobs, latents);
     note_levels(model, latents, unfolding->note, unfolding->force, to->time, unfolding->ratios,
                 context->scratch, to->levels);
-    brighten(unfolding, moment, to->levels);
+    swell(unfolding, context, moment, to->levels);
 }
 
 /* The spectrum in dB at an age, on the line between the two knots. */
@@ -171,7 +185,7 @@ static void read_knots(const Unfolding *unfolding, float age, float levels[NOTE_
  */
 static bool is_swell_due(const Unfolding *unfolding, const Moment *moment)
 {
-    float wait = unfolding->to.age - moment->age;
+    float wait = unfolding->to.age - moment->strike->age;
     return fabsf(force_of(unfolding, moment) - unfolding->force) > FORCE_STEP &&
            (wait < 0 || wait > SWELL_STEP);
 }
@@ -183,8 +197,8 @@ static void glide(Unfolding *unfolding, UnfoldContext *context, const Model *mod
     float levels[NOTE_LEVELS];
     read_knots(unfolding, unfolding->age, levels);
     memcpy(unfolding->to.levels, levels, sizeof levels);
-    unfolding->to.age = MAX(moment->age - MOVING_HOP, 0); /* this hop is the first step */
-    decode_knot(unfolding, context, model, moment, MIN(KNOT_SHARE * moment->age, seconds));
+    unfolding->to.age = MAX(moment->strike->age - MOVING_HOP, 0); /* this hop is the first step */
+    decode_knot(unfolding, context, model, moment, MIN(KNOT_SHARE * moment->strike->age, seconds));
 }
 
 /* Runs whichever networks this moment needs. A knob that starts to move is answered at once; one
@@ -195,7 +209,7 @@ static bool follow_course(Unfolding *unfolding, UnfoldContext *context, const Mo
     const Knot *to = &unfolding->to;
     bool is_fresh = !unfolding->started || moment->is_new_model;
     bool is_asked = is_fresh || has_new_question(unfolding, moment);
-    float waited = moment->age - unfolding->asked_at;
+    float waited = moment->strike->age - unfolding->asked_at;
     if (is_fresh || fabsf(moment->note - unfolding->note) > NOTE_LEAP ||
         (is_asked && waited > 2 * SWELL_STEP)) {
         ask_traits(unfolding, context, model, moment);
@@ -205,9 +219,10 @@ static bool follow_course(Unfolding *unfolding, UnfoldContext *context, const Mo
         glide(unfolding, context, model, moment, SWELL_STEP / 2);
     } else if (is_swell_due(unfolding, moment)) {
         glide(unfolding, context, model, moment, SWELL_STEP);
-    } else if (moment->age > to->age && MIN(time_of(unfolding, moment), NOTE_HORIZON) > to->time) {
+    } else if (moment->strike->age > to->age &&
+               MIN(time_of(unfolding, moment), NOTE_HORIZON) > to->time) {
         float next = (1 + KNOT_SHARE) * to->age + KNOT_LEAD;
-        decode_knot(unfolding, context, model, moment, MAX(next - moment->age, 0));
+        decode_knot(unfolding, context, model, moment, MAX(next - moment->strike->age, 0));
     }
     return is_asked;
 }
@@ -233,11 +248,10 @@ static void measure_unrest(Unfolding *unfolding, const float *amplitudes, float 
     unfolding->unrest = MAX(unfolding->unrest * (1 - seconds / UNREST_SECONDS), unrest);
 }
 
-static float next_hop(const Unfolding *unfolding, UnfoldContext *context, float knot,
+static float next_hop(const Unfolding *unfolding, UnfoldContext *context, const Vibrato *vibrato,
                       bool is_played)
 {
-    const NoteTraits *traits = &unfolding->traits;
-    float cents = note_course_at(traits->vibrato, knot) + 2 * traits->drift + 1e-6f;
+    float cents = vibrato->cents + 2 * vibrato->share * unfolding->traits.drift + 1e-6f;
     float for_pitch = MOVING_HOP * sqrtf(MOVING_CENTS / cents);
     float change = MOST_CHANGE * (1 + MAX(-unfolding->fallen, 0) / LENIENCE_DB);
     float for_level = change / (unfolding->unrest + 1e-6f);
@@ -246,6 +260,26 @@ static float next_hop(const Unfolding *unfolding, UnfoldContext *context, float 
      */
     float early = HOP_SHARE * unfolding->age * (1 + 0.25f * random_signed(context->chance.random));
     return clamp(early, FIRST_HOP, limit);
+}
+
+/* The vibrato keeps to the clock, whatever the pace of the course, which is at `knot`. */
+static Vibrato vibrato_of(const NoteTraits *traits, const Strike *strike, float knot)
+{
+    const NoteShape *shape = &strike->shape;
+    float share = note_shape_vibrato_share(shape, strike->age);
+    if (strike->lead != 0 || shape->vibrato_delay < 0)
+        knot = note_knot_at(note_shape_vibrato_time(shape, strike->age));
+    return (Vibrato){shaped_vibrato_rate(shape, traits->vibrato_rate),
+                     share * note_course_at(traits->vibrato, knot), share, strike->vibrato_cents,
+                     strike->vibrato_turns};
+}
+
+/* A note that dies away never gets back the level that it has lost. One that sustains may. */
+static void settle_carry(Unfolding *unfolding, const Strike *strike, float course, float seconds)
+{
+    if (strike->may_swell && !strike->is_held && !unfold_dies_away(unfolding))
+        unfolding->carry *= MAX(1 - seconds / SWELL_SECONDS, 0);
+    unfolding->carry = MIN(unfolding->carry, MAX(-course, 0) + ATTACK_ROOM_DB);
 }
 
 Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *model,
@@ -258,18 +292,21 @@ Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *m
     bool is_played = follow_course(unfolding, context, model, moment) || moment->is_played;
     float amplitudes[NOTE_LEVELS], factors[NOTE_PARTIALS], *noise = amplitudes + NOTE_PARTIALS;
     int count = unfolding->count;
-    read_knots(unfolding, moment->age, amplitudes);
+    read_knots(unfolding, moment->strike->age, amplitudes);
     note_to_amplitudes(amplitudes, count);
     note_to_amplitudes(noise, MODEL_NOISE_BANDS);
 
     float time = time_of(unfolding, moment), knot = note_knot_at(time);
-    float seconds = moment->age - unfolding->age, course = note_level_at(traits, knot, time);
+    float seconds = moment->strike->age - unfolding->age,
+          course = note_level_at(traits, knot, time);
     unfolding->started = true;
-    unfolding->age = moment->age;
-    unfolding->carry = MIN(unfolding->carry, MAX(-course, 0) + ATTACK_ROOM_DB);
+    unfolding->age = moment->strike->age;
+    unfolding->time = time;
+    settle_carry(unfolding, moment->strike, course, seconds);
     unfolding->fallen = course + unfolding->carry;
-    float cents = movement_step(&unfolding->movement, &context->chance, traits, moment->age, knot,
-                                factors, count);
+    Vibrato vibrato = vibrato_of(traits, moment->strike, knot);
+    float cents = movement_step(&unfolding->movement, &context->chance, traits, moment->strike->age,
+                                knot, &vibrato, factors, count);
     note_to_amplitudes(factors, count);
 
     float bands[MODEL_NOISE_BANDS];
@@ -301,13 +338,13 @@ Balance unfold_next(Unfolding *unfolding, UnfoldContext *context, const Model *m
     Balance balance = {gain * sqrtf(loops->extent(partials->amplitudes, count).energy),
                        gain * sqrtf(noise_power)};
     measure_unrest(unfolding, partials->amplitudes, gain, balance, seconds);
-    partials->hop = next_hop(unfolding, context, knot, is_played);
+    partials->hop = next_hop(unfolding, context, &vibrato, is_played);
     return balance;
 }
 
 float unfold_decay(const Unfolding *unfolding)
 {
-    return unfold_dies_away(unfolding) && unfolding->age > ATTACK_SECONDS ? -unfolding->fallen : 0;
+    return unfold_dies_away(unfolding) && unfolding->time > ATTACK_SECONDS ? -unfolding->fallen : 0;
 }
 
 bool unfold_has_ended(const Unfolding *unfolding)

@@ -144,6 +144,21 @@ float voice_loudness(const Voice *voice)
            voice->damper * hypotf(voice->goals[0], voice->goals[1]) * (float)M_SQRT1_2;
 }
 
+/* A drum is released only when another chokes it, which must stay quick. */
+float voice_shaped_release(const Voice *voice, float learned)
+{
+    const Stroke *stroke = &voice->stroke;
+    return learned > 0 && stroke->channel && !stroke->drum
+               ? shaped_release(&stroke->channel->shape, learned)
+               : learned;
+}
+
+static void aim_release(Voice *voice, const VoiceContext *context)
+{
+    voice->own_release = envelope_release_rate(voice_shaped_release(voice, voice->learned_release),
+                                               1.0 / context->rate);
+}
+
 /* The semitones that the player adds to a key. */
 static float bend_of(const Voice *voice, const float *now)
 {
@@ -172,8 +187,14 @@ static void modulate(Voice *voice, const MusicalTime *time, float seconds,
                                                              : channel->wheel_vibrato);
     }
     modulation_step(&voice->modulation, values, time, seconds, vibrato, sources, offsets);
-    if (channel)
-        modulation_add_path(&voice->modulation, values, offsets);
+    if (!channel)
+        return;
+    Modulation *modulation = &voice->modulation;
+    modulation_add_path(modulation, values, offsets);
+    modulation->has_steered |= values->morphing && values->now[PARAM_MORPH] > 0;
+    for (int i = 0; i < KNOBS; i++)
+        modulation->has_steered |= offsets[MOD_LATENT1 + i] != 0;
+    modulation->lead += unfold_lead(&voice->timbre.unfolding, &channel->shape, seconds);
 }
 
 /* What the next frame should sound like, from the sound's parameters, modulation and the input. */
@@ -241,6 +262,11 @@ static Strike strike_of(const Voice *voice, const Gesture *gesture)
         .velocity = stroke->velocity,
         .dynamics = voice->sound->values.now[PARAM_DYNAMICS],
         .age = (float)voice->modulation.age,
+        .lead = (float)voice->modulation.lead,
+        .shape = channel ? channel->shape : (NoteShape){0},
+        .vibrato_cents = voice->modulation.vibrato_cents,
+        .vibrato_turns = (float)voice->modulation.vibrato_cycles,
+        .may_swell = voice->modulation.has_steered && !voice_is_released(voice),
         .is_held = stroke->is_drone || gesture || voice->modulation.path_has_level,
         .force = MAX(force, MIN(stroke->velocity, LEAST_FORCE)),
         .is_blown = is_blown,
@@ -295,6 +321,8 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     voice->peak_level = MAX(voice->peak_level, tone.level);
     Strike strike = strike_of(voice, gesture);
     voice->changes_heard = changes_of(voice);
+    if (strike.is_touched && voice->envelope.stage == ENVELOPE_RELEASE)
+        aim_release(voice, context);
     LoadedModel loaded = voice->sound->loaded;
     if (voice->stroke.drum)
         loaded.model = loaded.model->kit;
@@ -306,7 +334,7 @@ static void add_frame(Voice *voice, VoiceContext *context, const Gesture *gestur
     oscillator_add_frame(oscillator, context->frames, partials,
                          gesture || voice->modulation.age < BRISK_AGE);
     if (unfold_has_ended(&voice->timbre.unfolding) || is_drowned(voice, context) ||
-        (voice->stroke.drum && voice->modulation.age > NOTE_HORIZON)) /* no key will end it */
+        (voice->stroke.drum && strike.age + strike.lead > NOTE_HORIZON)) /* no key will end it */
         voice_fade(voice);
 
     aim_gains(voice, now);
@@ -344,8 +372,8 @@ static const float *run_envelope(Voice *voice, const VoiceContext *context, floa
         done = voice->releases_in;
         voice->unreleased = *envelope;
         envelope_enter(envelope, ENVELOPE_RELEASE);
-        voice->own_release =
-            envelope_release_rate(timbre_release(&voice->timbre), 1.0 / context->rate);
+        voice->learned_release = timbre_release(&voice->timbre);
+        aim_release(voice, context);
         envelope_enter(&voice->modulation.envelope, ENVELOPE_RELEASE);
     }
     voice->releases_in = MAX(voice->releases_in - quantum, -1);

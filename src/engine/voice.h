@@ -84,7 +84,10 @@ typedef struct {
         damping;        /* the gain that a half pedal has left, and its factor for each quantum */
     float peak_level;   /* the highest Tone.level so far */
     float breath_heard; /* by `goals` */
-    double own_release; /* the instrument's, as an envelope rate; the slower release wins */
+    /* The instrument's own release: in seconds as it was when the key was let go, and shaped, as an
+     * envelope rate. Of that and the sound's, the slower wins. */
+    float learned_release;
+    double own_release;
     Modulation modulation;
     /* The left and right gains go from `goals` through two stages of smoothing, so that a jump of a
      * controller leaves no corner in them. `applied` includes the input's level. */
@@ -111,6 +114,8 @@ float voice_note(const Voice *voice);
 bool voice_is_blown(const Voice *voice);
 /* The gain that its velocity, or the breath, gives it. */
 float voice_key_gain(const Voice *voice);
+/* The seconds of an instrument's own release, as the channel's controller makes them. */
+float voice_shaped_release(const Voice *voice, float learned);
 /* Its gain now, or soon if it is still rising. */
 float voice_loudness(const Voice *voice);
 

@@ -12,7 +12,7 @@
 #define DARKEST_OCTAVES 2.0f
 #define BRIGHTEST_OCTAVES 0.75f
 #define CONTROLLED_RESONANCE 0.7f
-#define LEAST_RESONANCE (-0.15f) /* a gentler knee than flat, for a sound without a filter */
+#define LEAST_RESONANCE (-0.3f) /* a gentler knee than flat, for a sound without a filter */
 
 /* The cutoff that such a sound is taken to have: above the first few harmonics of any key. */
 #define OWN_CUTOFF_HZ 1800.0f /* at middle C */
@@ -29,17 +29,23 @@ Filter voice_filter(const float *values, const float offsets[MOD_TARGETS], float
 {
     FilterKind kind = (FilterKind)values[PARAM_FILTER];
     float brightness = channel ? channel->brightness : 0;
-    float resonance = channel ? CONTROLLED_RESONANCE * channel->resonance : 0;
+    float resonance = channel ? channel->resonance : 0;
     if (kind != FILTER_OFF) {
         float cutoff = cutoff_at(values[PARAM_CUTOFF], values[PARAM_FILTER_TRACKING], note,
                                  offsets[MOD_CUTOFF] + BRIGHTNESS_OCTAVES * brightness);
-        resonance += values[PARAM_RESONANCE] + offsets[MOD_RESONANCE];
+        resonance =
+            CONTROLLED_RESONANCE * resonance + values[PARAM_RESONANCE] + offsets[MOD_RESONANCE];
         return filter_design(kind, cutoff, clamp(resonance, 0, 1), values[PARAM_FILTER_SLOPE] != 0);
     }
     if (brightness == 0 && resonance == 0)
         return (Filter){0};
     float octaves = brightness * (brightness < 0 ? DARKEST_OCTAVES : BRIGHTEST_OCTAVES);
-    return filter_design_relative(cutoff_at(OWN_CUTOFF_HZ, OWN_TRACKING, note, 0),
-                                  cutoff_at(OWN_CUTOFF_HZ, OWN_TRACKING, note, octaves),
-                                  MAX(resonance, LEAST_RESONANCE));
+    Filter filter = filter_design_relative(
+        cutoff_at(OWN_CUTOFF_HZ, OWN_TRACKING, note, 0),
+        cutoff_at(OWN_CUTOFF_HZ, OWN_TRACKING, note, octaves),
+        resonance * (resonance < 0 ? -LEAST_RESONANCE : CONTROLLED_RESONANCE));
+    /* Most instruments have little power at the peak, so the usual loss would sink them in a mix.
+     */
+    filter.level = sqrtf(filter.level);
+    return filter;
 }

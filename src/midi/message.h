@@ -112,6 +112,12 @@ static inline bool midi_is_sysex(int status)
 }
 
 /* From 0. */
+/* A controller's value from -1 at 0, through 0 at `centre`, to 1 at the top. */
+static inline float midi_bipolar(int value, int centre)
+{
+    return (float)(value - centre) / (float)(value < centre ? centre : centre - 1);
+}
+
 static inline int midi_channel(MidiMessage message)
 {
     return message.status & 0x0f;

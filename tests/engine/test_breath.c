@@ -13,16 +13,32 @@ static double octave_of(const Rig *rig, int note)
     return 20 * log10(rig_amplitude(rig, 0, note + 12) / rig_amplitude(rig, 0, note));
 }
 
-/* What that should be at a force from 0 to 127: the model's answer, and 3 dB from no force to full,
- * which counts from the key's velocity or from three quarters of full breath. */
+/* What that should be at a force from 0 to 127: the model's answer, and for so pure a tone 7 dB
+ * from no force to the usual one, which is the key's velocity or three quarters of full breath. */
 static double octave_at(double force, double usual)
 {
-    return RIG_OCTAVE_DB + RIG_OCTAVE_RANGE_DB * (force / 127 - 1) + 3 * (force - usual) / 127;
+    return RIG_OCTAVE_DB + RIG_OCTAVE_RANGE_DB * (force / 127 - 1) + 7 * (force / usual - 1);
+}
+
+/* Breath brings the overtones up to at least this many dB, and 68% of what they lack is the
+ * octave's. */
+static double overblown_at(double breath)
+{
+    return -6 - 32 * (1 - breath / 127);
+}
+
+static double blown_octave_at(double breath)
+{
+    double own = pow(10, octave_at(breath, USUAL_BREATH) / 10);
+    return 10 * log10(own + 0.68 * fmax(pow(10, overblown_at(breath) / 10) - own, 0));
 }
 
 static double level_of(const Rig *rig, int note)
 {
-    return hypot(rig_amplitude(rig, 0, note), rig_amplitude(rig, 0, note + 12));
+    double level = 0;
+    for (int harmonic = 1; harmonic <= 5; harmonic++)
+        level = hypot(level, rig_amplitude(rig, 0, note + 12 * log2(harmonic)));
+    return level;
 }
 
 static double law(int value)
@@ -45,7 +61,7 @@ RIG_TEST(breath_takes_the_place_of_velocity_in_timbre_and_level)
     for (int breath = 127; breath > 20; breath -= 33) {
         CC(breath % 2, CC_BREATH, breath); /* on the zone's manager or its member */
         settle(rig);
-        assert_near(octave_of(rig, 69), octave_at(breath, USUAL_BREATH), 0.15);
+        assert_near(octave_of(rig, 69), blown_octave_at(breath), 0.15);
         assert_near(level_of(rig, 69), law(breath), 0.005);
         rig_wait(rig, NOTE_HORIZON / 2); /* and still when the note's course has ended */
     }
@@ -71,7 +87,61 @@ RIG_TEST(a_struck_note_ignores_breath_until_the_knobs_make_it_sustain)
     assert_near(octave_of(rig, 69), RIG_OCTAVE_DB, 0.15);
     assert_between(level_of(rig, 69), 0.7, 1);
     SET(LATENT2, 0.5f), settle(rig);
-    assert_near(octave_of(rig, 69), octave_at(30, USUAL_BREATH), 0.15);
+    assert_near(octave_of(rig, 69), blown_octave_at(30), 0.15);
+}
+
+/* The levels of a model's harmonics, where the rig's has only the octave. */
+static float *harmonics_of(Rig *rig)
+{
+    return rig->notes->decoder.layers->bias + NOTE_MODES;
+}
+
+RIG_TEST(breath_gives_even_a_sine_overtones_and_nothing_else_does)
+{
+    harmonics_of(rig)[1] = -200;
+    engine_set_model(rig->engine, rig->notes);
+    CC(0, CC_EXPRESSION, 100), ON(0, 69), settle(rig);
+    assert_hears(rig, 69);
+    CC(0, CC_EXPRESSION, 127);
+    for (int breath = 64; breath <= 127; breath += 63) {
+        CC(0, CC_BREATH, breath), settle(rig);
+        double overtones = pow(level_of(rig, 69) / rig_amplitude(rig, 0, 69), 2) - 1;
+        assert_near(10 * log10(overtones), overblown_at(breath), 0.2);
+    }
+}
+
+RIG_TEST(a_wide_spectrum_is_tilted_less_than_a_narrow_one)
+{
+    harmonics_of(rig)[7] = 0; /* as strong as the fundamental, and three octaves up */
+    engine_set_model(rig->engine, rig->notes);
+    CC(0, CC_EXPRESSION, 64), ON(0, 57), settle(rig);
+    assert_near(20 * log10(rig_amplitude(rig, 0, 57 + 36) / rig_amplitude(rig, 0, 57)),
+                3 * 2.25 * (64 / 127.0 - 1), 0.1);
+}
+
+/* It has fallen by 20 dB when it is turned into a note that sustains. */
+RIG_TEST(a_decayed_note_swells_when_a_wheel_makes_it_sustain)
+{
+    enum { BY_WHEEL, BY_KNOB, ONCE_RELEASED, TO_A_SLOWER_DECAY, WAYS };
+    engine_set_model(rig->engine, rig->notes);
+    SET(WHEEL_VIBRATO, 0), SET(RELEASE, 30);
+    for (int way = 0; way < WAYS; way++) {
+        SET(LATENT2, 0.75f), SET(WHEEL_TO_LATENT2, way == TO_A_SLOWER_DECAY ? -0.24f : -0.25f);
+        engine_reset(rig->engine);
+        ON(0, 69), rig_wait(rig, 0.8);
+        if (way == ONCE_RELEASED)
+            OFF(0, 69);
+        if (way == BY_KNOB)
+            SET(LATENT2, 0.5f);
+        else
+            CC(0, CC_WHEEL, 127);
+        assert_between(rig_least_level(rig, 0.05), 0.08, 0.11); /* it does not jump */
+        rig_wait(rig, 1.5), rig_listen(rig);
+        if (way == BY_WHEEL)
+            assert_near(level_of(rig, 69), 1, 0.02);
+        else
+            assert_between(level_of(rig, 69), 0.05, 0.105);
+    }
 }
 
 RIG_TEST(the_timbre_glides_after_a_jump_of_breath)
@@ -93,7 +163,7 @@ RIG_TEST(the_timbre_glides_after_a_jump_of_breath)
         check(!(fabs(octave - last) > 3), "from %g to %g dB in 2 ms", last, octave);
         last = octave;
     }
-    assert_near(last, octave_at(127, USUAL_BREATH), 0.2);
+    assert_near(last, blown_octave_at(127), 0.2);
 }
 
 RIG_TEST(a_keyboard_without_a_breath_controller_is_never_silent)
@@ -134,7 +204,9 @@ static bool is_attacked(Rig *rig, int channel, int next_channel, double overlap)
     if (overlap > 0)
         rig_wait(rig, overlap), OFF(channel, 69);
     double least = rig_least_level(rig, 0.1);
-    assert_hears(rig, 72, 84);
+    rig_listen(rig);
+    assert_near(level_of(rig, 72), 1, 0.01);
+    assert_near(rig_amplitude(rig, 0, 69), 0, 0.001);
     OFF(next_channel, 72), rig_wait(rig, 0.1);
     check(least < 0.2 || least > 0.6, "the level dips to %g", least);
     return least < 0.2;
@@ -155,7 +227,7 @@ RIG_TEST(wind_plays_legato_by_mode_pedal_parameter_or_breath)
     for (int mode = 2; mode >= 0; mode--) {
         SET(MODE, (float)mode);
         assert_false(is_attacked(rig, 0, 0, 0.01));
-        assert_false(is_attacked(rig, 0, 0, -0.001));
+        assert_false(is_attacked(rig, 0, 0, -0.001)); /* and the gap costs it no level */
         assert_true(is_attacked(rig, 0, 0, -0.03));
     }
 }
@@ -175,7 +247,8 @@ RIG_TEST(a_slur_whose_first_key_stays_down_is_a_chord)
     engine_set_model(rig->engine, rig->notes);
     CC(0, CC_BREATH, 127), ON(0, 60), settle(rig), ON(0, 64), ON(0, 67), settle(rig);
     for (int i = 0; i < 3; i++)
-        assert_near(level_of(rig, (int[]){60, 64, 67}[i]), 1, 0.01);
+        assert_near(rig_amplitude(rig, 0, (int[]){60, 64, 67}[i]),
+                    1 / sqrt(1 + pow(10, overblown_at(127) / 10)), 0.01);
 }
 
 int main(void)
@@ -184,6 +257,9 @@ int main(void)
         rig_test(breath_takes_the_place_of_velocity_in_timbre_and_level),
         rig_test(expression_colours_the_note_and_keeps_the_level_of_general_midi),
         rig_test(a_struck_note_ignores_breath_until_the_knobs_make_it_sustain),
+        rig_test(breath_gives_even_a_sine_overtones_and_nothing_else_does),
+        rig_test(a_wide_spectrum_is_tilted_less_than_a_narrow_one),
+        rig_test(a_decayed_note_swells_when_a_wheel_makes_it_sustain),
         rig_test(the_timbre_glides_after_a_jump_of_breath),
         rig_test(a_keyboard_without_a_breath_controller_is_never_silent),
         rig_test(a_steady_model_obeys_breath_only_when_its_sound_says_so),

@@ -204,6 +204,19 @@ RIG_TEST(keep_level_makes_up_what_tilt_and_odd_even_take)
     }
 }
 
+RIG_TEST(keep_level_leaves_shimmer_to_move_the_partials_against_each_other)
+{
+    SET(LATENT1, 1), SET(KEEP_LEVEL, 1), SET(SHIMMER, 0.5f), SET(SHIMMER_EXPONENT, 3), ON(0, 69);
+    double least = INFINITY, most = 0;
+    for (int i = 0; i < 12; i++) {
+        rig_listen(rig);
+        double first = rig_amplitude(rig, 0, 69), third = rig_amplitude(rig, 0, 69 + TWELFTH);
+        assert_near(hypot(first, third), 1, 0.01);
+        least = fmin(least, third / first), most = fmax(most, third / first);
+    }
+    assert_between(most / least, 1.2, INFINITY);
+}
+
 /* A sine under 300 Hz bends little from sample to sample; a step in it would bend as much as it
  * is high. Twice the sine's own bend allows for the fades, and is a step of -33 dB. */
 RIG_TEST(turning_every_knob_at_once_does_not_click)
@@ -248,6 +261,7 @@ int main(void)
         rig_test(morph_moves_between_two_patches_and_leaves_the_setup),
         rig_test(a_tracking_shift_gives_every_key_the_same_partials_in_tune),
         rig_test(keep_level_makes_up_what_tilt_and_odd_even_take),
+        rig_test(keep_level_leaves_shimmer_to_move_the_partials_against_each_other),
         rig_test(turning_every_knob_at_once_does_not_click),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

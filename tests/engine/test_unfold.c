@@ -35,7 +35,8 @@ TEST(past_its_attack_a_note_keeps_its_level_however_the_knobs_jump)
         keep_level_alone(model);
         unfold_context_start(&player->context, &player->random, &player->scratch, 1e9f, seed);
         float knobs[KNOBS] = {0}, first = 0;
-        Moment moment = {.knobs = knobs, .note = 60, .velocity = 0.5f, .dynamics = 1, .age = 1};
+        Strike strike = {.velocity = 0.5f, .dynamics = 1, .age = 1};
+        Moment moment = {.knobs = knobs, .note = 60, .strike = &strike};
         for (int jump = 0; jump < 20; jump++) {
             Balance balance = unfold_next(&player->unfolding, &player->context, model, &moment,
                                           &player->partials, player->numbers);

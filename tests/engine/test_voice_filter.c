@@ -111,10 +111,9 @@ TEST(controllers_change_a_sound_without_a_filter_only_away_from_their_centre)
     static const struct {
         float brightness, resonance;
         double decibels[3];
-    } cases[] = {{1e-4f, 0, {0, 0, 0}},
-                 {-1, 0, {0, -21.09, -24.08}},
-                 {1, 0, {0, 2.50, 9.03}},
-                 {0, 0.5f, {-4.74, 4.74, -4.74}}};
+    } cases[] = {{1e-4f, 0, {0, 0, 0}},     {-1, 0, {0, -21.09, -24.08}},
+                 {1, 0, {0, 2.50, 9.03}},   {0, 0.5f, {-2.37, 7.11, -2.37}},
+                 {0, -0.5f, {0, -4.06, 0}}, {0, -1, {0, -8.13, 0}}};
     for (int i = 0; i < COUNT(cases); i++) {
         Channel channel = {.brightness = cases[i].brightness, .resonance = cases[i].resonance};
         filter = voice_filter(patch.values, offsets, 60, &channel);

@@ -16,6 +16,6 @@ endif
 
 # Plain loops over partials and samples, which the compiler vectorises when it may add a scalar tail
 # and work out both sides of a choice. Neither changes a result.
-PLAIN_LOOPS := $(patsubst %,src/engine/%.c,envelope frames movement oscillator sines timbre unfold) \
+PLAIN_LOOPS := $(patsubst %,src/engine/%.c,envelope frames movement oscillator sines swell timbre unfold) \
 	src/model/note.c $(patsubst %,src/dsp/%.c,chorus filter limiter reverb)
 $(call objects,$(PLAIN_LOOPS)): FILE_FLAGS += -ftree-vectorize -fno-trapping-math

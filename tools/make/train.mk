@@ -38,6 +38,7 @@ bench-orchestra: all
 	@$(call packages,orchestra bench-orchestra)
 	@$(PYTHON) tools/bench/orchestra.py $(BUILD)/octone
 	@$(PYTHON) tools/bench/latents.py $(BUILD)/octone --picture $(BUILD)/paths.png
+	@$(PYTHON) tools/bench/swells.py $(BUILD)/octone
 
 paper-table: all
 	@$(call packages,models)
