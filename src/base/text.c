@@ -19,12 +19,29 @@ static const char *guess_encoding(const char *bytes, size_t size)
         return "UTF-16LE";
     if (size >= 2 && (memcmp(bytes, "\xfe\xff", 2) == 0 || (!bytes[0] && bytes[1])))
         return "UTF-16BE";
-    for (size_t at = 0, length; at < size; at += length) {
+    size_t letters = 0, strays = 0; /* beyond ASCII: in UTF-8, and not */
+    for (size_t at = 0, length; at < size; at += MAX(length, 1)) {
         length = utf8_length(bytes + at, size - at);
-        if (!length)
-            return "WINDOWS-1252";
+        letters += length > 1;
+        strays += !length;
     }
-    return "UTF-8";
+    return strays > letters ? "WINDOWS-1252" : "UTF-8";
+}
+
+/* A byte that is not UTF-8 was added by another editor, and is taken as Latin-1. Returns the
+ * length. */
+static size_t mend_utf8(const char *bytes, size_t size, char *text)
+{
+    char *to = text;
+    for (size_t at = 0, length; at < size; at += MAX(length, 1)) {
+        length = utf8_length(bytes + at, size - at);
+        to = mempcpy(to, bytes + at, length);
+        if (!length) {
+            *to++ = (char)(0xc0 | (unsigned char)bytes[at] >> 6);
+            *to++ = (char)(bytes[at] & 0xbf);
+        }
+    }
+    return (size_t)(to - text);
 }
 
 static bool convert(const char *encoding, const char *bytes, size_t size, char *text, size_t room,
@@ -48,7 +65,11 @@ char *text_decode(const void *bytes, size_t size, const char *name, Error *error
     char *text = NEW(char, 3 * size + 1);
     size_t length = 0;
     const char *encoding = guess_encoding(bytes, size);
-    bool converted = convert(encoding, bytes, size, text, 3 * size, &length);
+    bool converted = strcmp(encoding, "UTF-8") == 0;
+    if (converted)
+        length = mend_utf8(bytes, size, text);
+    else
+        converted = convert(encoding, bytes, size, text, 3 * size, &length);
     if (!converted && strcmp(encoding, "WINDOWS-1252") == 0) /* which leaves five bytes undefined */
         converted = convert("ISO-8859-1", bytes, size, text, 3 * size, &length);
     if (!converted || memchr(text, 0, length)) {

@@ -26,8 +26,10 @@ static bool take(void *context, const IniEntry *entry, Error *error)
     bool is_option = text_same_name(entry->section, "over");
     choice->is_made |= !is_option;
     char *text = is_option ? choice->over : choice->value;
+    bool is_off = index == CHOICE_INPUT && text_same_name(entry->value, INPUT_OFF);
     size_t used = index == CHOICE_MIDI ? strlen(text) : 0;
-    int length = snprintf(text + used, CHOICE_SIZE - used, "%s%s", used ? "\n" : "", entry->value);
+    int length = snprintf(text + used, CHOICE_SIZE - used, "%s%s", used ? "\n" : "",
+                          is_off ? INPUT_OFF : entry->value);
     return used + (size_t)length < CHOICE_SIZE ||
            fail(error, "%s is longer than %d bytes; shorten it", entry->key, CHOICE_SIZE - 1);
 }
@@ -37,7 +39,7 @@ bool choices_parse(const char *text, const char *path, Choices *choices, Error *
     static const char *const sections[] = {"choices", "over", NULL};
     static const IniFormat format = {"list of choices", CHOICES_VERSION, sections, take};
     memset(choices, 0, sizeof *choices);
-    bool done = ini_file_parse(text, path, &format, choices, error);
+    bool done = !text[strspn(text, " \t\n")] || ini_file_parse(text, path, &format, choices, error);
     if (!done)
         memset(choices, 0, sizeof *choices);
     return done;

@@ -12,13 +12,20 @@
 #include "runtime/runtime_programs.h"
 #include "runtime/runtime_sounds.h"
 
-/* For a job, with neither lock. */
-static bool announce_change(Runtime *runtime)
+static bool tidy_models(void *runtime, Error *error)
 {
+    (void)error;
     Preset *playing = NEW(Preset, 1);
     runtime_sound(runtime, playing);
     own_models_tidy(playing, DELETED_MODELS_MAX_BYTES);
     free(playing);
+    return true;
+}
+
+/* For a job, with neither lock. With no memory, the models are tidied at the next change. */
+static bool announce_change(Runtime *runtime)
+{
+    memory_guard(tidy_models, runtime, "the models", NULL);
     runtime_lock(runtime);
     runtime->library_revision++;
     runtime_unlock(runtime);

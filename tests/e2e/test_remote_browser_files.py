@@ -47,7 +47,7 @@ def test_a_dropped_folder_becomes_an_instrument_that_can_be_shared(page, home): 
     assert page.one("#preset").get_attribute("value") == name
 
     page.command("Page.setDownloadBehavior", behavior="allow", downloadPath=str(home / "saved"))
-    page.one("#export-preset").click()
+    page.one("#export-preset:enabled").click()
     [saved] = wait_until(lambda: list(home.glob("saved/*.zip")))
     assert zipfile.ZipFile(saved).namelist() == [f"{name}.ini", f"models/{name}.safetensors"]
     drop(page, saved.rename("shared.zip"))

@@ -482,6 +482,20 @@ TEST(favourites_of_version_1_are_read)
     assert_false(favourites_parse("version = 2\n", "later", &favourites, &error));
 }
 
+TEST(choices_and_favourites_survive_editing_by_hand)
+{
+    static Choices choices;
+    assert_true(choices_parse("\n", "a", &choices, &error));
+    assert_true(choices_parse("Input = OFF", "a", &choices, &error));
+    assert_string_equal(choices.items[CHOICE_INPUT].value, INPUT_OFF);
+    static const char mixed[] = "preset = Flûte\npreset = Caf\xe9";
+    char *text = text_decode(mixed, strlen(mixed), "a", &error);
+    assert_true(favourites_parse(text, "a", &favourites, &error));
+    free(text);
+    assert_string_equal(favourites.items[0].name, "Flûte");
+    assert_string_equal(favourites.items[1].name, "Café");
+}
+
 TEST(choices_of_version_1_are_read_and_written_again)
 {
     static Choices read, again;
@@ -523,6 +537,7 @@ int main(void)
         PANEL_TEST(general_midi_is_mixed_through_its_resets_and_leaves_the_own_parts_alone),
         PANEL_TEST(a_scala_file_is_checked_and_kept_and_replaces_no_other),
         cmocka_unit_test(favourites_of_version_1_are_read),
+        cmocka_unit_test(choices_and_favourites_survive_editing_by_hand),
         cmocka_unit_test(choices_of_version_1_are_read_and_written_again),
     };
     return cmocka_run_group_tests(tests, make_home, remove_home);

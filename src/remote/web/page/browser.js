@@ -9,7 +9,7 @@ import { byCategory, entries, isFavourite, library, onLibraryChanged } from "./l
 import { on, send } from "./link.js";
 import { LATENTS, setValues, valueOf, watch } from "./params.js";
 import { askToRename } from "./saving.js";
-import { matches, plain } from "./search.js";
+import { matches, plain, searchRank } from "./search.js";
 
 /** @typedef {import("./library.js").Entry} Entry */
 
@@ -134,6 +134,8 @@ function showList() {
     const focused = list.contains(document.activeElement) ? document.activeElement : null;
     picks = new Map();
     const offered = entries.filter(({ isOfOrchestra }) => isOfOrchestra || !listsGeneralMidi);
+    if (search.value)
+        offered.sort((a, b) => searchRank(search.value, a) - searchRank(search.value, b));
     const rows =
         shelf.value === "backups"
             ? library.backups.filter(({ name }) => matches(search.value, name)).map(backupRow)

@@ -2,6 +2,7 @@
 // chooses it. Every page has its own.
 
 import { make, part, setPressed, setText } from "./dom.js";
+import { onLibraryChanged, titleOfPreset } from "./library.js";
 import { on, send } from "./link.js";
 import { releaseAll } from "./notes.js";
 import { valueOf } from "./params.js";
@@ -19,7 +20,7 @@ export let isGeneralMidi = false;
 const listeners = [];
 const bar = part("part-bar");
 
-/** @param {() => void} listener called when the parts or the choice among them change */
+/** @param {() => void} listener called when the parts, the choice or the library change */
 export const onPartsChanged = (listener) => listeners.push(listener);
 
 /** The number of the part that has the knobs. */
@@ -46,7 +47,8 @@ function makeChip(number) {
 }
 
 function showChoice() {
-    const titles = ["Whole preset", ...parts.map(({ sound }, index) => `${index + 1} ${sound}`)];
+    const names = parts.map(({ sound }, index) => `${index + 1} ${titleOfPreset(sound)}`);
+    const titles = ["Whole preset", ...names];
     for (const chip of [...bar.children].slice(titles.length)) chip.remove();
     titles.forEach((title, number) => {
         const chip = bar.children[number] || bar.appendChild(makeChip(number));
@@ -84,6 +86,7 @@ on("parts", (message) => {
     if (areOthers) choosePart(0);
     showChoice();
 });
+onLibraryChanged(showChoice);
 on("link", ({ open }) => {
     if (open && chosenPart) send("edit_part", { part: chosenPart });
 });

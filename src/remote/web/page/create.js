@@ -164,7 +164,8 @@ function trainingModule() {
         "p",
         {},
         "Drop a recording anywhere on this page: a voice memo, a video, a folder of samples or " +
-            "a zip. One note fills the keyboard. A few, low and high, soft and loud, sound truer."
+            "a zip. One note fills the keyboard, and a few, low and high, sound truer. Speech, " +
+            "drums and noise work too."
     );
     const form = make("div", { class: "create-form" }, help);
     form.append(row(nameField, button, recorder, input), replaceLabel);
@@ -184,15 +185,22 @@ function sharingModule() {
     const preset = make("button", { id: "export-preset" }, "Export preset");
     const model = make("button", { id: "export-model" }, "Export model");
     const help = make("p");
+    let name = "";
+    const showPreset = () => {
+        preset.disabled = !findPreset(name);
+        const offer = preset.disabled
+            ? "Save this sound to export it"
+            : `Export “${name}” as it was last saved`;
+        const rest = "with all that it needs to play on another Octone";
+        setText(help, `${offer}, ${rest}. Importing replaces nothing of yours.`);
+    };
+    preset.onclick = () => report(download({ preset: name }));
+    onLibraryChanged(showPreset);
     on("state", (state) => {
-        preset.onclick = () => report(download({ preset: state.preset }));
-        setText(
-            help,
-            `Export “${state.preset}” as it was last saved, with all that it needs to play on ` +
-                "another Octone. Importing replaces nothing of yours."
-        );
+        name = state.preset;
+        showPreset();
     });
-    on("model", ({ name }) => (model.onclick = () => report(download({ model: name }))));
+    on("model", (shown) => (model.onclick = () => report(download({ model: shown.name }))));
     on("job", (message) => (button.disabled = isBusy(message)));
     return moduleOf("Share", help, row(preset, model, button, input));
 }

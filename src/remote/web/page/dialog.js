@@ -3,7 +3,8 @@
 import { button, find, part, setText } from "./dom.js";
 import { on } from "./link.js";
 
-const TOAST_MS = { done: 3000, error: 9000 };
+const TOAST_MS = { done: 2000, error: 6000 };
+const LETTER_MS = 45; // more, to read each
 
 const dialog = find("ask", HTMLDialogElement);
 const field = find("ask-field", HTMLInputElement);
@@ -74,7 +75,8 @@ export function toast(kind, text) {
     element.className = kind;
     element.textContent = text;
     clearTimeout(toastTimer);
-    toastTimer = setTimeout(() => setText(element, ""), TOAST_MS[kind]);
+    const lasts = TOAST_MS[kind] + LETTER_MS * text.length;
+    toastTimer = setTimeout(() => setText(element, ""), lasts);
 }
 
 button("ask-no").onclick = () => dialog.close();

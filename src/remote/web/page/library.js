@@ -53,6 +53,12 @@ export function sameName(a, b) {
 /** @param {string} name */
 export const findPreset = (name) => library.presets.find((preset) => sameName(preset.name, name));
 
+/** @param {string} name */
+export function titleOfPreset(name) {
+    const preset = findPreset(name);
+    return preset ? titleOf(preset) : name;
+}
+
 /** @param {Entry} entry */
 export const isFavourite = ({ kind, name }) =>
     library.favourites.some((star) => star.kind === kind && sameName(star.name, name));

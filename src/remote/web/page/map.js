@@ -2,10 +2,10 @@
 // latents of those nearby.
 
 import { letGo, strike, strikeAgain } from "./audition.js";
-import { chooseInstrument, isShapedPartHeard } from "./chosen_part.js";
+import { chooseInstrument, isShapedPartHeard, shapedPart } from "./chosen_part.js";
 import { button, clamp, find, make, painter, part, setPressed, setText } from "./dom.js";
 import { apart, families, nearestInstrument, presentInstrument } from "./instruments.js";
-import { onLibraryChanged } from "./library.js";
+import { findPreset, onLibraryChanged } from "./library.js";
 import { on } from "./link.js";
 import { followGestures } from "./map_gestures.js";
 import { DOT, around, overlap } from "./map_labels.js";
@@ -42,6 +42,7 @@ let hovered = null;
 let family = null;
 /** @type {number[]} */
 let sounding = [];
+let preset = "";
 let followsMark = false;
 
 /** @param {Spot} pixel */
@@ -117,6 +118,8 @@ function describe(all, blend) {
     if (nearest && nearest.exactly) return nearest.instrument.title;
     if (names.length > 1) return names.join(" + ");
     if (nearest) return `Near ${names[0] || nearest.instrument.title}`;
+    const own = shapedPart() === 1 && findPreset(preset);
+    if (own && own.user) return own.name;
     return all.sounds.length ? `${all.sounds.length} sounds` : "Fader 1 across, 2 upwards";
 }
 
@@ -204,6 +207,10 @@ export function buildMap() {
         const heard = isShapedPartHeard(parts) ? latents : [];
         if (heard.join() !== sounding.join()) repaint();
         sounding = heard;
+    });
+    on("state", (state) => {
+        if (state.preset !== preset) repaint();
+        preset = state.preset;
     });
     onLibraryChanged(() => {
         picture.layout = ""; // a name may have changed

@@ -5,7 +5,7 @@ import { onPartsChanged, parts, shapedPart } from "./chosen_part.js";
 import { continuous, menu } from "./controls.js";
 import { Dial } from "./dial.js";
 import { button, clamp, make, part, setPressed, setText } from "./dom.js";
-import { fillInstrumentMenu, fillPresetMenu, findPreset, onLibraryChanged } from "./library.js";
+import { fillInstrumentMenu, fillPresetMenu, findPreset } from "./library.js";
 import { on, send } from "./link.js";
 import { lowestKeyDown } from "./notes.js";
 import { noteName } from "./params.js";
@@ -217,7 +217,6 @@ export function buildMixer() {
     button("layer").onclick = addLayer;
     button("split").onclick = addSplit;
     button("add-channel").onclick = addChannel;
-    onLibraryChanged(showParts);
     on("error", showParts); // a refused choice must not stay in its menu
     onPartsChanged(showParts);
     on("meters", (meters) =>

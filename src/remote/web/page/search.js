@@ -48,6 +48,17 @@ export const plain = (text) =>
         .replace(/[-_.]/g, " ");
 
 /**
+ * Lower for a likelier meaning: a sound of the category that was typed, and then one so named.
+ * @param {string} typed
+ * @param {{title: string, category: string}} sound
+ */
+export function searchRank(typed, { title, category }) {
+    const words = plain(typed).trim();
+    if (plain(category) === words || plain(title) === words) return 0;
+    return plain(title).includes(words) ? 1 : 2;
+}
+
+/**
  * Whether each word that was typed, or its singular, begins a synonym or is part of the texts.
  * @param {string} typed
  * @param {string} names the sound's name and category, which have synonyms
