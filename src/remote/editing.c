@@ -23,10 +23,16 @@ static int whole_or(Argument argument, int absent)
 
 /* ---- Presets ---- */
 
+static bool tidy_models(const Remote *remote)
+{
+    runtime_tidy_models(remote->runtime);
+    return true;
+}
+
 COMMAND(save)
 {
     Saving saving = {arguments[0].text, arguments[1].text, whole_or(arguments[2], true)};
-    return runtime_save_preset_as(remote->runtime, &saving, error);
+    return runtime_save_preset_as(remote->runtime, &saving, error) && tidy_models(remote);
 }
 
 COMMAND(rename_preset)
@@ -36,19 +42,21 @@ COMMAND(rename_preset)
 
 COMMAND(delete_preset)
 {
-    return runtime_delete_preset(remote->runtime, arguments[0].text, error);
+    return runtime_delete_preset(remote->runtime, arguments[0].text, error) && tidy_models(remote);
 }
 
 COMMAND(restore)
 {
     return runtime_restore_preset(remote->runtime, arguments[0].text, whole_or(arguments[1], 0),
-                                  error);
+                                  error) &&
+           tidy_models(remote);
 }
 
 COMMAND(erase)
 {
     return runtime_erase_backup(remote->runtime, arguments[0].text, whole_or(arguments[1], 0),
-                                error);
+                                error) &&
+           tidy_models(remote);
 }
 
 COMMAND(revert)

@@ -12,20 +12,9 @@
 #include "runtime/runtime_programs.h"
 #include "runtime/runtime_sounds.h"
 
-static bool tidy_models(void *runtime, Error *error)
-{
-    (void)error;
-    Preset *playing = NEW(Preset, 1);
-    runtime_sound(runtime, playing);
-    own_models_tidy(playing, DELETED_MODELS_MAX_BYTES);
-    free(playing);
-    return true;
-}
-
-/* For a job, with neither lock. With no memory, the models are tidied at the next change. */
+/* For a job, with neither lock. */
 static bool announce_change(Runtime *runtime)
 {
-    memory_guard(tidy_models, runtime, "the models", NULL);
     runtime_lock(runtime);
     runtime->library_revision++;
     runtime_unlock(runtime);
@@ -177,15 +166,18 @@ bool runtime_erase_backup(Runtime *runtime, const char *name, int backup, Error 
     return runtime_run_job(runtime, erase_backup, &(Edit){name, .backup = backup}, name, error);
 }
 
-static bool take_in(Runtime *runtime, const void *argument, Error *error)
+static bool tidy_models(Runtime *runtime, const void *argument, Error *error)
 {
     (void)argument, (void)error;
+    Preset playing;
+    runtime_sound(runtime, &playing);
+    own_models_tidy(&playing, DELETED_MODELS_MAX_BYTES);
     return announce_change(runtime);
 }
 
-void runtime_take_in_presets(Runtime *runtime)
+void runtime_tidy_models(Runtime *runtime)
 {
-    runtime_run_job(runtime, take_in, NULL, "the presets", &(Error){0});
+    runtime_run_job(runtime, tidy_models, NULL, "the models", &(Error){0});
 }
 
 static bool set_favourite(Runtime *runtime, const void *argument, Error *error)

@@ -19,9 +19,9 @@ bool runtime_rename_preset(Runtime *runtime, const char *from, const char *to, E
 /* The sound plays on, even if it is this one. See preset/backups.h for the way back. */
 bool runtime_delete_preset(Runtime *runtime, const char *name, Error *error);
 bool runtime_restore_preset(Runtime *runtime, const char *name, int backup, Error *error);
-/* For good, with a deleted model that only it played; see preset/own_models.h. */
 bool runtime_erase_backup(Runtime *runtime, const char *name, int backup, Error *error);
-/* Call when another process has saved a preset. */
-void runtime_take_in_presets(Runtime *runtime);
+/* Call after a preset or a backup has come or gone; see preset/own_models.h. What it has no memory
+ * for is left for the next call. */
+void runtime_tidy_models(Runtime *runtime);
 bool runtime_set_favourite(Runtime *runtime, FavouriteKind kind, const char *name, bool on,
                            Error *error);

@@ -75,6 +75,16 @@ static int count_backups(const char *name, int *newest)
     return found;
 }
 
+static void ask_of_backup(const char *type, const char *name)
+{
+    char json[2 * NAME_SIZE];
+    int newest = 0;
+    count_backups(name, &newest);
+    snprintf(json, sizeof json, "{\"type\": \"%s\", \"name\": \"%s\", \"backup\": %d}", type, name,
+             newest);
+    check(request(json), "%s", error.text);
+}
+
 /* A model with a preset of its name, as the panel's training leaves them if it is `adopted`. */
 static void add_instrument(const char *name, bool adopted)
 {
@@ -129,7 +139,6 @@ TEST(a_replaced_or_deleted_preset_can_be_restored)
 
 TEST(a_trained_model_goes_with_its_last_preset_and_comes_back_with_it)
 {
-    int backup = 0;
     add_instrument("hum", true);
     add_instrument("by hand", false);
     ASK("preset", "name": "hum");
@@ -146,16 +155,14 @@ TEST(a_trained_model_goes_with_its_last_preset_and_comes_back_with_it)
     ASK("undo");
     assert_string_equal(status.model, "hum");
 
-    count_backups("drone", &backup);
-    assert_true(runtime_restore_preset(remote.runtime, "drone", backup, &error));
+    ask_of_backup("restore", "drone");
     assert_int_equal(fate_of("hum"), LISTED);
     ASK("delete", "name": "drone");
-    assert_true(runtime_erase_backup(remote.runtime, "drone", backup, &error));
-    count_backups("other hum", &backup);
-    assert_true(runtime_erase_backup(remote.runtime, "other hum", backup, &error));
+    ask_of_backup("erase", "drone");
+    ask_of_backup("erase", "other hum");
     assert_int_equal(fate_of("hum"), DELETED); /* it is still playing */
     ASK("preset", "name": "init");
-    runtime_take_in_presets(remote.runtime);
+    runtime_tidy_models(remote.runtime);
     assert_int_equal(fate_of("hum"), ERASED);
     REFUSED("no backup", "erase", "name": "../by hand", "backup": 1);
 }

@@ -222,7 +222,7 @@ static bool play_result(Job *job, const json_t *result, Error *error)
     if (!preset || !model)
         return fail_memory(error, "the result");
     snprintf(job->request.name, NAME_SIZE, "%s", preset);
-    runtime_take_in_presets(job->runtime);
+    runtime_tidy_models(job->runtime);
     undo_mark(job->undo);
     bool played = runtime_load_preset(job->runtime, preset, error);
     RuntimeStatus status;
