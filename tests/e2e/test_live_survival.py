@@ -267,7 +267,8 @@ def test_sighup_changes_preset_morph_map_controllers_and_recording(jack, play):
     wait_until(lambda: "octone:in_1" in jack.ports())
     assert synth.stop() == 0
     for take in "one.wav", "two.wav":  # in pieces, since the key may be in a take's last moment
-        assert any(has_key(piece, 67) for piece in soundfile.blocks(take, 7200, fill_value=0))
+        pieces = soundfile.blocks(take, 7200, fill_value=0)
+        assert any(has_key(piece, 67) and not has_key(piece, 62) for piece in pieces)
 
 
 @pytest.mark.asan
