@@ -61,11 +61,18 @@ static void render_followed_voice(Engine *engine, bool wanted)
     voice_render(voice, &engine->context, gesture);
 }
 
+/* The voice adds these to a key's note, and the input's pitch is already the right one. */
+static float struck_note(const Gesture *gesture, const LiveSound *sound)
+{
+    const float *now = sound->values.now;
+    return gesture->latest.note - now[PARAM_TRANSPOSE] - (float)sound->placement.transpose -
+           12 * log2f(now[PARAM_REFERENCE] / 440);
+}
+
 static void strike_note(Engine *engine)
 {
     const Gesture *gesture = &engine->gesture;
     LiveSound *sound = first_sound(engine);
-    const float *now = sound->values.now;
     Stroke stroke = {.velocity = gesture->latest.velocity,
                      .boost = STRUCK_BOOST_DB + gain_to_db(gesture->latest.gain),
                      .channel = &engine->followed_channel};
@@ -73,9 +80,7 @@ static void strike_note(Engine *engine)
     if (gesture->style == STYLE_DRUMS) {
         voice = drums_strike(&engine->pool, &engine->context, sound, gesture->latest.key, stroke);
     } else {
-        /* The voice adds these to a key's note, and the input's pitch is already the right one. */
-        stroke.note = gesture->latest.note - now[PARAM_TRANSPOSE] -
-                      (float)sound->placement.transpose - 12 * log2f(now[PARAM_REFERENCE] / 440);
+        stroke.note = struck_note(gesture, sound);
         for (int k = 0; k < KNOBS; k++)
             stroke.knobs[k] = gesture->knobs[k] - 0.5f;
         voice = voice_pool_take(&engine->pool, sound);
@@ -89,8 +94,12 @@ static void play_notes(Engine *engine, bool wanted)
 {
     const GestureNote *latest = &engine->gesture.latest;
     Voice *voice = handle_voice(engine->followed_note);
-    if (voice && (latest->damped || (!voice->stroke.drum && (latest->begins || !wanted))))
+    if (voice && (latest->damped || (!voice->stroke.drum && (latest->begins || !wanted)))) {
         voice_release(voice, &engine->context);
+    } else if (voice && !voice->stroke.drum && latest->corrects) {
+        voice->stroke.velocity = latest->velocity;
+        voice->stroke.note = struck_note(&engine->gesture, voice->sound);
+    }
     if (wanted && latest->begins)
         strike_note(engine);
 }

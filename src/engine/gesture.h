@@ -51,7 +51,8 @@ typedef enum {
 
 /* The input's latest note, or beat. */
 typedef struct {
-    bool begins; /* in this block */
+    bool begins;   /* in this block */
+    bool corrects; /* in this block, its pitch or velocity proved other than was guessed */
     bool sounding;
     bool damped;    /* a struck note or a drum should ring no longer */
     int key;        /* of MIDI, or of the drum kit */

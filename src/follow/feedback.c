@@ -30,6 +30,12 @@
 #define CHANGED_RATIO 1.4f     /* 3 dB: a sound that passed is tested again if it moves so far */
 #define CHANGED_SEMITONES 1.5f /* or so far in pitch */
 
+/* There, the end of a phrase would also ring round the room for seconds. So what is this far (12
+ * dB) under the loudest of late is turned down a little more (3 dB). */
+#define TAIL_RATIO 0.25f
+#define TAIL_GAIN 0.7f
+#define LOUDEST_DB_PER_SECOND 3 /* at which that loudest is forgotten */
+
 /* From these RMS levels the limiter, or an overloaded input, hides the loop's gain. With any echo
  * to speak of that is taken for a howl, and turned down until it is under a share of them. */
 #define HOWLING_OUTPUT 0.33f
@@ -45,6 +51,7 @@ struct Feedback {
     int rate;
     EchoFinder *finder;
     float heard, played; /* powers */
+    float loudest;       /* the input's level, of late */
     bool howling;
     enum { TEST_WAITING, TEST_DIPPING, TEST_RECOVERING } test;
     float seconds; /* in that stage */
@@ -175,6 +182,12 @@ float feedback_process(Feedback *feedback, const float *heard, const float *play
         feedback->test = TEST_WAITING;
 
     float goal = feedback_gain(path, forward) * (feedback->test == TEST_DIPPING ? DIP : 1);
+    float level = sqrtf(feedback->heard);
+    feedback->loudest =
+        fmaxf(level, feedback->loudest * db_to_gain(-LOUDEST_DB_PER_SECOND * seconds));
+    if (!isnan(note) && level < TAIL_RATIO * feedback->loudest &&
+        loop_of(path, forward) > RISKY_LOOP)
+        goal *= TAIL_GAIN;
     feedback->gain =
         feedback->gain > 0 ? lerp(feedback->gain, goal, approach(seconds, GAIN_SECONDS)) : goal;
     return feedback->gain;

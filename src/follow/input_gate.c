@@ -14,7 +14,7 @@
 #define GATE_WINDOW_SECONDS 0.02f /* a whole cycle of mains hum, so that hum reads as steady */
 #define GATE_HOLD_SECONDS 0.02f   /* under the closing level, before the gate closes */
 
-/* Two kinds of room noise have a pitch: mains hum, and for a moment now and then, rumble. */
+/* Room noise can have a pitch: mains hum, a fan, and for a moment now and then, rumble. */
 #define HUM_TOLERANCE 0.008f /* of its frequency: 14 cents, and the nearest notes are 35 away */
 #define LOUDEST_HUM 0.02f    /* -34 dBFS */
 #define RUMBLING_HZ 70
@@ -95,9 +95,32 @@ static bool passes(bool was_open, float level, float opening, float closing, flo
     return level > opening || (was_open && *since_loud < GATE_HOLD_SECONDS);
 }
 
-static bool is_hum(float hz, float level)
+static bool is_mains(float hz)
 {
-    return level < LOUDEST_HUM && MIN(fabsf(hz / 50 - 1), fabsf(hz / 60 - 1)) < HUM_TOLERANCE;
+    return MIN(fabsf(hz / 50 - 1), fabsf(hz / 60 - 1)) < HUM_TOLERANCE;
+}
+
+/* A rectifier or a transformer buzzes at twice the mains' frequency, which is in a singer's range.
+ */
+static Heard kind_of(float hz, bool is_clear, float level)
+{
+    if (hz == 0)
+        return HEARD_NOISE;
+    if (level >= LOUDEST_HUM)
+        return HEARD_NOTE;
+    if (is_mains(hz))
+        return HEARD_HUM;
+    return is_clear && !is_mains(hz / 2) ? HEARD_NOTE : HEARD_DOUBTFUL;
+}
+
+/* A note passes however little it rises over the room's noise. If that has a pitch of its own, the
+ * note must first have lasted. */
+static bool is_note(const InputGate *input_gate, Heard heard, float hz)
+{
+    if (input_gate->floor.is_tonal)
+        return heard == HEARD_NOTE && noise_floor_hears_note(&input_gate->floor);
+    return input_gate->over_floor ? heard >= HEARD_DOUBTFUL
+                                  : heard == HEARD_NOTE && hz > RUMBLING_HZ;
 }
 
 /* Returns the gate's gain, which tapers toward the closing level so that tails fade out. */
@@ -108,15 +131,13 @@ static float run_gate(InputGate *input_gate, const float *values, float hz, floa
     NoiseFloor *floor = &input_gate->floor;
     float level = status->level, opening = db_to_gain(values[PARAM_GATE]);
     float closing = db_to_gain(values[PARAM_GATE] - values[PARAM_GATE_HYSTERESIS]);
-    bool voiced = hz > 0 && !is_hum(hz, level), clear = clear_hz > 0 && !is_hum(clear_hz, level);
-    noise_floor_process(floor, level, voiced || (clear && !input_gate->over_gate), opening,
-                        seconds);
+    Heard heard = kind_of(hz > 0 || input_gate->over_gate ? hz : clear_hz, clear_hz > 0, level);
+    noise_floor_process(floor, level, heard, opening, seconds);
     input_gate->over_gate =
         passes(input_gate->over_gate, level, opening, closing, &input_gate->since_loud, seconds);
-    /* A note passes however little it rises over the room's noise. */
-    input_gate->over_floor = passes(input_gate->over_floor, level, floor->opening, floor->closing,
-                                    &input_gate->since_over_floor, seconds) ||
-                             (voiced && (input_gate->over_floor || (clear && hz > RUMBLING_HZ)));
+    input_gate->over_floor =
+        passes(input_gate->over_floor, hz > 0 && is_note(input_gate, heard, hz) ? INFINITY : level,
+               floor->opening, floor->closing, &input_gate->since_over_floor, seconds);
     bool learns = values[PARAM_GATE_LEARN] != 0;
     status->floor = learns ? floor->opening : 0;
     status->too_quiet = floor->too_quiet;

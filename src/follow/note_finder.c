@@ -17,6 +17,15 @@
 #define WILD_SEMITONES 1.0f          /* a pitch that moves more in START_TICKS is no note yet */
 #define RISE_AHEAD 1.2f              /* in START_TICKS */
 
+/* A forecast takes the pitch's slope over the first of these. A slow scoop has so many seconds of
+ * that slope left to go, and the pitch itself may be out by so many semitones. */
+#define SLOPE_TICKS TICKS(7.5f)
+#define SCOOP_SECONDS 0.05f
+#define DOUBT_SEMITONES 0.05f
+/* A level that is still rising is expected to reach the last note's, if that is within this ratio.
+ */
+#define MOST_RISE_RATIO 2.5f
+
 /* The pitch has come to rest when it stays within so many semitones for so long. */
 #define REST_TICKS TICKS(25)
 #define REST_SEMITONES 0.2f
@@ -59,15 +68,20 @@ static float range_of(const float *values, int count)
     return high - low;
 }
 
-static void begin(NoteFinder *finder, float note, int age, bool struck)
+static float level_ahead(const NoteFinder *finder)
 {
     float now = db_to_gain(finder->levels[0]), before = db_to_gain(finder->levels[START_TICKS]);
     /* A rise that is levelling off shows in the later half. */
     float rise = fminf(now - before, 2 * (now - db_to_gain(finder->levels[START_TICKS / 2])));
+    return now + RISE_AHEAD * MAX(rise, 0);
+}
+
+static void begin(NoteFinder *finder, float note, int age, bool struck)
+{
     finder->sounding = finder->began = true;
     finder->struck = struck;
     finder->note = note;
-    finder->level = now + RISE_AHEAD * MAX(rise, 0);
+    finder->level = level_ahead(finder);
     finder->age = age;
     finder->peak = finder->levels[0];
     finder->dipped = false;
@@ -83,6 +97,18 @@ static void await_start(NoteFinder *finder)
                  finder->waited >= LONGEST_RISE_TICKS;
     if (settled && risen)
         begin(finder, 2 * finder->pitches[0] - finder->pitches[START_TICKS], START_TICKS, true);
+}
+
+bool note_finder_forecast(const NoteFinder *finder, Forecast *forecast)
+{
+    if (finder->sounding || finder->waited <= SLOPE_TICKS)
+        return false;
+    float pitch = finder->pitches[0], level = level_ahead(finder);
+    float slope = (pitch - finder->pitches[SLOPE_TICKS]) / ((float)SLOPE_TICKS * TICK_SECONDS);
+    float ahead = pitch + SCOOP_SECONDS * slope;
+    *forecast = (Forecast){MIN(pitch, ahead) - DOUBT_SEMITONES, MAX(pitch, ahead) + DOUBT_SEMITONES,
+                           clamp(finder->level, level, MOST_RISE_RATIO * level)};
+    return true;
 }
 
 static bool is_new_syllable(NoteFinder *finder)

@@ -23,5 +23,14 @@ typedef struct {
     bool dipped;
 } NoteFinder;
 
+/* Where a syllable whose note has yet to begin is heading. */
+typedef struct {
+    float low, high; /* its pitch will settle between these */
+    float level;     /* a guess at NoteFinder.level */
+} Forecast;
+
+/* False if there is no such syllable, or it is too young to tell. */
+bool note_finder_forecast(const NoteFinder *finder, Forecast *forecast);
+
 /* Moves on by `seconds`. `note` counts only if `voiced`, and `level` is RMS over 20 ms. */
 void note_finder_process(NoteFinder *finder, bool voiced, float note, float level, float seconds);

@@ -7,7 +7,9 @@
 /* Starts zeroed. */
 typedef struct {
     NoteFinder finder;
-    int snapped; /* a key of the tuning */
+    GestureNote settled; /* the latest note once its key and velocity are known, as MIDI needs */
+    bool is_early;       /* the gesture's note has been struck ahead of that */
+    int snapped;         /* a key of the tuning */
     float since_bend;
     int bend;
 } Notes;
@@ -20,7 +22,7 @@ float notes_shape(Notes *notes, float note, const float *values, const Tuning *t
 void notes_find(Notes *notes, Gesture *gesture, const float *values, const Tuning *tuning,
                 float seconds);
 
-/* Fills the gesture's MIDI from its `latest` note, and bends that to its `note`. */
+/* Fills the gesture's MIDI from that note or from its beat, and bends a note to its `note`. */
 void notes_send(Notes *notes, Gesture *gesture, const float *values, float seconds);
 
 /* The velocity from 0 to 1 that stands for an RMS level. */

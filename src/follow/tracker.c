@@ -3,6 +3,9 @@
 /* Confidence is the periodic share of the power. */
 #define CLEAR_CONFIDENCE 0.85f /* a pitch this sure is believed in the shortest time */
 #define FAINT_CONFIDENCE 0.6f  /* under this there is no pitch */
+/* But among other players, a pitch that has been clear for so long is kept down to this. */
+#define ESTABLISHED_SECONDS 0.1f
+#define KEPT_CONFIDENCE 0.5f
 
 /* A new pitch must last for a while before it is played. Longer means fewer wrong notes, and more
  * delay. */
@@ -18,7 +21,7 @@
 #define PERSISTENCE 0.002f
 /* Where consonants ring, a first pitch needs this much more proof, times its doubt. */
 #define HISS_SECONDS 0.08f
-#define LOWEST_HISS_HZ 400
+#define LOWEST_HISS_HZ 230
 
 /* Another player's note may join the performer's in a lower period. So while the old note fits this
  * well, a leap down waits, unless it leaves no more than a share of the old note's doubt. */
@@ -98,7 +101,8 @@ static void decide(Tracker *tracker, PitchEstimate best, float seconds)
         tracker->note = tracker->candidate;
         tracker->lost_seconds = 0;
         tracker->confidence = best.confidence;
-    } else if (old.confidence > FAINT_CONFIDENCE) {
+    } else if (old.confidence > (tracker->clear_seconds > ESTABLISHED_SECONDS ? KEPT_CONFIDENCE
+                                                                              : FAINT_CONFIDENCE)) {
         /* The less clear the pitch, the more of its movement is error. */
         float doubt = 1 - old.confidence,
               time_constant = SLIDE_SECONDS + DOUBTFUL_SLIDE_SECONDS * doubt * doubt;
@@ -135,6 +139,10 @@ void tracker_process(Tracker *tracker, const InputGate *input_gate, int frames)
         weigh_candidate(tracker, best, seconds);
         decide(tracker, best, seconds);
     }
+    if (!tracker->voiced)
+        tracker->clear_seconds = 0;
+    else if (tracker->confidence > CLEAR_CONFIDENCE)
+        tracker->clear_seconds += seconds;
     /* While a pitch is likely but not yet proved, turn down the noise that plays in its place. Not
      * if the level is already falling: that is a drum, and the noise is all there will be. */
     float doubt = tracker->voiced || input_gate->level < input_gate->status.level

@@ -15,7 +15,8 @@ typedef struct {
 
     Yin *yin;
     float candidate, candidate_seconds;
-    float lost_seconds; /* since `note` was last heard */
+    float lost_seconds;  /* since `note` was last heard */
+    float clear_seconds; /* for which it has been clear, since it was last unvoiced */
     float since_onset;
 } Tracker;
 

@@ -20,10 +20,16 @@ enum {
 
 /* Two players share a long period that neither plays. It is taken for that when a whole fraction of
  * it fits not much worse, and it either lacks its own fundamental or fits loosely itself. */
-#define BLEED_APERIODICITY 0.3f /* the most by which the fraction may fit worse */
+#define BLEED_APERIODICITY 0.5f /* the most by which the fraction may fit worse */
+#define HALF_APERIODICITY \
+    0.3f /* and a half, since many a note's second harmonic is its strongest */
 #define LEAST_FUNDAMENTAL 0.05f /* its share of the power, over that difference in fit */
-#define LOOSE_FIT_RATIO 6       /* of that difference to the long period's own aperiodicity */
+#define LOOSE_FIT_RATIO 3       /* of that difference to the long period's own aperiodicity */
 enum { MOST_SHARED_PERIODS = 12 };
+/* Or when the fraction's first harmonics all have this many times the power of those beside them.
+ */
+#define STANDING_RATIO 2.5f
+enum { STANDING_HARMONICS = 3 };
 
 struct Yin {
     int up, down, skipped, filled;
@@ -152,20 +158,43 @@ static PitchDip dip_around(const Yin *yin, float lag, float reach)
     return (PitchDip){0, 1};
 }
 
-/* The share of the power at the frequency of this period. A Hann window of two periods is blind to
- * all its other harmonics. */
-static float fundamental_share(const Yin *yin, float lag)
+/* The shares of the power in the harmonics of this period, from the first. A Hann window of two
+ * periods keeps each apart from the others. */
+static void measure_harmonics(const Yin *yin, float lag, float shares[LANES])
 {
     const float *end = sample_history_end(&yin->history);
-    float complex half_step = cexpf(I * (float)M_PI / lag), half_turn = 1, sum = 0;
-    float power = 1e-20f;
+    float complex half_step = cexpf(I * (float)M_PI / lag), half_turn = 1, step = 1;
+    /* Goertzel's recurrence, for all harmonics side by side. */
+    float twice_cosine[LANES], last[LANES] = {0}, before[LANES] = {0}, power = 1e-20f;
+    for (int h = 0; h < LANES; h++) {
+        step *= half_step * half_step;
+        twice_cosine[h] = 2 * crealf(step);
+    }
     for (int n = 1; n <= (int)(2 * lag); n++) {
         half_turn *= half_step;
         float weighted = (1 - crealf(half_turn)) * end[-n];
-        sum += weighted * half_turn * half_turn;
         power += weighted * end[-n];
+        for (int h = 0; h < LANES; h++) {
+            float next = weighted - before[h] + twice_cosine[h] * last[h];
+            before[h] = last[h];
+            last[h] = next;
+        }
     }
-    return (crealf(sum) * crealf(sum) + cimagf(sum) * cimagf(sum)) / (lag * power);
+    for (int h = 0; h < LANES; h++)
+        shares[h] = (last[h] * last[h] + before[h] * (before[h] - twice_cosine[h] * last[h])) /
+                    (lag * power);
+}
+
+/* Whether a note at `parts` times the frequency stands over a softer one, as a singer does over a
+ * bass. A single note's formants may raise one or two such harmonics, but not three in a row. */
+static bool stands_over(const float shares[LANES], int parts)
+{
+    if (STANDING_HARMONICS * parts >= LANES)
+        return false;
+    for (int h = parts - 1; h < STANDING_HARMONICS * parts; h += parts)
+        if (shares[h] <= STANDING_RATIO * sqrtf(fabsf(shares[h - 1] * shares[h + 1])))
+            return false;
+    return true;
 }
 
 /* A note fits at every multiple of its period. A low voice's formant rings for the first few. */
@@ -184,16 +213,20 @@ static PitchDip without_bleed(const Yin *yin, PitchDip dip)
     for (int parts = 2; dip.lag > 0 && parts <= MOST_SHARED_PERIODS; parts++) {
         float lag = dip.lag / (float)parts;
         PitchDip fraction = dip_around(yin, lag, (SEMITONE_RATIO - 1) / 2 * lag);
-        if (fraction.aperiodicity > dip.aperiodicity + BLEED_APERIODICITY || fraction.lag == 0)
+        float leeway = parts == 2 ? HALF_APERIODICITY : BLEED_APERIODICITY;
+        if (fraction.aperiodicity > dip.aperiodicity + leeway || fraction.lag == 0)
             continue;
         /* Over the mean at shorter lags, as YIN has it, or a ripple on a slow wave would count. */
         fraction.aperiodicity *= lag / (sum_of(yin->difference + 1, (int)lag) + 1e-9f);
         float worse = fraction.aperiodicity - dip.aperiodicity;
-        if (worse > BLEED_APERIODICITY || !fits_throughout(yin, dip, parts))
+        if (worse > leeway || !fits_throughout(yin, dip, parts))
             continue;
-        if (worse > LOOSE_FIT_RATIO * dip.aperiodicity &&
-            fundamental_share(yin, dip.lag) > LEAST_FUNDAMENTAL * worse)
-            break;
+        if (worse > LOOSE_FIT_RATIO * dip.aperiodicity) {
+            float shares[LANES];
+            measure_harmonics(yin, dip.lag, shares);
+            if (shares[0] > LEAST_FUNDAMENTAL * worse && !stands_over(shares, parts))
+                break;
+        }
         dip = fraction;
         parts = 1;
     }

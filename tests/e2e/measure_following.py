@@ -129,19 +129,42 @@ def notes(paths):
         row(name, singers.f_measure(wanted, found), len(found), np.mean(scores))
 
 
-def beats(_):
+def strikes(_):
+    """From a syllable after a rest to the first sound of a piano, and to its MIDI note."""
+    row("syllables", "piano: quickest, median and slowest ms", "", "", "MIDI", "", "")
     random = np.random.default_rng(100)
-    keys = random.choice(singers.DRUMS, 200)
-    source = np.hstack([random.uniform(0.04, 0.2) * singers.mouth_drum(k, random) for k in keys])
-    found = octone_notes(np.r_[f.silence(0.25), source], "--instrument", "Standard Kit")
-    starts = 0.25 * np.arange(1, len(keys) + 1)
-    first = found[np.searchsorted(found[:-1, 0], starts)]
-    row(
-        "% right",
-        100 * np.mean(first[:, 1] == keys),
-        "slowest, ms",
-        1e3 * max(first[:, 0] - starts),
-    )
+    time = np.arange(f.RATE // 4) / f.RATE
+    for name, deepest in (("on pitch", 0), ("scooped", 1.5)):
+        parts = []
+        for key in random.integers(45, 76, 40):
+            scoop = random.uniform(0, deepest) * np.exp(-time / random.uniform(0.015, 0.05))
+            sung = singers.vowel(key - scoop, singers.VOWELS[random.choice(list(singers.VOWELS))])
+            parts += [f.silence(0.75), sung * np.minimum(time / random.uniform(0.005, 0.1), 1)]
+        piano = ["--instrument", "Acoustic Grand Piano", "--midi-out", "notes.mid"]
+        sound = f.follow(np.hstack(parts), *piano, follow_table=16, reverb=0).sound
+        starts, sent = np.arange(40) + 0.75, singers.read_notes("notes.mid")[:, 0]
+        struck = [f.onset_delay(f.between(sound, t, t + 0.25), 0, 0.01) for t in starts]
+        delays = struck, sent[np.searchsorted(sent, starts)] - starts
+        row(name, *1e3 * np.percentile(delays, [0, 50, 100], axis=1).T.ravel())
+
+
+def beats(_):
+    row("beats", "number", "% right", "% with the hats as one", "% doubled", "slowest, ms")
+    random = np.random.default_rng(100)
+    mouths = [(key, singers.mouth_drum(key, random)) for key in random.choice(singers.DRUMS, 200)]
+    sets = dict(synthetic=mouths, spoken=singers.spoken_drums(), sampled=singers.sampled_drums())
+    for name, sounds in sets.items():
+        source = np.hstack([f.silence(0.25), *(random.uniform(0.04, 0.2) * x for _, x in sounds)])
+        found = octone_notes(source, "--instrument", "Standard Kit")
+        scores, delays = [], []
+        for number, (key, _) in enumerate(sounds, 1):
+            own = found[found[:, 0] // 0.25 == number]
+            keys = own[:, 1].tolist()
+            kinds = [min(k, singers.CLOSED_HAT) for k in [key, *keys[:1]]]
+            doubled = len(keys) > 1 and keys != [singers.CLOSED_HAT, singers.OPEN_HAT]
+            scores.append([keys[:1] == [key], kinds[1:] == kinds[:1], doubled])
+            delays += list(own[:1, 0] - 0.25 * number)
+        row(name, len(sounds), *100 * np.mean(scores, axis=0), 1e3 * max(delays))
 
 
 def steadiness(_):
@@ -207,7 +230,8 @@ def main(data, *chosen):
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ.update(XDG_CONFIG_HOME=folder, XDG_DATA_HOME=folder)
-        for part in (timing, fidelity, trackers, notes, beats, steadiness, timbre, fm, cost):
+        parts = timing, fidelity, trackers, notes, strikes, beats, steadiness, timbre, fm, cost
+        for part in parts:
             if not chosen or part.__name__ in chosen:
                 print(f"\n## {part.__name__}\n")
                 part(paths)

@@ -1,9 +1,12 @@
 """Synthetic singers and beatboxers, whose notes are known, and the scoring of notes."""
 
+import subprocess
+
 import following as f
 import mido
 import numpy as np
-from common import hertz
+import soundfile
+from common import control, hertz, write_midi
 from scipy import optimize, signal
 
 # The first three formants of men's vowels, in Hz (Peterson and Barney, 1952).
@@ -102,6 +105,46 @@ def mouth_drum(key, random):
         )
         sound = hiss(random.uniform(3500, 6000), 13000) * shape(*times)
     return sound * np.clip((0.22 - time) / 0.03, 0, 1) / np.std(sound[: f.RATE // 50])
+
+
+def as_beat(samples):
+    """A quarter of a second from the start of a sound, as loud as a mouth_drum."""
+    start = np.argmax(np.abs(samples) > 0.02 * np.abs(samples).max())
+    sound = np.r_[samples[start:], f.silence(0.25)][: f.RATE // 4]
+    time = np.arange(len(sound)) / f.RATE
+    return sound * np.clip((0.22 - time) / 0.03, 0, 1) / np.std(sound[: f.RATE // 25])
+
+
+def spoken_drums():
+    """(key, samples) of a beatboxer's syllables in eight of eSpeak NG's voices."""
+    syllables = {KICK: "b bu bum", SNARE: "k ka pf pS", CLOSED_HAT: "t", OPEN_HAT: "ts s:"}
+    sounds = []
+    for voice in "en-us+m2 en+f1 nl+m4 pt+f3 sv+m6 cs+f5 fi+m5 ro+f2".split():
+        for key, phonemes in syllables.items():
+            for syllable in phonemes.split():
+                command = ["espeak-ng", "-v", voice, "-w", "spoken.wav", f"[[{syllable}]]"]
+                subprocess.run(command, check=True)
+                samples = f.recording("spoken.wav")
+                sounds += [(key, as_beat(samples))] if samples.any() else []
+    return sounds
+
+
+def sampled_drums():
+    """(key, samples) of the kicks, snares and hi-hats in six kits of the font FluidR3."""
+    keys = {35: KICK, 36: KICK, 38: SNARE, 40: SNARE, 42: CLOSED_HAT, 44: CLOSED_HAT, 46: OPEN_HAT}
+    hits = [(kit, key) for kit in (0, 8, 16, 24, 25, 32) for key in keys]
+    events = []
+    for second, (kit, key) in enumerate(hits):
+        events += [(second, [0xC9, kit]), (second + 0.1, [0x99, key, 100])]
+        events += control(second + 0.9, 120, 0, channel=9)
+    font, song = "/usr/share/sounds/sf2/FluidR3_GM.sf2", write_midi("kits.mid", events)
+    options = f"-niq -R0 -C0 -r {f.RATE} -O float -F kits.wav".split()
+    subprocess.run(["fluidsynth", *options, font, song], check=True)
+    played = soundfile.read("kits.wav")[0].mean(axis=1)
+    return [
+        (keys[key], as_beat(f.between(played, second + 0.05, second + 0.8)))
+        for second, (_, key) in enumerate(hits)
+    ]
 
 
 def read_notes(path):

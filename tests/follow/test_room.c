@@ -185,6 +185,39 @@ TEST(hum_is_learned_as_noise)
     room_free(room);
 }
 
+TEST(buzz_and_fans_are_learned_as_noise_and_notes_pass_over_them)
+{
+    const float rooms[][3] = {
+        {100, -44, -90}, {120, -40, -55}, {173, -44, -42}}; /* Hz, dB, dB of hiss */
+    for (int r = 0; r < COUNT(rooms); r++) {
+        Room *room = room_new();
+        room->other = (Player){rooms[r][0], rooms[r][1], 0};
+        room->noise = db_to_gain(rooms[r][2]);
+        run(room, 3.5);
+        assert_between(run(room, 0.5), -200, -100);
+        room->singer = (Player){262, -28, 0};
+        assert_near(run(room, 0.3), -28, 1.5);
+        room->singer.hz = 0;
+        run(room, 0.1);
+        assert_between(run(room, 0.3), -200, -100);
+        room_free(room);
+    }
+}
+
+TEST(a_long_note_that_sounds_like_those_is_told_by_the_lull_before_it)
+{
+    const float notes[][3] = {{100, -44, -90}, {173, -44, -42}};
+    for (int n = 0; n < COUNT(notes); n++) {
+        Room *room = room_new();
+        run(room, 0.3);
+        room->singer = (Player){notes[n][0], notes[n][1], 0};
+        room->noise = db_to_gain(notes[n][2]);
+        run(room, 4);
+        assert_between(run(room, 0.3), -45, -38);
+        room_free(room);
+    }
+}
+
 TEST(a_singer_under_the_gate_is_too_quiet_and_an_empty_room_is_not)
 {
     Room *room = room_new();
@@ -203,8 +236,11 @@ TEST(a_singer_under_the_gate_is_too_quiet_and_an_empty_room_is_not)
 TEST(another_player_at_any_interval_leaves_the_pitch_alone)
 {
     Room *room = room_new();
-    for (int interval = -11; interval <= 19; interval += 2) {
-        room->singer = (Player){(float)note_to_hz(57 + 0.3 * interval), -20, 0};
+    const int intervals[] = {-19, -12, -11, -9, -7, -5, -4, -3, -1, 1, 3,
+                             4,   5,   7,   9,  11, 12, 13, 15, 17, 19};
+    for (int n = 0; n < COUNT(intervals); n++) {
+        int interval = intervals[n];
+        room->singer = (Player){(float)note_to_hz(57 + 0.3 * abs(interval)), -20, 0};
         room->other = (Player){room->singer.hz * exp2f((float)interval / 12), -35, 0};
         run(room, 0.1);
         for (int i = 0; i < 10; i++) {
@@ -240,6 +276,8 @@ int main(void)
         cmocka_unit_test(a_long_quiet_note_is_neither_noise_nor_feedback),
         cmocka_unit_test(the_floor_follows_the_room_up_and_down_and_notes_pass_over_it),
         cmocka_unit_test(hum_is_learned_as_noise),
+        cmocka_unit_test(buzz_and_fans_are_learned_as_noise_and_notes_pass_over_them),
+        cmocka_unit_test(a_long_note_that_sounds_like_those_is_told_by_the_lull_before_it),
         cmocka_unit_test(a_singer_under_the_gate_is_too_quiet_and_an_empty_room_is_not),
         cmocka_unit_test(another_player_at_any_interval_leaves_the_pitch_alone),
         cmocka_unit_test(a_narrow_band_of_noise_has_no_pitch),
