@@ -13,13 +13,12 @@ void live_sound_settle(LiveSound *sound)
 static void update_envelope_rates(LiveSound *sound, int rate, int quantum)
 {
     const float *settings = sound->values.now + PARAM_ATTACK;
-    bool changed = false;
-    for (int i = 0; i < COUNT(sound->envelope_settings); i++) {
-        changed |= sound->envelope_settings[i] != settings[i];
-        sound->envelope_settings[i] = settings[i];
-    }
-    if (!changed)
+    uint32_t bits[2][COUNT(sound->envelope_settings)]; /* which compare quicker than floats */
+    memcpy(bits[0], settings, sizeof bits[0]);
+    memcpy(bits[1], sound->envelope_settings, sizeof bits[1]);
+    if (memcmp(bits[0], bits[1], sizeof bits[0]) == 0)
         return;
+    memcpy(sound->envelope_settings, settings, sizeof sound->envelope_settings);
     sound->rates = envelope_rates(settings, 1.0 / rate);
     for (int i = 0; i < quantum; i++)
         sound->sustained[i] = (float)sound->rates.sustain;

@@ -21,6 +21,7 @@ typedef __m256 Mask;
 #define v_abs(x) _mm256_andnot_ps(v_set(-0.0f), x)
 #define v_round(x) _mm256_round_ps(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC)
 #define v_greater(a, b) _mm256_cmp_ps(a, b, _CMP_GT_OQ)
+#define v_bits(mask) ((unsigned)_mm256_movemask_ps(mask))
 #define v_select(mask, yes, no) _mm256_blendv_ps(no, yes, mask)
 #define v_first(x) _mm256_broadcastss_ps(_mm256_castps256_ps128(x))
 #define v_last(x) _mm256_permutevar8x32_ps(x, _mm256_set1_epi32(7))

@@ -36,6 +36,18 @@ typedef uint32x4_t Mask;
 #define v_round(x) v_sub(v_add(x, v_set(0x1.8p23f)), v_set(0x1.8p23f))
 #endif
 
+/* A bit for each lane, with the first lane's lowest. */
+static inline unsigned v_bits(Mask mask)
+{
+    Mask bits = vandq_u32(mask, (Mask){1, 2, 4, 8});
+#if defined(__aarch64__)
+    return vaddvq_u32(bits);
+#else
+    uint32x2_t halves = vorr_u32(vget_low_u32(bits), vget_high_u32(bits));
+    return vget_lane_u32(vpadd_u32(halves, halves), 0);
+#endif
+}
+
 static inline Vector v_scale(Vector x, Vector power)
 {
     int32x4_t shift = vshlq_n_s32(vcvtq_s32_f32(power), 23);

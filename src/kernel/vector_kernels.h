@@ -30,10 +30,29 @@ static Extent extent(const float *values, int count)
 }
 
 #if LANES < 16
-/* Only AVX-512 can pack lanes together. */
+/* Only AVX-512 can pack lanes together. But partials and activations come in runs, so most vectors
+ * are wholly in the list or wholly out of it. */
 static int list_active(const float *input, int count, int32_t *rows, float *values)
 {
-    return kernels_scalar.list_active(input, count, rows, values);
+    typedef int32_t Places __attribute__((vector_size(sizeof(Vector)), aligned(4), may_alias));
+    static const int32_t first_places[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    int found = 0, i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        Vector x = v_load(input + i);
+        unsigned active = v_bits(v_greater(v_abs(x), v_set(0)));
+        if (active == (1u << LANES) - 1) {
+            v_store(values + found, x);
+            *(Places *)(rows + found) = *(const Places *)first_places + i;
+            found += LANES;
+            continue;
+        }
+        for (; active; active &= active - 1, found++)
+            values[found] = input[rows[found] = i + __builtin_ctz(active)];
+    }
+    for (; i < count; i++)
+        if (fabsf(input[i]) > 0)
+            values[found] = input[i], rows[found++] = i;
+    return found;
 }
 #endif
 

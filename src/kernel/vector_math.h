@@ -4,7 +4,7 @@
  *   v_load, v_load_half, v_store, v_store_pairs, v_set
  *   v_set_pair(at): two floats, again and again
  *   v_add, v_sub, v_mul, v_fma(a, b, c) = a * b + c, v_min, v_max, v_abs, v_round
- *   v_greater, v_select(mask, yes, no)
+ *   v_greater, v_select(mask, yes, no); with fewer than 16 lanes, v_bits(mask) too
  *   V_UP(v, fill, n), V_DOWN(v, fill, n): move by n lanes, taking in a constant vector
  *   v_first, v_last: one lane in every lane
  *   v_reverse_pairs, v_swap_in_pairs: reorder complex numbers, or their parts

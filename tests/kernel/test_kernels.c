@@ -71,7 +71,8 @@ TEST(extents_and_lists_agree)
     for (int count = 0; count < 150; count += 7) {
         float *values = fill(ROW(2), 200, -3, 3);
         for (int i = 0; i < 200; i++)
-            values[i] = truncf(values[i]) * (float)i;
+            values[i] =
+                i / 20 % 3 ? truncf(values[i]) * (float)i : (float)(i / 20 % 2); /* and runs */
         Extent got = tested->extent(values, count), wanted = kernels_scalar.extent(values, count);
         assert_near(got.largest, wanted.largest, 0);
         assert_near(got.energy, wanted.energy, 0);
