@@ -9,6 +9,10 @@ static inline bool sound_plays_drums(const LiveSound *sound)
     return sound->values.now[PARAM_DRUMS] != 0 && sound->loaded.model->kit;
 }
 
+/* The key itself, unless it is one that GS and General MIDI 2 add to the kit and this kit lacks.
+ * Then it is that of the drum most like it. */
+int drums_stand_in(const LiveSound *sound, int key);
+
 /* Strikes the drum on `key`, if the kit has one, and stops those that it chokes. `stroke` gives the
  * velocity and the channel. Returns its voice, or NULL. */
 Voice *drums_strike(VoicePool *pool, VoiceContext *context, LiveSound *sound, int key,

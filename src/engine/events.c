@@ -1,6 +1,8 @@
 /* What the engine is told: parameters and MIDI. A message starts at engine_midi, at the end. */
 #include "engine/engine_internal.h"
 
+#include "engine/drums.h"
+
 #define DRONE_VELOCITY (100.0f / 127)
 
 /* These two reach every part, since one may hold keys from before the program last changed. */
@@ -294,7 +296,8 @@ static void press_key(Engine *engine, int source, int channel, int key, int velo
             keyboard_end_latch(&part->keyboard);
         else if (part_hears(engine, i, channel) && key >= part->sound->placement.lowest_key &&
                  key <= part->sound->placement.highest_key)
-            keyboard_press(&part->keyboard, part->sound, source, channel, key, velocity);
+            keyboard_press(&part->keyboard, part->sound, source, channel,
+                           engine->gm.is_on ? drums_stand_in(part->sound, key) : key, velocity);
     }
     engine->keys.channels[channel].portamento_from = -1; /* it was for this one key */
 }

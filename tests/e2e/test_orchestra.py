@@ -151,6 +151,15 @@ def test_every_drum_sounds_and_ends_though_its_key_is_held():
     assert not cut(render(events, *options, 34, rate=8000, reverb=0), 11, 1).any()
 
 
+def test_general_midi_plays_the_like_of_each_drum_that_gs_adds():
+    def take(key):
+        return render([(0, [0x99, key, 100])], "--gm", "--seconds", 0.1, rate=RATE)
+
+    shaker, maracas = take(82), take(70)
+    assert shaker.any() and np.array_equal(shaker, maracas)
+    assert not take(88).any()
+
+
 def drum(events, **parameters):
     """The fixture's kit has sines that fall by 20 dB a second from the standard level: key 36 at
     middle C on the left, and 42 and 46 one and two octaves above, which choke each other in 0.1 s.
