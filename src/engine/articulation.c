@@ -1,7 +1,12 @@
 #include "engine/articulation.h"
 
+#include <string.h>
+
 #define SLUR_IN 0.015 /* seconds in which the new note of a slur rises: a finger closing a hole */
 #define DAMPED 0.7f   /* of the level: 3 dB down */
+/* A wind note that takes over from another starts at least this far under its peak, so that a
+ * repeated key is still heard as a new note. */
+#define TONGUED_DB (-4.0f)
 
 /* A damper that is part-way up lengthens the release by a time that grows in equal ratios, from
  * about the first of these to the second. Half-way it adds 2.2 s. */
@@ -103,19 +108,31 @@ static double envelope_level(const Envelope *envelope)
 
 Handover voice_handover(const Voice *voice)
 {
-    return (Handover){
+    const Unfolding *unfolding = &voice->timbre.unfolding;
+    Handover handover = {
         .gain = voice_key_gain(voice) * (float)envelope_level(&voice->envelope) * share_left(voice),
         .is_released = voice_is_released(voice),
         .envelope = voice->envelope.stage == ENVELOPE_RELEASE ? voice->unreleased : voice->envelope,
         .modulation = voice->modulation,
+        .has_course = voice_is_bowed_or_blown(voice),
+        .reached = unfolding->fallen,
     };
+    memcpy(handover.course, unfolding->traits.level, sizeof handover.course);
+    return handover;
 }
 
 void voice_take_over(Voice *voice, const Handover *handover)
 {
     float level = MIN(handover->gain / MAX(voice_key_gain(voice), 1e-9f), 1);
-    if (level > envelope_attack_level(&voice->sound->rates, ENVELOPE_FADE_SECONDS))
-        envelope_join(&voice->envelope, level, ENVELOPE_FADE_SECONDS, ENVELOPE_ATTACK);
+    float risen = (float)envelope_attack_level(&voice->sound->rates, ENVELOPE_FADE_SECONDS);
+    /* A learned attack would leave a hole too, so the note enters its course part-way up. A struck
+     * note's is over too soon to matter. */
+    if (handover->has_course) {
+        float mark = handover->reached + gain_to_db(clamp(level / MAX(risen, 1e-9f), 1e-9f, 1));
+        voice->modulation.lead = note_rise_seconds(handover->course, MIN(mark, TONGUED_DB));
+    }
+    if (level > risen || voice->modulation.lead > 0)
+        envelope_join(&voice->envelope, MAX(level, risen), ENVELOPE_FADE_SECONDS, ENVELOPE_ATTACK);
     voice->modulation.envelope.level = handover->modulation.envelope.level;
     envelope_enter(&voice->modulation.envelope, ENVELOPE_ATTACK);
     /* A path that sustains would start again from the silence before its recording. */

@@ -33,6 +33,9 @@ typedef struct {
     bool is_released;
     Envelope envelope;
     Modulation modulation;
+    /* Of a whole note that sustains: its course of level, and the dB that it has reached on it. */
+    bool has_course;
+    float course[NOTE_KNOTS], reached;
 } Handover;
 
 Handover voice_handover(const Voice *voice);

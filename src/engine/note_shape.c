@@ -55,13 +55,13 @@ float shaped_vibrato_delay(const NoteShape *shape, float own)
     return own + amount * (amount < 0 ? own : MOST_VIBRATO_DELAY * amount);
 }
 
-static float attack_seconds(const NoteTraits *traits)
+float note_rise_seconds(const float level[NOTE_KNOTS], float mark)
 {
-    float peak = traits->level[0];
+    float peak = level[0];
     for (int knot = 1; knot < NOTE_KNOTS; knot++)
-        peak = MAX(peak, traits->level[knot]);
+        peak = MAX(peak, level[knot]);
     int end = 0;
-    while (traits->level[end] < peak - ATTACK_END_DB)
+    while (level[end] < MIN(mark, peak - ATTACK_END_DB))
         end++;
     return note_knot_time((float)end);
 }
@@ -72,7 +72,7 @@ float note_shape_lead(const NoteShape *shape, const NoteTraits *traits, float ti
 {
     if (shape->attack == 0 && shape->decay == 0)
         return 0;
-    float attack = attack_seconds(traits), lead = 0;
+    float attack = note_rise_seconds(traits->level, INFINITY), lead = 0;
     if (time < attack) {
         float pace = attack / shaped_seconds(attack, shape->attack, LEAST_ATTACK, 0);
         float spent = MIN(seconds, (attack - time) / pace);

@@ -20,6 +20,9 @@ float shaped_vibrato_rate(const NoteShape *shape, float own);
 float shaped_vibrato_depth(const NoteShape *shape, float own);
 float shaped_vibrato_delay(const NoteShape *shape, float own);
 
+/* The time at which a course of level first reaches `mark` dB, or else the end of its attack. */
+float note_rise_seconds(const float level[NOTE_KNOTS], float mark);
+
 /* A whole note's attack and decay are shaped by going through its course at another pace. This
  * gives the seconds by which the course gains on the clock in the next `seconds`, from `time` in
  * the course. They are negative where it falls behind. */

@@ -219,7 +219,7 @@ RIG_TEST(wind_plays_legato_by_mode_pedal_parameter_or_breath)
     for (int mode = 2; mode >= 0; mode--) {
         SET(MODE, (float)mode), SET(SLUR, mode == 0);
         assert_false(is_attacked(rig, 0, 0, 0.01));
-        assert_true(is_attacked(rig, 0, 0, 0));
+        assert_true(is_attacked(rig, 0, 0, mode ? -0.03 : 0));
     }
     SET(SLUR, 0), CC(0, CC_LEGATO, 127);
     assert_false(is_attacked(rig, 0, 0, 0.01));
@@ -229,6 +229,22 @@ RIG_TEST(wind_plays_legato_by_mode_pedal_parameter_or_breath)
         assert_false(is_attacked(rig, 0, 0, 0.01));
         assert_false(is_attacked(rig, 0, 0, -0.001)); /* and the gap costs it no level */
         assert_true(is_attacked(rig, 0, 0, -0.03));
+    }
+}
+
+RIG_TEST(a_mono_retrigger_enters_a_learned_attack_at_the_level_that_is_left)
+{
+    engine_set_model(rig->engine, rig->notes);
+    SET(MODE, 1), SET(RELEASE, 0.3f);
+    for (int key = 69; key <= 72; key += 3) {
+        for (int is_late = 0; is_late < 2; is_late++) {
+            double left =
+                is_late ? 0.1 : 0.63; /* 20 dB down after 0.1 s, or the 4 dB of a tonguing */
+            ON(0, 69), settle(rig), OFF(0, 69), rig_wait(rig, 0.1 * is_late), ON(0, key);
+            rig_wait(rig, 0.004);
+            assert_between(rig_least_level(rig, 0.1), 0.8 * left, is_late ? 0.5 : 1);
+            OFF(0, key), rig_wait(rig, 0.35);
+        }
     }
 }
 
@@ -264,6 +280,7 @@ int main(void)
         rig_test(a_keyboard_without_a_breath_controller_is_never_silent),
         rig_test(a_steady_model_obeys_breath_only_when_its_sound_says_so),
         rig_test(wind_plays_legato_by_mode_pedal_parameter_or_breath),
+        rig_test(a_mono_retrigger_enters_a_learned_attack_at_the_level_that_is_left),
         rig_test(legato_crosses_the_channels_of_an_mpe_zone),
         rig_test(a_slur_whose_first_key_stays_down_is_a_chord),
     };
