@@ -77,7 +77,7 @@ RECIPES = [
         PIANO,
         "String Ensemble 1",
         "env",
-        {**HALL, "env_decay": 9},
+        {**HALL, "env_decay": 7},
     ),
     Recipe(
         "bell-voices",
@@ -85,7 +85,7 @@ RECIPES = [
         "Tubular Bells",
         "Choir Aahs",
         "env",
-        {**HALL, "env_decay": 16},
+        {**HALL, "env_decay": 9},
     ),
     Recipe(
         "harp-wind",
@@ -93,7 +93,7 @@ RECIPES = [
         "Orchestral Harp",
         "Shakuhachi",
         "env",
-        {**HALL, "env_decay": 6},
+        {**HALL, "env_decay": 4.5},
     ),
     Recipe(
         "wanderer",
