@@ -205,7 +205,7 @@ RIG_TEST(sound_controllers_at_64_change_no_sample)
         if (!is_sent)
             memcpy(plain, rig->sides[0], sizeof plain);
     }
-    assert_between(fabs(plain[0]) + fabs(plain[1]), 1e-4, 1);
+    assert_between(fabsf(plain[0]) + fabsf(plain[1]), 1e-4, 1);
     assert_memory_equal(plain, rig->sides[0], sizeof plain);
 }
 
