@@ -19,7 +19,8 @@ DESKTOP, TABLET, PHONE = (1280, 800), (800, 1100), (360, 700)
 # The header is resized in place of the window, so call it at a size in each of the page's layouts.
 BROKEN_HEADER = """
     const header = document.querySelector("header"), broken = [];
-    const parts = [...header.querySelectorAll("h1, button, select, a, .levels, dl div")];
+    const parts = [...header.querySelectorAll("h1, button, select, a, .levels, dl div")]
+        .filter((part) => !part.closest("[hidden]:not(#download)"));
     const spare = innerWidth - header.offsetWidth;
     document.querySelector("#download").hidden = false;
     for (let width = arguments[0]; width <= arguments[1]; width++) {

@@ -266,6 +266,7 @@ def test_a_chosen_part_has_the_list_the_map_and_the_knobs_of_this_page_alone(pag
     other.until(lambda: other.values["transpose"] == 1)
     page.one("#part-bar button").click()
     page.shows("transpose", "0 st")
+    wait_until(lambda: page.one("#map-caption").text.endswith(" sounds"))  # and the list is rebuilt
     page.one("[aria-label=tine]").click()
     page.one("#part-bar[hidden]")
 
