@@ -1,7 +1,6 @@
 /* The CLAP plug-in's life, ports and state. */
 #include "plugin/clap_internal.h"
 
-#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +14,7 @@ static const clap_plugin_descriptor_t descriptor = {
     .clap_version = CLAP_VERSION_INIT,
     .id = PLUGIN_CLAP_ID,
     .name = "Octone",
-    .vendor = "Octone contributors",
+    .vendor = PLUGIN_VENDOR,
     .url = "",
     .manual_url = "",
     .support_url = "",
@@ -26,7 +25,9 @@ static const clap_plugin_descriptor_t descriptor = {
 
 static void log_line(void *context, OctoneLogLevel level, const char *line)
 {
-    const Plugin *plugin = context;
+    Plugin *plugin = context;
+    if (level == OCTONE_ERROR)
+        snprintf(plugin->error, sizeof plugin->error, "%s", line);
     if (plugin->is_quiet && level != OCTONE_ERROR)
         return;
     if (plugin->host_log)
@@ -66,8 +67,10 @@ static void on_main_thread(const clap_plugin_t *clap)
     int chosen = atomic_exchange(&plugin->chosen, NO_CHOICE);
     if (chosen != NO_CHOICE) {
         const OctonePreset *sound = &plugin->sounds[chosen];
-        load_sound(plugin, sound->kind == OCTONE_USER_MODEL ? LOAD_MODEL : LOAD_PRESET,
-                   sound->name);
+        bool loaded = load_sound(
+            plugin, sound->kind == OCTONE_USER_MODEL ? LOAD_MODEL : LOAD_PRESET, sound->name);
+        if (loaded && sound->kind <= OCTONE_FACTORY_PRESET && plugin->host_presets)
+            plugin->host_presets->loaded(plugin->host, LOCATION_PLUGIN, NULL, sound->name);
     }
     core_do_chores(plugin->core);
 }
@@ -75,9 +78,17 @@ static void on_main_thread(const clap_plugin_t *clap)
 static bool load_preset(const clap_plugin_t *clap, uint32_t kind, const char *location,
                         const char *key)
 {
+    Plugin *plugin = plugin_of(clap);
     const char *source = kind == LOCATION_FILE ? location : key;
-    return source &&
-           load_sound(plugin_of(clap), kind == LOCATION_FILE ? LOAD_FILE : LOAD_PRESET, source);
+    if (!source)
+        return false;
+    plugin->chosen = NO_CHOICE; /* an earlier choice from the menu must not come after this one */
+    bool loaded = load_sound(plugin, kind == LOCATION_FILE ? LOAD_FILE : LOAD_FACTORY, source);
+    if (plugin->host_presets && loaded)
+        plugin->host_presets->loaded(plugin->host, kind, location, key);
+    else if (plugin->host_presets)
+        plugin->host_presets->on_error(plugin->host, kind, location, key, 0, plugin->error);
+    return loaded;
 }
 
 /* A stream may take or give fewer bytes than it is asked to. */
@@ -192,6 +203,7 @@ static const void *get_extension(const clap_plugin_t *clap, const char *id)
         {CLAP_EXT_AUDIO_PORTS, &audio_ports}, {CLAP_EXT_NOTE_PORTS, &note_ports},
         {CLAP_EXT_LATENCY, &latency},         {CLAP_EXT_STATE, &state},
         {CLAP_EXT_PARAMS, &clap_params},      {PRESET_LOAD_ID, &preset_load},
+        {PRESET_LOAD_DRAFT_ID, &preset_load},
     };
     for (size_t i = 0; i < sizeof extensions / sizeof *extensions; i++)
         if (strcmp(id, extensions[i].id) == 0)
@@ -203,9 +215,7 @@ static const void *get_extension(const clap_plugin_t *clap, const char *id)
 
 static Core *make_core(Plugin *plugin, double rate)
 {
-    Dl_info own = {0};
-    dladdr(&descriptor, &own);
-    return core_new(&(CoreSetup){rate, own.dli_fname, log_line, plugin});
+    return core_new(&(CoreSetup){rate, clap_own_path(), log_line, plugin});
 }
 
 static bool init(const clap_plugin_t *clap)
@@ -213,6 +223,9 @@ static bool init(const clap_plugin_t *clap)
     Plugin *plugin = plugin_of(clap);
     plugin->host_log = plugin->host->get_extension(plugin->host, HOST_LOG_ID);
     plugin->host_params = plugin->host->get_extension(plugin->host, CLAP_EXT_PARAMS);
+    plugin->host_presets = plugin->host->get_extension(plugin->host, PRESET_LOAD_ID);
+    if (!plugin->host_presets)
+        plugin->host_presets = plugin->host->get_extension(plugin->host, PRESET_LOAD_DRAFT_ID);
     plugin->core = make_core(plugin, plugin->rate = USUAL_RATE);
     if (!plugin->core)
         return false;
@@ -338,6 +351,8 @@ static void leave(void)
 static const void *get_factory(const char *id)
 {
     static const clap_plugin_factory_t factory = {count_plugins, describe, create};
+    if (strcmp(id, PRESET_FACTORY_ID) == 0 || strcmp(id, PRESET_FACTORY_DRAFT_ID) == 0)
+        return &clap_preset_factory;
     return strcmp(id, CLAP_PLUGIN_FACTORY_ID) == 0 ? &factory : NULL;
 }
 

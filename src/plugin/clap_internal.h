@@ -1,5 +1,5 @@
 /* The inside of the CLAP plug-in: clap.c has its life, ports and state, clap_process.c its audio
- * thread, and clap_params.c its parameters. */
+ * thread, clap_params.c its parameters, and clap_presets.c what a preset browser lists. */
 #pragma once
 
 #include <limits.h>
@@ -9,9 +9,10 @@
 #include "plugin/core.h"
 
 #define PLUGIN_CLAP_ID "org.octone.instrument"
+#define PLUGIN_VENDOR "Octone contributors"
 
 /* The parameter "Sound" has an id that none of Octone's has. It lists all that can be loaded by
- * name, since a CLAP host offers no way to choose a file unless it can load presets. */
+ * name, since many a CLAP host has no preset browser. */
 enum { MENU_ID = 0, NO_CHOICE = -1 };
 
 typedef struct {
@@ -19,6 +20,8 @@ typedef struct {
     const clap_host_t *host;
     const HostLog *host_log;               /* or NULL */
     const clap_host_params_t *host_params; /* or NULL */
+    const HostPresetLoad *host_presets;    /* or NULL */
+    char error[1024];                      /* the last that was logged */
     double rate;
     Core *core;    /* replaced while inactive, for another rate */
     bool is_quiet; /* what it would log has been said */
@@ -48,6 +51,11 @@ void params_take(Plugin *plugin, const clap_event_param_value_t *event);
 void params_tell(Plugin *plugin, const clap_output_events_t *out, uint32_t time);
 /* The place of a sound in the menu, or `otherwise`. */
 int params_find_sound(const Plugin *plugin, const char *name, int otherwise);
+
+/* clap_presets.c */
+extern const PresetFactory clap_preset_factory;
+/* The plug-in's own file, or NULL. */
+const char *clap_own_path(void);
 
 /* clap_process.c */
 clap_process_status clap_process_block(const clap_plugin_t *clap, const clap_process_t *process);

@@ -19,6 +19,8 @@ enum { PORT_EVENTS, PORT_REPLIES, PORT_LEFT, PORT_RIGHT, PORT_INPUT, PORT_LATENC
 #define PLUGIN_FILE_URI PLUGIN_URI "#file"     /* the model or preset that the user chooses */
 #define PLUGIN_PRESET_URI PLUGIN_URI "#preset" /* in a factory preset's state, its name */
 #define PLUGIN_STATE_URI PLUGIN_URI "#state"
+/* KXStudio's feature by which an LV2 plug-in asks its host to move a control port. */
+#define PORT_REQUEST_URI "http://kx.studio/ns/lv2ext/control-input-port-change-request"
 #define PLUGIN_DESCRIPTION "A neural synthesizer: eight latents move between real instruments"
 
 void controls_describe(OctoneParam controls[CONTROL_COUNT]);

@@ -63,7 +63,7 @@ struct Core {
 static bool fail_for_memory(const CoreSetup *setup)
 {
     setup->log(setup->log_context, OCTONE_ERROR,
-               "Octone: out of memory; close other programs and try again");
+               "out of memory; close other programs and try again");
     return false;
 }
 

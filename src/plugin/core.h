@@ -15,7 +15,7 @@
 typedef struct Core Core;
 
 /* What the host shows, which saved state keeps beside the sound. It differs from the sound after a
- * MIDI program change, since an LV2 plug-in cannot move its own ports. */
+ * MIDI program change, in an LV2 host that lets no plug-in move its own ports. */
 typedef struct {
     float menu;                 /* CLAP's parameter "Sound" */
     float ports[CONTROL_COUNT]; /* LV2's */
@@ -30,7 +30,7 @@ typedef struct {
 
 typedef enum {
     LOAD_PRESET,  /* a name or a file */
-    LOAD_FACTORY, /* a name, whose values the host puts in the ports */
+    LOAD_FACTORY, /* one of Octone's own, whose values an LV2 host puts in the ports */
     LOAD_MODEL,   /* a name or a file */
     LOAD_FILE,    /* of either kind */
 } LoadKind;

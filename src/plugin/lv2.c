@@ -81,7 +81,7 @@ static LV2_Handle instantiate(const LV2_Descriptor *descriptor, double rate, con
         free(plugin);
         return NULL;
     }
-    ports_init(&plugin->ports, plugin->core);
+    ports_init(&plugin->ports, plugin->core, lv2_features_data(features, PORT_REQUEST_URI));
     return plugin;
 }
 
@@ -239,6 +239,7 @@ static void run(LV2_Handle handle, uint32_t frames)
         }
     }
     render(plugin, done, frames);
+    ports_tell(&plugin->ports, plugin->core);
 
     if (plugin->buffers[PORT_LATENCY])
         *(float *)plugin->buffers[PORT_LATENCY] = (float)core_latency(plugin->core);

@@ -1,6 +1,9 @@
 /* What only CLAP has: note ids and expressions, parameters that follow the sound, and its menu. */
 #include "plugin/checks.h"
 
+#include <stdio.h>
+
+#include "base/random.h"
 #include "plugin/host_clap.h"
 
 enum { MENU = 0, GM_VIOLIN = 40 };
@@ -193,6 +196,121 @@ TEST(the_menu_loads_a_sound_but_not_when_a_host_sends_the_restored_values_back)
     clap_format.close(&other->base);
 }
 
+typedef struct {
+    int count, for_octone;
+    char titles[256][TITLE_SIZE], keys[256][TITLE_SIZE];
+    char places[1024];
+} Browser;
+
+static bool add_type(const PresetIndexer *indexer, const PresetFileType *type)
+{
+    char *places = ((Browser *)indexer->data)->places;
+    return snprintf(places + strlen(places), 64, "*.%s ", type->extension) > 0;
+}
+
+static bool add_location(const PresetIndexer *indexer, const PresetLocation *location)
+{
+    char *places = ((Browser *)indexer->data)->places;
+    return snprintf(places + strlen(places), 64, "%s ", location->path ? location->path : "own") >
+           0;
+}
+
+static bool add_preset(const PresetReceiver *receiver, const char *title, const char *key)
+{
+    Browser *browser = receiver->data;
+    assert_true(browser->count < 256);
+    snprintf(browser->titles[browser->count], TITLE_SIZE, "%s", title);
+    snprintf(browser->keys[browser->count++], TITLE_SIZE, "%s", key ? key : "");
+    return true;
+}
+
+static void add_id(const PresetReceiver *receiver, const PresetPluginId *id)
+{
+    ((Browser *)receiver->data)->for_octone +=
+        strcmp(id->format, "clap") == 0 && strcmp(id->id, "org.octone.instrument") == 0;
+}
+
+static void add_text(const PresetReceiver *receiver, const char *text)
+{
+    (void)receiver;
+    assert_true(*text);
+}
+
+TEST(a_preset_browser_lists_every_sound_and_hears_how_loading_went)
+{
+    static Browser browser;
+    ClapHost *host = open_with(NULL);
+    const PresetIndexer indexer = {CLAP_VERSION_INIT, .data = &browser, add_type, add_location};
+    const PresetReceiver receiver = {&browser, .begin_preset = add_preset, .add_plugin_id = add_id,
+                                     .set_description = add_text, .add_feature = add_text};
+    const PresetFactory *factory = host->presets;
+    const PresetProvider *provider =
+        factory->create(factory, &indexer, factory->describe(factory, 0)->id);
+    setenv("HOME", "/home/a", 1);
+    assert_true(provider->init(provider));
+    unsetenv("HOME");
+    assert_string_equal(browser.places, "*.ini *.safetensors own /home/a/.config/octone/presets "
+                                        "/home/a/.local/share/octone/models ");
+    assert_true(provider->get_metadata(provider, LOCATION_PLUGIN, NULL, &receiver));
+    clap_param_info_t menu;
+    host->params->get_info(host->plugin, 0, &menu);
+    assert_int_equal(browser.count, (int)menu.max_value + 1);
+    assert_true(provider->get_metadata(provider, LOCATION_FILE, USERS_MODEL, &receiver));
+    provider->destroy(provider);
+    assert_int_equal(browser.for_octone, browser.count);
+    assert_string_equal(browser.titles[browser.count - 1], "model-v1");
+
+    /* The menu's choice has not been loaded yet, and the browser's comes after it. */
+    clap_send_value(host, MENU, 1);
+    clap_flush_events(host);
+    assert_true(clap_format.load_preset(&host->base, browser.keys[GM_VIOLIN]));
+    assert_same(play_note(&host->base), play_note_alone(library_with("violin", RATE)));
+    assert_string_equal(host->preset_news, browser.keys[GM_VIOLIN]);
+    assert_near(value_of(host, MENU), GM_VIOLIN, 0);
+    clap_format.load_file(&host->base, "missing.ini");
+    assert_true(strstr(host->preset_news, "failed: ") && strstr(host->preset_news, "missing.ini"));
+    clap_format.close(&host->base);
+}
+
+TEST(wild_events_in_blocks_of_any_size_do_no_harm)
+{
+    static const double values[] = {0, 0.5, 1, -1, 4, 120, -1e300, 1e300, INFINITY, NAN};
+    static const int numbers[] = {-1, 0, 1, 15, 16, 60, 127, 128, 32767, -32768};
+    ClapHost *host = open_with("tine");
+    Random random = {1};
+    for (int block = 0; block < 400; block++) {
+        uint32_t frames = random_bits(&random) % 4 * 11;
+        for (int e = 0; e < 6; e++) {
+            int id = numbers[random_bits(&random) % 4], kind = (int)(random_bits(&random) % 12);
+            int16_t channel = (int16_t)numbers[random_bits(&random) % 10];
+            int16_t key = (int16_t)numbers[random_bits(&random) % 10];
+            double value = values[random_bits(&random) % 10];
+            uint16_t type = kind < 3   ? CLAP_EVENT_NOTE_ON
+                            : kind < 4 ? CLAP_EVENT_NOTE_OFF
+                                       : CLAP_EVENT_NOTE_EXPRESSION;
+            ClapEvent *event = clap_send(host, type, random_bits(&random) % 40);
+            if (kind < 4)
+                event->note = (clap_event_note_t){event->header, id, 0, channel, key, value};
+            else
+                event->expression = (clap_event_note_expression_t){event->header, kind - 4, id,   0,
+                                                                   channel,       key,      value};
+        }
+        host->transport =
+            (clap_event_transport_t){.flags = random_bits(&random) % 32,
+                                     .song_pos_beats = block % 2 ? INT64_MAX : INT64_MIN,
+                                     .song_pos_seconds = block % 3 ? INT64_MAX : INT64_MIN,
+                                     .tempo = values[block % 10]};
+        Take take;
+        clap_format.run(&host->base, NULL, take.left, take.right, frames);
+        for (uint32_t i = 0; i < frames; i++)
+            assert_between(take.left[i], -1, 1);
+    }
+    host->transport.flags = 0;
+    run_block(&host->base);
+    assert_same(play_note(&host->base), play_note_alone(library_with("tine", RATE)));
+    clap_format.close(&host->base);
+}
+
 TEST(a_song_has_the_same_samples_whenever_it_is_started)
 {
     ClapHost *host = open_with(NULL);
@@ -231,6 +349,8 @@ int check_clap(void)
         cmocka_unit_test(every_parameter_has_its_id_and_default_and_its_text_reads_back),
         cmocka_unit_test(the_host_is_told_what_a_program_change_has_moved),
         cmocka_unit_test(the_menu_loads_a_sound_but_not_when_a_host_sends_the_restored_values_back),
+        cmocka_unit_test(a_preset_browser_lists_every_sound_and_hears_how_loading_went),
+        cmocka_unit_test(wild_events_in_blocks_of_any_size_do_no_harm),
         cmocka_unit_test(a_song_has_the_same_samples_whenever_it_is_started),
         cmocka_unit_test(the_sound_outlasts_a_change_of_rate),
     };

@@ -268,6 +268,44 @@ TEST(ports_may_be_restored_before_the_state_or_after_it_and_a_moved_one_wins)
     free(saved);
 }
 
+static void assert_ports_show(PluginHost *host, const char *preset)
+{
+    Octone *octone = library_with(preset, RATE);
+    for (int i = 0; i < CONTROL_COUNT; i++) {
+        const OctoneParam *control = &host->controls[i];
+        if (!control->setup)
+            assert_near(lv2_ports(host)[i], port_of_value(control, octone_get(octone, control->id)),
+                        1e-5);
+    }
+    octone_free(octone);
+}
+
+TEST(a_host_that_allows_it_has_its_ports_moved_to_the_sound)
+{
+    PluginHost *host = open_at(&lv2_format, RATE);
+    lv2_allow_requests(host);
+    MIDI(host, 0, 0xc0, 12);
+    run_block(host);
+    assert_ports_show(host, "tine");
+    assert_same(play_note(host), play_note_alone(library_with("tine", RATE)));
+    lv2_format.load_file(host, "config/presets/organ.ini");
+    run_block(host);
+    assert_ports_show(host, "organ");
+    assert_same(play_note(host), play_note_alone(library_with("organ", RATE)));
+
+    /* The host is slow to answer, and a second program change overtakes it. */
+    MIDI(host, 0, 0xc0, 0);
+    lv2_format.latency(host);
+    MIDI(host, 0, 0xc0, 12);
+    run_block(host);
+    Take expected = play_note_alone(library_with("tine", RATE));
+    assert_same(play_note(host), expected);
+    assert_ports_show(host, "tine");
+    lv2_ports(host)[CONTROL_gain] -= 20;
+    assert_near(rms(play_note(host).left) / rms(expected.left), 0.1, 1e-4);
+    lv2_format.close(host);
+}
+
 TEST(the_host_hears_which_file_plays)
 {
     PluginHost *host = open_at(&lv2_format, RATE);
@@ -282,6 +320,7 @@ int check_lv2(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ports_may_be_restored_before_the_state_or_after_it_and_a_moved_one_wins),
+        cmocka_unit_test(a_host_that_allows_it_has_its_ports_moved_to_the_sound),
         cmocka_unit_test(the_host_hears_which_file_plays),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -25,11 +25,30 @@ static void rescan(const clap_host_t *host, clap_param_rescan_flags flags)
     own(host->host_data)->rescans += flags & CLAP_PARAM_RESCAN_VALUES;
 }
 
+static void keep_failure(const clap_host_t *host, uint32_t kind, const char *location,
+                         const char *key, int32_t os_error, const char *message)
+{
+    (void)kind, (void)location, (void)key, (void)os_error;
+    ClapHost *self = host->host_data;
+    snprintf(self->preset_news, sizeof self->preset_news, "failed: %s", message);
+}
+
+static void keep_loaded(const clap_host_t *host, uint32_t kind, const char *location,
+                        const char *key)
+{
+    ClapHost *self = host->host_data;
+    snprintf(self->preset_news, sizeof self->preset_news, "%s",
+             kind == LOCATION_FILE ? location : key);
+}
+
 static const void *get_extension(const clap_host_t *host, const char *id)
 {
     (void)host;
     static const HostLog log = {keep_line};
     static const clap_host_params_t params = {.rescan = rescan};
+    static const HostPresetLoad presets = {keep_failure, keep_loaded};
+    if (strcmp(id, PRESET_LOAD_ID) == 0)
+        return &presets;
     if (strcmp(id, HOST_LOG_ID) == 0)
         return &log;
     return strcmp(id, CLAP_EXT_PARAMS) == 0 ? &params : NULL;
@@ -107,6 +126,7 @@ static PluginHost *open_plugin(void *library, const char *path, double rate)
                                .get_extension = get_extension,
                                .request_callback = request_callback};
     host->rate = rate;
+    host->presets = entry->get_factory(PRESET_FACTORY_ID);
     host->plugin = factory->create_plugin(factory, &host->host, "org.octone.instrument");
     if (host->plugin->init(host->plugin) && start(host)) {
         host->params = host->plugin->get_extension(host->plugin, CLAP_EXT_PARAMS);

@@ -21,6 +21,8 @@ typedef struct {
     double rate; /* for the next activation */
     atomic_bool wants_callback;
     int rescans;
+    const PresetFactory *presets;
+    char preset_news[1024]; /* the key or file that it last said it had loaded, or why it had not */
     clap_event_transport_t transport;
     clap_process_t process;
     uint32_t in_count, out_count;

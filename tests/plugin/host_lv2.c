@@ -11,8 +11,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "plugin/core.h"
 #include "plugin/host.h"
+#include "plugin/lv2_ports.h"
 
 enum { MOST_URIS = 64, BUFFER_SIZE = 1 << 14, MOST_JOBS = 4 };
 
@@ -32,6 +32,9 @@ typedef struct {
     LV2_URID_Map map;
     LV2_Log_Log log;
     LV2_Worker_Schedule schedule;
+    PortRequest request;
+    bool allows_requests, is_requested[CONTROL_COUNT];
+    float requested[CONTROL_COUNT];
 
     struct {
         uint32_t size;
@@ -83,6 +86,16 @@ static LV2_Worker_Status schedule_work(void *handle, uint32_t size, const void *
     memcpy(host->jobs[host->jobs_made % MOST_JOBS].bytes, bytes, size);
     host->jobs_made++;
     return LV2_WORKER_SUCCESS;
+}
+
+static int request_port(void *handle, uint32_t port, float value)
+{
+    Lv2Host *host = handle;
+    if (!host->allows_requests)
+        return 1;
+    host->is_requested[port - PORT_CONTROLS] = true;
+    host->requested[port - PORT_CONTROLS] = value;
+    return 0;
 }
 
 static LV2_State_Status store(void *handle, uint32_t key, const void *bytes, size_t size,
@@ -185,7 +198,9 @@ static PluginHost *open_plugin(void *library, const char *path, double rate)
     host->map = (LV2_URID_Map){host, map};
     host->log = (LV2_Log_Log){host, .vprintf = keep_line};
     host->schedule = (LV2_Worker_Schedule){host, schedule_work};
-    const LV2_Feature *features[] = {&(LV2_Feature){LV2_URID__map, &host->map},
+    host->request = (PortRequest){host, request_port};
+    const LV2_Feature *features[] = {&(LV2_Feature){PORT_REQUEST_URI, &host->request},
+                                     &(LV2_Feature){LV2_URID__map, &host->map},
                                      &(LV2_Feature){LV2_LOG__log, &host->log},
                                      &(LV2_Feature){LV2_WORKER__schedule, &host->schedule}, NULL};
     char bundle[PATH_MAX];
@@ -226,6 +241,10 @@ static void idle(PluginHost *base)
     for (; host->jobs_done != host->jobs_made; host->jobs_done++)
         worker->work(host->handle, NULL, NULL, host->jobs[host->jobs_done % MOST_JOBS].size,
                      host->jobs[host->jobs_done % MOST_JOBS].bytes);
+    for (int i = 0; host->allows_requests && i < CONTROL_COUNT; i++) {
+        host->ports[i] = host->is_requested[i] ? host->requested[i] : host->ports[i];
+        host->is_requested[i] = false;
+    }
 }
 
 static void *save(PluginHost *host, size_t *size)
@@ -286,6 +305,11 @@ static int latency(PluginHost *host)
 float *lv2_ports(PluginHost *host)
 {
     return own(host)->ports;
+}
+
+void lv2_allow_requests(PluginHost *host)
+{
+    own(host)->allows_requests = true;
 }
 
 const char *lv2_reported_file(PluginHost *host)

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 from common import BUILD, ROOT, octone
-from live import counts, end, guarded, has_key, opening_a_client, wait_until
+from live import PATIENCE, counts, end, guarded, has_key, opening_a_client, wait_until
 from unpacked import run, run_host
 
 URI = "urn:octone:instrument"
@@ -57,8 +57,10 @@ def test_jalv_plays_it_even_without_its_files(jack, home, has_files):
 
         wait_until(sounds, "the note")
     finally:
-        jalv.stdin.close()
-        end(jalv)
+        try:
+            jalv.communicate(timeout=PATIENCE)  # it leaves at the end of its input
+        finally:
+            end(jalv)
     log = (home / "jalv.log").read_text()
     assert ("A spare sound plays" in log) != has_files
 

@@ -34,7 +34,7 @@ $(BUILD)/obj/src/plugin/spare_model.o: src/plugin/spare_model.S models/default.s
 # Each exports its entry alone, so that two versions in one host never mix. It stays loaded for the
 # same reason as the library. What would read sound files is collected as garbage.
 $(LV2_BINARY): $(call plugin_objects,lv2 lv2_ports) $(PLUGIN_CORE)
-$(CLAP_FILE): $(call plugin_objects,clap clap_params clap_process) $(PLUGIN_CORE)
+$(CLAP_FILE): $(call plugin_objects,clap clap_params clap_presets clap_process) $(PLUGIN_CORE)
 $(PLUGIN_BINARIES): src/plugin/exports.map
 	@mkdir -p $(@D)
 	@$(LINK) -shared -Wl,--version-script=$<,--gc-sections,-z,defs,-z,nodelete \
