@@ -88,7 +88,7 @@ def test_instruments_answer_to_their_everyday_names():
         ("--instrument", "upright piano", "'Acoustic Grand Piano'?"),
         ("--instrument", "ukulele", "'octone instruments' lists them"),
         ("--instrument", "pad", "'New Age Pad', 'Warm Pad' or 6 more"),
-        ("--preset", "drums", "'standard-kit'?"),
+        ("--preset", "standrd-kit", "'standard-kit'?"),
     ],
 )
 def test_a_doubtful_name_gets_advice_and_no_guess(option, typed, advice):
