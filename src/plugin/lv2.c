@@ -190,12 +190,14 @@ static void write_replies(Plugin *plugin, LV2_Atom_Sequence *replies)
     enum { WRAPPING = 128 }; /* bytes around the path, at most */
     LV2_Atom_Forge *forge = &plugin->forge;
     LV2_Atom_Forge_Frame sequence, object;
-    const char *file = core_file(plugin->core);
     uint32_t room = replies->atom.size;
-    lv2_atom_forge_set_buffer(forge, (uint8_t *)replies, room);
-    if (!lv2_atom_forge_sequence_head(forge, &sequence, 0))
+    if (room < sizeof *replies)
         return;
-    if (plugin->owes_file && strlen(file) + WRAPPING <= room) {
+    *replies = (LV2_Atom_Sequence){.atom = {sizeof replies->body, forge->Sequence}};
+    const char *file = plugin->owes_file ? core_file(plugin->core) : NULL;
+    if (file && strlen(file) + WRAPPING <= room) {
+        lv2_atom_forge_set_buffer(forge, (uint8_t *)replies, room);
+        lv2_atom_forge_sequence_head(forge, &sequence, 0);
         lv2_atom_forge_frame_time(forge, 0);
         lv2_atom_forge_object(forge, &object, 0, plugin->uris.set);
         lv2_atom_forge_key(forge, plugin->uris.property);
@@ -203,9 +205,9 @@ static void write_replies(Plugin *plugin, LV2_Atom_Sequence *replies)
         lv2_atom_forge_key(forge, plugin->uris.value);
         lv2_atom_forge_path(forge, file, (uint32_t)strlen(file));
         lv2_atom_forge_pop(forge, &object);
+        lv2_atom_forge_pop(forge, &sequence);
         plugin->owes_file = false;
     }
-    lv2_atom_forge_pop(forge, &sequence);
 }
 
 static void render(Plugin *plugin, uint32_t from, uint32_t to)

@@ -32,9 +32,19 @@ void ports_init(Ports *ports, Core *core, const PortRequest *host)
     ports_await(ports, core, &shown);
 }
 
+/* Whether this control's buffer lies just after that of the one before. */
+static bool adjoins(const Ports *ports, int control)
+{
+    return control > 0 && control < CONTROL_COUNT &&
+           (uintptr_t)ports->buffers[control] ==
+               (uintptr_t)ports->buffers[control - 1] + sizeof(float);
+}
+
 void ports_connect(Ports *ports, int control, const float *buffer)
 {
+    ports->neighbours -= adjoins(ports, control) + adjoins(ports, control + 1);
     ports->buffers[control] = buffer ? buffer : &ports->last[control];
+    ports->neighbours += adjoins(ports, control) + adjoins(ports, control + 1);
 }
 
 void ports_await(Ports *ports, Core *core, const Shown *shown)
@@ -78,10 +88,16 @@ static uint32_t bits_of(const float *number)
 }
 
 /* Reading the ports is most of what the plug-in adds to a short block, so it has no branch for each
- * one. */
-static bool has_any_moved(const Ports *ports, int first, int count)
+ * one. Where the host keeps them in one array, vector instructions read them. */
+static inline bool has_any_moved(const Ports *ports, int first, int count)
 {
     uint32_t difference = 0;
+    if (ports->neighbours == CONTROL_COUNT - 1) {
+        const float *array = ports->buffers[0];
+        for (int i = first; i < first + count; i++)
+            difference |= bits_of(&array[i]) ^ bits_of(&ports->last[i]);
+        return difference;
+    }
 #pragma GCC unroll 16
     for (int i = first; i < first + count; i++)
         difference |= bits_of(ports->buffers[i]) ^ bits_of(&ports->last[i]);

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     const float *buffers[CONTROL_COUNT]; /* the host's, or else `last` */
     float last[CONTROL_COUNT];           /* NaN to look again */
+    int neighbours;                      /* buffers that lie just after the one before */
     /* While a port's saved value is awaited: that value, or else NaN, and the sound's own. */
     float awaited[CONTROL_COUNT], own[CONTROL_COUNT];
     double patience; /* seconds for which they still are */

@@ -268,6 +268,18 @@ TEST(ports_may_be_restored_before_the_state_or_after_it_and_a_moved_one_wins)
     free(saved);
 }
 
+TEST(a_port_is_read_wherever_the_host_connects_it)
+{
+    PluginHost *host = open_at(&lv2_format, RATE);
+    double before = rms(play_note(host).left);
+    float *usual = &lv2_ports(host)[CONTROL_gain], apart = *usual - 20;
+    lv2_connect(host, CONTROL_gain, &apart);
+    assert_near(rms(play_note(host).left) / before, 0.1, 1e-4);
+    lv2_connect(host, CONTROL_gain, usual);
+    assert_near(rms(play_note(host).left) / before, 1, 1e-4);
+    lv2_format.close(host);
+}
+
 static void assert_ports_show(PluginHost *host, const char *preset)
 {
     Octone *octone = library_with(preset, RATE);
@@ -320,6 +332,7 @@ int check_lv2(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ports_may_be_restored_before_the_state_or_after_it_and_a_moved_one_wins),
+        cmocka_unit_test(a_port_is_read_wherever_the_host_connects_it),
         cmocka_unit_test(a_host_that_allows_it_has_its_ports_moved_to_the_sound),
         cmocka_unit_test(the_host_hears_which_file_plays),
     };

@@ -47,6 +47,7 @@ void host_call_guarded(void (*process)(void *context), void *context);
 
 /* What only LV2 has. */
 float *lv2_ports(PluginHost *host);
+void lv2_connect(PluginHost *host, int control, float *buffer);
 /* The host refuses to move its ports unless this is on. It moves them at its next `idle`. */
 void lv2_allow_requests(PluginHost *host);
 const char *lv2_reported_file(PluginHost *host); /* or NULL */

@@ -307,6 +307,11 @@ float *lv2_ports(PluginHost *host)
     return own(host)->ports;
 }
 
+void lv2_connect(PluginHost *host, int control, float *buffer)
+{
+    own(host)->plugin->connect_port(own(host)->handle, (uint32_t)(PORT_CONTROLS + control), buffer);
+}
+
 void lv2_allow_requests(PluginHost *host)
 {
     own(host)->allows_requests = true;
