@@ -90,6 +90,7 @@ static bool run_train(int argc, char **argv, Error *error)
         {"--kind", NULL, "single notes (the default), or any sound", .integer = &chosen.kind, .choices = model_kind_names},
         {"--static", NULL, "learn timbre alone, and not how notes unfold", .flag = &job.is_static},
         {"--gm", NULL, "learn a General MIDI SoundFont whole, with its balance and drums", .flag = &job.is_orchestra},
+        {"--kit", NULL, "learn each file as one drum of a kit", .flag = &job.is_kit},
         {"--name", "NAME", "the instrument's, if there is one; else the source's", .text = &job.source.name},
         {"--programs", "N,N-N,...", "which presets of a SoundFont, from 0; else all", .text = &job.source.programs},
         {"--epochs", "N", "how long to train; 100 for whole notes, else by the sound's length", .integer = &job.epochs, .min = 1, .max = FIT_MAX_EPOCHS},
@@ -128,10 +129,14 @@ static bool run_train(int argc, char **argv, Error *error)
     job.name = name;
     name_sounds(&operands, 0, name);
     job.is_static |= shapes_autoencoder(&chosen);
-    if (job.is_orchestra &&
+    if (job.is_orchestra && job.is_kit)
+        return fail_usage(error, "--gm learns the font's own drums; leave out --kit");
+    if ((job.is_orchestra || job.is_kit) &&
         (job.is_static || job.validation_name || job.recipe.kind != MODEL_PITCHED))
-        return fail_usage(error, "--gm learns whole notes and tests itself; leave out --static, "
-                                 "--kind, --validation and the autoencoder's options");
+        return fail_usage(error,
+                          "%s learns whole notes and tests itself; leave out --static, "
+                          "--kind, --validation and the autoencoder's options",
+                          job.is_kit ? "--kit" : "--gm");
     job.source.count = operands.count;
     job.source.paths = operands.items;
     bool done = train_run(&job, error);

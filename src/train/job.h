@@ -9,6 +9,7 @@ typedef struct {
     Recipe recipe;
     bool is_static;    /* learn timbre alone, even from single notes */
     bool is_orchestra; /* learn a General MIDI font whole; see notes/orchestra.h */
+    bool is_kit;       /* learn each file as a drum; see source/drum_pack.h */
     int epochs;        /* 0 chooses */
     /* If not 0, an autoencoder makes a sketch: it visits about this many frames in all, learns
      * every frame that there is, and is content with very few. */

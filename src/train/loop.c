@@ -123,7 +123,8 @@ static bool finish(const Loop *loop, const Learner *learner, Error *error)
     if (!loop->job->bare)
         write_companions(loop, learner, model);
     if (!scratch_holds(loop->job->output))
-        log_note("Play it: octone --model %s", loop->job->output);
+        log_note("Play it: octone --model %s%s", loop->job->output,
+                 loop->job->is_kit ? " --instrument drums" : "");
     return true;
 }
 

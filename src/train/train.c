@@ -29,6 +29,15 @@ static bool train_on(Source *source, TrainJob *job, Loop *loop, Error *error)
     return list_files(job, loop, error) && train_frames(loop, error);
 }
 
+static bool train_on_drums(const TrainJob *job, Loop *loop, Error *error)
+{
+    log_set_heading("Learning whole notes: a drum kit");
+    DrumPack *pack = drum_pack_read(&job->source, error);
+    bool done = pack && train_kit(loop, pack, error);
+    drum_pack_free(pack);
+    return done;
+}
+
 bool train_run(TrainJob *job, Error *error)
 {
     Loop loop;
@@ -38,8 +47,9 @@ bool train_run(TrainJob *job, Error *error)
     job->source.ignored = loop.demo;
     bool may_have_notes =
         job->recipe.kind == MODEL_PITCHED && !job->is_static && !job->is_orchestra;
-    bool done = (!may_have_notes || (source = source_open(&job->source, error))) &&
-                train_on(source, job, &loop, error);
+    bool done = job->is_kit ? train_on_drums(job, &loop, error)
+                            : (!may_have_notes || (source = source_open(&job->source, error))) &&
+                                  train_on(source, job, &loop, error);
     log_set_heading(NULL);
     source_free(source);
     return done;

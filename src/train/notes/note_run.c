@@ -3,11 +3,13 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "preset/orchestra.h"
 #include "train/notes/kinship.h"
+#include "train/notes/kit.h"
 #include "train/notes/note_encoder.h"
 #include "train/notes/note_fit.h"
 #include "train/notes/orchestra.h"
@@ -25,6 +27,7 @@ typedef struct {
     const TrainJob *job;
     Loop *loop;
     Model *library;
+    const DrumPack *pack; /* if not NULL, the syllabus is its drums, and makes a kit */
     Syllabus syllabus, drums;
     Trial trial;
     NoteFit *fit, *drum_fit; /* the second is NULL without drums, and is trained last */
@@ -152,16 +155,19 @@ static void describe_recipe(const Run *run, char *text, size_t size)
 {
     const NoteRecipe *recipe = &run->fit->recipe;
     snprintf(text, size, "octone train%s --learning-rate %g --batch %d --seed %d",
-             run->job->is_orchestra ? " --gm" : "", recipe->rate, recipe->batch, recipe->seed);
+             run->job->is_orchestra ? " --gm"
+             : run->pack            ? " --kit"
+                                    : "",
+             recipe->rate, recipe->batch, recipe->seed);
 }
 
 static bool open_library(Run *run, Error *error)
 {
     char path[PATH_MAX];
-    run->syllabus.library = run->library =
-        paths_shipped("models/" ORCHESTRA ".safetensors", path, error)
-            ? model_load(path, false, error)
-            : NULL;
+    run->library = paths_shipped("models/" ORCHESTRA ".safetensors", path, error)
+                       ? model_load(path, false, error)
+                       : NULL;
+    run->syllabus.library = run->library && run->pack ? run->library->kit : run->library;
     return run->library;
 }
 
@@ -183,7 +189,9 @@ static bool start_fit(Run *run, Error *error)
     Checkpoint *checkpoint = &run->loop->checkpoint;
     NoteRecipe recipe = {job->epochs ? job->epochs : NOTE_FIT_EPOCHS, job->recipe.batch,
                          job->recipe.seed, job->recipe.rate};
-    if (!job->is_orchestra && run->syllabus.count <= MOST_FROM_LIBRARY && !open_library(run, error))
+    bool has_library =
+        run->pack || (!job->is_orchestra && run->syllabus.count <= MOST_FROM_LIBRARY);
+    if (has_library && !open_library(run, error))
         return false;
     run->fit = new_fit(&run->syllabus, &recipe);
     run->drum_fit = run->drums.count ? new_fit(&run->drums, &recipe) : NULL;
@@ -219,13 +227,25 @@ static double progress(void *context, char *detail, size_t size, float loss)
     return done;
 }
 
+static void add_own_kit(Run *run)
+{
+    char stem[NAME_SIZE];
+    const char *name = run->job->source.name;
+    file_stem(run->job->output, stem, sizeof stem);
+    Model *kit = note_fit_export(run->fit, false);
+    kit_fill_keys(kit, run->pack);
+    kit_add(run->model, kit, name && *name ? name : stem);
+}
+
 static void make_model(Run *run)
 {
     char recipe[128];
     model_free(run->model);
     Model *model = run->model = note_fit_export(run->fit, false);
     if (run->drum_fit)
-        orchestra_add_kit(model, note_fit_export(run->drum_fit, false));
+        kit_add(model, note_fit_export(run->drum_fit, false), "Standard Kit");
+    if (run->pack)
+        add_own_kit(run);
     describe_recipe(run, recipe, sizeof recipe);
     snprintf(model->recipe, sizeof model->recipe, "%s --epochs %d", recipe,
              run->fit->recipe.epochs);
@@ -302,22 +322,37 @@ static bool draw(void *context, const char *path, Error *error)
     return trial_draw(&run->trial, run->model, path, error);
 }
 
+/* Learns what has been studied, unless that has failed, and clears the run. */
+static bool learn(Run *run, bool is_studied, Error *error)
+{
+    bool done =
+        is_studied && (!run->job->validation_name || read_validation(run, error)) &&
+        start_fit(run, error) &&
+        loop_run(run->loop, &(Learner){run, step, progress, save_checkpoint, finish, report, draw},
+                 error);
+    model_free(run->model);
+    note_fit_free(run->fit);
+    note_fit_free(run->drum_fit);
+    model_free(run->library);
+    syllabus_clear(&run->drums);
+    trial_clear(&run->trial);
+    syllabus_clear(&run->syllabus);
+    return done;
+}
+
 bool train_notes(Loop *loop, Source *source, Error *error)
 {
     Run run = {.job = loop->job, .loop = loop};
-    bool done =
-        (source
-             ? study_source(&run, source, error)
-             : orchestra_study(&run.job->source, &run.syllabus, &run.drums, &run.trial, error)) &&
-        (!run.job->validation_name || read_validation(&run, error)) && start_fit(&run, error) &&
-        loop_run(loop, &(Learner){&run, step, progress, save_checkpoint, finish, report, draw},
-                 error);
-    model_free(run.model);
-    note_fit_free(run.fit);
-    note_fit_free(run.drum_fit);
-    model_free(run.library);
-    syllabus_clear(&run.drums);
-    trial_clear(&run.trial);
-    syllabus_clear(&run.syllabus);
-    return done;
+    bool is_studied =
+        source ? study_source(&run, source, error)
+               : orchestra_study(&run.job->source, &run.syllabus, &run.drums, &run.trial, error);
+    return learn(&run, is_studied, error);
+}
+
+bool train_kit(Loop *loop, DrumPack *pack, Error *error)
+{
+    Run run = {.job = loop->job, .loop = loop, .pack = pack};
+    drum_pack_describe(pack);
+    kit_study(pack, &run.syllabus, &run.trial);
+    return learn(&run, true, error);
 }

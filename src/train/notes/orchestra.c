@@ -10,7 +10,7 @@
 #include "train/source/general_font.h"
 #include "train/source/general_midi.h"
 
-enum { DRUMS = HIGHEST_DRUM - LOWEST_DRUM + 1, TRIAL_VELOCITY = 92, TRIAL_SECONDS = 3 };
+enum { TRIAL_VELOCITY = 92, TRIAL_SECONDS = 3 };
 
 #define EFFECT_PULL 0.25f /* keeps gunshots and applause out of the places between instruments */
 
@@ -131,7 +131,7 @@ bool orchestra_study(const SourceRequest *request, Syllabus *programs, Syllabus 
         !(font = soundfont_open(path, error)))
         return false;
     *programs = (Syllabus){.lessons = NEW(Lesson, GENERAL_PROGRAMS), .is_sampled = true};
-    *drums = (Syllabus){.lessons = NEW(Lesson, DRUMS), .is_sampled = true};
+    *drums = (Syllabus){.lessons = NEW(Lesson, GENERAL_DRUMS), .is_sampled = true};
     study_font(font, wanted, programs, drums, trial);
     soundfont_free(font);
     if (!programs->count)
@@ -146,19 +146,4 @@ bool orchestra_study(const SourceRequest *request, Syllabus *programs, Syllabus 
     log_note("Heard %d notes of %d program%s, and %d drums", syllabus_notes(programs),
              programs->count, plural(programs->count), drums->count);
     return true;
-}
-
-void orchestra_add_kit(Model *model, Model *kit)
-{
-    model->kit = kit;
-    model->instruments =
-        memory_resize(model->instruments, (size_t)model->instrument_count + 1, sizeof(Instrument));
-    model->instruments[model->instrument_count++] = (Instrument){
-        .name = "Standard Kit",
-        .family = "drums",
-        .program = -1,
-        .lowest_key = kit->instruments[0].lowest_key,
-        .highest_key = kit->instruments[kit->instrument_count - 1].lowest_key,
-        .is_kit = true,
-    };
 }

@@ -8,6 +8,3 @@
 /* Fills both syllabuses with lessons, and the trial with notes that they do not hold. */
 bool orchestra_study(const SourceRequest *request, Syllabus *programs, Syllabus *drums,
                      Trial *trial, Error *error);
-
-/* Gives the model its kit, which it takes over, and lists that among its instruments. */
-void orchestra_add_kit(Model *model, Model *kit);

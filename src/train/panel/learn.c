@@ -78,6 +78,24 @@ static Outcome learn_notes(const Learning *learning, char *path, Preset *preset,
     return FAILED;
 }
 
+/* Unless the files are named as drums, they must sound like drums. */
+static Outcome learn_kit(const Learning *learning, bool is_named, Preset *preset, Error *error)
+{
+    TrainJob job = job_for(learning, MODEL_PITCHED, &learning->upload);
+    DrumPack *pack = drum_pack_read(&job.source, &(Error){0});
+    Outcome outcome = NO_NOTES;
+    if (pack && (is_named || drum_pack_is_one_shots(pack))) {
+        Loop loop;
+        bool learned = loop_start(&loop, &job, error) && train_kit(&loop, pack, error) &&
+                       preset_of_model(learning->model, learning->name, preset, error);
+        snprintf(preset->description, sizeof preset->description,
+                 "It is a kit of %d drums, on the keys from B1 to A5", pack->count);
+        outcome = learned ? LEARNED : FAILED;
+    }
+    drum_pack_free(pack);
+    return outcome;
+}
+
 /* The trainer reads files. This one has no name that could state a key. */
 static bool write_excerpt(const Sound *sound, char path[PATH_MAX], Error *error)
 {
@@ -199,7 +217,11 @@ static bool learn_excerpt(const Learning *learning, Excerpt *excerpt, Preset *pr
 bool learn_upload(const Learning *learning, Preset *preset, Error *error)
 {
     preset_reset(preset);
-    Outcome outcome = learn_notes(learning, learning->upload, preset, error);
+    /* Names come before notes, since kicks and toms have a pitch. */
+    bool is_named = drum_pack_is_named(learning->upload);
+    Outcome outcome = is_named ? NO_NOTES : learn_notes(learning, learning->upload, preset, error);
+    if (outcome == NO_NOTES)
+        outcome = learn_kit(learning, is_named, preset, error);
     if (outcome != NO_NOTES)
         return outcome == LEARNED;
     Excerpt excerpt;

@@ -18,7 +18,6 @@ enum {
 };
 
 #define HELD_SECONDS 4.0f
-#define DRUM_RELEASE 0.12f /* seconds in which a choked drum stops */
 
 /* Neighbouring keys mostly share their samples, so they take turns with two sets of velocities. */
 static const int VELOCITIES[2][4] = {{30, 80, 127}, {56, 104}};
@@ -74,7 +73,7 @@ RecordedInstrument general_font_drum(SoundFont *font, int key)
     for (int i = 0; i < COUNT(DRUM_VELOCITIES); i++) {
         RecordedNote note = soundfont_play(font, key, DRUM_VELOCITIES[i], HELD_SECONDS);
         note.key = MODEL_DRUM_NOTE;
-        note.release = DRUM_RELEASE;
+        note.release = CHOKED_DRUM_RELEASE;
         add_note(&instrument, note);
     }
     return instrument;

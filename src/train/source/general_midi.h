@@ -2,6 +2,9 @@
 #pragma once
 
 enum { GENERAL_PROGRAMS = 128, LOWEST_DRUM = 35, HIGHEST_DRUM = 81 };
+enum { GENERAL_DRUMS = HIGHEST_DRUM - LOWEST_DRUM + 1 };
+
+#define CHOKED_DRUM_RELEASE 0.12f /* seconds in which a drum stops when another chokes it */
 
 /* Both take a number in range. */
 const char *general_midi_name(int program);
