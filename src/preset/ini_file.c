@@ -141,14 +141,15 @@ char *ini_next_word(char **rest)
 bool ini_choose(const char *word, const char *const *words, const char *noun, int *index,
                 Error *error)
 {
-    Nearest nearest = {.typed = word};
     for (int i = 0; words[i]; i++) {
         if (text_same_name(words[i], word)) {
             *index = i;
             return true;
         }
-        text_offer(&nearest, words[i]);
     }
+    Nearest nearest = {.typed = word};
+    for (int i = 0; error && words[i]; i++) /* slow, so only for a message */
+        text_offer(&nearest, words[i]);
     return fail(error, "no %s is named '%.80s'; did you mean '%s'?", noun, word, nearest.best);
 }
 
