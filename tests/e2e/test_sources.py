@@ -68,6 +68,29 @@ def test_a_take_longer_than_the_cutters_window_loses_no_note():
     assert column(found, "key") == sorted(keys) and set(column(found, "velocity")) == {100}
 
 
+@pytest.mark.parametrize("name", ["New Recording 45.wav", "scale from C4.wav"])
+def test_a_take_whose_name_seems_to_state_a_key_is_still_cut_into_notes(name):
+    keys = [60, 62, 64, 67]
+    write(
+        name,
+        sum(
+            np.pad(pluck(key, 2), (i * RATE // 2, (3 - i) * RATE // 2))
+            for i, key in enumerate(keys)
+        ),
+    )
+    (found,), _ = find(name)
+    assert column(found, "key") == keys
+
+
+def test_a_beat_is_not_notes_although_its_drums_have_a_pitch():
+    random, time = np.random.default_rng(1), np.arange(RATE // 2) / RATE
+    hits = [np.sin(2 * np.pi * hz * time) for hz in (65, 196) * 4]
+    for name, noise in ("beat.wav", 0.7), ("tones.wav", 0):
+        noisy = [hit + noise * random.normal(size=len(time)) for hit in hits]
+        write(name, np.concatenate([0.2 * hit * np.exp(-12 * time) for hit in noisy]))
+    assert find("tones.wav")[0] and not find("beat.wav")[0]
+
+
 def test_a_missing_sample_is_named_and_the_rest_is_played_as_mapped():
     write("Lib/Samples/Soft A.wav", np.concatenate([pluck(30), pluck(57), pluck(80)]))
     write("Lib/Samples/cycle.wav", 0.5 * np.sin(2 * np.pi * np.arange(100) / 100))

@@ -63,7 +63,8 @@ static void choose_files(const NamedNote *named, int count, Naming naming, Sprea
         spread_choose(points, count, INSTRUMENT_MAX_NOTES);
 }
 
-FilesHeard gather_files(const CatalogEntry *entry, bool glance, NoteSet *set)
+/* Takes keys from the names only if `uses_keys`, and leaves that true only if it found any. */
+static FilesHeard read_files(const CatalogEntry *entry, bool glance, bool *uses_keys, NoteSet *set)
 {
     int count = entry->file_count, wanted = glance ? MIN(count, GLANCE_FILES) : count;
     const char **names = NEW(const char *, count);
@@ -73,6 +74,12 @@ FilesHeard gather_files(const CatalogEntry *entry, bool glance, NoteSet *set)
         names[i] = entry->root_length ? entry->files[i] + entry->root_length
                                       : last_component(entry->files[i]);
     Naming naming = file_names_read(names, count, named);
+    bool has_keys = false;
+    for (int i = 0; i < count; i++) {
+        named[i].key = *uses_keys ? named[i].key : NO_KEY;
+        has_keys |= named[i].key != NO_KEY;
+    }
+    *uses_keys = has_keys;
     set->keys = naming.numbered_keys ? STATED_BY_NUMBER : STATED_BY_NAME;
     set->velocities = naming.numbered_velocities ? STATED_BY_NUMBER : STATED_BY_NAME;
     choose_files(named, count, naming, points);
@@ -91,6 +98,21 @@ FilesHeard gather_files(const CatalogEntry *entry, bool glance, NoteSet *set)
     free(names);
     free(named);
     free(points);
+    return heard;
+}
+
+/* "New Recording 45" or "scale C4" seems to name one note's key, and may hold many notes. */
+FilesHeard gather_files(const CatalogEntry *entry, bool glance, NoteSet *set)
+{
+    bool uses_keys = true;
+    FilesHeard heard = read_files(entry, glance, &uses_keys, set);
+    if (!uses_keys || note_set_is_notes(set))
+        return heard;
+    NoteSet by_ear = {0};
+    read_files(entry, glance, &(bool){false}, &by_ear);
+    bool is_better = note_set_is_notes(&by_ear);
+    note_set_clear(is_better ? set : &by_ear);
+    *set = is_better ? by_ear : *set;
     return heard;
 }
 

@@ -13,6 +13,11 @@ enum {
 
 #define VELOCITY_PER_DB 4.0f
 #define NOTES_SHARE 0.6f /* of the time, for material to count as single notes */
+/* Kicks and snares can each pass for a note. But so many sounds, with no stated key, that are on
+ * average less tonal and shorter than this, are a beat. Xylophones and pizzicato are over 0.8. */
+#define BEAT_HITS 3
+#define BEAT_TONALITY 0.72f
+#define BEAT_SECONDS 0.5f
 #define BELL_TONALITY 0.3f
 #define BELL_STEADINESS 0.6f
 #define MIXTURE_FIT 0.75f /* an organ's added fifth leaves its key this clear, unlike a chord */
@@ -89,9 +94,21 @@ void note_set_thin(NoteSet *set)
     }
 }
 
+static bool is_beat(const NoteSet *set)
+{
+    float tonality = 0, seconds = 0, count = (float)set->count;
+    for (const HeardNote *note = set->notes; note < set->notes + set->count; note++) {
+        if (note->recording.key != NO_KEY)
+            return false;
+        tonality += note->hearing.tonality;
+        seconds += note->hearing.seconds;
+    }
+    return count >= BEAT_HITS && tonality < BEAT_TONALITY * count && seconds < BEAT_SECONDS * count;
+}
+
 bool note_set_is_notes(const NoteSet *set)
 {
-    return set->count > 0 && set->note_seconds >= NOTES_SHARE * set->seconds;
+    return set->count > 0 && !is_beat(set) && set->note_seconds >= NOTES_SHARE * set->seconds;
 }
 
 void note_set_clear(NoteSet *set)
