@@ -14,6 +14,10 @@
 #define ATTACK_SECONDS 0.15f /* until then a knob changes the level with the rest of the attack */
 #define ATTACK_ROOM_DB 6.0f  /* by which a carried level may pass the instrument's loudest */
 #define SWELL_SECONDS 0.3f   /* in which a carried level makes 63% of the way to a sustained one */
+/* A note that a route turns into a struck one settles, in so many seconds, at least this far under
+ * that instrument's loudest, which only its blow should reach. */
+#define RINGING_SECONDS 0.03f
+#define RINGING_DB (-10.0f)
 #define ENDED_DB (-72.0f)
 #define WEAKEST_DB (-80.0f)  /* of a partial that is drawn, from the note's loudest moment */
 #define LEAST_DEPTH_DB 50.0f /* but a quiet frame keeps this much under its own level */
@@ -79,6 +83,8 @@ static float force_of(const Unfolding *unfolding, const Moment *moment)
 /* The dB that the traits add to the level's course. The voice applies the plain law of velocity. */
 static float own_loudness(const Unfolding *unfolding, const Moment *moment)
 {
+    if (moment->strike->is_followed)
+        return 0;
     const NoteTraits *traits = &unfolding->traits;
     float dynamics =
         moment->strike->is_blown && takes_force(unfolding, moment) ? 0 : moment->strike->dynamics;
@@ -277,8 +283,13 @@ static Vibrato vibrato_of(const NoteTraits *traits, const Strike *strike, float 
 /* A note that dies away never gets back the level that it has lost. One that sustains may. */
 static void settle_carry(Unfolding *unfolding, const Strike *strike, float course, float seconds)
 {
-    if (strike->may_swell && !strike->is_held && !unfold_dies_away(unfolding))
-        unfolding->carry *= MAX(1 - seconds / SWELL_SECONDS, 0);
+    if (strike->may_swell && !strike->is_held) {
+        float excess = unfolding->carry - MAX(RINGING_DB - course, 0);
+        if (!unfold_dies_away(unfolding))
+            unfolding->carry *= MAX(1 - seconds / SWELL_SECONDS, 0);
+        else if (excess > 0)
+            unfolding->carry -= excess * MIN(seconds / RINGING_SECONDS, 1);
+    }
     unfolding->carry = MIN(unfolding->carry, MAX(-course, 0) + ATTACK_ROOM_DB);
 }
 

@@ -58,10 +58,11 @@ typedef struct {
      * `velocity`. It sets the timbre of a note that sustains or is held, and not the level. It may
      * jump in any frame: the timbre glides after it within 50 ms. */
     float force;
-    bool is_blown;   /* the level of such a note must owe nothing to `velocity` either */
-    bool is_held;    /* it must not die away, as a drone must not */
-    bool may_swell;  /* to the level of a sustained instrument that it has been turned into */
-    bool is_touched; /* a controller or a parameter has moved since its last frame */
+    bool is_blown;    /* the level of such a note must owe nothing to `velocity` either */
+    bool is_held;     /* it must not die away, as a drone must not */
+    bool is_followed; /* the input sets its level, and not the model's balance of instruments */
+    bool may_swell;   /* to the level of a sustained instrument that it has been turned into */
+    bool is_touched;  /* a controller or a parameter has moved since its last frame */
 } Strike;
 
 /* A moment of a note. */

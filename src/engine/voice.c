@@ -270,6 +270,7 @@ static Strike strike_of(const Voice *voice, const Gesture *gesture)
         .is_held = stroke->is_drone || gesture || voice->modulation.path_has_level,
         .force = MAX(force, MIN(stroke->velocity, LEAST_FORCE)),
         .is_blown = is_blown,
+        .is_followed = gesture && !channel,
         .is_touched = voice->changes_heard != changes_of(voice),
     };
 }

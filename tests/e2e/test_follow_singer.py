@@ -49,6 +49,13 @@ def test_a_bowed_instrument_swells_and_slurs_with_the_voice_and_stays_itself():
     assert np.linalg.norm(moves[190] - moves[290]) > 0.01
 
 
+@pytest.mark.parametrize("instrument", ["Tuba", "Choir Aahs", "Cello"])
+def test_a_sustained_instrument_is_as_loud_as_the_voice(instrument):
+    source = s.held(57, 2)
+    output = f.follow(source, "--instrument", instrument, **QUICK).sound
+    assert abs(level(f.between(output, 0.5, 2)) - level(f.between(source, 0.5, 2))) < 3
+
+
 @pytest.mark.asan
 def test_a_piano_is_struck_at_each_syllable_on_the_nearest_key():
     time = np.arange(round(1.6 * f.RATE)) / f.RATE

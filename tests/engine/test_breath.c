@@ -144,6 +144,17 @@ RIG_TEST(a_decayed_note_swells_when_a_wheel_makes_it_sustain)
     }
 }
 
+/* By then the struck instrument has fallen by 20 dB, and the note may stay 10 dB under its blow. */
+RIG_TEST(a_sustained_note_that_a_wheel_makes_struck_rings_and_is_not_struck_again)
+{
+    engine_set_model(rig->engine, rig->notes);
+    SET(WHEEL_VIBRATO, 0), SET(LATENT2, 0.5f), SET(WHEEL_TO_LATENT2, 0.25f);
+    engine_reset(rig->engine);
+    ON(0, 69), rig_wait(rig, 0.8);
+    CC(0, CC_WHEEL, 127), rig_wait(rig, 0.2);
+    assert_between(rig_least_level(rig, 0.02), 0.1, 0.32);
+}
+
 RIG_TEST(the_timbre_glides_after_a_jump_of_breath)
 {
     enum { WINDOW = RIG_RATE / 500 }; /* two periods of the note */
@@ -276,6 +287,7 @@ int main(void)
         rig_test(breath_gives_even_a_sine_overtones_and_nothing_else_does),
         rig_test(a_wide_spectrum_is_tilted_less_than_a_narrow_one),
         rig_test(a_decayed_note_swells_when_a_wheel_makes_it_sustain),
+        rig_test(a_sustained_note_that_a_wheel_makes_struck_rings_and_is_not_struck_again),
         rig_test(the_timbre_glides_after_a_jump_of_breath),
         rig_test(a_keyboard_without_a_breath_controller_is_never_silent),
         rig_test(a_steady_model_obeys_breath_only_when_its_sound_says_so),
