@@ -63,6 +63,24 @@ static bool read_map(const char *name, MidiMap *map, Error *error)
     return paths_find(RESOURCE_MAP, name, path, error) && control_map_load(path, map, error);
 }
 
+static void copy_rig(const Preset *from, Preset *to)
+{
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
+        if (params[id].setup)
+            to->patch.values[id] = from->patch.values[id];
+}
+
+/* What --instrument starts from. Of a sound with parts, only the model and the rig carry over. */
+static void resume_sound(const Preset *last, Preset *preset)
+{
+    if (paths_find(RESOURCE_MODEL, last->model, (char[PATH_MAX]){0}, NULL)) {
+        if (!last->parts.count)
+            *preset = *last;
+        memcpy(preset->model, last->model, sizeof preset->model);
+    }
+    copy_rig(last, preset);
+}
+
 /* The preset to start with, in the configuration's parts if that has any. */
 static bool open_first_preset(SoundOptions *options, Preset *preset, Error *error)
 {
@@ -71,11 +89,9 @@ static bool open_first_preset(SoundOptions *options, Preset *preset, Error *erro
     PresetPart *first = &parts->items[0];
     const char *name = options->preset ? options->preset : *first->preset ? first->preset : NULL;
     setup->has_preset = name || *first->model || *first->instrument;
-    bool resumes = options->instrument && !options->model && options->last_sound;
-    if (resumes)
-        *preset = *options->last_sound;
-    else
-        preset_reset(preset);
+    preset_reset(preset);
+    if (options->instrument && !options->model && options->last_sound)
+        resume_sound(options->last_sound, preset);
     if (name && !preset_open(name, preset, error))
         return false;
     if (!parts->count)
@@ -104,6 +120,29 @@ static bool read_gm(SoundOptions *options, int argc, char **argv, Error *error)
     return true;
 }
 
+/* An instrument that was trained in the panel is a preset of the user's, with a model of its own.
+ */
+static bool choose_instrument(SoundOptions *options, Error *error)
+{
+    SoundSetup *setup = &options->setup;
+    const char *name = options->instrument;
+    bool is_alone = !setup->has_preset && !setup->has_model;
+    Error missing;
+    if (setup_choose_instrument(setup, name, options->is_live && is_alone, &missing))
+        return true;
+    if (!is_alone || !paths_is_users(RESOURCE_PRESET, name)) {
+        *error = missing;
+        return false;
+    }
+    Preset *preset = NEW(Preset, 1);
+    setup->has_instrument = true;
+    bool done = preset_open_name(name, preset, error);
+    copy_rig(&setup->preset, preset);
+    done = done && setup_choose_preset(setup, preset, error);
+    free(preset);
+    return done;
+}
+
 static bool load(SoundOptions *options, Error *error)
 {
     SoundSetup *setup = &options->setup;
@@ -123,14 +162,10 @@ static bool load(SoundOptions *options, Error *error)
                 (!options->morph || morph_target_open(options->morph, &setup->morph, error)) &&
                 (!options->map || read_map(options->map, &setup->map, error)) &&
                 scala_load(options->scl, options->kbm, &setup->tuning, error) &&
-                setup_choose_preset(setup, &preset, error) &&
-                (!options->instrument ||
-                 setup_choose_instrument(
-                     setup, options->instrument,
-                     options->is_live && !setup->has_preset && !setup->has_model, error));
+                setup_choose_preset(setup, &preset, error);
     setup->keeps_parts = has_parts;
-    return done && setup_apply_options(setup, &setup->preset, error) &&
-           setup_check_gm(setup, error);
+    return done && (!options->instrument || choose_instrument(options, error)) &&
+           setup_apply_options(setup, &setup->preset, error) && setup_check_gm(setup, error);
 }
 
 bool sound_options_parse(SoundOptions *options, const Command *command, const Option *own, int argc,

@@ -1,6 +1,7 @@
 #include "model/program_names.h"
 
-#include <stddef.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "base/numbers.h"
 #include "base/words.h"
@@ -121,4 +122,16 @@ int general_midi_named(const char *name)
             return -1;
     }
     return rows[row].program;
+}
+
+void general_midi_words(int program, char *words, size_t size)
+{
+    *words = 0;
+    for (int i = 0; i < COUNT(rows); i++) {
+        const char *qualifiers = rows[i].qualifiers;
+        size_t length = strlen(words);
+        if (rows[i].program == program)
+            snprintf(words + length, size - length, "%s%s%s%s", length ? " " : "", rows[i].nouns,
+                     qualifiers ? " " : "", qualifiers ? qualifiers : "");
+    }
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/file.h"
 #include "base/numbers.h"
 #include "base/text.h"
 
@@ -20,17 +21,29 @@ enum {
     KEY_LEVEL,
     KEY_PAN,
     KEY_REVERB,
+    KEY_NAME,
 };
 static const char *const keys[] = {"preset",     "model",       "instrument", "channel",
                                    "lowest_key", "highest_key", "transpose",  "level",
-                                   "pan",        "reverb",      NULL};
+                                   "pan",        "reverb",      "name",       NULL};
 static const char *const sections[] = {PART_SECTIONS, NULL};
 
 void part_clear_sound(PresetPart *part)
 {
-    *part->preset = *part->model = *part->instrument = 0;
+    *part->preset = *part->model = *part->instrument = *part->name = 0;
     for (ParamId id = 0; id < PARAM_COUNT; id++)
         part->values[id] = NAN;
+}
+
+void part_name_sound(const PresetPart *part, char name[NAME_SIZE])
+{
+    const char *source = *part->preset ? part->preset : *part->model ? part->model : "init";
+    if (*part->name || *part->instrument)
+        memcpy(name, *part->name ? part->name : part->instrument, NAME_SIZE);
+    else if (ini_names_file(source))
+        file_stem(source, name, NAME_SIZE);
+    else
+        snprintf(name, NAME_SIZE, "%.*s", NAME_SIZE - 1, source);
 }
 
 /* A file is kept as it will be saved, from the root, so that what fits now can be read again. */
@@ -82,6 +95,9 @@ static bool take_key(PresetPart *part, int key, const IniEntry *entry, Error *er
         return take_file(part->model, entry, error);
     case KEY_INSTRUMENT:
         text_copy_printable(part->instrument, sizeof part->instrument, text);
+        return true;
+    case KEY_NAME:
+        text_copy_printable(part->name, sizeof part->name, text);
         return true;
     case KEY_CHANNEL:
         return take_whole(PARAM_CHANNEL, text, &placement->channel, error);
@@ -206,6 +222,8 @@ void parts_write(FILE *stream, const PresetParts *parts, const Patch *first)
 {
     for (int i = 0; i < parts->count; i++) {
         fprintf(stream, "\n[%s]\n", sections[i]);
+        if (parts->count > 1 && *parts->items[i].name)
+            ini_write_text(stream, keys[KEY_NAME], parts->items[i].name);
         write_placement(stream, &parts->items[i].placement);
         write_sound(stream, &parts->items[i], first);
     }

@@ -17,6 +17,7 @@ typedef struct {
     Placement placement;
     char preset[PART_FILE_SIZE], model[PART_FILE_SIZE]; /* each a name, a file or "" */
     char instrument[NAME_SIZE];
+    char name[NAME_SIZE];      /* to show for its sound, or ""; it changes nothing that is heard */
     float values[PARAM_COUNT]; /* NaN where the preset's own stands */
     bool has_section;
 } PresetPart;
@@ -29,6 +30,8 @@ typedef struct {
 
 /* Leaves only its placement. */
 void part_clear_sound(PresetPart *part);
+/* Its `name`, or else its instrument, its preset or its model. */
+void part_name_sound(const PresetPart *part, char name[NAME_SIZE]);
 /* Copies a name or a file into a part's `preset` or `model`, unless it is too long. */
 bool part_name_file(char field[PART_FILE_SIZE], const char *name_or_file, Error *error);
 

@@ -25,6 +25,23 @@ typedef struct {
     int bank, program;
 } Loading;
 
+PresetHeading preset_heading(const Preset *preset)
+{
+    PresetHeading heading = {.program = preset->program};
+    memcpy(heading.name, preset->name, sizeof heading.name);
+    memcpy(heading.description, preset->description, sizeof heading.description);
+    memcpy(heading.category, preset->category, sizeof heading.category);
+    return heading;
+}
+
+void preset_set_heading(Preset *preset, const PresetHeading *heading)
+{
+    memcpy(preset->name, heading->name, sizeof heading->name);
+    memcpy(preset->description, heading->description, sizeof heading->description);
+    memcpy(preset->category, heading->category, sizeof heading->category);
+    preset->program = heading->program;
+}
+
 void preset_reset(Preset *preset)
 {
     *preset = (Preset){.name = "init", .model = "default", .program = PRESET_NO_PROGRAM};

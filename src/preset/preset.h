@@ -23,6 +23,15 @@ typedef struct {
     PresetParts parts;
 } Preset;
 
+/* What a preset is known by in the library, apart from its sound. */
+typedef struct {
+    char name[NAME_SIZE], description[PRESET_DESCRIPTION_SIZE], category[PRESET_CATEGORY_SIZE];
+    int program;
+} PresetHeading;
+
+PresetHeading preset_heading(const Preset *preset);
+void preset_set_heading(Preset *preset, const PresetHeading *heading);
+
 /* The sound of `init`, with no program number. */
 void preset_reset(Preset *preset);
 /* As a line in its file would. */

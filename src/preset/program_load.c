@@ -72,7 +72,11 @@ bool preset_merge_first_part(Preset *preset, Error *error)
         return true;
     if (!apply_part(first, preset, 0, error))
         return fail_part(preset, 0, error);
+    char name[NAME_SIZE] = "";
+    if (*first->name || *first->instrument || *first->preset)
+        part_name_sound(first, name);
     part_clear_sound(first);
+    memcpy(first->name, *name ? name : preset->instrument, NAME_SIZE);
     return true;
 }
 

@@ -163,6 +163,8 @@ void program_to_preset(const Program *program, Preset *preset, bool with_parts)
         preset->parts = *entry->parts;
     else if (with_parts)
         preset->parts.count = 0;
+    else
+        memcpy(preset->parts.items[0].name, entry->name, sizeof entry->name);
 }
 
 /* The part names the preset, and repeats what the options have changed in it. */
@@ -176,11 +178,9 @@ void program_to_part(const Program *program, const SoundSetup *setup, PresetPart
     snprintf(part->preset, sizeof part->preset, "%s", entry->name);
     if (setup->has_model)
         snprintf(part->model, sizeof part->model, "%s", entry->model);
-    for (ParamId id = 0; id < PARAM_COUNT; id++) {
-        bool is_placed = instrument_places(id) && *setup->instrument_model;
-        if (!params[id].setup && (setup->is_set[id] || is_placed))
+    for (ParamId id = 0; id < PARAM_COUNT; id++)
+        if (!params[id].setup && setup->is_set[id])
             part->values[id] = patch_get(patch, id);
-    }
     if (part->placement.keeps_reverb)
         part->values[PARAM_REVERB] = send;
 }

@@ -88,7 +88,7 @@ static double find_chosen_until(const Renderer *renderer, Song *song)
 {
     const SoundSetup *setup = &renderer->setup;
     const Model *model = renderer->first_program->parts[0].model;
-    bool is_instrument = *setup->instrument_model || (setup->has_model && model_has_notes(model));
+    bool is_instrument = setup->has_instrument || (setup->has_model && model_has_notes(model));
     if (setup->is_set[PARAM_PROGRAM_CHANGE] ? setup->values[PARAM_PROGRAM_CHANGE] == 0
                                             : is_instrument)
         return INFINITY;

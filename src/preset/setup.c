@@ -25,7 +25,7 @@ bool setup_set(SoundSetup *setup, const char *name, const char *value, Error *er
 
 bool setup_chooses_sound(const SoundSetup *setup)
 {
-    bool chooses = setup->has_preset || setup->has_model || *setup->instrument_model ||
+    bool chooses = setup->has_preset || setup->has_model || setup->has_instrument ||
                    setup->has_morph || setup->keeps_parts;
     for (ParamId id = PARAM_LATENT1; id <= PARAM_LATENT8; id++)
         chooses |= setup->is_set[id];
@@ -71,25 +71,12 @@ static void imply_gm_settings(const SoundSetup *setup, Patch *patch)
         patch->values[PARAM_GM_VOICES] = setup->values[PARAM_VOICES];
 }
 
-static bool takes_chosen_instrument(const SoundSetup *setup, const Preset *preset)
-{
-    char path[PATH_MAX];
-    return *setup->instrument_model && !*preset->instrument &&
-           paths_find(RESOURCE_MODEL, preset->model, path, NULL) &&
-           strcmp(path, setup->instrument_model) == 0;
-}
-
 bool setup_apply_options(const SoundSetup *setup, Preset *preset, Error *error)
 {
     if (!preset_merge_first_part(preset, error))
         return false;
     if (setup->has_model)
         preset_replace_model(preset, setup->preset.model);
-    if (takes_chosen_instrument(setup, preset)) {
-        memcpy(preset->patch.values + PARAM_LATENT1, setup->instrument_knobs,
-               sizeof setup->instrument_knobs);
-        preset->patch.values[PARAM_DRUMS] = setup->instrument_is_kit;
-    }
     imply_gm_settings(setup, &preset->patch);
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
         if (!setup->is_set[id])
@@ -111,6 +98,7 @@ bool setup_choose_preset(SoundSetup *setup, const Preset *preset, Error *error)
         return !setup->has_model && fail(error, "preset %s: %s", preset->name, error->text);
     if (setup->keeps_parts) {
         chosen.parts = setup->preset.parts;
+        *chosen.parts.items[0].name = 0;
         if (preset_placement(&chosen, 0).keeps_reverb)
             chosen.patch.values[PARAM_REVERB] = setup->preset.patch.values[PARAM_REVERB];
     }
@@ -169,22 +157,18 @@ static const Instrument *find_instrument(SoundSetup *setup, Model **model, const
 
 static void keep_instrument(SoundSetup *setup, const Model *model, const Instrument *instrument)
 {
-    Patch *patch = &setup->preset.patch;
-    instrument_place(model, instrument, patch);
-    memcpy(setup->instrument_knobs, patch->values + PARAM_LATENT1, sizeof setup->instrument_knobs);
-    setup->instrument_is_kit = instrument->is_kit;
-    memcpy(setup->instrument_model, setup->model_path, sizeof setup->instrument_model);
+    instrument_place(model, instrument, &setup->preset.patch);
+    memcpy(setup->preset.parts.items[0].name, instrument->name, NAME_SIZE);
+    setup->has_instrument = true;
     *setup->preset.instrument = 0;
 }
 
 bool setup_choose_instrument(SoundSetup *setup, const char *name, bool may_replace, Error *error)
 {
-    bool was_orchestra = strcmp(setup->preset.model, ORCHESTRA) == 0;
     Model *model = model_load(setup->model_path, false, error);
     const Instrument *instrument = model ? find_instrument(setup, &model, name, error) : NULL;
     bool done = instrument != NULL;
-    if (done && may_replace && strcmp(setup->preset.model, ORCHESTRA) == 0 &&
-        (!was_orchestra || instrument_of_preset(model, setup->preset.name)))
+    if (done && may_replace && strcmp(setup->preset.model, ORCHESTRA) == 0)
         done = choose_instrument_preset(setup, model, instrument, error);
     if (done)
         keep_instrument(setup, model, instrument);

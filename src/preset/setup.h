@@ -17,13 +17,8 @@ typedef struct {
     /* From --set and the configuration: these outlast a change of preset. */
     bool is_set[PARAM_COUNT];
     float values[PARAM_COUNT];
-    /* From --instrument: its knobs, for every preset that plays this model file ("" for none) and
-     * names no instrument of its own. */
-    char instrument_model[PATH_MAX];
-    float instrument_knobs[KNOBS];
-    bool instrument_is_kit;
     /* Which were asked for, rather than left to their defaults. */
-    bool has_preset, has_model, has_morph, has_map;
+    bool has_preset, has_model, has_instrument, has_morph, has_map;
     bool keeps_parts; /* the preset's parts are the configuration's, and outlast a change too */
 } SoundSetup;
 
@@ -44,7 +39,7 @@ const char *setup_gm_model(const SoundSetup *setup);
 /* Fails if General MIDI is wanted and that model is missing, or is one without its programs. */
 bool setup_check_gm(const SoundSetup *setup, Error *error);
 
-/* Puts --model and --instrument in a preset's first part, and --set in all of its parts. Unless
+/* Puts --model in a preset's first part, and --set in all of its parts. Unless
  * they are set, `gm_reset` and `gm_voices` follow from the other options. */
 bool setup_apply_options(const SoundSetup *setup, Preset *preset, Error *error);
 /* Makes this the preset, with those options and any parts that are kept, and finds its
@@ -52,8 +47,8 @@ bool setup_apply_options(const SoundSetup *setup, Preset *preset, Error *error);
 bool setup_choose_preset(SoundSetup *setup, const Preset *preset, Error *error);
 
 /* Puts the chosen preset's latents, but for those that were set, at an instrument of its model, or
- * failing that of the orchestra, unless the model was asked for. With `may_replace`, the preset
- * gives way to the instrument's own, unless it is somebody's sound on the same model. */
+ * failing that of the orchestra, unless the model was asked for. With `may_replace`, one of the
+ * orchestra's brings its own preset. Presets that are chosen later are not affected. */
 bool setup_choose_instrument(SoundSetup *setup, const char *name, bool may_replace, Error *error);
 /* Makes the orchestra's piano the preset. */
 bool setup_choose_piano(SoundSetup *setup, Error *error);

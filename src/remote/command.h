@@ -4,7 +4,7 @@
 #include "runtime/runtime.h"
 #include "runtime/undo.h"
 
-enum { REMOTE_MAX_ARGUMENTS = 8 };
+enum { REMOTE_MAX_ARGUMENTS = 8, REMOTE_NEWS_SIZE = 2 * NAME_SIZE };
 enum { SOUNDS_A_SECOND = 50, FILES_A_SECOND = 5 }; /* for RemoteCommand.a_second */
 
 typedef struct {
@@ -13,6 +13,7 @@ typedef struct {
     int source;     /* of its notes */
     int part;       /* from 0, that its knobs and keys act on; only a panel can choose another */
     double paid_at; /* the time by which its requests so far are within the rate limit */
+    char news[REMOTE_NEWS_SIZE]; /* a line for the player from its last command, or "" */
 } Remote;
 
 typedef struct {

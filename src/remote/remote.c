@@ -1,5 +1,6 @@
 #include "remote/remote.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/clock.h"
@@ -77,14 +78,25 @@ COMMAND(randomise)
     return true;
 }
 
+static bool move_in_history(Remote *remote, int direction, Error *error)
+{
+    char passed[NAME_SIZE];
+    if (!undo_move(remote->undo, direction, passed, error))
+        return false;
+    if (*passed)
+        snprintf(remote->news, sizeof remote->news,
+                 "Passed over %s, which can no longer be loaded.", passed);
+    return true;
+}
+
 COMMAND(undo)
 {
-    return undo_move(remote->undo, -1, error);
+    return move_in_history(remote, -1, error);
 }
 
 COMMAND(redo)
 {
-    return undo_move(remote->undo, 1, error);
+    return move_in_history(remote, 1, error);
 }
 
 COMMAND(learn)
@@ -174,6 +186,8 @@ bool remote_run(Remote *remote, const RemoteCommand *command, const Argument *ar
     bool done = command->run(remote, arguments, error);
     if (is_step)
         undo_mark(remote->undo);
+    if (done && command->done)
+        snprintf(remote->news, sizeof remote->news, "%s %s.", command->done, arguments[0].text);
     return done;
 }
 

@@ -33,7 +33,7 @@ bool runtime_load_preset(Runtime *runtime, const char *name, Error *error);
 bool runtime_load_morph(Runtime *runtime, const char *name, Error *error); /* NULL or "" for none */
 bool runtime_load_model(Runtime *runtime, const char *name, Error *error);
 /* Turns the eight latents to one of the model's instruments. If it has no such one, and no option
- * fixes the model, this loads the orchestra's preset of that instrument. */
+ * fixes the model, the first part gets the orchestra's preset of that instrument. */
 bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error);
 /* Saves in the user's folder, over any preset of that name; see runtime_library.h. */
 bool runtime_save_preset(Runtime *runtime, const char *name, Error *error);

@@ -79,11 +79,8 @@ static bool save(Runtime *runtime, const void *argument, Error *error)
         runtime_send_sound(runtime, &flattened, COMMAND_EDIT);
         runtime_send_value(runtime, PARAM_MORPH, 0);
     }
-    Preset *current = &runtime->setup.preset;
-    memcpy(current->name, stem, sizeof stem);
-    memcpy(current->description, sound.description, sizeof sound.description);
-    memcpy(current->category, sound.category, sizeof sound.category);
-    current->program = sound.program;
+    PresetHeading heading = preset_heading(&sound);
+    preset_set_heading(&runtime->setup.preset, &heading);
     runtime_unlock(runtime);
     return announce_change(runtime);
 }

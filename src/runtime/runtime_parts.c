@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "base/file.h"
 #include "base/memory.h"
 #include "engine/instrument_patch.h"
 #include "preset/orchestra.h"
@@ -14,17 +13,6 @@ typedef struct {
     Placement placement;
     bool splits;
 } Edit;
-
-static void name_sound(const PresetPart *part, char name[NAME_SIZE])
-{
-    const char *source = *part->preset ? part->preset : *part->model ? part->model : "init";
-    if (*part->instrument)
-        memcpy(name, part->instrument, NAME_SIZE);
-    else if (ini_names_file(source))
-        file_stem(source, name, NAME_SIZE);
-    else
-        snprintf(name, NAME_SIZE, "%s", source);
-}
 
 /* Needs `lock`, as do the next two. */
 static bool plays_gm(const Runtime *runtime)
@@ -52,11 +40,12 @@ static int list_own_parts(const Runtime *runtime, PartStatus parts[MAX_PARTS])
 {
     const Preset *sound = &runtime->setup.preset;
     int count = runtime->program->part_count;
-    memcpy(parts[0].sound, sound->name, NAME_SIZE);
+    const char *first = sound->parts.items[0].name;
+    memcpy(parts[0].sound, count > 1 && *first ? first : sound->name, NAME_SIZE);
     for (int i = 0; i < count; i++) {
         parts[i].placement = runtime->program->parts[i].placement;
         if (i > 0)
-            name_sound(&sound->parts.items[i], parts[i].sound);
+            part_name_sound(&sound->parts.items[i], parts[i].sound);
     }
     return count;
 }
@@ -170,14 +159,26 @@ static bool choose_sound(Runtime *runtime, PresetPart *part, const char *preset,
     return true;
 }
 
+/* The first part's sound is the preset's own, so `sound` becomes `first` with its parts. A preset
+ * that was saved with parts keeps its name, so that Revert and Save still mean all of them. */
+static void replace_first_sound(Preset *sound, Preset *first)
+{
+    Preset *saved = NEW(Preset, 1);
+    first->parts = sound->parts;
+    memcpy(first->parts.items[0].name, first->name, NAME_SIZE);
+    PresetHeading heading = preset_heading(sound);
+    if (preset_open_name(sound->name, saved, &(Error){0}) && saved->parts.count > 1)
+        preset_set_heading(first, &heading);
+    free(saved);
+    *sound = *first;
+}
+
 static bool choose_first_sound(Runtime *runtime, Preset *sound, const char *preset, Error *error)
 {
     Preset *chosen = NEW(Preset, 1);
     bool found = runtime_open_preset(runtime, preset, chosen, error);
-    if (found) {
-        chosen->parts = sound->parts;
-        *sound = *chosen;
-    }
+    if (found)
+        replace_first_sound(sound, chosen);
     free(chosen);
     return found;
 }
@@ -224,8 +225,11 @@ bool runtime_choose_part_instrument(Runtime *runtime, int part, const char *name
         part ? model_find_instrument(runtime_heard_model(runtime, part), name, error) : NULL;
     if (instrument)
         runtime_send_instrument(runtime, part, instrument);
-    if (instrument && !runtime->is_aside)
-        memcpy(runtime->setup.preset.parts.items[part].instrument, instrument->name, NAME_SIZE);
+    if (instrument && !runtime->is_aside) {
+        PresetPart *listed = &runtime->setup.preset.parts.items[part];
+        memcpy(listed->instrument, instrument->name, NAME_SIZE);
+        *listed->name = 0;
+    }
     runtime_unlock(runtime);
     return part ? instrument != NULL : runtime_choose_instrument(runtime, name, error);
 }
@@ -243,6 +247,7 @@ static bool set_model(Runtime *runtime, const void *argument, Error *error)
         !(model = model_load(path, false, error)))
         return false;
     PresetPart *part = &sound.parts.items[edit->part];
+    *part->name = 0;
     memcpy(part->model, model->name, NAME_SIZE);
     snprintf(part->instrument, NAME_SIZE, "%s",
              model->instrument_count ? model->instruments[0].name : "");
@@ -278,6 +283,8 @@ static bool add(Runtime *runtime, const void *argument, Error *error)
     PresetParts *parts = listed_parts(&sound);
     if (parts->count == MAX_PARTS)
         return fail(error, "there can be %d parts; remove one first", MAX_PARTS);
+    if (parts->count == 1 && !*parts->items[0].name)
+        memcpy(parts->items[0].name, sound.name, NAME_SIZE);
     if (edit->splits)
         make_room(parts, &edit->placement);
     append_part(parts, edit->placement);
@@ -300,12 +307,12 @@ static bool promote_second_part(Preset *sound, Error *error)
     preset_reset(promoted);
     promoted->parts.count = 1;
     promoted->parts.items[0] = sound->parts.items[1];
-    name_sound(&sound->parts.items[1], promoted->name);
+    part_name_sound(&sound->parts.items[1], promoted->name);
     bool done = preset_merge_first_part(promoted, error);
     if (done) {
-        promoted->parts = sound->parts;
-        part_clear_sound(&promoted->parts.items[1]);
-        *sound = *promoted;
+        replace_first_sound(sound, promoted);
+        part_clear_sound(&sound->parts.items[1]);
+        memcpy(sound->parts.items[1].name, sound->parts.items[0].name, NAME_SIZE);
     }
     free(promoted);
     return done;

@@ -20,6 +20,15 @@ static bool is_other_preset(const SoundSetup *before, const SoundSetup *after)
     return (after->has_preset || after->keeps_parts) && differs;
 }
 
+static bool is_other_instrument(const SoundSetup *before, const SoundSetup *after)
+{
+    bool differs = false;
+    for (ParamId id = 0; id < PARAM_FIRST_ROUTE; id++)
+        differs |= instrument_places(id) && !before->is_set[id] && !after->is_set[id] &&
+                   before->preset.patch.values[id] != after->preset.patch.values[id];
+    return before->has_instrument != after->has_instrument || (after->has_instrument && differs);
+}
+
 typedef struct {
     const SoundSetup *before, *after;
 } Change;
@@ -29,13 +38,8 @@ static void send_settings(Runtime *runtime, const SoundSetup *before, const Soun
     SoundSetup *setup = &runtime->setup;
     setup->has_model = after->has_model;
     setup->keeps_parts = after->keeps_parts;
-    bool other_instrument = strcmp(before->instrument_model, after->instrument_model) != 0;
-    for (int i = 0; i < KNOBS; i++)
-        other_instrument |= before->instrument_knobs[i] != after->instrument_knobs[i];
-    memcpy(setup->instrument_model, after->instrument_model, sizeof setup->instrument_model);
-    memcpy(setup->instrument_knobs, after->instrument_knobs, sizeof setup->instrument_knobs);
-    other_instrument |= before->instrument_is_kit != after->instrument_is_kit;
-    setup->instrument_is_kit = after->instrument_is_kit;
+    setup->has_instrument = after->has_instrument;
+    bool other_instrument = is_other_instrument(before, after);
     for (ParamId id = 0; id < PARAM_COUNT; id++) {
         setup->is_set[id] = after->is_set[id];
         setup->values[id] = after->values[id];

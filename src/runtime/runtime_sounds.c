@@ -145,6 +145,12 @@ void runtime_send_instrument(Runtime *runtime, int part, const Instrument *instr
             runtime_send_part_value(runtime, part, id, placed.values[id]);
 }
 
+void runtime_name_first_part(Runtime *runtime, const char name[NAME_SIZE])
+{
+    if (!runtime->is_aside)
+        memcpy(runtime->setup.preset.parts.items[0].name, name, NAME_SIZE);
+}
+
 static bool load_model(Runtime *runtime, const void *name, Error *error)
 {
     char path[PATH_MAX];
@@ -164,6 +170,9 @@ static bool load_model(Runtime *runtime, const void *name, Error *error)
     /* Where the knobs stood for the last model means nothing among this one's instruments. */
     if (is_another && model->instrument_count)
         runtime_send_instrument(runtime, 0, &model->instruments[0]);
+    if (is_another)
+        runtime_name_first_part(runtime,
+                                model->instrument_count ? model->instruments[0].name : model->name);
     runtime_keep_choice(runtime);
     bool is_in_table = runtime->setup.has_model; /* it takes the place of --model's */
     runtime_unlock(runtime);
@@ -175,70 +184,6 @@ static bool load_model(Runtime *runtime, const void *name, Error *error)
 bool runtime_load_model(Runtime *runtime, const char *name, Error *error)
 {
     return runtime_run_job(runtime, load_model, name, name, error);
-}
-
-/* The preset of one of the orchestra's instruments becomes that of the next, so that the name on
- * show is the one that is heard. `slur` follows too, unless the player has changed it. */
-static bool follow_instrument(Runtime *runtime, const void *name, Error *error)
-{
-    (void)error;
-    Preset sound, next;
-    runtime_sound(runtime, &sound);
-    const Model *model = runtime_borrow_model(runtime, 0);
-    runtime_return_model(runtime); /* none is freed during a job */
-    const Instrument *instrument = model_find_instrument(model, name, &(Error){0});
-    if (!instrument || paths_find_name(RESOURCE_PRESET, sound.name, (char[PATH_MAX]){0}, NULL))
-        return true;
-    preset_of_instrument(model, instrument, &next);
-    const Instrument *last = instrument_of_preset(model, sound.name);
-    Patch usual = {0};
-    if (last)
-        instrument_patch(model, last, &usual);
-    runtime_lock(runtime);
-    if (last && sound.patch.values[PARAM_SLUR] == usual.values[PARAM_SLUR])
-        runtime_send_value(runtime, PARAM_SLUR, next.patch.values[PARAM_SLUR]);
-    Preset *current = &runtime->setup.preset;
-    memcpy(current->name, next.name, sizeof next.name);
-    memcpy(current->description, next.description, sizeof next.description);
-    memcpy(current->category, next.category, sizeof next.category);
-    current->program = next.program;
-    runtime_unlock(runtime);
-    return true;
-}
-
-static bool load_orchestra_instrument(Runtime *runtime, const void *name, Error *error)
-{
-    Preset preset;
-    Model *orchestra = orchestra_load(error);
-    const Instrument *instrument = orchestra ? model_find_instrument(orchestra, name, error) : NULL;
-    if (instrument)
-        preset_of_instrument(orchestra, instrument, &preset);
-    model_free(orchestra);
-    return instrument && load_preset(runtime, preset.name, error);
-}
-
-bool runtime_choose_instrument(Runtime *runtime, const char *name, Error *error)
-{
-    runtime_lock(runtime);
-    const Instrument *instrument = model_find_instrument(runtime->model, name, error);
-    if (instrument) {
-        runtime_send_instrument(runtime, 0, instrument);
-        runtime_keep_choice(runtime);
-    }
-    const Preset *current = &runtime->setup.preset;
-    bool follows = instrument && !runtime->is_aside && strcmp(current->model, ORCHESTRA) == 0 &&
-                   instrument_of_preset(runtime->model, current->name);
-    bool needs_orchestra =
-        !instrument && !runtime->setup.has_model && strcmp(runtime->model->name, ORCHESTRA) != 0;
-    /* If the orchestra lacks it too, a model with instruments has given the better advice. */
-    bool is_advised = runtime->model->instrument_count > 0;
-    runtime_unlock(runtime);
-    if (needs_orchestra)
-        return runtime_run_job(runtime, load_orchestra_instrument, name, name,
-                               is_advised ? &(Error){0} : error);
-    if (follows)
-        runtime_run_job(runtime, follow_instrument, name, name, &(Error){0});
-    return instrument != NULL;
 }
 
 /* Undoing a knob moves the notes that sound, as the knob did. Undoing a change of preset does not.

@@ -26,5 +26,7 @@ bool runtime_prepare_sound(Runtime *runtime, Preset *preset, NewSound *sound, Er
 void runtime_send_sound(Runtime *runtime, const NewSound *sound, CommandKind kind);
 /* Turns a part's latents to one of its model's instruments. */
 void runtime_send_instrument(Runtime *runtime, int part, const Instrument *instrument);
+/* Says what the first part plays, for when it is one of several. */
+void runtime_name_first_part(Runtime *runtime, const char name[NAME_SIZE]);
 /* `patch` is a copy of the target's; both are NULL for none. */
 void runtime_send_morph(Runtime *runtime, const Preset *target, const char *source, Parcel *patch);

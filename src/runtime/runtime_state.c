@@ -57,6 +57,16 @@ const Model *runtime_heard_model(const Runtime *runtime, int part)
     return part && !runtime->is_aside ? runtime->program->parts[part].model : runtime->model;
 }
 
+/* A preset with parts of its own keeps its name, so that Revert and Save still mean all of them. */
+static void take_first_sound(SoundSetup *setup, const Program *program)
+{
+    Preset *preset = &setup->preset;
+    PresetHeading heading = preset_heading(preset);
+    program_to_preset(program, preset, false);
+    if (preset->parts.count > 1 && !setup->keeps_parts)
+        preset_set_heading(preset, &heading);
+}
+
 /* Does to the runtime's copy what a program change has done to the engine. */
 static void take_choice(Runtime *runtime, int part, const Program *program)
 {
@@ -65,7 +75,7 @@ static void take_choice(Runtime *runtime, int part, const Program *program)
         program_to_preset(program, preset, true);
         runtime_keep_program(runtime, program);
     } else if (part == 0) {
-        program_to_preset(program, preset, false);
+        take_first_sound(&runtime->setup, program);
         runtime_keep_first_model(runtime, program->parts[0].model);
     } else {
         program_to_part(program, &runtime->setup, &preset->parts.items[part]);

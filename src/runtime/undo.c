@@ -84,16 +84,32 @@ bool undo_can_move(const Undo *undo, int direction)
     return undo->current + direction >= 0 && undo->current + direction < undo->count;
 }
 
-bool undo_move(Undo *undo, int direction, Error *error)
+/* Returns the nearest step that way which could be applied, or -1. */
+static int apply_next(Undo *undo, int direction, Error *error)
 {
+    int next = undo->current + direction;
+    Error first, later;
+    for (int step = next; step >= 0 && step < undo->count; step += direction)
+        if (runtime_apply_sound(undo->runtime, undo->steps[step], step == next ? &first : &later))
+            return step;
+    error_set(error, false, "%s cannot come back: %s", undo->steps[next]->name, first.text);
+    return -1;
+}
+
+bool undo_move(Undo *undo, int direction, char passed[NAME_SIZE], Error *error)
+{
+    *passed = 0;
     undo_mark(undo);
     if (has_changed(undo))
         return fail_memory(error, "undo");
     if (!undo_can_move(undo, direction))
         return true;
-    if (!runtime_apply_sound(undo->runtime, undo->steps[undo->current + direction], error))
+    int reached = apply_next(undo, direction, error);
+    if (reached < 0)
         return false;
-    undo->current += direction;
+    if (reached != undo->current + direction)
+        memcpy(passed, undo->steps[undo->current + direction]->name, NAME_SIZE);
+    undo->current = reached;
     runtime_sound(undo->runtime, &undo->latest);
     *undo->steps[undo->current] = undo->latest;
     return true;

@@ -17,4 +17,6 @@ void undo_mark(Undo *undo);
 
 /* `direction` is -1 to undo and 1 to redo. */
 bool undo_can_move(const Undo *undo, int direction);
-bool undo_move(Undo *undo, int direction, Error *error);
+/* Passes over steps that cannot come back, as when their model is erased, and fails if none can.
+ * `passed` gets the name of the first that it passed over, or "". */
+bool undo_move(Undo *undo, int direction, char passed[NAME_SIZE], Error *error);

@@ -34,9 +34,9 @@ def holds_only(sound, keys):
 class Remote:
     """A running instrument with its panel and OSC on."""
 
-    def __init__(self, jack, play, *arguments, web=0):
+    def __init__(self, jack, play, *arguments, web=0, sound=("--preset", "init")):
         self.jack = jack
-        self.synth = play("--preset", "init", "--web", web, "--osc", 0, *arguments)
+        self.synth = play(*sound, "--web", web, "--osc", 0, *arguments)
         self.url = self.synth.wait_for(r"Panel: (\S+)")[1]
         self.osc_port = int(self.synth.wait_for(r"OSC: .*:(\d+)/")[1])
 

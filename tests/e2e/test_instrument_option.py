@@ -1,5 +1,6 @@
 """--instrument and a preset's `instrument`, on a made-up model of whole notes."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +49,36 @@ def test_a_songs_programs_leave_an_instrument_alone_unless_asked():
     for options in (["--model", "band"], ["--model", "band", "--instrument", "horn"]):
         assert np.array_equal(render(changed, *options), render(KEY, *options))
     obeyed = render(changed, *options, program_change="on")
-    assert np.allclose(10 * obeyed, render(KEY, *options), atol=1e-4)
+    assert np.allclose(10 * obeyed, render(KEY, "--model", "band"), atol=1e-4)
+
+
+def test_a_preset_that_is_chosen_later_sounds_as_saved(no_jack, play):
+    octone("presets", "--save", "high", "--program", 99, "--model", "band", "--instrument", "high")
+    options = "--model", "band", "--instrument", "horn"
+    changed = [(0, [0xC0, 99])] + KEY
+    assert latents(*options, "--set", "program_change=on", events=changed) == [0.75, 0.25]
+    panel = Panel(Remote(no_jack, partial(play, wait=False), *options))
+    assert panel.latents()[:2] == [0.5, 0.75]
+    panel.send("preset", name="high")
+    panel.until(lambda: panel.latents()[:2] == [0.75, 0.25])
+
+
+@pytest.mark.parametrize(
+    "model, name, preset",
+    [("orchestra", "cello", "cello"), ("band", "horn", "init"), ("erased", "Hum", "hum")],
+)
+def test_it_starts_alone_whatever_played_last(no_jack, play, model, name, preset):
+    octone("presets", "--save", "hum", "--model", "band")
+    state = Path("xdg/state/octone/state.ini")
+    state.parent.mkdir(parents=True, exist_ok=True)
+    state.write_text(
+        f"[state]\nversion = 2\npreset = stack\nmodel = {model}\n[parameters]\nvolume = -7\n"
+        "[part 2]\npreset = tine\n[end]\ncomplete = yes\n"
+    )
+    panel = Panel(Remote(no_jack, partial(play, wait=False), sound=("--instrument", name)))
+    panel.until(lambda: "parts" in panel.told)
+    assert [part["sound"] for part in panel.told["parts"]["parts"]] == [preset]
+    assert panel.values["volume"] == -7
 
 
 @pytest.mark.asan

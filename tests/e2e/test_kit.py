@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from common import level, note, octone, peak_near, refusal, render
-from remotes import RATE, Remote
+from remotes import RATE, Panel, Remote
 from uploading import RATE as FILE_RATE
 from uploading import beats, ended_job, wav_of, zip_of
 
@@ -81,3 +81,5 @@ def test_the_panel_knows_a_kit_by_its_names_or_by_its_sound(no_jack, play, names
     assert "a kit of 2 drums" in ended_job(remote)["text"]
     for sound, hz in zip(strokes(keys, "--preset", "mine"), (400, 4000)):
         assert octaves_from(sound, hz) < 0.5
+    drums = {drum["key"]: drum["name"] for drum in Panel(remote).told["model"]["drums"]}
+    assert all(drums[key].startswith(Path(name).stem) for key, name in zip(keys, names))

@@ -271,6 +271,33 @@ def test_a_chosen_part_has_the_list_the_map_and_the_knobs_of_this_page_alone(pag
     page.one("#part-bar[hidden]")
 
 
+def test_the_chosen_part_outlasts_revert_and_the_keys_show_its_range_and_drums(page, remote):
+    panel = Panel(remote)
+    panel.send("add_part", name="drums", highest_key=59, split=True)
+    panel.send("save", name="duo")
+    panel.send("add_part", name="tine")
+    page.one("[aria-label=duo]")
+    page.one("#part-bar button:nth-child(4)")
+    page.one("#part-bar button:nth-child(3)").click()
+    page.one("#revert:enabled").click()
+    wait_until(lambda: len(page.all("#part-bar button")) == 3)
+    page.one("#part-bar button:nth-child(3)[aria-pressed=true]")
+    page.one('[data-note="59"].chosen[data-help*=Ride]')
+    page.one('[data-note="60"]:not(.chosen):not([data-help])')
+
+
+def test_search_knows_everyday_names(page):
+    for words, expected in {
+        "bass guitar": {"Fingered Bass", "Picked Bass"},
+        "electric bass": {"Fingered Bass", "Slap Bass 1"},
+        "electric guitar": {"Clean Guitar", "Jazz Guitar", "Muted Guitar"},
+        "acoustic guitar": {"Steel Guitar", "Nylon Guitar"},
+        "violoncello": {"Cello"},
+    }.items():
+        page.one("#search").send_keys(Keys.CONTROL, "a", Keys.NULL, words)
+        assert expected <= set(listed(page)) and "Violin" not in listed(page)
+
+
 def test_a_scale_and_a_microphone_are_chosen(page, remote, home):
     panel = Panel(remote)
     page.open_tab("setup")

@@ -77,6 +77,9 @@ def test_on_a_phone_a_job_shows_its_notes_and_can_be_cancelled(page, home):  # n
 def test_a_dropped_song_plays_until_it_is_stopped(page):  # noqa: F811
     drop(page, write_midi("Song.MID", [(0, [0xC0, 73]), *note(0, 600, 69)]))
     stop = page.one("#song-stop")
-    wait_until(lambda: stop.is_enabled() and page.one("#voices").text == "1")
+    wait_until(lambda: stop.is_displayed() and page.one("#voices").text == "1")
+    cut_short = "return arguments[0].filter((chip) => chip.scrollWidth > chip.clientWidth).length"
+    wait_until(lambda: len(page.all("#part-bar button")) == 17)
+    assert not page.driver.execute_script(cut_short, page.all("#part-bar button"))
     stop.click()
-    wait_until(lambda: not stop.is_enabled() and page.one("#voices").text == "0")
+    wait_until(lambda: not stop.is_displayed() and page.one("#voices").text == "0")

@@ -63,6 +63,24 @@ def test_a_zip_of_notes_becomes_the_playing_sound(no_jack, play):
     assert remote.request("POST", "/train", pack, name=name.replace("F", "f"))[0] == 409
 
 
+def test_a_recording_goes_to_the_part_that_was_asked_for_if_that_exists(remote):
+    def sounds():
+        return [part["sound"] for part in panel.told.get("parts", {}).get("parts", [])]
+
+    panel = Panel(remote)
+    panel.send("preset", name="tine")
+    panel.send("add_part", name="organ")
+    panel.until(lambda: sounds() == ["tine", "organ"])
+    assert remote.request("POST", "/train", b"x", name="a", part=17)[0] == 400
+    for name, part, expected in ("a", 2, ["tine", "a"]), ("b", 3, ["b"]):
+        assert (
+            remote.request("POST", "/train", plucked(57), name=name, part=part, epochs=1)[0] == 202
+        )
+        assert ("in part" in ended_job(remote)["text"]) == (part == 2)
+        panel = Panel(remote)
+        panel.until(lambda: sounds() == expected)
+
+
 def test_beats_in_hiss_are_played_as_they_were_recorded(remote):
     memo = wav_of(in_hiss(beats([500, 5000, 500])))
     assert remote.request("POST", "/train", memo, name="beats", epochs=60)[0] == 202

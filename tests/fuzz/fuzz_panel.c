@@ -31,8 +31,7 @@ static void try_line(const char *line)
     static const Access access = {.token = "0123456789abcdef0123456789abcdef", .machine = "pi"};
     access_allows_site(&access, line, line);
     Error error = {0};
-    char news[REQUEST_NEWS_SIZE];
-    bool done = request_run(&remote, line, strlen(line), news, &error);
+    bool done = request_run(&remote, line, strlen(line), &error);
     if (done == (*error.text != 0))
         abort();
     if (done)

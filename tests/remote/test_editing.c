@@ -26,8 +26,7 @@ static Error error;
 
 static bool request(const char *json)
 {
-    char news[REQUEST_NEWS_SIZE];
-    bool done = request_run(&remote, json, strlen(json), news, &error);
+    bool done = request_run(&remote, json, strlen(json), &error);
     call_back(remote.runtime, NULL);
     runtime_status(remote.runtime, &status);
     runtime_sound(remote.runtime, &playing);
@@ -165,6 +164,27 @@ TEST(a_trained_model_goes_with_its_last_preset_and_comes_back_with_it)
     runtime_tidy_models(remote.runtime);
     assert_int_equal(fate_of("hum"), ERASED);
     REFUSED("no backup", "erase", "name": "../by hand", "backup": 1);
+}
+
+TEST(undo_and_redo_pass_over_an_erased_instrument)
+{
+    add_instrument("word", true);
+    ASK("preset", "name": "violin");
+    ASK("preset", "name": "word");
+    ASK("set", "values": {"tilt": 1});
+    ASK("preset", "name": "piano");
+    ASK("delete", "name": "word");
+    ask_of_backup("erase", "word");
+    ASK("undo");
+    assert_string_equal(status.preset, "violin");
+    assert_contains(remote.news, "Passed over word");
+    ASK("redo");
+    assert_string_equal(status.preset, "grand-piano");
+    assert_contains(remote.news, "Passed over word");
+    ASK("undo");
+    ASK("undo");
+    assert_string_equal(status.model, "pitched");
+    assert_string_equal(remote.news, "");
 }
 
 TEST(deleted_models_are_bounded_unless_a_preset_cannot_be_read)
@@ -352,7 +372,7 @@ TEST(splits_and_layers_are_made_moved_and_taken_apart)
     assert_int_equal(runtime_parts(remote.runtime, parts), 3);
     ASK("remove_part", "part": 3);
     ASK("remove_part", "part": 1);
-    assert_string_equal(status.preset, "low");
+    assert_string_equal(status.preset, "trio");
     assert_near(status.values[PARAM_TILT], 2, 0);
     assert_int_equal(playing.parts.count, 0);
     assert_int_equal(parts_struck(1, 100), 0x1);
@@ -360,6 +380,45 @@ TEST(splits_and_layers_are_made_moved_and_taken_apart)
     REFUSED("the preset trio plays low", "rename", "from": "low", "name": "deep");
     ASK("undo");
     assert_int_equal(parts_struck(1, 54), 0x2);
+}
+
+static const char *first_of_three_parts(void)
+{
+    assert_int_equal(runtime_parts(remote.runtime, parts), 3);
+    return parts[0].sound;
+}
+
+TEST(a_saved_split_keeps_its_name_and_its_first_part_names_its_own_sound)
+{
+    ASK("preset", "name": "piano");
+    ASK("add_part", "name": "violin");
+    ASK("add_part", "name": "drums", "highest_key": 54, "split": true);
+    ASK("save", "name": "stack");
+    assert_string_equal(first_of_three_parts(), "grand-piano");
+    ASK("part_sound", "part": 1, "name": "violin");
+    assert_string_equal(status.preset, "stack");
+    assert_string_equal(first_of_three_parts(), "violin");
+    assert_near(status.values[PARAM_LATENT1], VIOLIN_KNOB, 1e-6);
+    AWAIT(remote.runtime, runtime_is_edited(remote.runtime));
+    ASK("instrument", "name": "kit");
+    assert_string_equal(first_of_three_parts(), "Standard Kit");
+    ASK("remove_part", "part": 1);
+    runtime_parts(remote.runtime, parts);
+    assert_string_equal(parts[0].sound, "violin");
+    ASK("revert");
+    assert_string_equal(first_of_three_parts(), "grand-piano");
+    assert_near(status.values[PARAM_LATENT1], 0.25, 1e-6);
+    assert_false(runtime_is_edited(remote.runtime));
+
+    ASK("model", "name": "pitched");
+    ASK("instrument", "name": "violin");
+    assert_string_equal(first_of_three_parts(), "violin");
+    ASK("part", "part": 1, "channel": 1);
+    runtime_midi(remote.runtime, SOURCE_OSC, (MidiMessage){MIDI_CONTROL, 0, 121});
+    runtime_midi(remote.runtime, SOURCE_OSC, (MidiMessage){MIDI_PROGRAM, 0, 0});
+    ASK("wheel", "value": 0);
+    assert_string_equal(first_of_three_parts(), "grand-piano");
+    assert_string_equal(status.preset, "stack");
 }
 
 static RuntimeStatus status_of_part(int part)
@@ -527,6 +586,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         PANEL_TEST(a_replaced_or_deleted_preset_can_be_restored),
         PANEL_TEST(a_trained_model_goes_with_its_last_preset_and_comes_back_with_it),
+        PANEL_TEST(undo_and_redo_pass_over_an_erased_instrument),
         PANEL_TEST(deleted_models_are_bounded_unless_a_preset_cannot_be_read),
         PANEL_TEST(an_everyday_name_is_a_preset_and_a_fragment_is_none),
         PANEL_TEST(backups_are_bounded_and_saving_the_same_sound_displaces_none),
@@ -538,6 +598,7 @@ int main(void)
         PANEL_TEST(an_instrument_is_slurred_as_its_preset_is_unless_the_player_says),
         PANEL_TEST(a_sound_without_instruments_gives_way_to_the_orchestras),
         PANEL_TEST(splits_and_layers_are_made_moved_and_taken_apart),
+        PANEL_TEST(a_saved_split_keeps_its_name_and_its_first_part_names_its_own_sound),
         PANEL_TEST(a_chosen_part_takes_the_knobs_instruments_models_and_keys),
         PANEL_TEST(a_channel_of_general_midi_is_shaped_alone),
         PANEL_TEST(there_are_sixteen_parts_at_most),

@@ -61,7 +61,7 @@ ACTION(save_preset, runtime_save_preset(runtime, "mine", error))
 ACTION(add_part, runtime_add_part(runtime, "mine", PLAIN_PLACEMENT, false, error))
 ACTION(star, runtime_set_favourite(runtime, FAVOURITE_PRESET, "mine", true, error))
 ACTION(reconfigure, runtime_reconfigure(runtime, &old_setup, &new_setup, error))
-ACTION(step_back, undo_move(undo, -1, error))
+ACTION(step_back, undo_move(undo, -1, (char[NAME_SIZE]){0}, error))
 ACTION(record, runtime_record_start(runtime, NULL, error))
 ACTION(attach, runtime_attach(runtime, "other", 2 * RATE, INFINITY, error))
 

@@ -25,7 +25,7 @@ static int tear_down(void **state)
 static float gain_after(int direction)
 {
     Error error;
-    assert_true(undo_move(undo, direction, &error));
+    assert_true(undo_move(undo, direction, (char[NAME_SIZE]){0}, &error));
     return idle_runtime_value(runtime, PARAM_GAIN);
 }
 

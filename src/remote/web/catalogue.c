@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "model/program_names.h"
 #include "preset/backups.h"
 #include "preset/favourites.h"
 #include "remote/web/messages.h"
@@ -52,7 +53,11 @@ static json_t *describe_preset(const ResourceEntry *entry, Preset *preset)
 
 static void add_instrument(const Preset *preset, void *array)
 {
-    json_array_append_new(array, describe_loaded(preset->name, false, preset));
+    char words[NAME_SIZE];
+    general_midi_words(preset->program - INSTRUMENT_PROGRAMS, words, sizeof words);
+    json_t *entry = describe_loaded(preset->name, false, preset);
+    json_object_set_new(entry, "words", json_string(words));
+    json_array_append_new(array, entry);
 }
 
 static void add_resources(json_t *message, const char *key, Resource kind)

@@ -120,21 +120,26 @@ static void measure(const Model *model, const float knobs[KNOBS], float note, Ml
     found[CLANG] = measure_clang(levels);
 }
 
-/* `changes` are those of one direction, and `others` those of the opposite one. */
-static const char *name_change(const float changes[QUALITIES], const float others[QUALITIES])
+typedef struct {
+    const char *word;
+    float weight;
+} Change;
+
+/* `changes` are those of one direction, and `others` those of the opposite one, which has the word
+ * `taken`. */
+static Change name_change(const float changes[QUALITIES], const float others[QUALITIES],
+                          const char *taken)
 {
-    const char *word = "";
-    float most = 0;
+    Change most = {"", 0};
     for (int i = 0; i < QUALITIES; i++) {
+        const char *word = changes[i] > 0 ? qualities[i].more : qualities[i].less;
         float size = fabsf(changes[i]) / qualities[i].notable;
         bool is_shared = changes[i] * others[i] > 0 && fabsf(others[i]) > fabsf(changes[i]) / 3;
         float weight = is_shared ? SHARED_WEIGHT * size : size;
-        if (size > LEAST_CHANGE && weight > most) {
-            most = weight;
-            word = changes[i] > 0 ? qualities[i].more : qualities[i].less;
-        }
+        if (size > LEAST_CHANGE && weight > most.weight && strcmp(word, taken) != 0)
+            most = (Change){word, weight};
     }
-    return word;
+    return most;
 }
 
 /* The instrument that the knob can bring nearest, among those that lie well in its direction. */
@@ -173,7 +178,13 @@ void character_describe(const Model *model, const float knobs[KNOBS], int knob, 
         for (int i = 0; i < QUALITIES; i++)
             changes[up][i] -= here[i];
     }
-    for (int up = 0; up < 2; up++)
-        effects[up] = (Effect){name_change(changes[up], changes[!up]),
-                               find_ahead(model, knobs, knob, up ? 1 : -1)};
+    /* The plainer change is named first, so the two ends never share a word. */
+    int first = name_change(changes[1], changes[0], "").weight >
+                name_change(changes[0], changes[1], "").weight;
+    const char *word = "";
+    for (int turn = 0; turn < 2; turn++) {
+        int up = turn ? !first : first;
+        word = name_change(changes[up], changes[!up], word).word;
+        effects[up] = (Effect){word, find_ahead(model, knobs, knob, up ? 1 : -1)};
+    }
 }

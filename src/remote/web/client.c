@@ -32,9 +32,9 @@ void client_tell(Client *client, char *remark)
 
 static void run_message(Client *client)
 {
-    char news[REQUEST_NEWS_SIZE];
+    const char *news = client->remote.news;
     Error error;
-    bool done = request_run(&client->remote, client->message, client->received, news, &error);
+    bool done = request_run(&client->remote, client->message, client->received, &error);
     client->received = 0;
     if (!done || *news)
         client_tell(client, message_finish(

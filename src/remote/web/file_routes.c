@@ -77,14 +77,16 @@ static const char *admit_body(Transfer *transfer, int64_t limit, Error *error)
 /* An import is named after its file unless it has a name. Returns as admit_body does. */
 static const char *read_request(struct lws *connection, JobRequest *request, Error *error)
 {
-    char name[2 * NAME_SIZE], replace[8];
+    char name[2 * NAME_SIZE], replace[8], part[16];
     http_argument(connection, "file", request->file, sizeof request->file);
     http_argument(connection, "epochs", request->epochs, sizeof request->epochs);
     http_argument(connection, "replace", replace, sizeof replace);
+    http_argument(connection, "part", part, sizeof part);
     request->replaces = strcmp(replace, "1") == 0;
     if (!http_argument(connection, "name", name, sizeof name) && request->imports)
         file_stem(request->file, name, NAME_SIZE);
     if (!paths_check_name(RESOURCE_PRESET, name, error) ||
+        (*part && !ini_integer("part", part, 1, MAX_PARTS, &request->part, error)) ||
         (*request->epochs &&
          !ini_integer("epochs", request->epochs, 1, MOST_EPOCHS, &(int){0}, error)))
         return BAD_REQUEST;

@@ -13,6 +13,7 @@
 #include "remote/web/helper.h"
 #include "remote/web/messages.h"
 #include "runtime/runtime_library.h"
+#include "runtime/runtime_parts.h"
 
 enum { MOST_LINES = 40, MOST_INSTRUMENTS = 32 }; /* that are kept for the panels */
 
@@ -214,6 +215,15 @@ static void take_event(Job *job, json_t *event)
     job->revision++;
 }
 
+/* The parts may have changed during the job, and General MIDI's take no preset. */
+static bool has_part(Runtime *runtime, int number)
+{
+    RuntimeStatus status;
+    PartStatus parts[MAX_PARTS];
+    runtime_status(runtime, &status);
+    return !status.general_midi && runtime_parts(runtime, parts) >= MAX(number, 2);
+}
+
 /* A --model option outlasts a change of preset, so the new model takes its place. */
 static bool play_result(Job *job, const json_t *result, Error *error)
 {
@@ -224,10 +234,13 @@ static bool play_result(Job *job, const json_t *result, Error *error)
     snprintf(job->request.name, NAME_SIZE, "%s", preset);
     runtime_tidy_models(job->runtime);
     undo_mark(job->undo);
-    bool played = runtime_load_preset(job->runtime, preset, error);
+    int part = job->request.part =
+        has_part(job->runtime, job->request.part) ? job->request.part : 0;
+    bool played = part ? runtime_set_part_sound(job->runtime, part - 1, preset, error)
+                       : runtime_load_preset(job->runtime, preset, error);
     RuntimeStatus status;
     runtime_status(job->runtime, &status);
-    if (played && *model && strcmp(status.model, model) != 0)
+    if (played && part <= 1 && *model && strcmp(status.model, model) != 0)
         played = runtime_load_model(job->runtime, model, error);
     undo_mark(job->undo);
     return played;
@@ -239,10 +252,13 @@ static void conclude(Job *job)
     const json_t *result = helper_result(job->helper, &error);
     if (result && play_result(job, result, &error)) {
         const char *remark = json_string_value(json_object_get(result, "remark"));
+        Error *outcome = &job->outcome;
+        error_set(outcome, false, "%s is ready to play", job->request.name);
+        if (job->request.part)
+            error_set(outcome, false, "%s in part %d", outcome->text, job->request.part);
         if (remark && *remark)
-            error_set(&job->outcome, false, "%s is ready to play. %s.", job->request.name, remark);
-        else
-            error_set(&job->outcome, false, "%s is ready to play.", job->request.name);
+            error_set(outcome, false, "%s. %s", outcome->text, remark);
+        error_set(outcome, false, "%s.", outcome->text);
         log_note("%s", job->outcome.text);
         set_state(job, DONE);
     } else if (!result && job->state == CANCELLING) {

@@ -13,6 +13,7 @@ enum { JOB_MAX_IMPORT_BYTES = 256 << 20, JOB_MAX_RECORDING_SECONDS = 120 };
 typedef struct {
     bool imports; /* or else it trains */
     bool replaces;
+    int part; /* from 1, that is to play the result; 0 for the whole preset */
     char name[NAME_SIZE];
     char file[256];  /* what the sender calls it, or "" */
     char epochs[16]; /* or "" */

@@ -107,15 +107,28 @@ static json_t *instruments(const Model *model)
     return array;
 }
 
+static json_t *drums(const Model *model)
+{
+    json_t *array = json_array();
+    for (int key = 0; key < MIDI_KEYS; key++) {
+        const Instrument *drum = model_drum(model, key);
+        if (drum)
+            json_array_append_new(
+                array, json_pack("{si so}", "key", key, "name", message_text(drum->name)));
+    }
+    return array;
+}
+
 json_t *message_model(const Model *model)
 {
     json_t *map = json_array();
     int count = MIN(model->map_count, MAX_MAP_POINTS);
     for (int i = 0; i < count; i++)
         json_array_append_new(map, map_point(&model->map[(long long)i * model->map_count / count]));
-    return json_pack("{ss so ss so so so}", "type", "model", "name", message_text(model->name),
+    return json_pack("{ss so ss so so so so}", "type", "model", "name", message_text(model->name),
                      "kind", model->kind == MODEL_PITCHED ? "pitched" : "spectral", "credit",
-                     message_text(model->credit), "map", map, "instruments", instruments(model));
+                     message_text(model->credit), "map", map, "instruments", instruments(model),
+                     "drums", drums(model));
 }
 
 static json_t *input_status(const InputStatus *input)

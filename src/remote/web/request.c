@@ -1,7 +1,6 @@
 #include "remote/web/request.h"
 
 #include <jansson.h>
-#include <stdio.h>
 #include <string.h>
 
 static Argument to_argument(const json_t *value)
@@ -34,7 +33,7 @@ static bool set_values(Remote *remote, json_t *object, Error *error)
     return true;
 }
 
-static bool run(Remote *remote, json_t *message, char news[REQUEST_NEWS_SIZE], Error *error)
+static bool run(Remote *remote, json_t *message, Error *error)
 {
     const char *type = json_string_value(json_object_get(message, "type"));
     if (!type)
@@ -47,21 +46,16 @@ static bool run(Remote *remote, json_t *message, char news[REQUEST_NEWS_SIZE], E
     Argument arguments[REMOTE_MAX_ARGUMENTS] = {0};
     for (int i = 0; i < REMOTE_MAX_ARGUMENTS && command->arguments[i].name; i++)
         arguments[i] = to_argument(json_object_get(message, command->arguments[i].name));
-    if (!remote_run(remote, command, arguments, error))
-        return false;
-    if (command->done)
-        snprintf(news, REQUEST_NEWS_SIZE, "%s %s.", command->done, arguments[0].text);
-    return true;
+    return remote_run(remote, command, arguments, error);
 }
 
-bool request_run(Remote *remote, const char *bytes, size_t size, char news[REQUEST_NEWS_SIZE],
-                 Error *error)
+bool request_run(Remote *remote, const char *bytes, size_t size, Error *error)
 {
-    *news = 0;
+    *remote->news = 0;
     remote_charge(remote, REMOTE_MESSAGES_A_SECOND);
     json_error_t fault;
     json_t *message = json_loadb(bytes, size, JSON_DECODE_INT_AS_REAL, &fault);
-    bool done = message ? run(remote, message, news, error)
+    bool done = message ? run(remote, message, error)
                         : fail(error, "a message is not JSON: %s; send one object", fault.text);
     json_decref(message);
     return done;

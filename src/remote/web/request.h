@@ -5,8 +5,7 @@
 
 #include "remote/remote.h"
 
-enum { REQUEST_MAX_BYTES = 16384, REQUEST_NEWS_SIZE = 2 * NAME_SIZE };
+enum { REQUEST_MAX_BYTES = 16384 };
 
-/* Carries out one JSON message. On success `news` holds a line for the player, or is empty. */
-bool request_run(Remote *remote, const char *bytes, size_t size, char news[REQUEST_NEWS_SIZE],
-                 Error *error);
+/* Carries out one JSON message. On success the remote's `news` is of this message. */
+bool request_run(Remote *remote, const char *bytes, size_t size, Error *error);

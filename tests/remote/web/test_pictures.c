@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "remote/web/pictures.h"
+#include "support/random_notes.h"
 #include "support/tiny_model.h"
 
 static const float centre[KNOBS] = {0.5f, 0.5f, 0.5f, 0.5f, 0.5f, 0.5f, 0.5f, 0.5f};
@@ -91,6 +92,26 @@ TEST(a_fader_is_described_by_what_it_does_to_the_model)
     pictures_free(pictures);
 }
 
+TEST(the_ends_of_a_fader_never_share_a_word)
+{
+    Pictures *pictures = pictures_new();
+    Random random = {1};
+    int named = 0;
+    for (int trial = 0; trial < 20; trial++) {
+        Model *model = random_notes_model(&random, 4);
+        for (int knob = 0; knob < KNOBS; knob++) {
+            FaderPicture fader;
+            pictures_fader(pictures, model, centre, knob, false, &fader);
+            named += *fader.words[0] && *fader.words[1];
+            check(!*fader.words[0] || strcmp(fader.words[0], fader.words[1]) != 0, "both are %s",
+                  fader.words[0]);
+        }
+        model_free(model);
+    }
+    assert_true(named > 20);
+    pictures_free(pictures);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -98,6 +119,7 @@ int main(void)
         cmocka_unit_test(a_shape_shows_what_its_knob_does_to_the_harmonics),
         cmocka_unit_test(a_spectral_shape_gains_the_peak_that_its_knob_raises),
         cmocka_unit_test(a_fader_is_described_by_what_it_does_to_the_model),
+        cmocka_unit_test(the_ends_of_a_fader_never_share_a_word),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,11 +5,10 @@
 
 static void check_quiet_success(Remote *remote, const char *message, const char *expected_news)
 {
-    char news[REQUEST_NEWS_SIZE];
     Error error = {0};
-    check(request_run(remote, message, strlen(message), news, &error), "%s", error.text);
+    check(request_run(remote, message, strlen(message), &error), "%s", error.text);
     check(!*error.text, "%s succeeded, but wrote the error: %s", message, error.text);
-    assert_string_equal(news, expected_news);
+    assert_string_equal(remote->news, expected_news);
 }
 
 TEST(a_request_that_succeeds_writes_no_error)

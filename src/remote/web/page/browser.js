@@ -36,8 +36,8 @@ let picks = new Map();
 
 /** @param {Entry} entry */
 function isShown(entry) {
-    const { name, title, category, description } = entry;
-    if (!matches(search.value, `${name} ${title} ${category}`, description)) return false;
+    const { name, title, category, description, words } = entry;
+    if (!matches(search.value, `${name} ${title} ${category}`, description, words)) return false;
     if (shelf.value === "favourites") return isFavourite(entry);
     if (shelf.value === "own") return entry.user;
     return !shelf.value.startsWith(":") || shelf.value === `:${entry.category}`;
@@ -47,9 +47,9 @@ function isShown(entry) {
  * A preset is chosen to be heard as it is, so any morph goes back to its start.
  * @param {string} name
  */
-export function loadPreset(name) {
+export function loadPreset(name, keepsPart = false) {
     if (valueOf("morph")) setValues({ morph: 0 });
-    choosePart(0);
+    if (!keepsPart) choosePart(0);
     send("preset", { name });
 }
 

@@ -1,4 +1,4 @@
-// The part that this page's map, faders, knobs, keys and list of sounds act on, and the bar that
+// The part that this page's map, faders, knobs and list of sounds act on, and the bar that
 // chooses it. Every page has its own.
 
 import { make, part, setPressed, setText } from "./dom.js";
@@ -10,6 +10,7 @@ import { valueOf } from "./params.js";
 /** @typedef {import("./messages").Part} Part */
 
 const WHOLE = "A sound from the list replaces all the parts. The map and the knobs shape part 1.";
+const ROOMY_PARTS = 6; // with more, the bar gives each name two lines
 
 /** From 1, or 0 for the whole preset, where the first part has the knobs. */
 export let chosenPart = 0;
@@ -40,7 +41,7 @@ export const inkOfPart = (number) => `latent${((2 + 3 * number) % 8) + 1}`;
 function makeChip(number) {
     const chip = make("button", number ? { "data-ink": inkOfPart(number) } : {});
     chip.dataset.help = number
-        ? `The map, the knobs, the list of sounds and the keys below act on part ${number}.`
+        ? `The map, the knobs, the list of sounds and a dropped recording go to part ${number}.`
         : WHOLE;
     chip.onclick = () => choosePart(number);
     return chip;
@@ -55,6 +56,7 @@ function showChoice() {
         setText(chip, title);
         setPressed(chip, number === chosenPart);
     });
+    bar.classList.toggle("crowded", parts.length > ROOMY_PARTS);
     bar.hidden = parts.length < 2;
     for (const listener of listeners) listener();
 }
@@ -70,6 +72,15 @@ export function choosePart(number) {
 }
 
 /**
+ * The later parts move up, and the choice stays with its part.
+ * @param {number} number
+ */
+export function removePart(number) {
+    if (number <= chosenPart) choosePart(number < chosenPart ? chosenPart - 1 : 0);
+    send("remove_part", { part: number });
+}
+
+/**
  * Moves the part's knobs there. A channel of General MIDI takes the instrument's program.
  * @param {string} name
  */
@@ -79,11 +90,11 @@ export function chooseInstrument(name) {
 }
 
 on("parts", (message) => {
-    // The chosen number would then mean another part.
-    const areOthers = message.parts.length < parts.length || message.general_midi !== isGeneralMidi;
+    const isGone =
+        message.parts.length < Math.max(chosenPart, 2) || message.general_midi !== isGeneralMidi;
     parts = message.parts;
     isGeneralMidi = message.general_midi;
-    if (areOthers) choosePart(0);
+    if (isGone) choosePart(0);
     showChoice();
 });
 onLibraryChanged(showChoice);

@@ -1,5 +1,6 @@
 // The Create page: instruments from recordings, import and export, and MIDI files.
 
+import { chosenPart } from "./chosen_part.js";
 import { toast } from "./dialog.js";
 import { find, make, part, setText } from "./dom.js";
 import { isBusy, jobView } from "./job.js";
@@ -76,6 +77,14 @@ function takeName(fallback) {
 }
 
 /**
+ * A new instrument goes to the chosen part, as a sound from the list does.
+ * @param {string} fallback
+ * @returns {Record<string, string>}
+ */
+const trainingQuery = (fallback) =>
+    chosenPart ? { ...takeName(fallback), part: `${chosenPart}` } : takeName(fallback);
+
+/**
  * @param {"train" | "import"} kind
  * @param {Picked[]} picked
  */
@@ -88,13 +97,13 @@ async function startJob(kind, picked) {
         throw new Error(`That is over the limit of ${limit / 2 ** 20} MiB. Send less at a time.`);
     const preset = picked.find(({ path }) => /\.ini$/i.test(path)) || picked[0];
     const query =
-        kind === "train" ? takeName(nameOf(picked)) : { name: nameOf(loose([preset.file])) };
+        kind === "train" ? trainingQuery(nameOf(picked)) : { name: nameOf(loose([preset.file])) };
     await post(kind, { ...query, file }, { body, signal: upload.signal });
 }
 
 function record() {
     upload = new AbortController();
-    post("train", { ...takeName(""), source: "input" }).catch(complain);
+    post("train", { ...trainingQuery(""), source: "input" }).catch(complain);
 }
 
 /** @param {Promise<unknown>} work */
@@ -164,8 +173,8 @@ function trainingModule() {
         "p",
         {},
         "Drop a recording anywhere on this page: a voice memo, a video, a folder of samples or " +
-            "a zip. One note fills the keyboard, and a few, low and high, sound truer. Speech, " +
-            "drums and noise work too."
+            "a zip. One note fills the keyboard, and a few, low and high, sound truer. Several " +
+            "drum hits make a kit, and speech and noise work too."
     );
     const form = make("div", { class: "create-form" }, help);
     form.append(row(nameField, button, recorder, input), replaceLabel);
@@ -207,11 +216,11 @@ function sharingModule() {
 
 function songModule() {
     const { button, input } = chooser("song-choose", "Play a MIDI file", playSong);
-    const stop = make("button", { id: "song-stop", disabled: "" }, "Stop");
+    const stop = part("song-stop");
     const help = make("p", {}, "Hear a song on the whole orchestra. Your own sound comes back.");
     stop.onclick = () => report(post("song/stop"));
-    on("state", ({ song }) => (stop.disabled = !song));
-    return moduleOf("Song", help, row(button, stop, input));
+    on("state", ({ song }) => (stop.hidden = !song));
+    return moduleOf("Song", help, row(button, input));
 }
 
 /** @param {DragEvent} event */

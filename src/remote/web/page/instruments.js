@@ -15,10 +15,20 @@ const INKS = `#f4ecd8 #6fe3e1 #c792ff #ffa14f #ff6b6b #ffd2a8 #ff9ecb #ffe23d #7
 export let instruments = [];
 /** @type {Map<string, string>} each family's colour */
 export let families = new Map();
+/** @type {Map<number, string>} the name of each key's drum in the model's kit */
+export let drums = new Map();
+/** Whether the model is a kit alone, whose other instruments are its single drums. */
+export let isKitModel = false;
 
 on("model", (model) => {
     instruments = model.instruments;
-    for (const instrument of instruments) instrument.title = instrument.name;
+    drums = new Map(model.drums.map(({ key, name }) => [key, name]));
+    const drumNames = [...drums.values()];
+    isKitModel =
+        instruments.length > 1 &&
+        instruments.every(({ kit, name }) => kit || drumNames.includes(name));
+    for (const instrument of instruments)
+        instrument.title = isKitModel && instrument.kit ? "Whole kit" : instrument.name;
     const names = [...new Set(instruments.map(({ family }) => family))];
     families = new Map(names.map((name, index) => [name, INKS[index % INKS.length]]));
 });

@@ -1,10 +1,12 @@
 // The keys, for fingers, the mouse and the computer's keyboard; the bend and modulation wheels.
 
+import { chosenPart, inkOfPart, onPartsChanged, parts, shapedPart } from "./chosen_part.js";
 import { button, clamp, find, isTyping, make, onDrag, part, place } from "./dom.js";
 import { setPressed, setText } from "./dom.js";
+import { drums } from "./instruments.js";
 import { on, send } from "./link.js";
 import { isDown, onNotesChanged, press, release, releaseAll } from "./notes.js";
-import { noteName } from "./params.js";
+import { noteName, valueOf, watch } from "./params.js";
 
 // By position, as on a US keyboard, so that every layout has the same shape.
 const COMPUTER_KEYS = [..."AWSEDFTGYHUJKOLP"].map((letter) => `Key${letter}`).concat("Semicolon");
@@ -23,6 +25,23 @@ const noteOf = (key) => Number(key.getAttribute("data-note"));
 
 function light() {
     for (const key of keys) setPressed(key, isDown(noteOf(key)));
+}
+
+/** Marks the chosen part's keys with its colour, and names the drums if it plays a kit. */
+function label() {
+    const { lowest_key = 0, highest_key = 127 } = parts[shapedPart() - 1] || {};
+    const playsKit = drums.size > 0 && valueOf("drums") > 0;
+    bed.dataset.ink = inkOfPart(chosenPart);
+    bed.classList.toggle("kit", playsKit);
+    for (const key of keys) {
+        const note = noteOf(key);
+        const isOwn = note >= lowest_key && note <= highest_key;
+        const drum = (playsKit && isOwn && drums.get(note)) || "";
+        key.classList.toggle("chosen", chosenPart > 0 && isOwn);
+        setText(/** @type {Element} */ (key.querySelector("small")), drum);
+        if (drum) key.dataset.help = `${noteName(note)}: ${drum}`;
+        else delete key.dataset.help;
+    }
 }
 
 /**
@@ -52,6 +71,7 @@ function makeKey(note) {
         "data-note": note,
     });
     key.append(make("kbd", {}, letter), make("span", {}, note % 12 ? "" : noteName(note)));
+    key.append(make("small"));
     key.onkeydown = (event) => handleFocusedKey(key, event);
     key.onkeyup = (event) => {
         if (event.key !== " " && event.key !== "Enter") return;
@@ -80,6 +100,7 @@ function layOut() {
     bed.replaceChildren(...keys);
     setText(part("octave"), noteName(base));
     light();
+    label();
 }
 
 /** @param {number} direction */
@@ -140,6 +161,13 @@ function buildWheel(type, sprung) {
     button("panic").addEventListener("click", () => turn(0));
     on("link", () => turn(0));
     turn(0);
+}
+
+/** Call it once the parameters are known. */
+export function labelKeys() {
+    onPartsChanged(label);
+    on("model", label);
+    watch("drums", label);
 }
 
 export function buildKeyboard() {

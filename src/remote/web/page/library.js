@@ -13,6 +13,7 @@ import { on } from "./link.js";
  * @property {string} title its name as it is shown
  * @property {string} category
  * @property {string} description
+ * @property {string} [words] of its everyday names
  * @property {boolean} user
  * @property {boolean} isOfOrchestra it is the plain preset of one of the orchestra's instruments
  * @property {boolean} hides a factory preset of the same name

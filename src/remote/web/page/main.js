@@ -4,7 +4,7 @@ import { buildBrowser } from "./browser.js";
 import { buildCreate } from "./create.js";
 import { buildDevices } from "./devices.js";
 import { button, isTyping, part, setText } from "./dom.js";
-import { buildKeyboard } from "./keyboard.js";
+import { buildKeyboard, labelKeys } from "./keyboard.js";
 import { buildLatents } from "./latents.js";
 import { stopLearning } from "./learn.js";
 import { connect, on, send } from "./link.js";
@@ -43,6 +43,7 @@ function build(table) {
     buildPresets();
     buildBrowser();
     buildMixer();
+    labelKeys();
     buildDevices();
     buildCreate();
     buildMeters();

@@ -4,7 +4,8 @@
 import { letGo, strike, strikeAgain } from "./audition.js";
 import { chooseInstrument, isShapedPartHeard, shapedPart } from "./chosen_part.js";
 import { button, clamp, find, make, painter, part, setPressed, setText } from "./dom.js";
-import { apart, families, nearestInstrument, presentInstrument } from "./instruments.js";
+import { apart, families, isKitModel } from "./instruments.js";
+import { nearestInstrument, presentInstrument } from "./instruments.js";
 import { findPreset, onLibraryChanged } from "./library.js";
 import { on } from "./link.js";
 import { followGestures } from "./map_gestures.js";
@@ -148,7 +149,8 @@ function paint(pen) {
     });
     axes.x.value = `${mark.x}`;
     axes.y.value = `${mark.y}`;
-    setText(part("map-caption"), describe(places, blend));
+    const spread = isKitModel && !valueOf("drums") ? ", on every key" : "";
+    setText(part("map-caption"), describe(places, blend) + spread);
     button("zoom-out").disabled = view.zoom === 1;
     button("zoom-in").disabled = view.zoom === MOST_ZOOM;
     canvas.classList.toggle("pointing", Boolean(hovered && landmarksAt(hovered, REACH).length));

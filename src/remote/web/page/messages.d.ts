@@ -38,6 +38,7 @@ export interface Preset {
     description: string;
     instrument: string;
     program: number;
+    words?: string;
 }
 
 export interface Effect {
@@ -101,6 +102,7 @@ export interface Messages {
         credit: string;
         map: MapPoint[];
         instruments: Instrument[];
+        drums: { key: number; name: string }[];
     };
     shapes: { levels: number[][][]; effects: { up: Effect; down: Effect }[] };
     parts: { general_midi: boolean; parts: Part[] };

@@ -1,7 +1,7 @@
 // The parts: a strip for each, and splits and layers at a tap.
 
 import { choosePart, chosenPart, inkOfPart, isGeneralMidi } from "./chosen_part.js";
-import { onPartsChanged, parts, shapedPart } from "./chosen_part.js";
+import { onPartsChanged, parts, removePart, shapedPart } from "./chosen_part.js";
 import { continuous, menu } from "./controls.js";
 import { Dial } from "./dial.js";
 import { button, clamp, make, part, setPressed, setText } from "./dom.js";
@@ -133,7 +133,7 @@ function makeStrip(index) {
     const sound = make("select", { "aria-label": `Part ${number} sound` });
     sound.onchange = () => send("part_sound", { part: number, name: sound.value });
     const remove = make("button", { class: "remove" }, `Remove part ${number}`);
-    remove.onclick = () => send("remove_part", { part: number });
+    remove.onclick = () => removePart(number);
     const details = make(
         "div",
         { class: "row", hidden: "" },

@@ -38,7 +38,7 @@ export function buildPresets() {
     button("previous").onclick = () => step(-1);
     button("next").onclick = () => step(1);
     button("save").onclick = () => askToSave(current);
-    button("revert").onclick = () => loadPreset(current.preset);
+    button("revert").onclick = () => loadPreset(current.preset, true);
 
     onLibraryChanged(showChoices);
     watch("morph", showEdited);

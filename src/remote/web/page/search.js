@@ -17,6 +17,9 @@ const SYNONYMS = [
     [/vibraphone|\bvibes\b/, "vibraphone vibes"],
     [/glockenspiel|vibraphone|\bvibes\b|marimba|xylophone/, "mallets"],
     [/tubular|glockenspiel|celesta|music box|\bbell\b/, "bells chimes"],
+    [/(jazz|clean|muted) guitar|guitar harmonics/, "electric"],
+    [/steel guitar/, "folk string"],
+    [/(fingered|pick|picked|fretless|slap) bass/, "electric guitar"],
     [/nylon/, "classical spanish acoustic guitar"],
     [/overdrive|distortion/, "electric distorted rock metal fuzz"],
     [/acoustic bass|contrabass/, "upright double"],
@@ -63,12 +66,13 @@ export function searchRank(typed, { title, category }) {
  * @param {string} typed
  * @param {string} names the sound's name and category, which have synonyms
  * @param {string} description
+ * @param {string} words further synonyms
  */
-export function matches(typed, names, description = "") {
+export function matches(typed, names, description = "", words = "") {
     const own = plain(names);
     const texts = `${own} ${plain(description)}`;
-    const synonyms = SYNONYMS.flatMap(([pattern, words]) => (pattern.test(own) ? words : []));
-    const others = ` ${synonyms.join(" ")}`;
+    const synonyms = SYNONYMS.flatMap(([pattern, more]) => (pattern.test(own) ? more : []));
+    const others = ` ${synonyms.join(" ")} ${words}`;
     const isThere = (/** @type {string} */ word) =>
         texts.includes(word) || others.includes(` ${word}`);
     return plain(typed)
