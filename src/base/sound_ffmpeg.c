@@ -57,8 +57,10 @@ static void end_part(Ffmpeg *ffmpeg)
 {
     if (ffmpeg->sound >= 0)
         close(ffmpeg->sound);
-    if (ffmpeg->child)
-        ffmpeg->met_errors |= !child_wait(ffmpeg->child) | !!strstr(read_log(ffmpeg), "[error]");
+    if (ffmpeg->child) {
+        ffmpeg->met_errors |= !child_wait(ffmpeg->child);
+        ffmpeg->met_errors |= strstr(read_log(ffmpeg), "[error]") != NULL;
+    }
     if (ffmpeg->messages >= 0)
         close(ffmpeg->messages);
     ffmpeg->child = 0;

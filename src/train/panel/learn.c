@@ -50,7 +50,7 @@ static TrainJob job_for(const Learning *learning, ModelKind kind, char *const *s
     return (TrainJob){.recipe = recipe_default(kind, false),
                       .epochs = learning->epochs,
                       .name = learning->upload,
-                      .source = {1, source, learning->name},
+                      .source = {.count = 1, .paths = source, .name = learning->name},
                       .output = learning->model,
                       .credit = "",
                       .restart = true,
