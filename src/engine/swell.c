@@ -14,9 +14,8 @@
  * much less with none. */
 #define OVERBLOWN_DB (-6.0f)
 #define OVERBLOWN_RANGE_DB 32.0f
-#define FIRST_OVERTONE                                                         \
-    1.25f /* of the key's frequency; a mode under it counts as the fundamental \
-           */
+/* Of the key's frequency; a mode under it counts as the fundamental. */
+#define FIRST_OVERTONE 1.25f
 
 /* What they lack goes to this many harmonics, each with a share of the last one's: 5 dB less. */
 enum { OVERBLOWN_HARMONICS = 12 };

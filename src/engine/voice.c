@@ -9,9 +9,8 @@
 #define BRISK_AGE 0.05    /* of short hops at a note's start, for the attack's changing timbre */
 #define LEAST_GATE 0.002f /* for which a key counts as down, so that a note of no length sounds */
 #define SWELL_AGE 0.15    /* for which a whole note may still be growing */
-#define FIRST_GLIDE_STEP                                                                        \
-    0.006f                    /* at most, so that a low note's long hop does not skip its glide \
-                               */
+/* At most, so that a low note's long hop does not skip its glide. */
+#define FIRST_GLIDE_STEP 0.006f
 #define LEAST_INTERVAL 0.004f /* between frames, as shimmer's filters are designed */
 
 #define CHORD_LEVEL 0.7f   /* the share of the input's level for each key at full velocity */

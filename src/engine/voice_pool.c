@@ -8,9 +8,8 @@
 #define DEAD_DB 50.0f       /* it is as good as released */
 
 #define DRUM_HIT 0.1 /* seconds for which a drum counts as a held key */
-#define RELEASED_WORTH                                                                          \
-    0.25f                   /* of a pedalled note as loud, since a released one is about to end \
-                             */
+/* Of a pedalled note as loud, since a released one is about to end. */
+#define RELEASED_WORTH 0.25f
 #define AGEING_SECONDS 2.0f /* halve a note's worth: the ear attends to the newest */
 
 void voice_pool_new(VoicePool *pool, const Frames *frames)

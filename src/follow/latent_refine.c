@@ -9,9 +9,8 @@
 #define DAMPING 150.f      /* of a step's own length */
 #define LOCKED 1e6f        /* in place of both, for a knob that would leave its range */
 #define SLOPE_TRAVEL 0.02f /* the knob movement over which a slope is measured */
-#define POWER_FLOOR                                                              \
-    5e-7f /* of the whole power, in a bin: differences under -63 dB do not count \
-           */
+/* Of the whole power, in a bin: differences under -63 dB do not count. */
+#define POWER_FLOOR 5e-7f
 #define TOP_HZ 12000.f
 #define MEL_CORNER_HZ 700.f
 #define STEP_TRIALS 3 /* a step that makes things worse is halved, and tried again */

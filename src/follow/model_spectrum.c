@@ -10,9 +10,8 @@
 
 /* A spectral frame's pitch is sought in its autocorrelation up to 2.7 kHz. */
 enum { LAG_RATE = 22050, LAG_SIZE = 2048, LAG_BINS = 256, LONGEST_LAG = 400, SHORTEST_LAG = 10 };
-#define CLEARLY_PITCHED                                                       \
-    0.3f /* the most aperiodicity at which a frame is transposed by its pitch \
-          */
+/* The most aperiodicity at which a frame is transposed by its pitch. */
+#define CLEARLY_PITCHED 0.3f
 
 struct SpectrumDecoder {
     const Model *model;

@@ -15,9 +15,8 @@ enum { PLAIN, MONO, LEGATO, DECAYING, BOWED, BOWED_MONO, STRUCK, STRUCK_LEGATO, 
 enum { HANDS = 3, KEYS = 4, LOWEST_KEY = 55, ZONE_MANAGER = 15, ZONE_MEMBERS = 2 };
 
 #define VOLUME_DB (-18.0f) /* keeps the limiter out of it */
-#define CLICK                                                                           \
-    0.02 /* a step of -34 dB from a loud note: room for the corners of several releases \
-          */
+/* A step of -34 dB from a loud note: room for the corners of several releases. */
+#define CLICK 0.02
 
 typedef struct {
     int presses;

@@ -20,8 +20,8 @@
 #define FIRST_SHARE 0.03f      /* more go to a font's piano, which is played most */
 #define ON_THE_WAY_SHARE 0.17f /* lie on the line from one instrument to another */
 #define ANYWHERE_SHARE 0.1f    /* lie anywhere, unless a library fills those places already */
-#define CORNER_REACH \
-    1.4f /* of such a place before it is held in range, so that many are at an edge */
+/* Of such a place before it is held in range, so that many are at an edge. */
+#define CORNER_REACH 1.4f
 enum { CANDIDATES = 6 }; /* half the lines lead to the nearest of this many */
 
 /* A library's places are kept from this far around a new instrument, most carefully up to there. */

@@ -17,9 +17,8 @@ enum { WIDTH = COUNT(KNOTS) * PER_KNOT, MAP_AXES = 2, ROUNDS = 300 };
 #define FLOOR_DB (-50.0f)
 #define LEVEL_WEIGHT 3.5f /* whether it decays matters more than any one harmonic */
 #define GROUP_WEIGHT 1.5f /* of the values that stand for many partials */
-#define COMPRESSION                                                                        \
-    0.65f           /* an exponent, so that a few strange sounds do not crowd all the rest \
-                     */
+/* An exponent, so that a few strange sounds do not crowd all the rest. */
+#define COMPRESSION 0.65f
 #define REACH 0.92f /* of the latents' range of -1 to 1, which leaves the knobs some way to go */
 #define LEAST_DISTANCE 0.42f
 #define MAP_ROOM 1.95f /* over the root of their number: the least distance on the map alone */

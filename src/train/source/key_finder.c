@@ -25,14 +25,13 @@ enum {
 #define GAP_COST 0.7f        /* in clarity, for a series that is all gaps */
 #define THUMP_HZ 900.0f      /* a hammer's or mallet's knock lies under this */
 #define THUMP_RATIO 3.3f     /* and at least this far under the note */
-#define THUMP_PARTIALS \
-    6.5f                 /* the strongest peak is no knock if the note is a lower partial of it */
-#define THUMP_SHARE 0.4f /* of its weight, which a knock keeps */
-#define HOLLOW 0.02f     /* of the weight, in the partials that only a single note has */
+/* The strongest peak is no knock if the note is a lower partial of it. */
+#define THUMP_PARTIALS 6.5f
+#define THUMP_SHARE 0.4f         /* of its weight, which a knock keeps */
+#define HOLLOW 0.02f             /* of the weight, in the partials that only a single note has */
 #define SECOND_NOTE_WEIGHT 0.09f /* of all the peaks */
-#define SECOND_NOTE_ROOT                                                                    \
-    0.3f                 /* of the strongest peak's weight: strings in sympathy are fainter \
-                          */
+/* Of the strongest peak's weight: strings in sympathy are fainter. */
+#define SECOND_NOTE_ROOT 0.3f
 #define MISTUNING 0.045f /* as a share of the frequency: less than a semitone */
 #define FAINT_MODE 0.15f /* of the strongest peak's weight: the least for a required mode */
 #define MODAL_COST 0.12f /* in clarity, so that a harmonic series wins a tie */
