@@ -21,7 +21,7 @@ enum {
 /* Two players share a long period that neither plays. It is taken for that when a whole fraction of
  * it fits not much worse, and it either lacks its own fundamental or fits loosely itself. */
 #define BLEED_APERIODICITY 0.5f /* the most by which the fraction may fit worse */
-/* And a half, since many a note's second harmonic is its strongest. */
+/* The same for a half, since many a note's second harmonic is its strongest. */
 #define HALF_APERIODICITY 0.3f
 #define LEAST_FUNDAMENTAL 0.05f /* its share of the power, over that difference in fit */
 #define LOOSE_FIT_RATIO 3       /* of that difference to the long period's own aperiodicity */

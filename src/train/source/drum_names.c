@@ -98,7 +98,9 @@ int drum_stroke_of(const char *path, char *drum, size_t size)
         size_t length = strlen(drum);
         if (word->kind == WORD_LAYER || word->kind == WORD_DYNAMIC)
             force = word->value;
-        else if (word->kind != WORD_ROUND_ROBIN && !word_is_among(word->text, "hardest softest"))
+        else if (word_is_among(word->text, "hardest softest"))
+            force = *word->text == 'h' ? 127 : 1;
+        else if (word->kind != WORD_ROUND_ROBIN)
             snprintf(drum + length, size - length, " %s", word->text);
     }
     return force;

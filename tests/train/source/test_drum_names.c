@@ -44,6 +44,8 @@ TEST(layers_and_round_robins_are_one_drum_and_numbered_drums_are_not)
     int force = drum_stroke_of("kit/Tom1-Soft rr2.wav", soft, sizeof soft);
     assert_true(drum_stroke_of("kit/tom1_hard.flac", other, sizeof other) > force);
     assert_string_equal(soft, other);
+    force = drum_stroke_of("kit/Tom1-Hard.wav", other, sizeof other);
+    assert_true(drum_stroke_of("kit/Tom1-Hardest.wav", other, sizeof other) > force);
     drum_stroke_of("kit/Tom2-Soft.wav", other, sizeof other);
     assert_string_not_equal(soft, other);
     drum_stroke_of("other/Tom1-Soft.wav", other, sizeof other);
