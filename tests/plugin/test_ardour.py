@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import soundfile
 from common import ROOT, bend, control, level, note, render, write_midi
-from unpacked import run_host
+from unpacked import Crash, run_host
 
 SECONDS = 2
 TICKS = 2 * 1920 * SECONDS  # Ardour's, at its usual 120 bpm
@@ -78,13 +78,16 @@ export = nil -- it must not outlive the project
 collectgarbage()
 close_session()
 """
+# On a busy machine Ardour 7.3 corrupts its own heap in about one export of five, even with no
+# plug-in loaded, and may damage the file. Only an export that ends cleanly is judged.
+EXPORT_TRIES = 10
 EXPORT_PRESET = "0c70e000-0000-4000-8000-000000000001"
 FLOAT_FORMAT = "20b4ab09-6452-4cb3-bd66-b921cdbd2942"  # Ardour's "BWAV 32float"
 
 
-def run_lua(script, **options):
+def run_lua(script):
     Path("script.lua").write_text(SETTLE + script.replace('("project"', f'("{Path.cwd()}/project"'))
-    printed = run_host("luasession", "script.lua", **options)
+    printed = run_host("luasession", "script.lua")
     assert "Octone:" not in printed, printed
 
 
@@ -133,13 +136,17 @@ def export(home):
         f"""<ExportPreset id="{EXPORT_PRESET}" name="float">
         <ExportFormat id="{FLOAT_FORMAT}"/></ExportPreset>"""
     )
-    # Ardour 7.3 often aborts while it tidies up after this export, once any plug-in has
-    # latency, even an empty one. The file is whole by then, and only that is judged.
-    run_lua(SAVE_AND_EXPORT.replace("PRESET", EXPORT_PRESET), may_abort=True)
+    for tries_left in reversed(range(EXPORT_TRIES)):
+        for earlier in Path("project").glob("*.wav"):
+            earlier.unlink()
+        try:
+            run_lua(SAVE_AND_EXPORT.replace("PRESET", EXPORT_PRESET))
+            break
+        except Crash:
+            if not tries_left:
+                raise
     (output,) = Path("project").glob("*.wav")
-    samples = soundfile.read(output)[0]
-    output.unlink()
-    return samples
+    return soundfile.read(output)[0]
 
 
 def test_a_song_sounds_as_render_does_and_again_once_saved_and_reopened(home):

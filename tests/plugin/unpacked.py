@@ -9,7 +9,11 @@ HOSTS = BUILD / "hosts"
 ARDOUR = HOSTS / "usr/lib/ardour7"
 
 
-def run(*command, variables=None, may_abort=False, **options):
+class Crash(AssertionError):
+    """A signal has ended the program."""
+
+
+def run(*command, variables=None, **options):
     """Returns all that a command prints, and checks that it succeeds."""
     result = subprocess.run(
         list(map(str, command)),
@@ -20,7 +24,9 @@ def run(*command, variables=None, may_abort=False, **options):
         timeout=300,
         **options,
     )
-    assert result.returncode == 0 or (may_abort and result.returncode < 0), result.stdout
+    if result.returncode < 0:
+        raise Crash(result.stdout)
+    assert result.returncode == 0, result.stdout
     return result.stdout
 
 
