@@ -41,6 +41,15 @@ static inline double sum_of_squares(const float *values, size_t count)
     return sum;
 }
 
+/* The largest magnitude, or 0 if there are no samples. */
+static inline float sample_peak(const float *samples, size_t count)
+{
+    float peak = 0;
+    for (size_t i = 0; i < count; i++)
+        peak = MAX(fabsf(samples[i]), peak);
+    return peak;
+}
+
 static inline float db_to_gain(float decibels)
 {
     return exp2f(decibels * 0.16609640474f);

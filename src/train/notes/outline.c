@@ -122,20 +122,12 @@ static size_t first_above(const RecordedNote *recorded, float least)
     return i;
 }
 
-static float peak_of(const float *samples, size_t count)
-{
-    float highest = 0;
-    for (size_t i = 0; i < count; i++)
-        highest = MAX(fabsf(samples[i]), highest);
-    return highest;
-}
-
 /* The amplitude that the room's noise stays under, from the longest steady stretch at the start of
  * the `count` samples that lead up to a note; 0 if there is none. */
 static float room_amplitude(const float *samples, size_t count, float peak)
 {
     for (size_t half = count * 3 / 8; 2 * half >= SHORTEST_ROOM; half = half * 3 / 4) {
-        float amplitude = ROOM_MARGIN * peak_of(samples, 2 * half);
+        float amplitude = ROOM_MARGIN * sample_peak(samples, 2 * half);
         if (amplitude < LOUDEST_ROOM * peak &&
             sum_of_squares(samples + half, half) < ROOM_GROWTH * sum_of_squares(samples, half))
             return amplitude;
@@ -145,7 +137,7 @@ static float room_amplitude(const float *samples, size_t count, float peak)
 
 size_t note_onset(const RecordedNote *recorded)
 {
-    float peak = peak_of(recorded->samples, recorded->length);
+    float peak = sample_peak(recorded->samples, recorded->length);
     size_t first = first_above(recorded, GENTLE_ONSET * peak);
     size_t loud = first_above(recorded, NEAR_HIGHEST * peak);
     float room = room_amplitude(recorded->samples + first, loud - first, peak);

@@ -32,6 +32,7 @@ enum {
 typedef struct {
     const char *path;
     char *drum;
+    const DrumKind *kind; /* or NULL */
     int force;
     bool is_tried;
 } Candidate;
@@ -48,7 +49,8 @@ static int list_candidates(const FileList *files, Candidate *candidates)
     for (int i = 0; i < files->count; i++) {
         char drum[PATH_MAX];
         int force = drum_stroke_of(files->paths[i], drum, sizeof drum);
-        candidates[i] = (Candidate){files->paths[i], memory_copy_text(drum), .force = force};
+        candidates[i] = (Candidate){files->paths[i], memory_copy_text(drum),
+                                    drum_kind_of(files->paths[i]), .force = force};
     }
     qsort(candidates, (size_t)files->count, sizeof *candidates, compare_candidates);
     int count = 0;
@@ -66,11 +68,10 @@ static bool read_hit(const char *path, RecordedNote *note, Error *error)
     MonoStream *stream = mono_stream_new(path, &(MonoInfo){0}, error);
     if (!stream)
         return false;
-    float *samples = NEW(float, LONGEST + SILENCE), peak = 0;
+    float *samples = NEW(float, LONGEST + SILENCE);
     size_t length = mono_stream_read(stream, samples, LONGEST), onset = 0;
     mono_stream_free(stream);
-    for (size_t i = 0; i < length; i++)
-        peak = fmaxf(fabsf(samples[i]), peak);
+    float peak = sample_peak(samples, length);
     if (peak < db_to_gain(SILENT_DB)) {
         free(samples);
         return fail(error, "%s: the sound is silent or empty", path);
@@ -137,7 +138,7 @@ static void try_drum(DrumPack *pack, Candidate *candidate, int key)
                                       .is_as_played = true,
                                       .is_drum = true,
                                       .is_unpitched = true},
-                         .kind = drum_kind_of(candidate->path),
+                         .kind = candidate->kind,
                          .key = key};
     memcpy(drum->recorded.name, note.name, NAME_SIZE);
     drum->recorded.notes[0] = note;
@@ -149,7 +150,7 @@ static void place_named(DrumPack *pack, Candidate *candidates, int count)
 {
     for (int choice = 0; choice < MOST_DRUM_KEYS; choice++) {
         for (Candidate *candidate = candidates; candidate < candidates + count; candidate++) {
-            const DrumKind *kind = candidate->is_tried ? NULL : drum_kind_of(candidate->path);
+            const DrumKind *kind = candidate->is_tried ? NULL : candidate->kind;
             if (kind && kind->keys[choice] && drum_with_key(pack, kind->keys[choice]) < 0)
                 try_drum(pack, candidate, kind->keys[choice]);
         }

@@ -28,14 +28,6 @@ typedef struct {
     int slurred;    /* notes that ran into each other */
 } Cutter;
 
-static float peak_of(const float *samples, size_t start, size_t end)
-{
-    float peak = 0;
-    for (size_t i = start; i < end; i++)
-        peak = fmaxf(peak, fabsf(samples[i]));
-    return peak;
-}
-
 /* Leaves only the divisions that follow a silence, and marks the faint pieces as background. */
 static int join_named(const Cutter *cutter, Segment *segments, int count)
 {
@@ -48,10 +40,10 @@ static int join_named(const Cutter *cutter, Segment *segments, int count)
         else
             last->end = segments[i].end;
     }
-    float least = peak_of(cutter->window, 0, cutter->length) * db_to_gain(-STRAY_DB);
+    float least = sample_peak(cutter->window, cutter->length) * db_to_gain(-STRAY_DB);
     for (int i = 0; i < kept; i++)
-        segments[i].background |=
-            peak_of(cutter->window, segments[i].start, segments[i].end) < least;
+        segments[i].background |= sample_peak(cutter->window + segments[i].start,
+                                              segments[i].end - segments[i].start) < least;
     return kept;
 }
 
